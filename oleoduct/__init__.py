@@ -1,0 +1,1 @@
+"""Pressure, temperature, cost and calibration of pipelines from one differentiable model."""

@@ -1,0 +1,1 @@
+"""What a user describes: units, the case file, paths and tables."""

@@ -1,0 +1,74 @@
+"""Read a user's file, whatever its encoding, up to a size limit."""
+
+from __future__ import annotations
+
+import codecs
+from pathlib import Path
+
+from oleoduct.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except FileNotFoundError:
+        raise InputError("there is no such file. Check the name and folder.", str(path)) from None
+    except (OSError, ValueError) as error:
+        cause = "it is a folder" if path.is_dir() else getattr(error, "strerror", error)
+        raise InputError(f"cannot be read: {cause}. Name a readable file.", str(path)) from None
+    check_size(data, limit, str(path))
+    return data
+
+
+def check_size(data: bytes, limit: int, name: str) -> None:
+    if len(data) > limit:
+        raise InputError(f"is larger than the limit of {limit / 1e6:g} MB. Cut it down.", name)
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text with Unix line ends, from UTF-8, UTF-16, UTF-32 or a legacy code page."""
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError("is not a text file, or is damaged. Save it again as UTF-8.", name)
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    if head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(data)
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    # A few degree signs and accents are too little to detect a code page from, and Western
+    # Windows is by far the likeliest. Runs of high bytes, or bytes it hardly uses, mean another.
+    high = bytes(byte > 127 for byte in data[:100_000])
+    if b"\1\1\1\1" not in high and not set(data[:100_000]) & set(b"\x81\x8d\x8f\x90\x9d"):
+        if b"\xf8C" in data or b"\xf8F" in data:
+            return "cp850"
+        return "mac_roman" if b"\xa1C" in data or b"\xa1F" in data else "cp1252"
+    from charset_normalizer import from_bytes
+
+    pages = ["cp1252", "cp1251", "cp1250", "cp1253", "cp1256", "cp850", "cp932", "gb18030"]
+    best = from_bytes(data[:100_000], cp_isolation=pages).best()
+    return best.encoding if best else "latin-1"

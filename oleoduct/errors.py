@@ -1,0 +1,69 @@
+"""What can go wrong, and what is only worth a warning."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+
+class OleoductError(Exception):
+    """Base of every error raised on purpose. `details` holds plain data for programs."""
+
+    code = "error"
+
+    def __init__(self, message: str, details: dict[str, Any] | None = None) -> None:
+        super().__init__(message)
+        self.details = details or {}
+
+
+class InputError(OleoductError):
+    """The input is wrong. `place` is the key, cell or file to mend."""
+
+    code = "bad_input"
+
+    def __init__(self, message: str, place: str | None = None) -> None:
+        super().__init__(f"{place}: {message}" if place else message)
+        self.place = place
+
+
+class NoSolutionError(OleoductError):
+    """The input is well formed, but no physical state or feasible design satisfies it."""
+
+    code = "no_solution"
+
+
+class SlackFlowError(NoSolutionError):
+    """The pressure would fall below the vapour pressure, so the line would not run full."""
+
+    code = "slack_flow"
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning that travels with a result. `span` is the stretch of line it concerns, in m."""
+
+    code: str
+    message: str
+    span: tuple[float, float] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        where = {"span": list(self.span)} if self.span else {}
+        return {"code": self.code, "message": self.message, **where}
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or lists them when none is near."""
+    names = list(known)
+    tail = [name for name in names if name.endswith(f".{word}")]
+    near = tail or difflib.get_close_matches(word[:200].lower(), names, n=1, cutoff=0.6)
+    if near:
+        return f"Did you mean '{near[0]}'?"
+    return f"Choose from: {', '.join(names[:30])}{', …' if len(names) > 30 else ''}."
+
+
+def quoted(value: object) -> str:
+    """A user's value for a message: short, with control characters escaped."""
+    text = repr(value)
+    return text if len(text) <= 70 else f"{text[:66]}…{text[-1]}"

@@ -1,0 +1,1 @@
+"""The physics, in SymPy: laws, balances, equipment and costs."""

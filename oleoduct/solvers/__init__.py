@@ -1,0 +1,1 @@
+"""The mathematics, in CasADi. Nothing here knows about pipes."""

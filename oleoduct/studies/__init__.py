@@ -1,0 +1,1 @@
+"""The questions a user asks, answered by joining the model to the solvers."""
