@@ -46,6 +46,8 @@ def find_blocks(grid: Grid, glossary: Glossary) -> list[Block]:
         if not body.runs and not body.problem:
             preamble = [*preamble[-_ROWS_SEARCHED:], *range(top, end)]
             continue
+        if not blocks:
+            _report_numbers_above(grid, preamble, body)
         above = [grid.rows[row] for row in preamble[-_ROWS_SEARCHED:]]
         # The intervals of one test each have a header, and only the first has the test's name.
         labels_only = any(text_at(row, 0).endswith(":") for row in above)
@@ -78,9 +80,8 @@ def _header_rows(grid: Grid, glossary: Glossary) -> list[int]:
     if grid.is_frame:
         return [0]
     strong, weak = [], []
-    for index, row in enumerate(grid.rows):
-        if not row or is_numeral(row[0]):
-            continue
+    for index in grid.not_led_by_a_number(range(len(grid.rows))):
+        row = grid.rows[index]
         numerals = sum(map(is_numeral, row))
         if 2 * numerals >= len(row):
             continue
@@ -96,6 +97,13 @@ def _header_rows(grid: Grid, glossary: Glossary) -> list[int]:
         return [likeliest.top, *(row for row in weak if _repeats(grid, row, likeliest.top))]
     widest = max((len(filled(grid.rows[row])) for row in weak), default=0)
     return [row for row in weak if len(filled(grid.rows[row])) == widest]
+
+
+def _report_numbers_above(grid: Grid, preamble: Sequence[int], body: Body) -> None:
+    for row in preamble:
+        cells = filled(grid.rows[row]).values()
+        if len(cells) > 1 and all(map(is_numeral, cells)):
+            body.leave_out(row, "above the first header that is understood")
 
 
 def _repeats(grid: Grid, row: int, top: int) -> bool:

@@ -129,7 +129,7 @@ def _layout_notices(block: Block, glossary: Glossary) -> Iterator[Notice]:
     grid = block.grid
     for reason, rows in block.left_out.items():
         if rows:
-            yield left_out_notice(grid.name, [row + grid.first_row for row in rows], reason)
+            yield left_out_notice(grid.name, [row + grid.first_row for row in sorted(rows)], reason)
     for column in block.columns:
         label = split_unit(column.header)[0]
         if column.yields_to:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from oleoduct.errors import InputError, quoted
 
@@ -55,6 +57,15 @@ class Grid:
     @property
     def is_frame(self) -> bool:
         return self.first_row < 1
+
+    def not_led_by_a_number(self, span: range) -> list[int]:
+        """The rows of `span` that need a closer look. In a long table they are few."""
+        rows = self._not_led_by_a_number
+        return rows[bisect_left(rows, span.start) : bisect_left(rows, span.stop)]
+
+    @cached_property
+    def _not_led_by_a_number(self) -> list[int]:
+        return [index for index, row in enumerate(self.rows) if not (row and is_numeral(row[0]))]
 
 
 def cell_place(source: str, row_number: int, column: int, in_frame: bool) -> str:

@@ -13,6 +13,8 @@ from oleoduct.case.tables.grid import Cell, Percentage, is_numeral
 _MAX_CELL_LENGTH = 100
 _PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'", **dict.fromkeys("\xa0\u202f\u2009", " ")})
 _QUANTITY = re.compile(r"([-+]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:[eE][-+]?\d+)?)\s*([^\d\s].*|1/.+)")
+_BEYOND_DIGITS = re.compile(r"[^-+0-9.,eE\n]")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 _STATION = re.compile(r"(?i)(?:[kp][kmp]?|sta)?\.? ?(\d{1,6}) ?\+ ?(\d{1,3})(?:[.,](\d+))?")
 
 
@@ -97,6 +99,27 @@ def _both_ways(texts: list[str]) -> dict[str, np.ndarray]:
         lines = "\n".join(text.replace("\n", "?") for text in texts)
     if not lines.isascii():
         lines = lines.translate(_PLAIN)
+    return _plain_column(lines) or _any_column(lines)
+
+
+def _plain_column(lines: str) -> dict[str, np.ndarray] | None:
+    """The quick way, for bare numbers with one kind of mark."""
+    mark, other = ",." if "," in lines else ".,"
+    if other in lines or _BEYOND_DIGITS.search(lines):
+        return None
+    texts = lines.replace(mark, ".").split("\n")
+    try:
+        values = np.array(list(map(float, texts)))
+    except ValueError:
+        return None
+    otherwise = np.where(["." in text for text in texts], np.nan, values)
+    for position, text in enumerate(texts):
+        if text[-4:-3] == "." and _THOUSANDS.fullmatch(text):
+            otherwise[position] = float(text.replace(".", ""))
+    return {mark: values, other: otherwise}
+
+
+def _any_column(lines: str) -> dict[str, np.ndarray]:
     readings = {}
     for mark, thousands in (".,", ",."):
         plain = _NOT_NUMBERS[mark].sub("nan", lines)

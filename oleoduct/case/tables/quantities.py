@@ -90,7 +90,7 @@ class NumericColumn:
             return Unit(self.kind)
         raise InputError(
             f"{quoted(column.header)} has no unit. Add the true one to the header in brackets, "
-            f"or give it as in {mend}.",
+            f"or give it as in {mend}. The name ignore sets a column aside.",
             place,
         )
 

@@ -28,7 +28,6 @@ class Role(Enum):
     BLANK = auto()
     NOTE = auto()
     TOTAL = auto()
-    STATISTIC = auto()
     # Words and then a value: a reading that failed, or a setting such as "Gap, 1".
     MIXED = auto()
     # Words across the columns: the header of some other table.
@@ -41,7 +40,7 @@ class Body:
 
     runs: list[tuple[str, list[int]]] = field(default_factory=list)
     left_out: dict[str, list[int]] = field(default_factory=dict)
-    after: Sequence[int] = ()
+    after: list[int] = field(default_factory=list)
     problem: tuple[int, str] | None = None
 
     def leave_out(self, row: int, reason: str) -> None:
@@ -49,90 +48,83 @@ class Body:
 
 
 def sort_rows(grid: Grid, columns: Sequence[Column], span: range, glossary: Glossary) -> Body:
-    names = {column.index: column.name for column in columns if column.name}
-    numeric = {index: name for index, name in names.items() if glossary.is_numeric(name)}
-    roles = _roles(grid, span, names, numeric, glossary)
+    judge = _Judge(columns, glossary)
+    roles: dict[int, Role] = {}
+    for row in grid.not_led_by_a_number(span):
+        role = judge.role(grid.rows[row])
+        if role is Role.BLANK or (role is not Role.DATA and not grid.is_frame):
+            roles[row] = role
     body = Body()
     end = _end_of_data(roles, span)
-    body.after = range(end, span.stop)
-    if span.stop == len(grid.rows):
-        for row in body.after:
-            if roles.get(row) is not Role.BLANK:
-                is_sum = roles.get(row) in (Role.TOTAL, Role.STATISTIC)
-                body.leave_out(row, _TOTALS if is_sum else _NOTES)
-    else:
-        for row in body.after:
-            if roles.get(row) in (Role.TOTAL, Role.STATISTIC):
-                body.leave_out(row, _TOTALS)
-        body.after = [row for row in body.after if row not in body.left_out.get(_TOTALS, ())]
     _gather(grid, roles, range(span.start, end), body)
+    for row in range(end, span.stop):
+        if roles[row] is Role.TOTAL:
+            body.leave_out(row, _TOTALS)
+        elif span.stop < len(grid.rows):
+            body.after.append(row)
+        elif roles[row] is not Role.BLANK:
+            body.leave_out(row, _NOTES)
     return body
 
 
-def _roles(
-    grid: Grid, span: range, names: dict[int, str], numeric: dict[int, str], glossary: Glossary
-) -> dict[int, Role]:
-    """The role of each row that is not plainly data."""
-    roles: dict[int, Role] = {}
-    for index in span:
-        row = grid.rows[index]
-        if row and is_numeral(row[0]):
-            continue
-        role = _role(row, names, numeric, glossary)
-        if role is not Role.DATA and (role is Role.BLANK or not grid.is_frame):
-            roles[index] = role
-    return roles
+class _Judge:
+    """Tells the role of a row from what it holds under the columns that are read."""
 
+    def __init__(self, columns: Sequence[Column], glossary: Glossary) -> None:
+        self.glossary = glossary
+        self.width = len(columns)
+        names = {column.index: column.name for column in columns if column.name}
+        self.numeric = {index: name for index, name in names.items() if glossary.is_numeric(name)}
+        self.texts = {
+            index: name for index, name in names.items() if glossary.kinds[name] == "text"
+        }
 
-def _role(row: Row, names: dict[int, str], numeric: dict[int, str], glossary: Glossary) -> Role:
-    cells = filled(row)
-    if not cells:
-        return Role.BLANK
-    column, first = next(iter(cells.items()))
-    if is_numeral(first) or is_station(first) or looks_like_date(first):
-        return Role.DATA
-    if not numeric:
-        return Role.DATA
-    if _TOTAL.fullmatch(first):
-        return Role.TOTAL
-    if first.startswith(("# ", "//")) or (column in numeric and re.match(r"#[\w#-]", first)):
-        return Role.DATA if is_gap_marker(first) else Role.NOTE
-    values = {
-        index
-        for index, name in numeric.items()
-        if index in cells and _is_value(cells[index], name, glossary)
-    }
-    is_label = first.endswith(":")
-    if values and not is_label:
-        if _STATISTIC.fullmatch(first) and (
-            column in numeric or not _is_text(column, names, glossary)
-        ):
-            return Role.STATISTIC
-        return Role.MIXED if column in numeric and column not in values else Role.DATA
-    words = [cells[index] for index in numeric if index in cells]
-    if any(is_numeral(text) or looks_like_date(text) for text in cells.values()):
-        return Role.NOTE if is_label else Role.MIXED
-    if words and len(set(cells.values())) > 1 + is_label:
-        return (
-            Role.HEADING if len(words) > 1 or column in numeric or len(numeric) < 2 else Role.MIXED
-        )
-    return Role.NOTE if len(cells) == 1 or is_label else Role.MIXED
+    def role(self, row: Row) -> Role:
+        cells = filled(row)
+        if not cells:
+            return Role.BLANK
+        column, first = next(iter(cells.items()))
+        if not self.numeric or is_numeral(first) or is_station(first) or looks_like_date(first):
+            return Role.DATA
+        if _TOTAL.fullmatch(first) or (_STATISTIC.fullmatch(first) and column not in self.texts):
+            return Role.TOTAL
+        is_comment = first.startswith(("# ", "//")) or (first[0] == "#" and column in self.numeric)
+        if is_comment and not is_gap_marker(first):
+            return Role.NOTE
+        values = [index for index in self.numeric if self._is_value(cells.get(index, ""), index)]
+        if values and not first.endswith(":"):
+            return Role.MIXED if column in self.numeric and column not in values else Role.DATA
+        return self._role_of_words(cells)
 
+    def _role_of_words(self, cells: dict[int, str]) -> Role:
+        column, first = next(iter(cells.items()))
+        is_label = first.endswith(":")
+        if any(is_numeral(text) or looks_like_date(text) for text in cells.values()):
+            return Role.NOTE if is_label else Role.MIXED
+        words = {index: cells[index] for index in self.numeric if index in cells}
+        # A lone letter at the left is likelier a curve's name than a unit.
+        if any(self._is_unit(text, index) and index > 0 for index, text in words.items()):
+            return Role.HEADING
+        across = len(words) > 1 or column in self.numeric or len(self.numeric) == 1
+        if words and across and len(set(cells.values())) > 1 + is_label:
+            return Role.HEADING
+        is_setting = self.texts.get(column, "sample") != "sample"
+        is_title = len(cells) == 1 and self.width > 1 and not is_setting
+        return Role.NOTE if is_title or is_label else Role.MIXED
 
-def _is_text(column: int, names: dict[int, str], glossary: Glossary) -> bool:
-    return column in names and glossary.kinds[names[column]] == "text"
+    def _is_value(self, text: str, index: int) -> bool:
+        if is_numeral(text) or is_gap_marker(text) or is_station(text):
+            return True
+        return self._is_unit(split_cell(text)[1], index)
 
-
-def _is_value(text: str, name: str, glossary: Glossary) -> bool:
-    if is_numeral(text) or is_gap_marker(text) or is_station(text):
-        return True
-    return glossary.fits(split_cell(text)[1], name)
+    def _is_unit(self, text: str, index: int) -> bool:
+        return self.glossary.fits(text.strip("[]"), self.numeric[index])
 
 
 def _end_of_data(roles: dict[int, Role], span: range) -> int:
     """Past the last row of data. Doubtful rows count if nothing parts them from it."""
     end = next((row + 1 for row in reversed(span) if row not in roles), span.start)
-    while end > span.start and roles.get(end) is Role.MIXED:
+    while roles.get(end) is Role.MIXED:
         end += 1
     return end
 
