@@ -13,6 +13,7 @@ from oleoduct.case.tables.headers import Glossary, Rank, split_unit
 from oleoduct.case.tables.numerals import is_station
 from oleoduct.errors import quoted
 
+_DASHES = re.compile(r"[-–—=_]+")
 _MAX_ROWS_TO_UNITS = 4
 _ROWS_SAMPLED = 50
 
@@ -101,7 +102,7 @@ def _column(index: int, header: str, below: str, cells: list[str], glossary: Glo
     if rank == Rank.HINT and not unit and not any(map(is_station, cells)):
         return Column(index, header)
     problem = ""
-    both_fit = glossary.fits(unit, name) and glossary.fits(below, name) and below != "-"
+    both_fit = glossary.fits(unit, name) and glossary.fits(below, name)
     if rank < Rank.OPTION and both_fit and glossary.unit(unit, name) != glossary.unit(below, name):
         problem = (
             f"the header says {quoted(unit)} but the row below says {quoted(below)}. Remove one."
@@ -140,6 +141,8 @@ def _find_unit_row(grid: Grid, top: int, end: int, glossary: Glossary) -> int | 
     likeliest = None
     for row in range(top + 1, min(end, top + 1 + _MAX_ROWS_TO_UNITS)):
         cells = filled(grid.rows[row])
+        if row == top + 1 and cells and all(map(_DASHES.fullmatch, cells.values())):
+            likeliest = row
         units = {index: _bare(text) for index, text in cells.items() if not is_gap_marker(text)}
         numerals = [unit for unit in units.values() if is_numeral(unit)]
         if any(unit != "1" for unit in numerals) or any(map(looks_like_date, cells.values())):
@@ -158,4 +161,4 @@ def _find_unit_row(grid: Grid, top: int, end: int, glossary: Glossary) -> int | 
 
 def _bare(unit: str) -> str:
     label, inside = split_unit(unit)
-    return unit if label else inside
+    return "" if _DASHES.fullmatch(unit) else unit if label else inside

@@ -19,7 +19,9 @@ MAX_CELLS = 10_000_000
 Cell = str | float
 Row = Sequence[Cell]
 
-_NUMERAL = re.compile(r"\s*'?[-+−–]?[.,]?\d[\d.,'’\s]*(?:[eE][-+−]?\d+\s*)?")
+_NUMERAL = re.compile(
+    r"\s*'?[-+−–]?[.,]?\d[\d.,．'’\s]*(?:[eE][-+−]?\d+\s*)?|\(\d[\d.,]*\)|\d[\d.,]*-"
+)
 _GAP_MARKER = re.compile(
     r"[-–—?*.\s]+|#(?:n/a|n/d|[¡¿]?[\w/]+[!?]|#+)|n[./]?[ad]\.?|s/d|-?nan|nat|null|none|[-+]?inf"
     r"|bad(?: \w+)?|no (?:good )?(?:data|sample|result|value)|sin datos?|malo?|err(?:or)?|missing"

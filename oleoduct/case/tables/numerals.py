@@ -12,6 +12,9 @@ from oleoduct.case.tables.grid import Cell, Percentage, is_numeral
 
 _MAX_CELL_LENGTH = 100
 _PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'", **dict.fromkeys("\xa0\u202f\u2009", " ")})
+_PLAIN.update({ord("０") + digit: str(digit) for digit in range(10)})
+_PLAIN.update({ord(wide): narrow for wide, narrow in zip("．，－", ".,-", strict=True)})
+_LEDGER_NEGATIVE = re.compile(r"^(?:\((\d[\d.,]*)\)|(\d[\d.,]*)-)$", re.MULTILINE)
 _QUANTITY = re.compile(r"([-+]?[.,]?\d(?:[\d.,']| (?=\d{3}))*(?:[eE][-+]?\d+)?)\s*([^\d\s].*|1/.+)")
 _BEYOND_DIGITS = re.compile(r"[^-+0-9.,eE\n]")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
@@ -99,6 +102,8 @@ def _both_ways(texts: list[str]) -> dict[str, np.ndarray]:
         lines = "\n".join(text.replace("\n", "?") for text in texts)
     if not lines.isascii():
         lines = lines.translate(_PLAIN)
+    if ")" in lines or "-\n" in f"{lines}\n":
+        lines = _LEDGER_NEGATIVE.sub(r"-\1\2", lines)
     return _plain_column(lines) or _any_column(lines)
 
 
