@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from oleoduct.case.tables.columns import Column, read_columns, side_by_side, without_rivals
-from oleoduct.case.tables.grid import Grid, Row, filled, is_numeral, text_at
+from oleoduct.case.tables.grid import MAX_COLUMNS, Grid, Row, filled, is_numeral, text_at
 from oleoduct.case.tables.headers import Glossary
 from oleoduct.case.tables.rows import Body, sort_rows
 
@@ -80,14 +80,18 @@ def _header_rows(grid: Grid, glossary: Glossary) -> list[int]:
     if grid.is_frame:
         return [0]
     strong, weak = [], []
+    last_known = MAX_COLUMNS
     for index in grid.not_led_by_a_number(range(len(grid.rows))):
         row = grid.rows[index]
+        if last_known < len(row) and is_numeral(row[last_known]):
+            continue
         numerals = sum(map(is_numeral, row))
         if 2 * numerals >= len(row):
             continue
         known = glossary.count_known(row)
         if known > max(1, numerals):
             strong.append(index)
+            last_known = max(i for i, text in filled(row).items() if glossary.count_known([text]))
         elif known > numerals:
             weak.append(index)
     if strong:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -55,6 +57,9 @@ class Numerals:
 
 
 def read_numerals(cells: Sequence[Cell]) -> Numerals:
+    with contextlib.suppress(TypeError):
+        if cells and (plain := _plain_column("\n".join(cast("Sequence[str]", cells)), len(cells))):
+            return Numerals(plain, {})
     texts = [cell.strip().lstrip("'") if isinstance(cell, str) else "" for cell in cells]
     readings = _both_ways(texts)
     units = {}
@@ -104,13 +109,13 @@ def _both_ways(texts: list[str]) -> dict[str, np.ndarray]:
         lines = lines.translate(_PLAIN)
     if ")" in lines or "-\n" in f"{lines}\n":
         lines = _LEDGER_NEGATIVE.sub(r"-\1\2", lines)
-    return _plain_column(lines) or _any_column(lines)
+    return _plain_column(lines, len(texts)) or _any_column(lines)
 
 
-def _plain_column(lines: str) -> dict[str, np.ndarray] | None:
+def _plain_column(lines: str, count: int) -> dict[str, np.ndarray] | None:
     """The quick way, for bare numbers with one kind of mark."""
     mark, other = ",." if "," in lines else ".,"
-    if other in lines or _BEYOND_DIGITS.search(lines):
+    if other in lines or lines.count("\n") >= count or _BEYOND_DIGITS.search(lines):
         return None
     texts = lines.replace(mark, ".").split("\n")
     try:

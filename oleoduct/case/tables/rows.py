@@ -78,8 +78,11 @@ class _Judge:
         self.texts = {
             index: name for index, name in names.items() if glossary.kinds[name] == "text"
         }
+        self.last_numeric = max(self.numeric, default=0)
 
     def role(self, row: Row) -> Role:
+        if self._is_named_reading(row):
+            return Role.DATA
         cells = filled(row)
         if not cells:
             return Role.BLANK
@@ -95,6 +98,14 @@ class _Judge:
         if values and not first.endswith(":"):
             return Role.MIXED if column in self.numeric and column not in values else Role.DATA
         return self._role_of_words(cells)
+
+    def _is_named_reading(self, row: Row) -> bool:
+        """The quick test for the usual row of a long table: a name or a date, then numbers."""
+        last = self.last_numeric
+        if 0 in self.numeric or not 0 < last < len(row) or not is_numeral(row[last]):
+            return False
+        name = str(row[0])
+        return name[:1].isalnum() and name[-1].isdigit()
 
     def _role_of_words(self, cells: dict[int, str]) -> Role:
         column, first = next(iter(cells.items()))
