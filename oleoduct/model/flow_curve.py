@@ -1,0 +1,122 @@
+"""The mixture's flow curve at one temperature, and laminar pipe flow derived from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy import Expr
+
+from oleoduct.model.catalogue import call
+from oleoduct.model.fluid import Fluid
+from oleoduct.model.mixing import Mixing
+from oleoduct.model.properties import law_parameters
+
+RHEOLOGY = "fluid.rheology"
+
+
+@dataclass(frozen=True)
+class Shear:
+    """A point on the flow curve. `argument` is whichever of the two the crude's law takes."""
+
+    argument: Expr
+    rate: Expr
+    stress: Expr
+
+    @property
+    def viscosity(self) -> Expr:
+        return self.stress / self.rate
+
+
+class FlowCurve:
+    def __init__(self, fluid: Fluid, temperature: Expr) -> None:
+        self.block = block = fluid.block
+        self.law = block.chosen("rheology", f"{RHEOLOGY}.model")
+        self.newtonian = self.law.name == "newtonian"
+        self.takes_stress = "stress" in self.law.arguments
+        self.temperature = temperature
+        self.parameters = law_parameters(
+            block, self.law, RHEOLOGY, temperature, fluid.crude.density
+        )
+        self.mixing = Mixing(fluid, temperature, self._of_crude(sp.S.One).viscosity)
+        self.thickening = self.mixing.ageing * self.mixing.crowding
+        # Mixing rules change the shape of a curved flow curve, and its closed forms lapse.
+        reshaped = self.mixing.alters_the_curve and not self.newtonian
+        self.closed_forms = {} if reshaped else self.law.traits
+
+    @property
+    def yield_stress(self) -> Expr:
+        if "expression" in self.law.arguments:
+            return self.thickening * self._of_crude(sp.Float(1e-100)).stress
+        return self.thickening * self.parameters.get("yield_stress", 0)
+
+    def at(self, argument: Expr, name: str) -> Shear:
+        crude = self._of_crude(argument)
+        stress = crude.stress
+        if self.mixing.alters_the_curve:
+            stress = self.mixing.liquid_viscosity(crude.viscosity) * crude.rate
+        rate = self.block.define(f"{name}_shear_rate", crude.rate)
+        stress = self.block.define(f"{name}_stress", self.thickening * stress)
+        self.block.cite(stress, self.law, RHEOLOGY)
+        return Shear(argument, rate, stress)
+
+    def unknown(self, name: str, guess: Expr) -> tuple[sp.Symbol, Shear]:
+        """A point on the curve that is yet to be fixed, and the logarithm that is solved for."""
+        taken = "crude_stress" if self.takes_stress else "shear_rate"
+        logarithm = self.block.unknown(f"ln_{name}_{taken}", sp.log(guess, evaluate=False))
+        argument = self.block.define(f"{name}_{taken}", sp.exp(logarithm, evaluate=False))
+        return logarithm, self.at(argument, name)
+
+    def laminar(self, nominal: Expr) -> Shear:
+        """The state at the wall in laminar flow at the nominal shear rate 8v/D."""
+        if "wall_rate" in self.closed_forms:
+            rate = call(self.closed_forms["wall_rate"], {"nominal": nominal, **self.parameters})
+            return self.at(self.block.define("laminar_shear_rate", rate), "laminar")
+        guess = nominal * (self._of_crude(sp.S.One).viscosity if self.takes_stress else 1.2)
+        logarithm, wall = self.unknown("laminar", guess)
+        self.block.require(logarithm, sp.log(self._nominal_rate(wall) / nominal, evaluate=False))
+        return wall
+
+    def with_stress(self, stress: Expr, near: Shear) -> Shear:
+        if self.newtonian:
+            return Shear(stress / near.viscosity, stress / near.viscosity, stress)
+        logarithm, wall = self.unknown("wall", near.argument)
+        self.block.require(logarithm, sp.log(wall.stress / stress, evaluate=False))
+        return wall
+
+    def area_ratio(self, wall: Shear) -> Expr:
+        """The area under the curve up to `wall`, over that under a Newtonian line to it."""
+        return 2 * self._over_rate(wall, lambda stress: stress / wall.stress) / wall.rate
+
+    def _nominal_rate(self, wall: Shear) -> Expr:
+        if "nominal_rate" in self.closed_forms:
+            crude = self._of_crude(wall.argument)
+            state = {"shear_rate": crude.rate, "stress": crude.stress, **self.parameters}
+            return call(self.closed_forms["nominal_rate"], state)
+        # Rabinowitsch and Mooney's integral, by parts, so that no curve has to be inverted.
+        return 4 * self._over_rate(wall, lambda stress: 1 - (stress / wall.stress) ** 3) / 3
+
+    def _over_rate(self, wall: Shear, of_stress: Callable[[Expr], Expr]) -> Expr:
+        """The integral of a function of the stress over the shear rate, from rest to `wall`."""
+
+        def integrand(t: Expr) -> Expr:
+            # The cube smooths the fractional powers that flow curves have at rest.
+            argument = wall.argument * t**3
+            probe = sp.Dummy()
+            stretch = self._of_crude(probe).rate.diff(probe).xreplace({probe: argument})
+            return of_stress(self.at(argument, "fluid").stress) * stretch * 3 * t**2 * wall.argument
+
+        return self.block.integral(integrand, 0, 1)
+
+    def _of_crude(self, argument: Expr) -> Shear:
+        offered = {"stress": argument, "shear_rate": argument, **self.parameters}
+        if "expression" in self.law.arguments:
+            offered["temperature"] = self.temperature
+            offered["expression"] = self.block.formula(RHEOLOGY, self.law, offered)
+        other = call(self.law.formula, offered)
+        return (
+            Shear(argument, other, argument)
+            if self.takes_stress
+            else Shear(argument, argument, other)
+        )

@@ -1,0 +1,13 @@
+"""Every law, declared once. Importing this package fills the catalogue."""
+
+from oleoduct.model.laws import (  # noqa: F401
+    dispersions,
+    friction,
+    inner_films,
+    materials,
+    mixtures,
+    outer_films,
+    pumps,
+    rheology,
+    temperature,
+)

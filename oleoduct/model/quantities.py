@@ -1,0 +1,105 @@
+"""The label and the kind of every quantity that a result names."""
+
+from __future__ import annotations
+
+_QUANTITIES = {
+    "mass_flow": ("Mass flow", "mass_flow"),
+    "standard_flow": ("Standard volume flow", "volume_flow"),
+    "outlet_mass_flow": ("Outlet mass flow", "mass_flow"),
+    "flow": ("Flow taken or added", "mass_flow"),
+    "pressure": ("Pressure", "pressure"),
+    "inlet_pressure": ("Inlet pressure", "pressure"),
+    "outlet_pressure": ("Outlet pressure", "pressure"),
+    "suction_pressure": ("Pressure in", "pressure"),
+    "discharge_pressure": ("Pressure out", "pressure"),
+    "pressure_drop": ("Pressure drop", "pressure_difference"),
+    "friction_drop": ("Drop by friction", "pressure_difference"),
+    "fittings_drop": ("Drop in fittings", "pressure_difference"),
+    "mixing_drop": ("Drop by mixing", "pressure_difference"),
+    "elevation_drop": ("Drop by elevation", "pressure_difference"),
+    "acceleration_drop": ("Drop by acceleration", "pressure_difference"),
+    "station_rise": ("Rise in stations", "pressure_difference"),
+    "pressure_rise": ("Pressure rise", "pressure_difference"),
+    "restart_pressure": ("Extra pressure to restart", "pressure_difference"),
+    "pressure_margin": ("Margin over vapour pressure", "pressure_difference"),
+    "pressure_gradient": ("Drop over length", "pressure_gradient"),
+    "friction_gradient": ("Friction gradient", "pressure_gradient"),
+    "temperature": ("Temperature", "temperature"),
+    "inlet_temperature": ("Inlet temperature", "temperature"),
+    "outlet_temperature": ("Outlet temperature", "temperature"),
+    "ambient_temperature": ("Ambient temperature", "temperature"),
+    "wall_temperature": ("Wall temperature", "temperature"),
+    "surface_temperature": ("Surface temperature", "temperature"),
+    "heat_loss": ("Heat loss", "heat_flow"),
+    "duty": ("Duty", "heat_flow"),
+    "heat_loss_per_length": ("Heat loss per length", "heat_per_length"),
+    "hydraulic_power": ("Hydraulic power", "power"),
+    "power": ("Shaft power", "power"),
+    "residence_time": ("Residence time", "duration"),
+    "pumping_cost": ("Pumping cost", "annual_cost"),
+    "heating_cost": ("Heating cost", "annual_cost"),
+    "capital_cost": ("Capital cost", "annual_cost"),
+    "additive_cost": ("Diluent and water cost", "annual_cost"),
+    "carbon_cost": ("Carbon cost", "annual_cost"),
+    "annual_cost": ("Annual cost", "annual_cost"),
+    "unit_cost": ("Unit cost", "unit_cost"),
+    "co2_emitted": ("CO₂ emitted", "annual_mass"),
+    "distance": ("Distance", "distance"),
+    "elevation": ("Elevation", "height"),
+    "head": ("Head", "height"),
+    "npsh_available": ("NPSH available", "height"),
+    "suction_margin": ("Suction margin", "height"),
+    "velocity": ("Velocity", "velocity"),
+    "settling_velocity": ("Settling velocity", "velocity"),
+    "critical_velocity": ("Critical velocity", "velocity"),
+    "density": ("Density", "density"),
+    "viscosity": ("Apparent viscosity", "viscosity"),
+    "viscosity_difference": ("Difference in viscosity", "viscosity"),
+    "kinematic_viscosity": ("Kinematic viscosity", "kinematic_viscosity"),
+    "wall_stress": ("Wall stress", "stress"),
+    "wall_shear_rate": ("Wall shear rate", "shear_rate"),
+    "plug_radius": ("Plug radius", "thickness"),
+    "overall_u": ("Overall coefficient", "film"),
+    "inner_film": ("Inner film", "film"),
+    "outer_film": ("Outer film", "film"),
+    "water_cut": ("Water cut", "fraction"),
+    "efficiency": ("Efficiency", "fraction"),
+    "extent": ("Extent of redissolution", "fraction"),
+    "dispersed_fraction": ("Dispersed fraction", "fraction"),
+    "solids_mass_fraction": ("Solids by mass", "fraction"),
+    "api_gravity": ("API gravity", "number"),
+    "darcy": ("Darcy factor", "number"),
+    "local_flow_index": ("Local flow index n′", "number"),
+    "viscosity_ratio": ("Bulk over wall viscosity", "number"),
+    "viscosity_parameter": ("Viscosity parameter B", "number"),
+    **{
+        name: (f"{name.capitalize()} number", "number")
+        for name in ("reynolds", "prandtl", "grashof", "rayleigh", "graetz", "peclet")
+    },
+}
+
+SUMMARY = (
+    "mass_flow",
+    "inlet_pressure",
+    "outlet_pressure",
+    "pressure_drop",
+    "inlet_temperature",
+    "outlet_temperature",
+    "heat_loss",
+    "hydraulic_power",
+)
+
+
+def describe(name: str) -> tuple[str, str]:
+    """The label and the kind of an output, a profile column or a station's output."""
+    owner, _, rest = name.partition(".")
+    if owner == "resistance":
+        return f"Resistance: {rest.strip('()')}", "thermal_resistance"
+    if owner == "limits":
+        kind = rest.partition("_")[2]
+        return f"Margin to {rest}", kind if kind == "velocity" else f"{kind}_difference"
+    if owner == "stations":
+        station, _, output = rest.rpartition(".")
+        label, kind = describe(output)
+        return f"{station}: {label[0].lower()}{label[1:]}".replace("nPSH", "NPSH"), kind
+    return _QUANTITIES.get(name, (name.replace("_", " ").capitalize(), "number"))

@@ -1,0 +1,226 @@
+"""The balances of mass, momentum and energy along a uniform stretch of pipe.
+
+The groups of a segment's system are:
+
+- `rates`: the derivative of each state that changes, affine in the slope
+- `floors`: for each, a size below which its error no longer counts as relative
+- `span`: where the stretch starts and ends
+- `readings`: quantities of the state alone, on which limits and measurements act
+- `peaks`: quantities whose greatest value every solve reports
+- `audit`: the energy that flows past, which must not change along the stretch
+- `profile`: everything that is shown
+"""
+
+from __future__ import annotations
+
+import sympy as sp
+from sympy import Expr
+
+from oleoduct.model.block import Block
+from oleoduct.model.constants import COLDEST, GRAVITY, HOTTEST
+from oleoduct.model.films import viscosity_ratio
+from oleoduct.model.flow_curve import FlowCurve
+from oleoduct.model.fluid import Fluid
+from oleoduct.model.hydraulics import Flow
+from oleoduct.model.laws.friction import darby, mixing_loss, wall_viscosity
+from oleoduct.model.limits import margins, vapor_pressure
+from oleoduct.model.mixing import REDISSOLUTION
+from oleoduct.model.properties import given
+from oleoduct.model.slurry import PARTICLE, settling_solids
+from oleoduct.model.smooth import greater
+from oleoduct.model.spec import Spec
+from oleoduct.model.states import (
+    DROP,
+    DROPS,
+    ELEVATION,
+    EXTENT,
+    MASS_FLOW,
+    PRESSURE,
+    SLOPE,
+    TEMPERATURE,
+    TOTAL,
+)
+from oleoduct.model.system import Check, System
+from oleoduct.model.wall import Wall, ambient_temperature, price_per_length
+
+LIQUID = Check(
+    "not_liquid",
+    f"The temperature leaves the range {COLDEST:g} to {HOTTEST:g} K {{where}}, and no oil is a "
+    "liquid outside it. Friction, a pump or tracing adds more heat than the line can lose: check "
+    "the flow, the bore and the viscosity.",
+    greater(COLDEST - TEMPERATURE, TEMPERATURE - HOTTEST),
+    fatal=True,
+)
+
+
+def flowing_segment(spec: Spec) -> System:
+    block, checks = Block(spec), [LIQUID]
+    fluid = Fluid(block)
+    flow = Flow(fluid, TEMPERATURE, MASS_FLOW, block.number("pipe.inner_diameter"))
+    isothermal, turbulent_darcy = flow.friction()
+    wall = Wall(flow, turbulent_darcy)
+    stress, shown = _wall_stress(flow, wall, isothermal, checks)
+    losses = _losses(flow, stress)
+
+    density, velocity, slope = flow.density, flow.velocity, _slope(block)
+    expansion, heat_capacity = fluid.expansion(TEMPERATURE), fluid.heat_capacity(TEMPERATURE)
+    tracing = block.number("pipe.tracing", 0)
+    friction = block.define("friction_gradient", sum(losses.values()))
+    weight = block.define("elevation_gradient", density * GRAVITY * slope)
+    # The mass balance makes dv/dx = v β dT/dx, so the energy balance is solved for dT/dx.
+    inertia = block.define("inertia", density * velocity**2 * expansion)
+    compression = block.define("compression", expansion * TEMPERATURE / density)
+    heating = (
+        (tracing - wall.loss) / MASS_FLOW + friction / density - compression * (friction + weight)
+    )
+    warming = block.define("warming", heating / (heat_capacity + compression * inertia))
+    gradient = block.define("pressure_slope", -friction - weight - inertia * warming)
+
+    rates = {
+        "temperature": warming,
+        "elevation": slope,
+        **losses,
+        "elevation_drop": weight,
+        "acceleration_drop": inertia * warming,
+        "heat_loss": wall.loss,
+        "tracing_heat": tracing,
+        "flow_work": MASS_FLOW * (1 / density - compression) * gradient,
+        "residence_time": 1 / velocity,
+        "haul": MASS_FLOW * fluid.standard_volume("crude"),
+        "installed_cost": price_per_length(block),
+    }
+    if given(block, f"{REDISSOLUTION}.rate"):
+        rates["extent"] = flow.curve.mixing.dissolving / velocity
+        shown["extent"] = EXTENT
+    if "water" in fluid:
+        shown["water_cut"] = flow.curve.mixing.water_cut
+    # Heat is not resolved below 1 J/kg, nor below what round-off in the temperature would lose.
+    least_heat = MASS_FLOW + 1e-6 * wall.conductance * _length(block, "line")
+    floors = dict.fromkeys((drop.name for drop in DROPS), DROPS[0])
+    floors |= {"heat_loss": least_heat, "flow_work": least_heat, "extent": 1, "elevation": 1}
+    sensible = fluid.heat(block.number("fluid.reference_temperature"), TEMPERATURE)
+    carried = MASS_FLOW * (sensible + GRAVITY * ELEVATION + velocity**2 / 2)
+    exchanged = TOTAL["flow_work"] + TOTAL["heat_loss"] - TOTAL["tracing_heat"]
+    shear = flow.curve.with_stress(isothermal, flow.laminar)
+    shown |= {
+        "density": density,
+        "viscosity": shear.viscosity,
+        "reynolds": flow.reynolds,
+        "turbulence": flow.turbulence,
+        "darcy": 4 * stress / flow.head,
+        "wall_stress": stress,
+        "wall_shear_rate": shear.rate,
+        "local_flow_index": flow.flow_index,
+        "friction_gradient": friction,
+        **wall.shown,
+    }
+    if flow.curve.yield_stress != 0:
+        shown["plug_radius"] = flow.diameter * flow.curve.yield_stress / (2 * isothermal)
+    reach = {"cooling_length": MASS_FLOW * heat_capacity / (wall.conductance + 1e-30)}
+    return _finish(block, checks, velocity, rates, floors, shown, reach, carried + exchanged)
+
+
+def static_segment(spec: Spec) -> System:
+    """At zero flow the line is a column at the temperature of its surroundings."""
+    block = Block(spec)
+    fluid, slope = Fluid(block), _slope(block)
+    density = fluid.density(TEMPERATURE)
+    yield_stress = FlowCurve(fluid, TEMPERATURE).yield_stress
+    rates = {
+        "temperature": block.number("surroundings.temperature_gradient", 0) * slope,
+        "elevation": slope,
+        "elevation_drop": density * GRAVITY * slope,
+        "restart_pressure": 4 * yield_stress / block.number("pipe.inner_diameter"),
+        "installed_cost": price_per_length(block),
+    }
+    shown = {
+        "density": density,
+        "reynolds": 0,
+        "turbulence": 0,
+        "ambient_temperature": ambient_temperature(block),
+    }
+    floors = {"elevation": 1, "elevation_drop": 1, "restart_pressure": 1}
+    return _finish(block, [LIQUID], sp.S.Zero, rates, floors, shown, {"cooling_length": 0}, 0)
+
+
+def _finish(
+    block: Block,
+    checks: list[Check],
+    velocity: Expr,
+    rates: dict[str, Expr],
+    floors: dict[str, Expr],
+    shown: dict[str, Expr],
+    peaks: dict[str, Expr],
+    energy: Expr,
+) -> System:
+    vapor = vapor_pressure(block)
+    readings = {
+        "elevation": ELEVATION,
+        "pressure": PRESSURE,
+        "temperature": TEMPERATURE,
+        "velocity": velocity,
+        "mass_flow": MASS_FLOW,
+        "pressure_margin": PRESSURE - vapor,
+        **{drop.name: drop for drop in DROPS},
+    }
+    readings |= margins(block, readings)
+    return block.finish(
+        checks,
+        rates={name: rate for name, rate in rates.items() if rate != 0},
+        floors=floors,
+        span={edge: block.number(f"segment.{edge}") for edge in ("start", "end")},
+        readings=readings,
+        peaks={"pressure_needed": DROP + vapor, "pressure_gained": -DROP, **peaks},
+        audit={"energy": energy},
+        profile=shown,
+    )
+
+
+def _slope(block: Block) -> Expr:
+    if "pipe.elevation_change" not in block.spec:
+        return SLOPE
+    return block.define("slope", block.number("pipe.elevation_change") / _length(block, "line"))
+
+
+def _length(block: Block, stretch: str) -> Expr:
+    return block.number(f"{stretch}.end") - block.number(f"{stretch}.start")
+
+
+def _wall_stress(
+    flow: Flow, wall: Wall, stress: Expr, checks: list[Check]
+) -> tuple[Expr, dict[str, Expr]]:
+    block, path = flow.block, "pipe.wall_viscosity"
+    shown: dict[str, Expr] = {}
+    if f"{path}.laminar_exponent" in block.spec:
+        ratio = viscosity_ratio(flow, wall.temperature)
+        stress *= block.apply(
+            "wall_factor", wall_viscosity, path, viscosity_ratio=ratio, turbulence=flow.turbulence
+        )
+    if PARTICLE in block.spec:
+        added, shown = settling_solids(flow, stress, checks)
+        stress += added
+    return block.define("wall_stress", stress), shown
+
+
+def _losses(flow: Flow, stress: Expr) -> dict[str, Expr]:
+    """Pressure lost for each metre, by cause. Fittings are spread along what they are listed in."""
+    block = flow.block
+    losses = {"friction_drop": 4 * stress / flow.diameter}
+    if "pipe.mixing_loss.a" in block.spec:
+        added = block.apply("mixing_darcy", mixing_loss, "pipe.mixing_loss", reynolds=flow.reynolds)
+        losses["mixing_drop"] = added * flow.head / flow.diameter
+    heads = [
+        block.number(f"{owner}.fittings.{name}.count")
+        * block.apply(
+            f"heads_in_{name}",
+            darby,
+            f"{owner}.fittings.{name}",
+            reynolds=flow.reynolds,
+            diameter=flow.diameter,
+        )
+        / _length(block, stretch)
+        for owner, stretch in (("pipe", "line"), ("section", "section"))
+        for name in block.spec.choice(f"{owner}.fittings", ())
+    ]
+    losses["fittings_drop"] = sum(heads) * flow.head
+    return losses
