@@ -1,0 +1,236 @@
+"""A case: one line, validated, in SI, and frozen."""
+
+from __future__ import annotations
+
+import copy
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from oleoduct.case import rules
+from oleoduct.case.editing import MISSING, assign, find, plain
+from oleoduct.case.files import decode, read_bytes
+from oleoduct.case.kinds import KINDS
+from oleoduct.case.layout import arrange, order_of
+from oleoduct.case.reader import Number, Reader, check_bounds
+from oleoduct.case.route import ROUTE, Route, read_route
+from oleoduct.case.schema import FORMAT
+from oleoduct.case.units import read_quantity, read_unit, split_quantity
+from oleoduct.errors import InputError, quoted, suggest
+from oleoduct.model.spec import Spec
+
+if TYPE_CHECKING:
+    from oleoduct.case.tables import Upload
+
+MAX_BYTES = 5_000_000
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a case came from. With no `folder` it can read only the `files` that came with it."""
+
+    folder: Path | None = None
+    files: Mapping[str, bytes] | None = None
+    text: str = ""
+    name: str = "case"
+
+    def locate(self, name: str) -> Path | Upload:
+        if self.folder is not None:
+            return self.folder / name.replace("\\", "/")
+        from oleoduct.case.tables import Upload
+
+        base = name.replace("\\", "/").rpartition("/")[2]
+        if base not in (self.files or {}):
+            raise InputError(f"names the file {quoted(base)}. Upload it with the case.", ROUTE)
+        return Upload(base, (self.files or {})[base])
+
+
+@dataclass(frozen=True)
+class _Si:
+    value: float
+
+
+class Case:
+    """Make one with `oleoduct.load` or `Case.from_dict`, and vary it with `with_values`."""
+
+    def __init__(
+        self, document: dict[str, Any], origin: Origin, route: Route | None = None
+    ) -> None:
+        _check_format(document.get("format", FORMAT))
+        read = Reader(document)
+        pipe = document["pipe"]
+        self.origin, self._document = origin, document
+        self._edits: dict[str, Any] = {}
+        self._values, self.numbers = read.values, read.numbers
+        self.spec = Spec(read.choices, read.values)
+        self.name = read.texts.get("name") or origin.name
+        self.description = read.texts.get("description", "")
+        self.currency = rules.currency_of(read.texts.get("economics.currency"), read.numbers)
+        self.free, self.tolerance = rules.read_solve(self.table("solve"), self.spec)
+        rules.check_ends(self.spec, self.free)
+        rules.check_structure(self.spec)
+        self.route = (route or read_route(pipe, origin.locate)) if "route" in pipe else None
+        remarks = rules.remarks(self.spec, self.numbers, pipe)
+        self.notices = (*(self.route.notices if self.route else ()), *remarks)
+        self._arrange()
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Case:
+        """A case from the tables of a case file. A route's file is looked for in `folder`."""
+        if not isinstance(document, Mapping):
+            raise InputError(f"must be a mapping of tables, not {quoted(document)}.", "case")
+        return cls(plain(document), Origin(Path(folder).resolve()))
+
+    @property
+    def values(self) -> Mapping[str, float]:
+        """Every number, in SI, by path."""
+        return MappingProxyType(self._values)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        if self.route:
+            return float(self.route.distance[0]), float(self.route.distance[-1])
+        return 0.0, self._values["pipe.length"]
+
+    def number(self, path: str, place: str | None = None) -> Number:
+        if path not in self.numbers:
+            within = [known for known in self.numbers if known.startswith(f"{path}.")]
+            hint = f"It has: {', '.join(within[:6])}." if within else suggest(path, self.numbers)
+            raise InputError(f"{quoted(path)} is not a number in this case. {hint}", place)
+        return self.numbers[path]
+
+    def with_values(self, values: Mapping[str, Any]) -> Case:
+        """A copy with the value at each path replaced, as it would be typed. None removes a key."""
+        numbers = {}
+        for path, given in values.items():
+            known = self.numbers.get(path)
+            if known is None or _reorders(path) or not isinstance(given, str | float | int):
+                return self._reread(values)
+            try:
+                quantity = read_quantity(given, known.param.kind, path)
+            except InputError:
+                return self._reread(values)
+            if (quantity.unit.kind, quantity.unit.currency) != (known.kind, known.unit.currency):
+                return self._reread(values)
+            numbers[path] = quantity.value
+        return self._renumbered(numbers, values)
+
+    def with_si(self, values: Mapping[str, float]) -> Case:
+        """A copy with these SI numbers, each on the basis (mass or volume) that it already has."""
+        edits = {path: _Si(float(value)) for path, value in values.items() if self.number(path)}
+        if any(map(_reorders, values)):
+            return self._reread(edits)
+        return self._renumbered({path: edit.value for path, edit in edits.items()}, edits)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The case as the tables of its file."""
+        return self._edited(copy.deepcopy(self._document), self._edits)
+
+    def table(self, name: str) -> dict[str, Any]:
+        """A study's own table, as typed."""
+        table = self._document.get(name)
+        return table if isinstance(table, dict) else {}
+
+    def to_toml(self, folder: Path | None = None) -> str:
+        """The text of the case, with the comments and units it came with, for a file in `folder`."""
+        from oleoduct.case.writing import rewritten
+
+        document = {"format": FORMAT, **self.to_dict()}
+        route = document["pipe"].get("route")
+        if isinstance(route, str) and folder and self.origin.folder:
+            document["pipe"]["route"] = _relative(self.origin.folder / route, folder)
+        return rewritten(self.origin.text, document)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        path = Path(path)
+        path.write_text(self.to_toml(path.resolve().parent), encoding="utf-8")
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name!r}>"
+
+    def _arrange(self) -> None:
+        at_rest = self._values.get("inlet.flow") == 0 and "inlet.flow" not in self.free
+        self.layout = arrange(self.spec, order_of(self.spec, self._values, *self.span), at_rest)
+        rules.check_numbers(self.spec, self._values, self.layout, self.free)
+
+    def _renumbered(self, numbers: Mapping[str, float], edits: Mapping[str, Any]) -> Case:
+        case = object.__new__(Case)
+        case.__dict__.update(self.__dict__)
+        case._values, case._edits = {**self._values, **numbers}, {**self._edits, **edits}
+        for path, value in numbers.items():
+            number = self.numbers[path]
+            check_bounds(value, number, path)
+            if number.default is not None:
+                case.numbers = {**case.numbers, path: Number(number.param, number.unit)}
+        case._arrange()
+        return case
+
+    def _reread(self, edits: Mapping[str, Any]) -> Case:
+        same_route = not any(path == "pipe" or str(path).startswith(ROUTE) for path in edits)
+        return Case(
+            self._edited(self.to_dict(), edits), self.origin, self.route if same_route else None
+        )
+
+    def _edited(self, document: dict[str, Any], edits: Mapping[str, Any]) -> dict[str, Any]:
+        for path, given in edits.items():
+            if isinstance(given, _Si):
+                given = self._typed(path, given.value, find(document, path))
+            elif str(path).endswith(".expression"):
+                given = plain({"expression": given}).get("expression")
+            assign(document, str(path), plain(given), implied=path in self.numbers)
+        return document
+
+    def _typed(self, path: str, value: float, before: Any) -> str | float:
+        """An SI value as the user would type it: in the unit that they typed before."""
+        number = self.numbers[path]
+        facts = KINDS[number.kind]
+        unit = facts.metric if before is MISSING else split_quantity(before)[1] or facts.si
+        unit = unit.replace("¤", self.currency)
+        if not unit:
+            return float(f"{value:.13g}")
+        return f"{read_unit(unit, number.kind).from_si(value):.13g} {unit}"
+
+
+def load(path: str | os.PathLike[str]) -> Case:
+    """Read a case file."""
+    path = Path(path)
+    text = decode(read_bytes(path, MAX_BYTES), str(path))
+    return parse(Origin(path.resolve().parent, None, text, path.stem), str(path))
+
+
+def parse(origin: Origin, place: str) -> Case:
+    try:
+        document = tomllib.loads(origin.text)
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        cause = "it nests too deeply" if isinstance(error, RecursionError) else str(error)[:200]
+        raise InputError(
+            f"is not valid TOML: {cause}. A quantity with a unit goes in straight quotes, as in "
+            'length = "20 km", and no key or table may appear twice.',
+            place,
+        ) from None
+    return Case(plain(document), origin)
+
+
+def _check_format(version: Any) -> None:
+    if isinstance(version, bool) or version != FORMAT:
+        later = isinstance(version, int | float) and version > FORMAT
+        mend = "Upgrade Oleoduct to open it." if later else f"Write format = {FORMAT}."
+        raise InputError(
+            f"is {quoted(version)}, and this version reads format {FORMAT}. {mend}", "format"
+        )
+
+
+def _reorders(path: str) -> bool:
+    """Whether the number is in a table of temperatures, whose order is part of the structure."""
+    return ".temperatures." in path
+
+
+def _relative(file: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(file, folder)).as_posix()
+    except ValueError:
+        return file.as_posix()

@@ -1,0 +1,136 @@
+"""Find and set values by path in a case's document, whether plain or with its comments."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Collection, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+from oleoduct.errors import InputError, quoted, suggest
+
+MAX_NESTING = 12
+MISSING = object()
+
+
+def plain(value: Any, depth: int = 0) -> Any:
+    """A copy in dicts, lists, numbers and text. A SymPy expression becomes a formula's text."""
+    if depth > MAX_NESTING:
+        raise InputError(f"nests deeper than the limit of {MAX_NESTING}. Flatten it.", "case")
+    if isinstance(value, Mapping):
+        return {
+            str(key): str(item)
+            if key == "expression" and _symbolic(item)
+            else plain(item, depth + 1)
+            for key, item in value.items()
+            if item is not None
+        }
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+        return [plain(item, depth + 1) for item in value]
+    if _symbolic(value):
+        return float(value) if value.is_number else {"law": "formula", "expression": str(value)}
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return int(value) if isinstance(value, Integral) else float(value)
+    return value
+
+
+def _symbolic(value: Any) -> bool:
+    return hasattr(value, "free_symbols")
+
+
+def flatten(table: Mapping[str, Any], keys: Collection[str] = ()) -> dict[str, Any]:
+    """A table keyed by paths, whether they were quoted or left to nest. An entry is anything but
+    a table, or a table with one of `keys`."""
+    flat = {}
+    for name, entry in table.items():
+        nested = isinstance(entry, Mapping) and entry and not any(key in keys for key in entry)
+        if nested and (
+            not keys or all(isinstance(item, Mapping | list) for item in entry.values())
+        ):
+            flat |= {f"{name}.{rest}": item for rest, item in flatten(entry, keys).items()}
+        else:
+            flat[name] = entry
+    return flat
+
+
+def read_setting(text: str, option: str = "--set") -> tuple[str, Any]:
+    """`PATH=VALUE`, where the value is TOML or plain text. An empty value removes the key."""
+    path, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not path:
+        raise InputError(
+            f'{quoted(text)} is not PATH=VALUE. Write it like "inlet.temperature=80 degC".', option
+        )
+    try:
+        return path, tomllib.loads(f"value = {value}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError):
+        return path, value or None
+
+
+def find(document: Any, path: str) -> Any:
+    while path:
+        key, path = _child(document, path)
+        if key is None or (isinstance(document, dict) and key not in document):
+            return MISSING
+        document = document[key]
+    return document
+
+
+def assign(document: Any, path: str, value: Any, implied: bool = False) -> None:
+    """Set a value, or remove it if it is None. `implied` says that the path is known to be in the
+    case, even if the document leaves it to a default."""
+    holder, rest = document, path
+    while True:
+        key, after = _child(holder, rest)
+        if key is None and implied:
+            name, _, after = rest.rpartition(".")
+            holder.insert(0, {"name": name})
+            key = 0
+        if key is None:
+            names = [
+                entry["name"] for entry in holder if isinstance(entry, dict) and "name" in entry
+            ]
+            hint = suggest(rest.partition(".")[0], names) if names else "Check it against the case."
+            raise InputError(
+                f"names no entry of the list {path.removesuffix(rest)[:-1]}. {hint}", path
+            )
+        if not after:
+            break
+        held = holder[key] if isinstance(holder, list) else holder.get(key)
+        if held is None and value is None:
+            return
+        if held is None or isinstance(held, bool):
+            holder[key] = [] if key in ("layers", "fittings", "sections", "stations") else {}
+        elif key == "friction" and isinstance(held, str):
+            holder[key] = {"law": str(held)}
+        elif not isinstance(held, dict | list):
+            owner = path.removesuffix(after)[:-1]
+            raise InputError(
+                f"{owner} is a single value here. Set that, or give it a whole law.", path
+            )
+        holder, rest = holder[key], after
+    if value is not None:
+        holder[key] = value
+    elif isinstance(holder, list) or key in holder:
+        del holder[key]
+
+
+def _child(holder: Any, path: str) -> tuple[Any, str]:
+    """The key or index that the path starts with, and the rest of the path."""
+    first, _, rest = path.partition(".")
+    if isinstance(holder, dict):
+        names = {name: name for name in holder}
+    elif isinstance(holder, list):
+        names = {
+            str(entry["name"])
+            if isinstance(entry, dict) and "name" in entry
+            else str(index + 1): index
+            for index, entry in enumerate(holder)
+        }
+    else:
+        return None, rest
+    # Names may hold dots, so the longest that fits is taken.
+    fitting = [name for name in names if path == name or path.startswith(f"{name}.")]
+    if fitting:
+        name = max(fitting, key=len)
+        return names[name], path[len(name) + 1 :]
+    return first if isinstance(holder, dict) else None, rest

@@ -1,0 +1,239 @@
+"""Cut a line into uniform segments and the junctions between them.
+
+Each piece sees only its own part of the case, under local paths, so pieces that are built alike
+share one set of equations however many there are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from oleoduct.case.display import show
+from oleoduct.errors import InputError
+from oleoduct.model.ends import AT_REST
+from oleoduct.model.spec import Spec
+
+INLET_KEYS = ("inlet.flow", "inlet.pressure", "inlet.temperature")
+BORE = "pipe.inner_diameter"
+
+Order = tuple[tuple[str, tuple[str, ...], str], ...]
+"""For each break in the line: the path of its position, its stations, and the section after it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """`binding` maps each local path to the case's, and `at` is the path of the position."""
+
+    kind: str
+    name: str
+    spec: Spec
+    binding: Mapping[str, str]
+    at: str
+
+    def path_of(self, local: str) -> str:
+        """The case's path for a local path, which may name a table or a law."""
+        for inner, outer in self.binding.items():
+            if f"{inner}.".startswith(f"{local}."):
+                return outer.removesuffix(inner[len(local) :])
+        return local
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """`added` are the numbers that the equations need and the case does not hold."""
+
+    pieces: tuple[Piece, ...]
+    added: tuple[str, ...]
+    at_rest: bool
+
+
+class _View:
+    """Part of a case under local paths. A number is held as the path that it has in the case."""
+
+    def __init__(
+        self, choices: dict[str, Any] | None = None, numbers: dict[str, str] | None = None
+    ):
+        self.choices, self.numbers = choices or {}, numbers or {}
+
+    def __or__(self, other: _View) -> _View:
+        return _View(self.choices | other.choices, self.numbers | other.numbers)
+
+    def without(self, *prefixes: str) -> _View:
+        dotted = tuple(f"{prefix}." for prefix in prefixes)
+        choices, numbers = (
+            {path: value for path, value in part.items() if not f"{path}.".startswith(dotted)}
+            for part in (self.choices, self.numbers)
+        )
+        return _View(choices, numbers)
+
+    def under(self, prefix: str, local: str | None = None) -> _View:
+        local = prefix if local is None else local
+        choices, numbers = (
+            {
+                (local + path[len(prefix) :]).lstrip("."): value
+                for path, value in part.items()
+                if f"{path}.".startswith(f"{prefix}.")
+            }
+            for part in (self.choices, self.numbers)
+        )
+        return _View(choices, numbers)
+
+    def piece(self, kind: str, name: str, at: str) -> Piece:
+        spec = Spec(dict(sorted(self.choices.items())), sorted(self.numbers))
+        return Piece(kind, name, spec, self.numbers, at)
+
+
+def line_end(spec: Spec) -> str:
+    return "pipe.length" if "pipe.length" in spec else "line.end"
+
+
+def order_of(spec: Spec, values: Mapping[str, float], start: float, end: float) -> Order:
+    """Sort the breaks, and refuse any that lie off the line or overlap."""
+    near = 1e-9 * (end - start)
+    marks = [(start, "line.start", ""), (end, line_end(spec), "")]
+    sections = []
+
+    def position(path: str, absent: float = 0.0, station: str = "") -> float:
+        if path not in values:
+            return absent
+        if not start - near <= values[path] <= end + near:
+            raise InputError(
+                f"{show(values[path], 'distance', digits=6)} is off the line, which runs from "
+                f"{show(start, 'distance', digits=6)} to {show(end, 'distance', digits=6)}. "
+                "Move it on to the line.",
+                path,
+            )
+        marks.append((values[path], path, station))
+        return values[path]
+
+    for name in spec.choice("stations", ()):
+        position(f"stations.{name}.at", station=name)
+    for name in spec.choice("sections", ()):
+        first, last = position(f"sections.{name}.from", start), position(f"sections.{name}.to", end)
+        if last <= first + near:
+            raise InputError(
+                "ends where it starts, or before. Make `to` greater than `from`.",
+                f"sections.{name}",
+            )
+        sections.append((first, last, name))
+    sections.sort()
+    for (_, last, name), (first, _, following) in zip(sections, sections[1:], strict=False):
+        if first < last - near:
+            raise InputError(
+                f"starts at {show(first, 'distance')}, inside the section '{name}', which runs to "
+                f"{show(last, 'distance')}. Sections may not overlap: move one of the two.",
+                f"sections.{following}",
+            )
+    groups: list[list[int]] = []
+    for index in sorted(range(len(marks)), key=lambda index: marks[index][0]):
+        if not groups or marks[index][0] > marks[groups[-1][0]][0] + 2 * near:
+            groups.append([])
+        groups[-1].append(index)
+    order = []
+    for group in groups:
+        here = marks[group[-1]][0] + near
+        while sections and sections[0][1] <= here:
+            sections.pop(0)
+        inside = sections[0][2] if sections and sections[0][0] <= here else ""
+        stations = tuple(marks[index][2] for index in sorted(group) if marks[index][2])
+        order.append((marks[min(group)][1], stations, inside))
+    return tuple(order)
+
+
+@lru_cache(maxsize=256)
+def arrange(spec: Spec, order: Order, at_rest: bool) -> Layout:
+    pumps = [
+        f"stations.{name}.pressure_rise"
+        for name in spec.choice("stations", ())
+        if spec.choice(f"stations.{name}.kind") == "displacement_pump"
+    ]
+    wanted = ("line.start", "line.elevation", line_end(spec), *INLET_KEYS, *pumps)
+    added = tuple(path for path in wanted if path not in spec)
+    whole = _View(dict(spec.choices), {path: path for path in (*spec.numbers, *added)})
+    line = whole.without("stations", "sections")
+    entries = _by_entry(whole)
+    common = line.under("fluid") | line.under("inlet.pressure")
+    extent = line.under("line") | _View({AT_REST: at_rest}, {"line.end": line_end(spec)})
+    stretches = {
+        name: _stretch(line, entries.get(f"sections.{name}", _View()), line_end(spec))
+        for name in {section for _, _, section in order}
+    }
+    upstream = stretches[order[0][2]]
+    entering = line.under("inlet") | line.under("economics.supply_temperature") | extent
+    entering |= upstream.under("surroundings") if at_rest else _View()
+    pieces = [(common | entering).piece("inlet", "", "line.start")]
+    for (at, stations, section), after in zip(order, [*order[1:], None], strict=True):
+        for name in () if at_rest else stations:
+            view = common | upstream.under(BORE) | entries[f"stations.{name}"].under("", "station")
+            pieces.append(view.piece("station", name, at))
+        if after is None:
+            break
+        here = stretches[section]
+        if at_rest:
+            pieces.append(here.under("surroundings").piece("settling", section, at))
+        elif here.numbers[BORE] != upstream.numbers[BORE]:
+            view = common | upstream.under(BORE) | here.under(BORE, "next.inner_diameter")
+            pieces.append(view.piece("bore_change", section, at))
+        span = _View(numbers={"segment.start": at, "segment.end": after[0]})
+        pieces.append((common | extent | here | span).piece("segment", section, at))
+        upstream = here
+    leaving = line.under("outlet") | line.under("economics") | line.under("inlet.pressure") | extent
+    pieces.append(leaving.piece("outlet", "", line_end(spec)))
+    return Layout(tuple(pieces), added, at_rest)
+
+
+def _by_entry(whole: _View) -> dict[str, _View]:
+    """Each station's and section's own keys, each with a leading dot."""
+    entries = {
+        f"{kind}.{name}": _View()
+        for kind in ("stations", "sections")
+        for name in whole.choices.get(kind, ())
+    }
+    for part in ("choices", "numbers"):
+        for path, value in getattr(whole, part).items():
+            owner = path
+            while (owner := owner.rpartition(".")[0]) and owner not in entries:
+                pass
+            if owner:
+                getattr(entries[owner], part)[path[len(owner) :]] = value
+    return entries
+
+
+def _stretch(line: _View, section: _View, end: str) -> _View:
+    """The line's pipe, surroundings and limits, with a section's keys in place of theirs."""
+    own = section.under("")
+    edges = {
+        "section.start": own.numbers.get("from", "line.start"),
+        "section.end": own.numbers.get("to", end),
+    }
+    fittings = own.under("pipe.fittings", "section.fittings")
+    own = own.without("from", "to", "pipe.fittings")
+    base = (
+        line.under("pipe").without("pipe.length")
+        | line.under("surroundings")
+        | line.under("limits")
+    )
+    replaced = {".".join(path.split(".")[:2]) for path in (*own.choices, *own.numbers)}
+    if "pipe.layers" in replaced and "pipe.layers" not in own.choices:
+        # A nominal size alone changes the steel, and keeps what is wrapped round it.
+        replaced.remove("pipe.layers")
+        own = (
+            own.without("pipe.layers.steel.conductivity")
+            if "steel" in base.choices.get("pipe.layers", ())
+            else own
+        )
+        layers = base.choices.get("pipe.layers", ())
+        own.choices["pipe.layers"] = layers if "steel" in layers else ("steel", *layers)
+    if "surroundings.kind" in own.choices:
+        shared = [
+            f"surroundings.{key}"
+            for key in ("temperature", "temperature_gradient", "reference_elevation")
+        ]
+        inherited = shared if shared[0] not in own.numbers else []
+        base = base.without("surroundings") | _View(
+            numbers={p: p for p in inherited if p in base.numbers}
+        )
+    return base.without(*replaced) | own | fittings | _View(numbers=edges)

@@ -1,0 +1,350 @@
+"""Read a case's document against the schema, into SI numbers and choices keyed by path."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from oleoduct.case import nodes, schema
+from oleoduct.case.display import show
+from oleoduct.case.editing import flatten
+from oleoduct.case.standard_parts import fitting_constants, pipe_size
+from oleoduct.case.units import Unit, read_quantity
+from oleoduct.errors import InputError, quoted, suggest
+from oleoduct.model.catalogue import Param
+from oleoduct.model.formula import FUNCTIONS, parse_formula
+from oleoduct.model.spec import basis_key
+
+MAX_TEXT = 2000
+MAX_NAME = 80
+MAX_ROWS = 100
+MAX_CONSTANTS = 30
+_CONSTANT = Param("number", "A constant of a formula", low=-math.inf)
+
+
+@dataclass(frozen=True)
+class Number:
+    """What is known of a number besides its value. `default` is the text assumed, if it was."""
+
+    param: Param
+    unit: Unit
+    default: str | None = None
+
+    @property
+    def kind(self) -> str:
+        return self.unit.kind
+
+
+def check_bounds(value: float, number: Number, place: str) -> None:
+    param = number.param
+    if param.low < value <= param.high or (param.closed and value == param.low):
+        return
+    if value > param.high:
+        need = f"at most {show(param.high, number.kind)}"
+    elif param.low == 0 and number.kind == "temperature":
+        need = "above absolute zero"
+    elif param.low == 0 and number.kind in ("pressure", "vapor_pressure"):
+        need = "above a perfect vacuum"
+    elif param.low == 0:
+        need = "zero or more" if param.closed else "more than zero"
+    else:
+        need = f"{'at least' if param.closed else 'above'} {show(param.low, number.kind)}"
+    raise InputError(
+        f"is {show(value, number.kind)}, but must be {need}. Check it and its unit.", place
+    )
+
+
+class Reader:
+    def __init__(self, document: Mapping[str, Any]) -> None:
+        self.values: dict[str, float] = {}
+        self.numbers: dict[str, Number] = {}
+        self.choices: dict[str, Any] = {}
+        self.texts: dict[str, str] = {}
+        self._implied: dict[str, Any] = {}
+        if isinstance(document.get("fluid"), Mapping) and "api_gravity" in document["fluid"]:
+            self._implied["fluid.reference_temperature"] = "60 degF"
+        self.table(schema.CASE, document, "")
+
+    def node(self, node: nodes.Node, given: Any, path: str) -> None:
+        if isinstance(node, Param):
+            self.property(node, given, path)
+        elif isinstance(node, nodes.Table):
+            self.table(node, given, path)
+        elif isinstance(node, nodes.Entries):
+            self.entries(node, given, path)
+        elif isinstance(node, nodes.Option):
+            self.choices[path] = _option(given, node.options, path)
+        elif isinstance(node, nodes.NumberOrLaws):
+            self.number_or_laws(node, given, path)
+        elif isinstance(node, nodes.Text):
+            self.texts[path] = _text(given, path, MAX_TEXT)
+        elif isinstance(node, nodes.Formula):
+            self.formula(node, given, path)
+        elif isinstance(node, nodes.ByPath):
+            for name, entry in flatten(_mapping(given, path), node.keys).items():
+                if isinstance(entry, Mapping):
+                    check_keys(entry, node.keys, f"{path}.{name}")
+
+    def number(self, param: Param, given: Any, path: str, assumed: bool = False) -> None:
+        quantity = read_quantity(given, param.kind, path)
+        number = Number(param, quantity.unit, str(given) if assumed else None)
+        check_bounds(quantity.value, number, path)
+        self.values[path], self.numbers[path] = quantity.value, number
+
+    def property(self, param: Param, given: Any, path: str) -> None:
+        if not (param.varies and isinstance(given, Mapping)):
+            if isinstance(given, Mapping):
+                raise InputError("cannot follow a law here. Give a constant.", path)
+            self.number(param, given, path)
+            parts = [path]
+        else:
+            before = len(self.numbers)
+            self.table(nodes.temperature_laws(param), given, path)
+            if self.choices[f"{path}.law"] == "table":
+                self.rows(replace(param, varies=False), given, path)
+            parts = [
+                part
+                for part in list(self.numbers)[before:]
+                if self.numbers[part].param.kind == param.kind
+            ]
+        kinds = {self.numbers[part].kind for part in parts}
+        if len(kinds) > 1:
+            raise InputError(
+                "mixes dynamic and kinematic viscosities. Give them all one way.", path
+            )
+        if kinds - {param.kind}:
+            self.choices[basis_key(path)] = kinds.pop()
+
+    def table(self, table: nodes.Table, given: Any, path: str) -> None:
+        if table.optional and isinstance(given, bool):
+            if not given:
+                return
+            given = {}
+        given = _mapping(
+            {table.selector: given} if table.selector and isinstance(given, str) else given, path
+        )
+        fields, one_of, prefix = dict(table.fields), table.one_of, f"{path}." if path else ""
+        # A section's tables hold only what differs from the line's.
+        overriding = re.fullmatch(r"sections\..*\.(pipe|surroundings)", path) is not None
+        if table.selector:
+            variant = self.variant(table, given, path, overriding)
+            fields, one_of = {**fields, **variant.fields}, one_of + variant.one_of
+        check_keys(given, [*fields, *filter(None, [table.selector])], path, table)
+        for group in one_of:
+            if sum(key in given for key in group) != 1:
+                count = "only one" if any(key in given for key in group) else "one"
+                raise InputError(f"needs {count} of {' and '.join(group)}.", path)
+        if "length" in given:
+            self._implied["pipe.elevation_change"] = "0 m"
+        if "nominal_size" in fields:
+            given = self.sized(given, path)
+        if "constants" in fields:
+            self.constants(given.get("constants", {}), f"{path}.constants")
+        for key, node in fields.items():
+            if key in given:
+                self.node(node, given[key], prefix + key)
+            elif (assumed := self._implied.get(prefix + key)) is not None and isinstance(
+                node, Param
+            ):
+                self.number(node, assumed, prefix + key, assumed=True)
+            elif not overriding or (table.selector in given and key not in table.fields):
+                self.absent(node, prefix + key)
+
+    def variant(
+        self, table: nodes.Table, given: Mapping[str, Any], path: str, overriding: bool
+    ) -> nodes.Table:
+        place = f"{path}.{table.selector}"
+        if table.selector in given:
+            name = self.choices[place] = _option(given[table.selector], table.variants, place)
+            return table.variants[name]
+        if overriding:
+            return table.variants[self.choices["surroundings.kind"]]
+        if table.selector_optional:
+            return nodes.Table("")
+        every = [key for variant in table.variants.values() for key in variant.fields]
+        check_keys(given, [*table.fields, *every, table.selector], path)
+        raise InputError(f"is missing. Choose from: {', '.join(table.variants)}.", place)
+
+    def absent(self, node: nodes.Node, path: str) -> None:
+        number = node.number if isinstance(node, nodes.NumberOrLaws) else node
+        if isinstance(number, Param) and number.default is not None:
+            self.number(number, number.default, path, assumed=True)
+        elif isinstance(node, nodes.Option) and node.default:
+            self.choices[path] = node.default
+        elif isinstance(number, nodes.Formula) or not getattr(number, "optional", True):
+            laws = (
+                f", or {' or '.join(node.options)}" if isinstance(node, nodes.NumberOrLaws) else ""
+            )
+            raise InputError(
+                f"is missing. Add it: {node.help[0].lower()}{node.help[1:]}{laws}.", path
+            )
+
+    def entries(self, node: nodes.Entries, given: Any, path: str) -> None:
+        if not isinstance(given, list | tuple):
+            raise InputError(f"must be a list of tables. Head each one [[{path}]].", path)
+        if len(given) > node.limit:
+            raise InputError(
+                f"has {len(given)} entries, past the limit of {node.limit}. Merge some.", path
+            )
+        names: dict[str, None] = {}
+        for count, entry in enumerate(given, 1):
+            place = f"{path} (entry {count})"
+            if "name" not in _mapping(entry, place):
+                raise InputError("has no name. Give it one, for paths and reports to use.", place)
+            name = _text(entry["name"], f"{place}.name", MAX_NAME)
+            if not name or not name.isprintable() or name in names:
+                raise InputError(
+                    f"the name {quoted(name)} is empty, unprintable or taken. Give another.", place
+                )
+            names[name] = None
+            if node.entry is schema.FITTING:
+                constants = fitting_constants(name, entry, f"{path}.{name}")
+                self._implied |= {f"{path}.{name}.{key}": value for key, value in constants.items()}
+            self.table(
+                node.entry, {k: v for k, v in entry.items() if k != "name"}, f"{path}.{name}"
+            )
+        self.choices[path] = tuple(names)
+
+    def sized(self, given: Mapping[str, Any], path: str) -> Mapping[str, Any]:
+        """A nominal size implies the bore, and a first layer of steel."""
+        if "nominal_size" not in given and "schedule" not in given:
+            return given
+        bore, wall = pipe_size(given.get("nominal_size"), given.get("schedule"), path)
+        steel = f"{path}.layers.steel"
+        self._implied |= {
+            f"{path}.inner_diameter": f"{1000 * bore:.6g} mm",
+            f"{steel}.thickness": f"{1000 * wall:.6g} mm",
+            f"{steel}.conductivity": "45 W/m/K",
+        }
+        if "layers" not in given and path != "pipe":
+            self.table(schema.LAYER, {}, steel)
+            return given
+        layers = given.get("layers", [])
+        if not isinstance(layers, list | tuple):
+            return given
+        has_steel = any(
+            isinstance(layer, Mapping) and layer.get("name") == "steel" for layer in layers
+        )
+        return given if has_steel else {**given, "layers": [{"name": "steel"}, *layers]}
+
+    def number_or_laws(self, node: nodes.NumberOrLaws, given: Any, path: str) -> None:
+        names = [given] if isinstance(given, str) and given.strip()[:1].isalpha() else given
+        if not isinstance(names, list | tuple):
+            self.number(node.number, given, path)
+            return
+        chosen = self.choices[path] = tuple(_option(name, node.options, path) for name in names)
+        if not chosen or len({node.options[name] for name in chosen}) < len(chosen):
+            kinds = " and ".join(family.partition("_")[0] for family in node.families)
+            raise InputError(f"takes one law at most for each of: {kinds}. Name one or two.", path)
+
+    def constants(self, given: Any, path: str) -> None:
+        if len(_mapping(given, path)) > MAX_CONSTANTS:
+            raise InputError(
+                f"has more than the limit of {MAX_CONSTANTS}. Fold some together.", path
+            )
+        for name, value in given.items():
+            if (
+                not re.fullmatch(r"[A-Za-z_]\w{0,30}", str(name), re.ASCII)
+                or name.lower() in FUNCTIONS
+            ):
+                raise InputError(
+                    f"{quoted(name)} cannot name a constant. Use a word such as k1.", path
+                )
+            self.number(_CONSTANT, value, f"{path}.{name}")
+        self.choices[path] = tuple(given)
+
+    def formula(self, node: nodes.Formula, given: Any, path: str) -> None:
+        text = self.choices[path] = _text(given, path, MAX_TEXT)
+        constants = self.choices[f"{path.rpartition('.')[0]}.constants"]
+        if taken := set(constants) & set(node.variables):
+            raise InputError(f"{taken.pop()} is a variable here. Rename the constant.", path)
+        expression = parse_formula(
+            text, {n: sp.Symbol(n) for n in (*node.variables, *constants)}, path
+        )
+        if "shear_rate" in node.variables and not expression.has(sp.Symbol("shear_rate")):
+            raise InputError(
+                "does not depend on shear_rate. Write the stress as a function of it.", path
+            )
+
+    def rows(self, param: Param, given: Mapping[str, Any], path: str) -> None:
+        columns = {
+            "temperatures": Param("temperature", "A temperature of the table"),
+            "values": param,
+        }
+        lengths = {
+            len(column) if isinstance(column := given.get(key), list | tuple) else 0
+            for key in columns
+        }
+        if len(lengths) > 1 or not 2 <= (count := lengths.pop()) <= MAX_ROWS:
+            raise InputError(
+                f"needs lists of temperatures and values, of one length from 2 to {MAX_ROWS}.", path
+            )
+        for key, kind in columns.items():
+            for row, entry in enumerate(given[key], 1):
+                self.number(kind, entry, f"{path}.{key}.{row}")
+        kept, direction = [1], 0.0
+        for row in range(2, count + 1):
+            warmer, changed = (
+                self.values[f"{path}.{key}.{row}"] - self.values[f"{path}.{key}.{kept[-1]}"]
+                for key in columns
+            )
+            if abs(warmer) < 1e-9 and abs(changed) <= 1e-9 * self.values[f"{path}.values.{row}"]:
+                continue
+            if abs(warmer) < 1e-9:
+                raise InputError(
+                    f"rows {kept[-1]} and {row} give two values at one temperature. Keep one.", path
+                )
+            if warmer * direction < 0:
+                raise InputError(f"row {row} is out of order. Sort the table by temperature.", path)
+            kept.append(row)
+            direction = warmer
+        if len(kept) < 2:
+            raise InputError("has only one temperature. Add another, or give a constant.", path)
+        self.choices[f"{path}.rows"] = tuple(kept if direction > 0 else reversed(kept))
+
+
+def check_keys(
+    given: Mapping[str, Any], known: Any, path: str, table: nodes.Table | None = None
+) -> None:
+    for key in given:
+        if key in known:
+            continue
+        hint = suggest(str(key), known)
+        owners = (
+            [name for name, variant in table.variants.items() if key in variant.fields]
+            if table
+            else []
+        )
+        if table and owners:
+            hint = (
+                f"It belongs with {table.selector} = {' or '.join(map(repr, owners[:4]))}. {hint}"
+            )
+        raise InputError(f"unknown key. {hint}", f"{path}.{str(key)[:MAX_NAME]}".lstrip("."))
+
+
+def _mapping(given: Any, path: str) -> Mapping[str, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"must be a table of keys, not {quoted(given)}.", path or "case")
+    return given
+
+
+def _text(given: Any, path: str, limit: int) -> str:
+    if not isinstance(given, str) or len(given) > limit:
+        raise InputError(f"must be text in quotes, of up to {limit} characters.", path)
+    return given
+
+
+def _option(given: Any, options: Any, path: str) -> str:
+    name = (
+        re.sub(r"[- ]", "_", given.strip().lower()).replace("ø", "o")
+        if isinstance(given, str)
+        else ""
+    )
+    if name not in options:
+        raise InputError(f"{quoted(given)} is not a choice here. {suggest(name, options)}", path)
+    return name

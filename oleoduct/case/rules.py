@@ -1,0 +1,257 @@
+"""Rules that span several keys of a case."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from oleoduct.case.display import show
+from oleoduct.case.layout import BORE, INLET_KEYS, Layout, Piece
+from oleoduct.case.reader import Number
+from oleoduct.errors import InputError, Notice, quoted, suggest
+from oleoduct.model.spec import Spec
+
+HYDRAULIC = ("inlet.flow", "inlet.pressure", "outlet.pressure")
+THERMAL = ("inlet.temperature", "outlet.temperature")
+DEFAULT_TOLERANCE = 1e-6
+_SYMBOLS = {"US$": "USD", "€": "EUR", "£": "GBP"}
+
+
+def read_solve(solve: Mapping[str, Any], spec: Spec) -> tuple[tuple[str, ...], float]:
+    """The freed paths and the tolerance."""
+    free, tolerance = solve.get("free", []), solve.get("tolerance", DEFAULT_TOLERANCE)
+    free = [free] if isinstance(free, str) else free
+    if not isinstance(free, list) or not all(isinstance(path, str) for path in free):
+        raise InputError('must be a list of paths, such as ["pipe.inner_diameter"].', "solve.free")
+    for path in free:
+        if not spec.is_number(path):
+            hint = suggest(path, spec.numbers)
+            raise InputError(
+                f"{quoted(path)} is not a number in this case. Give it a first guess. {hint}",
+                "solve.free",
+            )
+        if path.startswith("outlet.") or free.count(path) > 1:
+            raise InputError(
+                f"{path} is listed twice, or is an outlet condition. Remove it.", "solve.free"
+            )
+    if (
+        isinstance(tolerance, bool)
+        or not isinstance(tolerance, int | float)
+        or not 1e-12 <= tolerance <= 1e-2
+    ):
+        raise InputError("must be a number from 1e-12 to 1e-2.", "solve.tolerance")
+    return tuple(free), float(tolerance)
+
+
+def check_ends(spec: Spec, free: tuple[str, ...]) -> None:
+    hydraulic, thermal = (
+        [path for path in paths if path in spec] for paths in (HYDRAULIC, THERMAL)
+    )
+    if len(hydraulic) < 2:
+        has = f"only {hydraulic[0]}" if hydraulic else "none"
+        raise InputError(
+            f"too few. Give two of {', '.join(HYDRAULIC)}; the case has {has}.", "end conditions"
+        )
+    if not thermal:
+        raise InputError(f"too few. Give {' or '.join(THERMAL)}.", "end conditions")
+    spare = len(hydraulic) + len(thermal) - 3 - len(free)
+    if spare > 0:
+        given = ", ".join(hydraulic * (len(hydraulic) > 2) + thermal * (len(thermal) > 1))
+        raise InputError(
+            f"too many. Remove {spare} of {given}, or name {spare} more number(s) to solve for in solve.free.",
+            "end conditions",
+        )
+    if spare < 0:
+        missing = ", ".join(path for path in HYDRAULIC + THERMAL if path not in spec)
+        mend = f"Add one of {missing}, or free fewer." if missing else "Free two at most."
+        raise InputError(
+            f"too few for solve.free, where each number takes one more. {mend}", "end conditions"
+        )
+    if "inlet.pressure" in free and "outlet.pressure" not in spec:
+        raise InputError("no pressure is fixed. Give outlet.pressure.", "end conditions")
+    pumps = [
+        n
+        for n in spec.choice("stations", ())
+        if spec.choice(f"stations.{n}.kind") == "displacement_pump"
+    ]
+    if len(pumps) > 1:
+        raise InputError(
+            "two displacement pumps in series would each set the flow. Make one a `pump` with a pressure_rise.",
+            f"stations.{pumps[1]}",
+        )
+    if pumps and INLET_KEYS[0] in spec and not free:
+        raise InputError(
+            "a displacement pump sets the flow. Remove inlet.flow and give both end pressures.",
+            f"stations.{pumps[0]}",
+        )
+
+
+def check_structure(spec: Spec) -> None:
+    def has(path: str) -> bool:
+        return path in spec or f"{path}.law" in spec
+
+    def refuse(wrong: bool, path: str, message: str) -> None:
+        if wrong:
+            raise InputError(message, path)
+
+    refuse(
+        "pipe.length" not in spec and "pipe.elevation_change" in spec,
+        "pipe.elevation_change",
+        "the route sets the elevations. Remove this key.",
+    )
+    for oil in ("fluid", "fluid.diluent"):
+        refuse(
+            f"{oil}.density.law" in spec and has(f"{oil}.thermal_expansion"),
+            f"{oil}.thermal_expansion",
+            "the density's law sets the expansion. Remove one of the two.",
+        )
+    mixed = "fluid.diluent.model" in spec or "fluid.emulsion.model" in spec
+    refuse(
+        mixed and has("fluid.rheology.yield_stress"),
+        "fluid.rheology.model",
+        "the dilution and emulsion laws do not say what becomes of a yield stress. Give the "
+        "mixture's own measured rheology, or a crude with no yield stress.",
+    )
+    refuse(
+        has("fluid.solids.friction") and "fluid.solids.particle_size" not in spec,
+        "fluid.solids.particle_size",
+        "is missing, and the friction law needs it. Add the particles' diameter.",
+    )
+    for path, choice in spec.choices.items():
+        if path.endswith(".law") and choice not in ("formula", "table"):
+            owner = path.removesuffix(".law")
+            alone = (f"{owner}.reference" in spec) != (f"{owner}.at" in spec)
+            refuse(alone, owner, "an anchor needs both reference and at. Add the other.")
+    heats = "economics.supply_temperature" in spec
+    for name in spec.choice("stations", ()):
+        heats |= spec.choice(f"stations.{name}.kind") == "heater"
+        added = spec.choice(f"stations.{name}.fluid", "same")
+        table = "fluid.diluent" if added == "diluent" else "fluid.emulsion"
+        message = f"injects {added}, which the case does not describe. Add [{table}]."
+        refuse(added != "same" and f"{table}.model" not in spec, f"stations.{name}.fluid", message)
+    refuse(
+        heats and "economics.electricity_price" in spec and "economics.heat_price" not in spec,
+        "economics.heat_price",
+        'is missing, and the line is heated. Add it, such as "4 USD/GJ".',
+    )
+    emits = "economics.heat_emissions" in spec or "economics.electricity_emissions" in spec
+    refuse(
+        "economics.carbon_price" in spec and not emits,
+        "economics.carbon_price",
+        "needs emission factors. Add electricity_emissions and heat_emissions.",
+    )
+
+
+def currency_of(stated: str | None, numbers: Mapping[str, Number]) -> str:
+    prices = {
+        path: number.unit.currency for path, number in numbers.items() if number.unit.currency
+    }
+    codes = [_SYMBOLS.get(sign, sign) for sign in prices.values()]
+    currency = stated or next((code for code in codes if code.isalpha()), "USD")
+    if len(currency) > 10 or not currency.isprintable():
+        raise InputError("must be a short code, such as USD.", "economics.currency")
+    for path, code in zip(prices, codes, strict=True):
+        if code.isalpha() and code != _SYMBOLS.get(currency, currency):
+            raise InputError(
+                f"is in {code}, but the case is in {currency}. Convert it: no exchange rate is assumed.",
+                path,
+            )
+    return currency
+
+
+def check_numbers(
+    spec: Spec, values: Mapping[str, float], layout: Layout, free: tuple[str, ...]
+) -> None:
+    if abs(values.get("pipe.elevation_change", 0)) > values.get("pipe.length", 0) * (1 + 1e-12):
+        raise InputError(
+            "is more than the length, which is measured along the pipe. Check both.",
+            "pipe.elevation_change",
+        )
+    for smaller, larger, message in _comparisons(spec):
+        if values[smaller] >= values[larger] if message else values[smaller] == values[larger]:
+            raise InputError(message or "equals `at`. Give two different temperatures.", larger)
+    for piece in _distinct_segments(layout):
+        _check_segment(piece, values)
+    if layout.at_rest:
+        flows = [
+            p for p in values if p.startswith("stations.") and p.endswith(".flow") and values[p] > 0
+        ]
+        if flows or free:
+            raise InputError(
+                f"is zero, so the line is at rest, which {(*flows, 'solve.free')[0]} contradicts. Give a flow.",
+                "inlet.flow",
+            )
+
+
+@lru_cache(maxsize=256)
+def _comparisons(spec: Spec) -> list[tuple[str, str, str]]:
+    """Pairs in which the second must be greater, with the message; or must differ, with none."""
+    pairs = [
+        (
+            "rated_head",
+            "shutoff_head",
+            "must be above rated_head, for a curve that falls with flow.",
+        ),
+        ("at", "second_at", ""),
+        ("origin", "at", "must be above the law's origin."),
+    ]
+    return [
+        (f"{owner}.{first}", path, message)
+        for path in spec.numbers
+        for owner, _, key in [path.rpartition(".")]
+        for first, second, message in pairs
+        if key == second and spec.is_number(f"{owner}.{first}")
+    ]
+
+
+@lru_cache(maxsize=256)
+def _distinct_segments(layout: Layout) -> list[Piece]:
+    pieces = list(
+        {piece.name: piece for piece in layout.pieces if piece.kind == "segment"}.values()
+    )
+    for piece in pieces:
+        path = piece.binding.get("pipe.wall_viscosity.laminar_exponent")
+        if path and piece.spec.choice("surroundings.kind") == "coefficient":
+            raise InputError(
+                "needs the wall's temperature, which an overall coefficient does not give. Describe the wall and its surroundings, or remove this.",
+                path.rpartition(".")[0],
+            )
+    return pieces
+
+
+def _check_segment(piece: Piece, values: Mapping[str, float]) -> None:
+    paths = piece.binding
+    radius = values[paths[BORE]] / 2
+    if values[paths["pipe.roughness"]] >= radius:
+        raise InputError("is more than the pipe's radius. Check its unit.", paths["pipe.roughness"])
+    for name in piece.spec.choice("pipe.layers", ()):
+        radius += values[paths[f"pipe.layers.{name}.thickness"]]
+    if (path := paths.get("surroundings.depth")) and values[path] <= radius:
+        raise InputError(
+            f"is the depth of the axis, and must exceed the outer radius of {show(radius, 'height')}. "
+            "For a partly buried pipe, use air or water with surroundings.burial.",
+            path,
+        )
+    if (path := paths.get("surroundings.burial.depth")) and abs(values[path]) >= radius:
+        raise InputError(
+            f"must be within the outer radius of {show(radius, 'height')} of the surface. For a "
+            "deeper pipe use the kind soil, and for a higher one remove the burial.",
+            path,
+        )
+
+
+def remarks(spec: Spec, numbers: Mapping[str, Number], pipe: Mapping[str, Any]) -> list[Notice]:
+    """Warnings of keys that were given and have no effect."""
+    found = []
+    kinds = {choice for path, choice in spec.choices.items() if path.endswith("surroundings.kind")}
+    if kinds == {"coefficient"} and (pipe.get("layers") or "inner_film" in pipe):
+        message = "overall_u stands for the whole wall, so the layers and films given do not affect heat loss."
+        found.append(Notice("wall_ignored", message))
+    if "nominal_size" in pipe and numbers[BORE].default is None:
+        found.append(
+            Notice(
+                "bore_overridden", "pipe.inner_diameter overrides the bore of pipe.nominal_size."
+            )
+        )
+    return found

@@ -1,0 +1,317 @@
+"""Every table and key of a case file. The keys of laws and stations come from the model."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from oleoduct.case.nodes import (
+    ByPath,
+    Entries,
+    Node,
+    NumberOrLaws,
+    Option,
+    Raw,
+    Table,
+    Text,
+    family,
+    law_table,
+)
+from oleoduct.model.catalogue import Param
+from oleoduct.model.laws.dispersions import redissolution
+from oleoduct.model.laws.friction import darby, mixing_loss, wall_viscosity
+from oleoduct.model.limits import LIMITS, VAPOR_PRESSURE
+from oleoduct.model.stations import EQUIPMENT
+
+FORMAT = 1
+ANY = -math.inf
+
+
+def _optional(kind: str, help: str, *, varies: bool = False, closed: bool = False) -> Param:
+    return Param(kind, help, optional=True, varies=varies, closed=closed)
+
+
+def _share(help: str) -> Param:
+    return Param("fraction", help, 0.0, closed=True, high=0.999)
+
+
+def _salinity(default: str) -> Param:
+    return Param("fraction", "Mass fraction of salt", default, closed=True, high=0.15)
+
+
+_THERMAL = {
+    "heat_capacity": _optional("heat_capacity", "Specific heat capacity", varies=True),
+    "thermal_conductivity": _optional("conductivity", "Thermal conductivity", varies=True),
+}
+_OIL: dict[str, Node] = {
+    "density": _optional("density", "Density at the reference temperature", varies=True),
+    "api_gravity": Param("number", "API gravity", optional=True, low=-10, high=120),
+    "thermal_expansion": Param(
+        "per_temperature", "Volumetric expansion", optional=True, closed=True, high=0.005
+    ),
+    **_THERMAL,
+}
+_DENSITY = (("density", "api_gravity"),)
+
+DILUENT = Table(
+    "A light oil blended into the crude",
+    {
+        "fraction": _share("Share of the blend, by standard volume"),
+        **_OIL,
+        "viscosity": Param("viscosity", "The diluent's viscosity", varies=True),
+    },
+    optional=True,
+    selector="model",
+    variants=family("dilution"),
+    one_of=_DENSITY,
+)
+EMULSION = Table(
+    "Water emulsified with the oil",
+    {
+        "water_cut": _share("Water's share of the liquid, by standard volume"),
+        "inversion": NumberOrLaws(
+            Param("fraction", "Water cut above which water is continuous", closed=True, high=1),
+            ("inversion",),
+        ),
+        "salinity": _salinity("0 %"),
+        "water_viscosity": _optional("viscosity", "If not that of plain water", varies=True),
+    },
+    optional=True,
+    selector="model",
+    variants=family("emulsion"),
+)
+SOLIDS = Table(
+    "Particles dispersed in the liquid",
+    {
+        "mass_fraction": _share("Solids' share of the mixture, by mass"),
+        "density": Param("density", "Density of the particles"),
+        "particle_size": _optional("particle_size", "Diameter, for settling and deposition"),
+        **_THERMAL,
+        "friction": Table(
+            "Friction of settling solids, in place of a relative viscosity",
+            optional=True,
+            selector="law",
+            variants=family("slurry"),
+        ),
+        "redissolution": replace(law_table(redissolution), optional=True),
+    },
+    optional=True,
+    selector="model",
+    variants=family("dispersion"),
+    selector_optional=True,
+    one_of=(("model", "friction"),),
+)
+FLUID = Table(
+    "The crude, and what is mixed into it",
+    {
+        **_OIL,
+        "reference_temperature": Param(
+            "temperature", "Of densities and standard volumes", "15 degC"
+        ),
+        "vapor_pressure": VAPOR_PRESSURE,
+        "rheology": Table("The crude's flow curve", selector="model", variants=family("rheology")),
+        "diluent": DILUENT,
+        "emulsion": EMULSION,
+        "solids": SOLIDS,
+    },
+    one_of=_DENSITY,
+)
+
+LAYER = Table(
+    "A layer of the wall",
+    {
+        "thickness": Param("thickness", "Radial thickness", closed=True, high=10),
+        "conductivity": Param("conductivity", "Thermal conductivity", varies=True),
+        "price": _optional("volume_price", "Installed price for its volume", closed=True),
+    },
+)
+FITTING = Table(
+    "A kind of fitting", {"count": Param("number", "How many", closed=True), **darby.params}
+)
+SECTION_PIPE = Table(
+    "The pipe",
+    {
+        "inner_diameter": Param("diameter", "Bore", high=20),
+        "nominal_size": Raw('Nominal size, such as 12 or "DN300", for the bore and the steel'),
+        "schedule": Raw('Schedule, such as 40 or "STD"'),
+        "roughness": Param("roughness", "Absolute roughness", "0.045 mm", closed=True),
+        "inner_film": NumberOrLaws(
+            _optional("film", "Inner film: a coefficient or correlations"),
+            ("laminar_film", "turbulent_film"),
+        ),
+        "friction": Table(
+            "Turbulent friction", optional=True, selector="law", variants=family("friction")
+        ),
+        "mixing_loss": replace(law_table(mixing_loss), optional=True),
+        "wall_viscosity": replace(law_table(wall_viscosity), optional=True),
+        "tracing": _optional("heat_per_length", "Heat tracing", closed=True),
+        "layers": Entries("Wall layers, from the inside out", LAYER, 50),
+        "fittings": Entries("Fittings, spread along the pipe", FITTING, 100),
+    },
+)
+PIPE = Table(
+    "The pipe",
+    {
+        "length": Param("distance", "Length along the pipe", optional=True, high=1e8),
+        "elevation_change": Param("height", "Outlet above inlet", optional=True, low=ANY),
+        "route": Raw("A survey: a file's name, or a list of [distance, elevation]"),
+        "route_columns": Raw('The survey\'s columns, as a list of "HEADER=NAME [UNIT]"'),
+        "route_decimal": Raw('The survey\'s decimal mark: "point" or "comma"'),
+        "route_sheet": Raw("The survey's sheet"),
+        **SECTION_PIPE.fields,
+    },
+    one_of=(("length", "route"),),
+)
+
+_EXPOSED: dict[str, Node] = {
+    "velocity": Param(
+        "velocity", "Wind or current across the pipe", "0 m/s", closed=True, high=200
+    ),
+    "film": NumberOrLaws(
+        _optional("film", "Outer film: a coefficient that includes radiation, or correlations"),
+        ("forced_film", "natural_film"),
+    ),
+    "burial": Table(
+        "Partial burial",
+        {
+            "depth": Param("height", "Of the axis; negative above the ground", low=ANY),
+            "conductivity": Param("conductivity", "Conductivity of the soil"),
+        },
+        optional=True,
+    ),
+}
+_EMISSIVITY = Param("fraction", "Emissivity of the surface", 0.9, closed=True, high=1)
+SURROUNDINGS = Table(
+    "What lies round the pipe",
+    {
+        "temperature": Param("temperature", "Undisturbed temperature"),
+        "temperature_gradient": Param(
+            "temperature_gradient", "Its rise with elevation", optional=True, low=ANY
+        ),
+        "reference_elevation": Param(
+            "height", "Where it has the stated value, if not at zero", optional=True, low=ANY
+        ),
+    },
+    selector="kind",
+    variants={
+        "air": Table("In air", {**_EXPOSED, "emissivity": _EMISSIVITY}),
+        "water": Table("In water", {**_EXPOSED, "salinity": _salinity("3.5 %")}),
+        "soil": Table(
+            "Buried",
+            {
+                "depth": Param("height", "Depth of the axis"),
+                "conductivity": Param("conductivity", "Conductivity of the soil"),
+            },
+        ),
+        "coefficient": Table(
+            "A given overall coefficient",
+            {"overall_u": Param("film", "On the inner diameter, for the whole wall", closed=True)},
+        ),
+    },
+)
+
+_END = {
+    "pressure": Param("pressure", "Pressure", optional=True, high=1e10),
+    "temperature": _optional("temperature", "Temperature"),
+}
+INLET = Table(
+    "Conditions at the inlet",
+    {
+        "flow": _optional("mass_flow", "Flow, by mass or standard volume", closed=True),
+        "flow_of": Option("What the flow measures", ("mixture", "crude"), "mixture"),
+        **_END,
+    },
+    optional=True,
+)
+LIMIT_TABLE = Table("Limits that hold along the line", LIMITS, optional=True)
+SECTION = Table(
+    "A stretch that differs from the rest",
+    {
+        "from": Param("distance", "Where it starts, if not at the inlet", optional=True, low=ANY),
+        "to": Param("distance", "Where it ends, if not at the outlet", optional=True, low=ANY),
+        "pipe": replace(SECTION_PIPE, optional=True),
+        "surroundings": replace(SURROUNDINGS, optional=True),
+        "limits": LIMIT_TABLE,
+    },
+)
+STATION = Table(
+    "Equipment at a point",
+    {
+        "at": Param("distance", "Where it stands", low=ANY),
+        "price": _optional("money", "Installed price", closed=True),
+    },
+    selector="kind",
+    variants={
+        name: Table(
+            " ".join((kind.behaviour.__doc__ or "").split()),
+            {
+                **{key: Option("What it is", o, o[0]) for key, o in (kind.options or {}).items()},
+                **kind.params,
+            },
+            one_of=(kind.one_of,) if kind.one_of else (),
+        )
+        for name, kind in EQUIPMENT.items()
+    },
+)
+
+ECONOMICS = Table(
+    "Prices, for the annual cost",
+    {
+        "currency": Text("The currency of every price, such as USD"),
+        "operating_time": Param("operating_time", "In a year", "8760 h", high=8784 * 3600),
+        "electricity_price": Param("electricity_price", "For pumps and tracing", closed=True),
+        "heat_price": _optional("heat_price", "For the heaters' fuel", closed=True),
+        "supply_temperature": _optional("temperature", "Of the fluid before the inlet heater"),
+        "suction_pressure": Param("pressure", "Before the inlet pump", "1 atm"),
+        "pump_efficiency": Param("fraction", "Of the inlet pump", 0.7, high=1),
+        "motor_efficiency": Param("fraction", "Of every pump's motor", 0.95, high=1),
+        "heater_efficiency": Param("fraction", "Of every heater", 0.85, high=1),
+        "discount_rate": Param("fraction", "Yearly discount rate", 0.1, closed=True, high=1),
+        "lifetime": Param("lifetime", "Over which capital is recovered", "20 yr"),
+        "diluent_price": _optional("volume_price", "Net cost of diluent", closed=True),
+        "water_price": _optional("volume_price", "Net cost of water and surfactant", closed=True),
+        "electricity_emissions": _optional("emission_factor", "CO₂ from electricity", closed=True),
+        "heat_emissions": _optional("emission_factor", "CO₂ from fuel", closed=True),
+        "carbon_price": _optional("mass_price", "Price of CO₂", closed=True),
+    },
+    optional=True,
+)
+OPTIMIZE = Table(
+    "A design problem",
+    {
+        "objective": Raw("The output to make least or greatest"),
+        "goal": Raw('"least" or "greatest"'),
+        "tradeoff": Raw("A second output, to be made least, traded against the first"),
+        "variables": ByPath("The numbers to choose", ("min", "max", "values", "per_scenario")),
+        "constraints": ByPath("Bounds on outputs", ("min", "max")),
+        "scenarios": Raw("Conditions that one design must serve: name, weight and set"),
+    },
+    optional=True,
+)
+
+CASE = Table(
+    "A pipeline",
+    {
+        "format": Raw("Version of the file format"),
+        "name": Text("A title for reports"),
+        "description": Text("A note for reports"),
+        "fluid": FLUID,
+        "pipe": PIPE,
+        "surroundings": SURROUNDINGS,
+        "inlet": INLET,
+        "outlet": Table("Conditions at the outlet", _END, optional=True),
+        "solve": Table(
+            "What to solve for",
+            {
+                "free": Raw("Paths of numbers to solve for, each against one more end condition"),
+                "tolerance": Raw("Relative error of the solution, from 1e-12 to 1e-2"),
+            },
+            optional=True,
+        ),
+        "limits": LIMIT_TABLE,
+        "sections": Entries("Stretches that override the pipe and surroundings", SECTION, 2000),
+        "stations": Entries("Equipment along the line", STATION, 2000),
+        "economics": ECONOMICS,
+        "optimize": OPTIMIZE,
+    },
+)

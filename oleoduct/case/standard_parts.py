@@ -1,0 +1,91 @@
+"""Pipe schedules and fittings, looked up in the fluids library."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from oleoduct.errors import InputError, quoted, suggest
+
+FITTINGS = {
+    "elbow_90": "Elbow, 90°, flanged, welded, bends, (r/D = 1)",
+    "elbow_90_threaded": "Elbow, 90°, threaded, standard, (r/D = 1)",
+    "elbow_90_mitered": "Elbow, 90°, mitered, 1 weld, (90°)",
+    "bend_90_2d": "Elbow, 90°, (r/D = 2)",
+    "bend_90_4d": "Elbow, 90°, (r/D = 4)",
+    "bend_90_6d": "Elbow, 90°, (r/D = 6)",
+    "elbow_45": "Elbow, 45°, long radius, (r/D = 1.5)",
+    "elbow_45_mitered": "Elbow, 45°, mitered, 1 weld, (45°)",
+    "return_bend": "Elbow, 180°, flanged, (r/D = 1)",
+    "tee_branch": "Tee, Through-branch, (as elbow), flanged, (r/D = 1)",
+    "tee_run": "Tee, Run-through, flanged, (r/D = 1)",
+    "gate_valve": "Valve, Gate valve, standard, β = 1",
+    "ball_valve": "Valve, Ball valve, standard, β = 1",
+    "plug_valve": "Valve, Plug valve, straight through",
+    "globe_valve": "Valve, Globe valve, standard, β = 1",
+    "angle_valve": "Valve, Angle valve, 90°, full line size, β = 1",
+    "diaphragm_valve": "Valve, Diaphragm, dam type",
+    "swing_check_valve": "Valve, Swing check",
+    "lift_check_valve": "Valve, Lift check",
+}
+SCHEDULES = (
+    *("5", "10", "20", "30", "40", "60", "80", "100", "120", "140", "160"),
+    *("STD", "XS", "XXS", "5S", "10S", "40S", "80S"),
+)
+_SMALL_DN = {
+    6: 0.125,
+    8: 0.25,
+    10: 0.375,
+    15: 0.5,
+    20: 0.75,
+    32: 1.25,
+    40: 1.5,
+    65: 2.5,
+    80: 3,
+    90: 3.5,
+}
+
+
+def fitting_constants(name: str, entry: Mapping[str, Any], place: str) -> dict[str, float]:
+    """Darby's constants for a known fitting. Any other gives its own `ki`, and may give the rest."""
+    key = re.sub(r"[- ]", "_", name.lower())
+    if key in FITTINGS:
+        from fluids.fittings import Darby
+
+        return dict(zip(("k1", "ki", "kd"), Darby[FITTINGS[key]], strict=True))
+    if "ki" not in entry:
+        raise InputError(
+            f"unknown fitting. {suggest(key, FITTINGS)} Or give its own k1, ki and kd.", place
+        )
+    return {"k1": 0.0, "kd": 0.0}
+
+
+def pipe_size(nominal: Any, schedule: Any, path: str) -> tuple[float, float]:
+    """The bore and the wall thickness of a steel pipe (ASME B36.10 and B36.19)."""
+    from fluids.piping import schedule_lookup
+
+    if nominal is None or schedule is None:
+        raise InputError("needs nominal_size and schedule together. Add the other.", path)
+    name = re.sub(r"^SCH\.? ?", "", str(schedule).upper().strip())
+    if name not in SCHEDULES:
+        hint = f"Choose from: {', '.join(SCHEDULES)}."
+        raise InputError(f"{quoted(schedule)} is not a schedule. {hint}", f"{path}.schedule")
+    sizes, bores, _, walls = schedule_lookup[name]
+    if (inches := _inches(str(nominal))) not in sizes:
+        raise InputError(
+            f"schedule {name} has no size {quoted(nominal)}. In inches it has: "
+            f"{', '.join(f'{size:g}' for size in sizes)}.",
+            f"{path}.nominal_size",
+        )
+    return bores[sizes.index(inches)] / 1000, walls[sizes.index(inches)] / 1000
+
+
+def _inches(text: str) -> float | None:
+    text = text.upper().strip()
+    if metric := re.fullmatch(r"DN ?([0-9]{1,4})", text):
+        return _SMALL_DN.get(int(metric[1]), int(metric[1]) / 25)
+    number = r"([0-9]{1,3}(?:\.[0-9]{1,4})?)??[- ]?(?:([1-7])/([248]))?"
+    if size := re.fullmatch(rf'(?:NPS ?)?{number} ?(?:IN|INCH|")?', text):
+        return float(size[1] or 0) + int(size[2] or 0) / int(size[3] or 1)
+    return None
