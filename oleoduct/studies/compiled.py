@@ -1,0 +1,188 @@
+"""Join the model to the solvers: lower each distinct piece of a line once, and chain the pieces."""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+
+import casadi as ca
+import numpy as np
+import sympy as sp
+
+from oleoduct.case.layout import Layout, Piece
+from oleoduct.model import ends, segment, stations
+from oleoduct.model.spec import Spec
+from oleoduct.model.states import DISTANCE, SLOPE, STATE, STATE_NAMES, STRIDES
+from oleoduct.model.system import System, Unknown
+from oleoduct.solvers.chain import Link
+from oleoduct.solvers.dae import Dae, point
+from oleoduct.solvers.lowering import Lowering
+from oleoduct.solvers.stage import SYMBOLIC, Implicit, Stage, Vector
+from oleoduct.solvers.stretch import Stretch
+
+_JUNCTIONS = {
+    "inlet": ends.inlet,
+    "outlet": ends.outlet,
+    "settling": ends.settling,
+    "station": stations.station,
+    "bore_change": stations.bore_change,
+}
+
+
+class Part:
+    """A system of the model, in CasADi."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.lower = lower = Lowering(system.definitions)
+        self.state = lower.column(STATE)
+        self.parameters = lower.column(map(sp.Symbol, system.parameters))
+
+    def algebra(self, unknowns: tuple[Unknown, ...]) -> tuple[ca.SX, ca.SX, ca.SX]:
+        """The symbols of some unknowns, their guesses and their residuals."""
+        column = self.lower.column
+        symbols, guesses = column(u.symbol for u in unknowns), column(u.guess for u in unknowns)
+        # A guess may lean on unknowns before it, for which their own guesses then stand.
+        while unknowns and ca.depends_on(guesses, symbols):
+            guesses = ca.substitute(guesses, symbols, guesses)
+        return symbols, guesses, column(u.residual for u in unknowns)
+
+    @cached_property
+    def check_values(self) -> ca.SX:
+        """For each check: its excess, and the value and bounds of its range if it has one."""
+        return self.lower.column(
+            value
+            for check in self.system.checks
+            for span in [check.range]
+            for value in (check.excess, *((span.value, span.low, span.high) if span else (0, 0, 0)))
+        )
+
+    def unsolved_checks(self, state: Vector, parameters: Vector, position: float) -> Vector:
+        """The excess of each check with the unknowns only guessed, for a state that will not solve."""
+        with SYMBOLIC:
+            symbols, guesses, _ = self.algebra(self.system.unknowns)
+            values = ca.substitute(self.check_values, symbols, guesses)
+            evaluate = ca.Function(
+                "checks", [self.state, self.parameters, self.lower(DISTANCE)], [values]
+            )
+            return np.array(evaluate(state, parameters, position)).ravel()[::4]
+
+
+class Junction(Part):
+    def __init__(self, system: System) -> None:
+        super().__init__(system)
+        column = self.lower.column
+        results = {
+            **system["outputs"],
+            **{f"={name}": c for name, c in system["conditions"].items()},
+        }
+        self.names = tuple(results)
+        self.stage = Stage(
+            Implicit(
+                self.state,
+                self.parameters,
+                column(system["state"].get(symbol.name, symbol) for symbol in STATE),
+                *self.algebra(system.unknowns),
+                outputs=column(results.values()),
+                extras=self.check_values,
+            )
+        )
+
+
+class Segment(Part):
+    """The peaks of each element are the worst fatal check, the system's `peaks`, then each check."""
+
+    def __init__(self, system: System, surveyed: bool) -> None:
+        super().__init__(system)
+        column, checks = self.lower.column, system.checks
+        algebraic, guess, residuals = self.algebra(system.unknowns)
+        worst = ca.mmax(column(check.excess for check in checks if check.fatal))
+        self.dae = Dae(
+            state=self.state,
+            algebraic=algebraic,
+            parameters=self.parameters,
+            position=self.lower(DISTANCE),
+            slope=self.lower(SLOPE) if surveyed else ca.SX.sym("unused"),
+            rates=column(system["rates"].get(name, 0) for name in STATE_NAMES),
+            residuals=residuals,
+            guess=guess,
+            span=column(system["span"].values()),
+            floors=column(system["floors"].get(name, 0) for name in STATE_NAMES),
+            watched=ca.vertcat(
+                worst, column([*system["peaks"].values(), *(c.excess for c in checks)])
+            ),
+            strides={STATE_NAMES.index(name): stride for name, stride in STRIDES.items()},
+            driven=STATE_NAMES.index("elevation") if surveyed else None,
+        )
+        self.stretch = Stretch(self.dae)
+        self.peak = {name: index for index, name in enumerate(system["peaks"], 1)}
+        self.readings = tuple(system["readings"])
+
+    @cached_property
+    def gauge(self) -> Stage:
+        return self._explicit("readings")
+
+    @cached_property
+    def audit(self) -> Stage:
+        return self._explicit("audit")
+
+    @cached_property
+    def observer(self) -> Stage:
+        """The profile, then whether each law is active, then the values of the checks."""
+        system = self.system
+        with SYMBOLIC:
+            algebra = self.algebra(system.unknowns + system.reported_unknowns)
+            shown = self.lower.column(
+                [*system["profile"].values(), *(use.active for use in system.uses)]
+            )
+            return Stage(point(self.dae, *algebra, ca.vertcat(shown, self.check_values)))
+
+    def _explicit(self, group: str) -> Stage:
+        with SYMBOLIC:
+            outputs = self.lower.column(self.system[group].values())
+            return Stage(Implicit(self.state, self.parameters, self.state, outputs=outputs))
+
+
+class Line:
+    """The chain for one structure. `outputs` gives each output's link and its place there, and
+    names the residual of the end condition at `path` as `=path`."""
+
+    def __init__(self, spec: Spec, layout: Layout) -> None:
+        self.layout = layout
+        self.paths = (*spec.numbers, *layout.added)
+        self.index = {path: number for number, path in enumerate(self.paths)}
+        self.parts = [_part(piece.kind, piece.spec) for piece in layout.pieces]
+        self.links = [self._link(*pair) for pair in zip(layout.pieces, self.parts, strict=True)]
+        self.outputs: dict[str, tuple[int, int]] = {}
+        for link, (piece, part) in enumerate(zip(layout.pieces, self.parts, strict=True)):
+            prefix = f"stations.{piece.name}." if piece.kind == "station" else ""
+            for place, name in enumerate(part.names if isinstance(part, Junction) else ()):
+                key = f"={prefix}{name[1:]}" if name.startswith("=") else prefix + name
+                self.outputs[key] = link, place
+        self.conditions = tuple(name for name in self.outputs if name.startswith("="))
+        self.segments = {n: part for n, part in enumerate(self.parts) if isinstance(part, Segment)}
+
+    @cached_property
+    def used(self) -> frozenset[str]:
+        """The paths of the numbers that some equation reads."""
+        return frozenset(self.paths[index] for link in self.links for index in link.index.tolist())
+
+    def _link(self, piece: Piece, part: Junction | Segment) -> Link:
+        places = {local: self.index[path] for local, path in piece.binding.items()}
+        index = np.array([places[local] for local in part.system.parameters], np.intp)
+        if isinstance(part, Junction):
+            return Link(part.stage, index)
+        return Link(part.stretch, index, (places["segment.start"], places["segment.end"]))
+
+
+@lru_cache(maxsize=128)
+def compile_line(spec: Spec, layout: Layout) -> Line:
+    with SYMBOLIC:
+        return Line(spec, layout)
+
+
+@lru_cache(maxsize=256)
+def _part(kind: str, spec: Spec) -> Junction | Segment:
+    if kind != "segment":
+        return Junction(_JUNCTIONS[kind](spec))
+    build = segment.static_segment if spec.choice(ends.AT_REST) else segment.flowing_segment
+    return Segment(build(spec), surveyed="pipe.elevation_change" not in spec)

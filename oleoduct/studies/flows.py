@@ -1,0 +1,112 @@
+"""The pressure drop of a line at every flow, with its turning points."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+
+from oleoduct.case.case import Case
+from oleoduct.case.layout import BORE
+from oleoduct.solvers import roots
+from oleoduct.solvers.roots import Point
+from oleoduct.studies.solution import Solution
+
+FLOW = "inlet.flow"
+STEP = math.log(2)
+FASTEST, SLOWEST, LEAST = math.log(100), math.log(1e-8), math.log(1e-20)
+"""Velocities, as logarithms. Below the slowest, the scan goes on only if the drop is in reach."""
+
+
+class FlowScan:
+    """The drop against x, the logarithm of the flow over that which runs at about 1 m/s.
+
+    `held` has the values of the case's other unknowns.
+    """
+
+    def __init__(self, case: Case, held: Mapping[str, float]) -> None:
+        self.case, self.held = case, held
+        area = math.pi * case.values[BORE] ** 2 / 4
+        self.unit = area * (1.0 if case.spec.basis(FLOW) else 950.0)
+        self.solutions: dict[float, Solution] = {}
+        self.turns: list[Point] = []
+        heaters = sum(piece.kind == "station" for piece in case.layout.pieces)
+        self._length = case.span[1] - case.span[0]
+        self._short = self._length / (100 * (1 + heaters))
+        self._ages = "fluid.solids.redissolution.initial_extent" in case.spec
+
+    def solution(self, x: float) -> Solution:
+        if x not in self.solutions:
+            flow = {FLOW: self.unit * math.exp(x)}
+            case = self.case.with_si(flow) if FLOW in self.case.numbers else self.case
+            self.solutions[x] = Solution(case, {**self.held, **flow})
+        return self.solutions[x]
+
+    def __call__(self, x: float) -> Point | None:
+        solution = self.solution(x)
+        if not solution.complete:
+            return None
+        slope = solution.partials("pressure_drop")[solution.line.index[FLOW]] * solution.value(FLOW)
+        return Point(x, solution["pressure_drop"], float(slope))
+
+    def trace(self, drop: float) -> list[Point]:
+        """Points between which the curve is monotone, wherever it may come to `drop`."""
+        tried = {**self._upward(drop), **self._downward(drop)}
+        points = [point for point in tried.values() if point]
+        order = sorted(tried)
+        for left, right in zip(order, order[1:], strict=False):
+            # Where the line stops solving before the drop is reached, look closer.
+            if (good := tried[left]) and not tried[right] and good.value < drop:
+                points += roots.edge(self, good, right, 12)
+            if (good := tried[right]) and not tried[left] and good.value > drop:
+                points += roots.edge(self, good, left, 12)
+        points = roots.refine(self, points, finest=0.02, noise=100 * self.case.tolerance)
+        self.turns = roots.turning_points(self, points)
+        return sorted([*points, *self.turns], key=lambda point: point.x)
+
+    def crossings(self, points: list[Point], drop: float) -> list[Point]:
+        def excess(x: float) -> Point | None:
+            point = self(x)
+            return point and Point(x, point.value - drop, point.slope)
+
+        shifted = [Point(point.x, point.value - drop, point.slope) for point in points]
+        return roots.zeros(excess, shifted, tolerance=1e-10)
+
+    @cached_property
+    def static(self) -> Solution | None:
+        """The line at rest, unless a station needs it to flow."""
+        if any(piece.kind == "station" for piece in self.case.layout.pieces):
+            return None
+        values = {FLOW: 0, "solve.free": None, "inlet.pressure": None, "outlet.pressure": "1 atm"}
+        values |= {"inlet.temperature": "15 degC", "outlet.temperature": None}
+        solution = Solution(self.case.with_values(values), {})
+        return solution if solution.complete else None
+
+    def _upward(self, drop: float) -> dict[float, Point | None]:
+        tried, x = {}, 0.0
+        while x < FASTEST:
+            point = tried[x] = self(x)
+            past = point and point.value > drop and point.slope > 0
+            # Once the line hardly cools, more flow only ever takes more pressure.
+            if past and (x > 3 or self.solution(x).peak("cooling_length") > 30 * self._length):
+                break
+            x += STEP
+        return tried
+
+    def _downward(self, drop: float) -> dict[float, Point | None]:
+        tried, x, step = {}, 0.0, STEP
+        while (x := x - step) > LEAST:
+            point = tried[x] = self(x)
+            # Once it is cold nearly all the way, the same holds.
+            cold = (
+                point and not self._ages and self.solution(x).peak("cooling_length") < self._short
+            )
+            if cold or x < SLOWEST:
+                if (
+                    point is None
+                    or point.value < drop
+                    or (x < SLOWEST and point.value - 20 * point.slope > drop)
+                ):
+                    break
+                step = min(2 * step, 4)
+        return tried

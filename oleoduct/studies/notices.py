@@ -1,0 +1,178 @@
+"""The warnings that go with a solution, each with the stretch of line it concerns."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from oleoduct.case.display import show
+from oleoduct.errors import Notice
+from oleoduct.model.limits import LIMITS
+from oleoduct.model.quantities import describe
+from oleoduct.model.system import Check
+from oleoduct.solvers.stage import Step, Vector
+from oleoduct.studies.diagnosis import at_junction, where
+from oleoduct.studies.solution import PRESSURE, Solution
+from oleoduct.studies.survey import Survey, merged, spans
+
+HIGH_PRESSURE = 250e5
+LIMIT_ALLOWANCE = 1e-6
+"""A limit that is passed by less than this share of itself, as at an optimum, is met."""
+
+
+@dataclass
+class _Finding:
+    code: str
+    stretches: list[tuple[float, float]] = field(default_factory=list)
+    stations: list[str] = field(default_factory=list)
+    ranges: dict[str, list[float]] = field(default_factory=dict)
+
+    def note(self, check: Check, values: Vector) -> None:
+        """`values` has the check's four rows at the points where it fails."""
+        if check.range:
+            least, most, *_ = self.ranges.get(check.range.quantity, (math.inf, -math.inf))
+            seen = [min(least, values[1].min()), max(most, values[1].max())]
+            self.ranges[check.range.quantity] = [*seen, values[2, 0], values[3, 0]]
+
+    def notice(self, message: str) -> Notice:
+        stretches = merged(self.stretches)
+        text = message.replace(
+            "{where}",
+            "; ".join(self.stations[:5])
+            if self.stations and len(self.stations) == len(self.stretches)
+            else where(stretches),
+        )
+        if self.ranges:
+            text += f": {'; '.join(_out_of_range(name, *values) for name, values in self.ranges.items())}."
+        return Notice(self.code, text, (stretches[0][0], stretches[-1][1]))
+
+
+def warning_codes(solution: Solution, survey: Survey) -> list[str]:
+    """The codes alone, which take far less work than the places and the messages."""
+    codes = [notice.code for notice in solution.case.notices]
+    for link, part in enumerate(solution.trace.parts):
+        checks = solution.line.parts[link].system.checks
+        if checks:
+            excesses = (
+                part.extras[::4]
+                if isinstance(part, Step)
+                else solution.peaks(link, part)[-len(checks) :]
+            )
+            codes += [
+                check.code
+                for check, excess in zip(checks, excesses.tolist(), strict=True)
+                if excess > 0
+            ]
+    codes += [notice.code for notice in (*_limits(solution, survey), *_general(solution))]
+    return list(dict.fromkeys(codes))
+
+
+def notices(solution: Solution, survey: Survey) -> list[Notice]:
+    findings: dict[str, _Finding] = {}
+    for link, part in enumerate(solution.trace.parts):
+        if isinstance(part, Step):
+            checks = solution.line.parts[link].system.checks
+            for check, values in zip(checks, part.extras.reshape(-1, 4, 1), strict=True):
+                if values[0, 0] > 0:
+                    place, position = at_junction(solution, link)
+                    finding = findings.setdefault(check.message, _Finding(check.code))
+                    finding.stretches.append((position, position))
+                    finding.stations.append(place)
+                    finding.note(check, values)
+    for sample in survey.samples:
+        for check, values in zip(sample.segment.system.checks, sample.observed.checks, strict=True):
+            if (failing := values[0] > 0).any():
+                finding = findings.setdefault(check.message, _Finding(check.code))
+                finding.stretches += spans(sample.distance, values[0])
+                finding.note(check, values[:, failing])
+    found = [finding.notice(message) for message, finding in findings.items()]
+    return [
+        *_limits(solution, survey),
+        *_general(solution),
+        *found,
+        *solution.case.notices,
+        *_idle_films(survey),
+    ]
+
+
+def _out_of_range(quantity: str, least: float, most: float, low: float, high: float) -> str:
+    label, kind = describe(quantity)
+    seen = " to ".join(dict.fromkeys(show(value, kind, digits=3) for value in (least, most)))
+    bounds = [show(value, kind, digits=3) for value in (low, high)]
+    valid = (
+        f"from {bounds[0]}"
+        if high == math.inf
+        else f"up to {bounds[1]}"
+        if low == 0
+        else " to ".join(bounds)
+    )
+    label = (
+        label
+        if label.endswith("number") or label.startswith("API")
+        else label[0].lower() + label[1:]
+    )
+    return f"the {label} is {seen} (valid {valid})"
+
+
+def _limits(solution: Solution, survey: Survey) -> list[Notice]:
+    found = []
+    for name, param in LIMITS.items():
+        path = f"limits.{name}"
+        if not any(path in segment.readings for segment in solution.line.segments.values()):
+            continue
+        worst = survey.least(path)
+        assert worst is not None
+        limit = solution.value(solution.line.layout.pieces[worst.link].binding[path])
+        if worst.value < -LIMIT_ALLOWANCE * limit:
+            side, quantity = name.split("_")
+            reached = limit - worst.value if side == "max" else limit + worst.value
+            stretches = survey.below_zero(path)
+            message = (
+                f"The {quantity} is {'above' if side == 'max' else 'below'} the limit of "
+                f"{show(limit, param.kind)} {where(stretches)}, reaching {show(reached, param.kind)} "
+                f"at {show(worst.distance, 'distance')}."
+            )
+            found.append(Notice(name, message, (stretches[0][0], stretches[-1][1])))
+    return found
+
+
+def _general(solution: Solution) -> list[Notice]:
+    found, case = [], solution.case
+    if (highest := solution.value(PRESSURE) + solution.peak("pressure_gained")) > HIGH_PRESSURE:
+        message = (
+            f"The pressure reaches {show(highest, 'pressure')}, beyond most pipelines. The model leaves "
+            "out the rise of viscosity and density with pressure, so it understates the drop."
+        )
+        found.append(Notice("high_pressure", message))
+    if case.layout.at_rest:
+        message = "At zero flow the line is a static column at the temperature of its surroundings. End temperatures, stations and tracing play no part."
+        found.append(Notice("at_rest", message))
+    elif "outlet.temperature" in case.spec and "inlet.temperature" in solution.unknowns:
+        gain = solution.partials("outlet_temperature")[solution.line.index["inlet.temperature"]]
+        if abs(gain) < 0.01:
+            message = (
+                f"The line all but forgets its inlet temperature: a kelvin there moves the outlet by {abs(gain):.1g} K. "
+                "The inlet temperature found is very uncertain."
+            )
+            found.append(Notice("ill_conditioned", message))
+    return found
+
+
+def _idle_films(survey: Survey) -> list[Notice]:
+    named, active = {}, set()
+    for sample in survey.samples:
+        piece = survey.solution.line.layout.pieces[sample.link]
+        for use, on in zip(sample.segment.system.uses, sample.observed.active, strict=True):
+            if use.law.family.endswith("_film") and use.law.name in piece.spec.choice(use.path, ()):
+                named[use.law.name] = use.law.family.removesuffix("_film")
+                active |= {use.law.name} if np.any(on) else set()
+    return [
+        Notice(
+            "law_unused",
+            f"The {name} correlation is for {regime} flow, which the line does not have, so it plays no part.",
+        )
+        for name, regime in named.items()
+        if name not in active
+    ]

@@ -1,0 +1,65 @@
+"""What the result of every study can do."""
+
+from __future__ import annotations
+
+import math
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from oleoduct.case.display import display_units
+from oleoduct.errors import Notice
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from oleoduct.report.page import Page
+
+RESULT_FORMAT = 1
+
+
+class Outcome(ABC):
+    @property
+    @abstractmethod
+    def warnings(self) -> Sequence[Notice]: ...
+
+    @abstractmethod
+    def data(self) -> dict[str, Any]:
+        """The study's own part of `to_dict`, which may hold arrays."""
+
+    @abstractmethod
+    def page(self) -> Page:
+        """The tables and figures, in the units now on display."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`: plain values in SI, with None for a missing one."""
+        warnings = [notice.to_dict() for notice in self.warnings]
+        return jsonable({"format": RESULT_FORMAT, **self.data(), "warnings": warnings})
+
+    def plot(self, units: str = "si") -> Figure:
+        """The study's main figure."""
+        with display_units(units):
+            return self.page().figures[0].draw()
+
+    def report(
+        self, folder: str | os.PathLike[str], units: str = "si", overwrite: bool = False
+    ) -> Path:
+        """Write the HTML report with its figures and tables, and return the report's path."""
+        from oleoduct.report.files import write_page
+
+        with display_units(units):
+            return write_page(self.page(), Path(folder), overwrite)
+
+
+def jsonable(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [
+            item if type(item) is float and item - item == 0 else jsonable(item) for item in value
+        ]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,233 @@
+"""Pressure and temperature along a line."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from oleoduct.case.case import Case
+from oleoduct.case.display import show
+from oleoduct.errors import Notice
+from oleoduct.model.catalogue import Law
+from oleoduct.model.states import STATE_NAMES
+from oleoduct.solvers.stage import Vector
+from oleoduct.studies.diagnosis import verify
+from oleoduct.studies.flows import FLOW
+from oleoduct.studies.notices import notices, warning_codes
+from oleoduct.studies.outcome import Outcome
+from oleoduct.studies.solution import Solution
+from oleoduct.studies.solving import OperatingPoint, operating_points, preferred
+from oleoduct.studies.survey import Survey, spans
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from oleoduct.report.page import Page
+
+_EXCHANGED = [STATE_NAMES.index(name) for name in ("heat_loss", "flow_work", "tracing_heat")]
+
+
+def simulate(case: Case) -> Result:
+    """Solve a case. Raises `NoSolutionError` if no full, steady flow satisfies it."""
+    points = operating_points(case)
+    return Result(preferred(points), points)
+
+
+class Result(Outcome):
+    """A solved line. Every number is in SI, and whatever is not asked for is not computed."""
+
+    def __init__(self, solution: Solution, points: Sequence[OperatingPoint] = ()) -> None:
+        self.solution, self.case, self.survey = solution, solution.case, Survey(solution)
+        self._points = points if FLOW in solution.unknowns else ()
+        verify(solution, self.survey)
+        self.summary: dict[str, float] = solution.summary()
+
+    @cached_property
+    def columns(self) -> dict[str, Vector]:
+        """The profile as plain arrays."""
+        columns = self.survey.columns()
+        idle = [name for name in ("fittings_drop", "mixing_drop") if not columns[name].any()]
+        return {name: values for name, values in columns.items() if name not in idle}
+
+    @cached_property
+    def profile(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self.columns)
+
+    @property
+    def solved(self) -> dict[str, float]:
+        """The value of each freed number."""
+        return {path: self.solution.value(path) for path in self.case.free}
+
+    @property
+    def operating_points(self) -> list[dict[str, Any]]:
+        """Each flow that meets the end conditions, if the flow is unknown."""
+        keys = ("mass_flow", "standard_flow", "outlet_temperature")
+        return [
+            {**{key: point.solution[key] for key in keys}, "stable": point.stable}
+            for point in self._points
+        ]
+
+    @property
+    def stations(self) -> dict[str, dict[str, float]]:
+        return {
+            piece.name: {
+                "distance": self.solution.value(piece.at),
+                **self.solution.outputs_of(link),
+            }
+            for link, piece in enumerate(self.case.layout.pieces)
+            if piece.kind == "station"
+        }
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        return [*self._stall(), *notices(self.solution, self.survey)]
+
+    @property
+    def warning_codes(self) -> list[str]:
+        return [
+            *(notice.code for notice in self._stall()),
+            *warning_codes(self.solution, self.survey),
+        ]
+
+    @property
+    def extremes(self) -> dict[str, dict[str, float]]:
+        """Where the line is highest, nearest to slack, and so on, taken on the survey itself."""
+        wanted = {
+            "highest_point": ("elevation", -1),
+            "tightest_margin": ("pressure_margin", 1),
+            "greatest_pressure": ("pressure", -1),
+            "least_temperature": ("temperature", 1),
+        }
+        found = {name: self.survey.least(*how) for name, how in wanted.items()}
+        return {
+            name: {"value": at.value, "distance": at.distance} for name, at in found.items() if at
+        }
+
+    @property
+    def regimes(self) -> list[dict[str, Any]]:
+        """Each stretch of laminar, transitional or turbulent flow."""
+        if self.case.layout.at_rest:
+            return [{"regime": "at rest", "from": self.case.span[0], "to": self.case.span[1]}]
+        distance, weight = self.columns["distance"], self.columns["turbulence"]
+        masks = {
+            "laminar": weight <= 0,
+            "transitional": (weight > 0) & (weight < 1),
+            "turbulent": weight >= 1,
+        }
+        found = [
+            (*span, name) for name, mask in masks.items() for span in spans(distance, mask - 0.5)
+        ]
+        return [{"regime": name, "from": start, "to": end} for start, end, name in sorted(found)]
+
+    @property
+    def error_estimate(self) -> float:
+        """The greatest relative error estimated in any element."""
+        return max(
+            cell.error for _, passage in self.solution.trace.passages() for cell in passage.cells
+        )
+
+    @property
+    def elements(self) -> int:
+        return sum(len(passage.cells) for _, passage in self.solution.trace.passages())
+
+    @property
+    def energy_residual(self) -> float:
+        """How far the first law fails to close over the pipe, relative to the energy exchanged."""
+        imbalance = exchanged = 0.0
+        for link, passage in self.solution.trace.passages():
+            audit, ends = (
+                self.solution.line.segments[link].audit,
+                np.array([passage.start, passage.end]),
+            )
+            before, after = audit.solve_many(ends, self.solution.local(link), np.zeros(0))[
+                :, audit.outputs.start
+            ]
+            imbalance += after - before
+            exchanged += np.abs(ends[1] - ends[0])[_EXCHANGED].sum()
+        # One joule a kilogram stands in for the exchange of a line that has almost none.
+        return float(abs(imbalance) / (exchanged + self.summary["mass_flow"] + 1e-300))
+
+    @property
+    def laws(self) -> dict[Law, list[str]]:
+        """Each law at work somewhere on the line, with the inputs that it serves."""
+        active = {sample.link: sample.observed.active for sample in self.survey.samples}
+        found: dict[Law, dict[str, None]] = {}
+        for link, (piece, part) in enumerate(
+            zip(self.case.layout.pieces, self.solution.line.parts, strict=True)
+        ):
+            for index, use in enumerate(part.system.uses):
+                if link not in active or active[link][index]:
+                    found.setdefault(use.law, {})[piece.path_of(use.path) if use.path else ""] = (
+                        None
+                    )
+        return {law: [path for path in paths if path] for law, paths in found.items()}
+
+    @property
+    def defaults(self) -> dict[str, str]:
+        """What was assumed, by path."""
+        case, used = self.case, self.solution.line.used
+        assumed = {
+            path: number.default
+            for path, number in case.numbers.items()
+            if number.default and path in used
+        }
+        if not any(
+            f"{o}.vapor_pressure{law}" in case.spec for o in ["fluid"] for law in ("", ".law")
+        ):
+            assumed["fluid.vapor_pressure"] = "0 Pa"
+        for law, paths in self.laws.items():
+            for path in paths:
+                chosen = (
+                    case.spec.choice(path, ()) + (case.spec.choice(f"{path}.law"),)
+                    if law.family.endswith("film") or law.family == "friction"
+                    else ()
+                )
+                if law.family == "material" or (chosen and law.name not in chosen):
+                    assumed[path] = f"{assumed[path]}, {law.name}" if path in assumed else law.name
+        return assumed
+
+    def data(self) -> dict[str, Any]:
+        unknown_flow = {"operating_points": self.operating_points} if self._points else {}
+        return {
+            "name": self.case.name,
+            "summary": self.summary,
+            "solved": self.solved,
+            **unknown_flow,
+            "stations": self.stations,
+            "extremes": self.extremes,
+            "regimes": self.regimes,
+            "defaults": self.defaults,
+            "laws": [
+                {"name": law.name, "source": law.source, "paths": paths}
+                for law, paths in self.laws.items()
+            ],
+            "accuracy": {
+                "error_estimate": self.error_estimate,
+                "energy_residual": self.energy_residual,
+                "elements": self.elements,
+            },
+            "profile": self.columns,
+        }
+
+    def page(self) -> Page:
+        from oleoduct.report.run import run_page
+
+        return run_page(self)
+
+    def _stall(self) -> list[Notice]:
+        if len(self._points) < 2:
+            return []
+        flows = ", ".join(
+            f"{show(point['mass_flow'], 'mass_flow')} ({'stable' if point['stable'] else 'unstable'})"
+            for point in self.operating_points
+        )
+        message = (
+            f"{len(self._points)} flows meet these end conditions: {flows}. The results are for the "
+            "highest stable one. If the flow ever falls below an unstable one, the line cools and stalls."
+        )
+        return [Notice("several_flows", message)]

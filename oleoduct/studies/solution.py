@@ -1,0 +1,185 @@
+"""One march down a line, and the exact derivatives of whatever is read from it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from oleoduct.case.case import Case
+from oleoduct.errors import InputError, NoSolutionError, quoted, suggest
+from oleoduct.model.states import STATE
+from oleoduct.solvers.chain import Tap, march
+from oleoduct.solvers.signal import Signal
+from oleoduct.solvers.stage import Step, Vector
+from oleoduct.solvers.stretch import Passage
+from oleoduct.studies.compiled import Junction, compile_line
+
+PRESSURE = "inlet.pressure"
+_EMPTY = np.zeros(len(STATE))
+
+
+def unknowns_of(case: Case) -> tuple[str, ...]:
+    """The paths that the end conditions determine."""
+    if case.layout.at_rest:
+        return (PRESSURE,) if PRESSURE in case.layout.added else ()
+    return (*(path for path in case.layout.added if not path.startswith("line.")), *case.free)
+
+
+class Solution:
+    """The line with `guesses` for the numbers that the case leaves out.
+
+    An unknown inlet pressure is set here, to meet the outlet's. The other end conditions hold only
+    once `solving.solve` has found the right guesses.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        guesses: Mapping[str, float],
+        tolerance: float | None = None,
+        stops: Sequence[float] = (),
+    ) -> None:
+        self.case = case
+        self.line = line = compile_line(case.spec, case.layout)
+        self.unknowns = unknowns_of(case)
+        signal = None
+        if case.route:
+            signal = Signal(case.route.distance, case.route.elevation)
+            start, end = case.span
+            guesses = {
+                **guesses,
+                "line.start": start,
+                "line.end": end,
+                "line.elevation": case.route.elevation[0],
+            }
+        parameters = np.array(
+            [*case.values.values(), *(guesses.get(path, 0.0) for path in case.layout.added)]
+        )
+        self.trace = march(
+            line.links, _EMPTY, parameters, tolerance or case.tolerance, signal, stops
+        )
+        if self.trace.complete and PRESSURE in self.unknowns:
+            parameters[line.index[PRESSURE]] -= self["=outlet.pressure"]
+            self.trace.reread(parameters)
+
+    @property
+    def complete(self) -> bool:
+        return self.trace.complete
+
+    def __getitem__(self, output: str) -> float:
+        link, place = self._locate(output)
+        return float(self.step(link).outputs[place])
+
+    def value(self, path: str) -> float:
+        """A number of the case, or an unknown as solved."""
+        return float(self.trace.parameters[self.line.index[path]])
+
+    def step(self, link: int) -> Step:
+        step = self.trace.parts[link]
+        assert isinstance(step, Step)
+        return step
+
+    def local(self, link: int) -> Vector:
+        return self.trace.parameters[self.line.links[link].index]
+
+    def outputs_of(self, link: int) -> dict[str, float]:
+        part = self.line.parts[link]
+        assert isinstance(part, Junction)
+        pairs = zip(part.names, self.step(link).outputs.tolist(), strict=True)
+        return {name: value for name, value in pairs if name[0] != "="}
+
+    def summary(self) -> dict[str, float]:
+        return self.outputs_of(0) | self.outputs_of(len(self.line.parts) - 1)
+
+    def peaks(self, link: int, passage: Passage) -> Vector:
+        """The greatest value of each watched quantity at a segment's collocation points."""
+        watched = self.line.segments[link].stretch.peaks
+        return np.maximum.reduce([cell.element.extras[watched] for cell in passage.cells])
+
+    def peak(self, name: str) -> float:
+        segments = self.line.segments
+        return max(
+            self.peaks(link, part)[segments[link].peak[name]]
+            for link, part in self.trace.passages()
+        )
+
+    def probe(self, distance: float, link: int | None = None) -> tuple[Tap, tuple[str, ...]]:
+        """A gauge on the line, and the names of its readings. At a station it reads the fluid
+        arriving, unless `link` names the segment after."""
+        if link is None:
+            passages = self.trace.passages()
+            link = next((n for n, part in passages if distance <= part.span[1]), passages[-1][0])
+        segment = self.line.segments[link]
+        tap = self.trace.probe(link, distance, segment.gauge)
+        if tap is None:
+            raise NoSolutionError(f"The solution could not be read at {distance:g} m.")
+        return tap, segment.readings
+
+    def partials(self, output: str) -> Vector:
+        """The gradient of an output over `line.paths`, with every unknown held."""
+        link, place = self._locate(output)
+        return self._partials(self.trace.junction(link), place)
+
+    def gradient(self, output: str) -> Vector:
+        """The gradient of an output over `line.paths`, with the end conditions kept."""
+        return self._total(self.partials(output))
+
+    def reading(self, name: str, distance: float, link: int | None = None) -> tuple[float, Vector]:
+        """A reading along the line, such as `pressure` or `temperature`, and its gradient."""
+        tap, names = self.probe(distance, link)
+        place = names.index(name)
+        return float(tap.outputs[place]), self._total(self._partials(tap, place))
+
+    def directions(self, paths: Sequence[str]) -> Vector:
+        """For each path, a column with the change of every parameter, the unknowns included."""
+        columns = [self.line.index[path] for path in paths]
+        directions = np.zeros((len(self.line.paths), len(paths)))
+        directions[columns, range(len(paths))] = 1
+        directions[self._unknown_places] = self._following[:, columns]
+        return directions
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        if self.case.layout.at_rest:
+            return ("=outlet.pressure",) if self.unknowns else ()
+        return self.line.conditions
+
+    @cached_property
+    def _unknown_places(self) -> list[int]:
+        return [self.line.index[path] for path in self.unknowns]
+
+    @cached_property
+    def _following(self) -> Vector:
+        """How the unknowns follow each parameter, by the implicit function theorem."""
+        rows = np.array([self.partials(name) for name in self.conditions]).reshape(
+            -1, len(self.line.paths)
+        )
+        try:
+            following = -np.linalg.solve(rows[:, self._unknown_places], rows)
+        except np.linalg.LinAlgError:
+            raise NoSolutionError(
+                "The end conditions do not fix the unknowns here, so there are no derivatives."
+            ) from None
+        following[:, self._unknown_places] = 0
+        return following
+
+    def _total(self, partials: Vector) -> Vector:
+        direct = partials[self._unknown_places]
+        partials[self._unknown_places] = 0
+        return partials + direct @ self._following if direct.any() else partials
+
+    def _partials(self, tap: Tap, place: int) -> Vector:
+        seed = np.zeros(len(tap.outputs))
+        seed[place] = 1
+        return self.trace.gradient(tap, seed)
+
+    def _locate(self, output: str) -> tuple[int, int]:
+        try:
+            return self.line.outputs[output]
+        except KeyError:
+            known = [name for name in self.line.outputs if name[0] != "="]
+            costly = "cost" in output and "annual_cost" not in known
+            hint = "Add [economics] to the case." if costly else suggest(output, known)
+            raise InputError(f"{quoted(output)} is not an output of this case. {hint}") from None
