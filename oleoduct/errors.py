@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -67,3 +68,8 @@ def quoted(value: object) -> str:
     """A user's value for a message: short, with control characters escaped."""
     text = repr(value)
     return text if len(text) <= 70 else f"{text[:66]}…{text[-1]}"
+
+
+def printable(text: str) -> str:
+    """Text with no control characters, which would drive a terminal, other than line ends."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)

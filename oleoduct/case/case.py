@@ -136,7 +136,8 @@ class Case:
         return table if isinstance(table, dict) else {}
 
     def to_toml(self, folder: Path | None = None) -> str:
-        """The text of the case, with the comments and units it came with, for a file in `folder`."""
+        """The text of the case, with the comments and units it came with, for a file in
+        `folder`."""
         from oleoduct.case.writing import rewritten
 
         document = {"format": FORMAT, **self.to_dict()}
@@ -181,7 +182,7 @@ class Case:
                 given = self._typed(path, given.value, find(document, path))
             elif str(path).endswith(".expression"):
                 given = plain({"expression": given}).get("expression")
-            assign(document, str(path), plain(given), implied=path in self.numbers)
+            assign(document, str(path), plain(given))
         return document
 
     def _typed(self, path: str, value: float, before: Any) -> str | float:
@@ -195,14 +196,14 @@ class Case:
         return f"{read_unit(unit, number.kind).from_si(value):.13g} {unit}"
 
 
-def load(path: str | os.PathLike[str]) -> Case:
-    """Read a case file."""
+def load(path: str | os.PathLike[str], values: Mapping[str, Any] | None = None) -> Case:
+    """Read a case file. Any `values` are set before it is checked, so they can complete it."""
     path = Path(path)
     text = decode(read_bytes(path, MAX_BYTES), str(path))
-    return parse(Origin(path.resolve().parent, None, text, path.stem), str(path))
+    return parse(Origin(path.resolve().parent, None, text, path.stem), str(path), values)
 
 
-def parse(origin: Origin, place: str) -> Case:
+def parse(origin: Origin, place: str, values: Mapping[str, Any] | None = None) -> Case:
     try:
         document = tomllib.loads(origin.text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
@@ -212,7 +213,10 @@ def parse(origin: Origin, place: str) -> Case:
             'length = "20 km", and no key or table may appear twice.',
             place,
         ) from None
-    return Case(plain(document), origin)
+    document = plain(document)
+    for path, given in (values or {}).items():
+        assign(document, path, plain(given))
+    return Case(document, origin)
 
 
 def _check_format(version: Any) -> None:

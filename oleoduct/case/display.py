@@ -15,6 +15,7 @@ from oleoduct.errors import InputError, quoted
 # Held in context, not passed down, so that a message raised deep in a study speaks the same
 # units as the tables round it.
 _SYSTEM: ContextVar[str] = ContextVar("unit_system", default="si")
+_SMALLER = {"km": "m", "mi": "ft", "kW": "W", "MMBtu/h": "Btu/h", "h": "s", "bar": "Pa"}
 
 
 @contextmanager
@@ -45,7 +46,9 @@ def to_display(value: Any, kind: str) -> Any:
 
 
 def show(value: float, kind: str, currency: str = "USD", digits: int = 4) -> str:
-    return f"{show_number(to_display(value, kind), digits)} {unit_label(kind, currency)}".strip()
+    unit = _unit_for(abs(value), kind)
+    number = show_number(read_unit(unit, kind).from_si(value), digits)
+    return f"{number} {unit.replace('¤', currency)}".strip()
 
 
 def show_number(number: float, digits: int = 4) -> str:
@@ -58,7 +61,10 @@ def show_number(number: float, digits: int = 4) -> str:
 
 
 def show_span(start: float, end: float) -> str:
-    first, last = show(start, "distance"), show(end, "distance")
+    unit = _unit_for(max(abs(start), abs(end)), "distance")
+    first, last = (
+        f"{show_number(read_unit(unit, 'distance').from_si(x))} {unit}" for x in (start, end)
+    )
     return f"at {first}" if first == last else f"from {first} to {last}"
 
 
@@ -73,3 +79,11 @@ def difference_kind(kind: str) -> str:
 
 def _unit_text(kind: str) -> str:
     return KINDS[kind].field if _SYSTEM.get() == "field" else KINDS[kind].metric
+
+
+def _unit_for(size: float, kind: str) -> str:
+    """The kind's unit, or a smaller one for a value on the scale of a laboratory."""
+    unit = _unit_text(kind)
+    if unit in _SMALLER and 0 < to_display(size, kind) < 0.1:
+        return _SMALLER[unit]
+    return unit

@@ -25,7 +25,7 @@ def plain(value: Any, depth: int = 0) -> Any:
             for key, item in value.items()
             if item is not None
         }
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "shape", ()) != ():
         return [plain(item, depth + 1) for item in value]
     if _symbolic(value):
         return float(value) if value.is_number else {"law": "formula", "expression": str(value)}
@@ -41,7 +41,7 @@ def _symbolic(value: Any) -> bool:
 def flatten(table: Mapping[str, Any], keys: Collection[str] = ()) -> dict[str, Any]:
     """A table keyed by paths, whether they were quoted or left to nest. An entry is anything but
     a table, or a table with one of `keys`."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, entry in table.items():
         nested = isinstance(entry, Mapping) and entry and not any(key in keys for key in entry)
         if nested and (
@@ -75,16 +75,15 @@ def find(document: Any, path: str) -> Any:
     return document
 
 
-def assign(document: Any, path: str, value: Any, implied: bool = False) -> None:
-    """Set a value, or remove it if it is None. `implied` says that the path is known to be in the
-    case, even if the document leaves it to a default."""
+def assign(document: Any, path: str, value: Any) -> None:
+    """Set a value, or remove it if it is None."""
+    owner: Any = None
     holder, rest = document, path
     while True:
         key, after = _child(holder, rest)
-        if key is None and implied:
-            name, _, after = rest.rpartition(".")
-            holder.insert(0, {"name": name})
-            key = 0
+        if key is None and rest.startswith("steel.") and "nominal_size" in owner:
+            holder.insert(0, {"name": "steel"})
+            continue
         if key is None:
             names = [
                 entry["name"] for entry in holder if isinstance(entry, dict) and "name" in entry
@@ -103,11 +102,11 @@ def assign(document: Any, path: str, value: Any, implied: bool = False) -> None:
         elif key == "friction" and isinstance(held, str):
             holder[key] = {"law": str(held)}
         elif not isinstance(held, dict | list):
-            owner = path.removesuffix(after)[:-1]
+            single = path.removesuffix(after)[:-1]
             raise InputError(
-                f"{owner} is a single value here. Set that, or give it a whole law.", path
+                f"{single} is a single value here. Set that, or give it a whole law.", path
             )
-        holder, rest = holder[key], after
+        owner, holder, rest = holder, holder[key], after
     if value is not None:
         holder[key] = value
     elif isinstance(holder, list) or key in holder:

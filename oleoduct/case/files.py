@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from pathlib import Path
 
 from oleoduct.errors import InputError
@@ -37,7 +38,8 @@ def check_size(data: bytes, limit: int, name: str) -> None:
 def decode(data: bytes, name: str) -> str:
     """Text with Unix line ends, from UTF-8, UTF-16, UTF-32 or a legacy code page."""
     try:
-        text = data.decode(_encoding(data))
+        encoding = _encoding(data)
+        text = data.decode(encoding, "replace" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
@@ -55,7 +57,11 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(data)
+        # Legacy text almost never forms valid sequences, so a few stray bytes leave it UTF-8.
+        text = data.decode("utf-8", "replace")
+        stray = text.count("\ufffd")
+        if sum(map(len, re.findall(r"[^\0-\x7f]+", text))) < 3 * stray:
+            return _code_page(data)
     return "utf-8"
 
 

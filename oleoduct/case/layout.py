@@ -6,6 +6,7 @@ share one set of equations however many there are.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -120,7 +121,7 @@ def order_of(spec: Spec, values: Mapping[str, float], start: float, end: float) 
             )
         sections.append((first, last, name))
     sections.sort()
-    for (_, last, name), (first, _, following) in zip(sections, sections[1:], strict=False):
+    for (_, last, name), (first, _, following) in itertools.pairwise(sections):
         if first < last - near:
             raise InputError(
                 f"starts at {show(first, 'distance')}, inside the section '{name}', which runs to "

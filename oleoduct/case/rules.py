@@ -59,7 +59,8 @@ def check_ends(spec: Spec, free: tuple[str, ...]) -> None:
     if spare > 0:
         given = ", ".join(hydraulic * (len(hydraulic) > 2) + thermal * (len(thermal) > 1))
         raise InputError(
-            f"too many. Remove {spare} of {given}, or name {spare} more number(s) to solve for in solve.free.",
+            f"too many. Remove {spare} of {given}, or name {spare} more number(s) to solve for in"
+            " solve.free.",
             "end conditions",
         )
     if spare < 0:
@@ -77,7 +78,8 @@ def check_ends(spec: Spec, free: tuple[str, ...]) -> None:
     ]
     if len(pumps) > 1:
         raise InputError(
-            "two displacement pumps in series would each set the flow. Make one a `pump` with a pressure_rise.",
+            "two displacement pumps in series would each set the flow. Make one a `pump` with a"
+            " pressure_rise.",
             f"stations.{pumps[1]}",
         )
     if pumps and INLET_KEYS[0] in spec and not free:
@@ -154,7 +156,8 @@ def currency_of(stated: str | None, numbers: Mapping[str, Number]) -> str:
     for path, code in zip(prices, codes, strict=True):
         if code.isalpha() and code != _SYMBOLS.get(currency, currency):
             raise InputError(
-                f"is in {code}, but the case is in {currency}. Convert it: no exchange rate is assumed.",
+                f"is in {code}, but the case is in {currency}. Convert it: no exchange rate is"
+                " assumed.",
                 path,
             )
     return currency
@@ -179,7 +182,8 @@ def check_numbers(
         ]
         if flows or free:
             raise InputError(
-                f"is zero, so the line is at rest, which {(*flows, 'solve.free')[0]} contradicts. Give a flow.",
+                f"is zero, so the line is at rest, which {(*flows, 'solve.free')[0]} contradicts."
+                " Give a flow.",
                 "inlet.flow",
             )
 
@@ -214,7 +218,8 @@ def _distinct_segments(layout: Layout) -> list[Piece]:
         path = piece.binding.get("pipe.wall_viscosity.laminar_exponent")
         if path and piece.spec.choice("surroundings.kind") == "coefficient":
             raise InputError(
-                "needs the wall's temperature, which an overall coefficient does not give. Describe the wall and its surroundings, or remove this.",
+                "needs the wall's temperature, which an overall coefficient does not give. Describe"
+                " the wall and its surroundings, or remove this.",
                 path.rpartition(".")[0],
             )
     return pieces
@@ -229,8 +234,9 @@ def _check_segment(piece: Piece, values: Mapping[str, float]) -> None:
         radius += values[paths[f"pipe.layers.{name}.thickness"]]
     if (path := paths.get("surroundings.depth")) and values[path] <= radius:
         raise InputError(
-            f"is the depth of the axis, and must exceed the outer radius of {show(radius, 'height')}. "
-            "For a partly buried pipe, use air or water with surroundings.burial.",
+            "is the depth of the axis, and must exceed the outer radius of"
+            f" {show(radius, 'height')}. For a partly buried pipe, use air or water with"
+            " surroundings.burial.",
             path,
         )
     if (path := paths.get("surroundings.burial.depth")) and abs(values[path]) >= radius:
@@ -246,7 +252,10 @@ def remarks(spec: Spec, numbers: Mapping[str, Number], pipe: Mapping[str, Any]) 
     found = []
     kinds = {choice for path, choice in spec.choices.items() if path.endswith("surroundings.kind")}
     if kinds == {"coefficient"} and (pipe.get("layers") or "inner_film" in pipe):
-        message = "overall_u stands for the whole wall, so the layers and films given do not affect heat loss."
+        message = (
+            "overall_u stands for the whole wall, so the layers and films given do not affect heat"
+            " loss."
+        )
         found.append(Notice("wall_ignored", message))
     if "nominal_size" in pipe and numbers[BORE].default is None:
         found.append(

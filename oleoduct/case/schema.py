@@ -288,6 +288,26 @@ OPTIMIZE = Table(
     },
     optional=True,
 )
+UNCERTAINTY = Table(
+    "What is uncertain",
+    {
+        "samples": Raw("How many samples to take"),
+        "seed": Raw("The seed of the sampling"),
+        "inputs": ByPath(
+            "A distribution for each path", ("distribution", "sd", "factor", "min", "max", "mode")
+        ),
+        "fitted": Table(
+            "The joint distribution of calibrated numbers, as `fit` writes it",
+            {
+                "paths": Raw("The numbers, whose values in the case are the centre"),
+                "logarithmic": Raw("For each, whether it is its logarithm that is normal"),
+                "covariance": Raw("Their covariance, in SI or in natural logarithms"),
+            },
+            optional=True,
+        ),
+    },
+    optional=True,
+)
 
 CASE = Table(
     "A pipeline",
@@ -313,5 +333,6 @@ CASE = Table(
         "stations": Entries("Equipment along the line", STATION, 2000),
         "economics": ECONOMICS,
         "optimize": OPTIMIZE,
+        "uncertainty": UNCERTAINTY,
     },
 )

@@ -48,7 +48,8 @@ _SMALL_DN = {
 
 
 def fitting_constants(name: str, entry: Mapping[str, Any], place: str) -> dict[str, float]:
-    """Darby's constants for a known fitting. Any other gives its own `ki`, and may give the rest."""
+    """Darby's constants for a known fitting. Any other gives its own `ki`, and may give the
+    rest."""
     key = re.sub(r"[- ]", "_", name.lower())
     if key in FITTINGS:
         from fluids.fittings import Darby

@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from oleoduct.case.kinds import ABSOLUTE_PRESSURES, ALTERNATIVES, KINDS
-from oleoduct.case.vocabulary import ORIGINS, SYMBOLS
+from oleoduct.case.vocabulary import GRAVITY, MEASURES, ONE, ORIGINS, SYMBOLS, Measure
 from oleoduct.errors import InputError, quoted, suggest
 
 ATMOSPHERE = 101_325.0
@@ -134,11 +134,11 @@ def _unit(text: str, kind: str) -> Unit:
     else:
         offset = ATMOSPHERE if gauge else 0.0
     amount = _product(factors)
-    readings = [amount, amount * _meaning("standard_gravity")] if kind in _WEIGHED else [amount]
+    readings = [amount, amount * GRAVITY] if kind in _WEIGHED else [amount]
     for candidate in filter(None, (kind, ALTERNATIVES.get(kind))):
         for reading in readings:
-            if reading.dimensionality == _dimensions(candidate):
-                return Unit(candidate, float(reading.magnitude), offset, currency)
+            if reading.powers == _dimensions(candidate) and 0 < reading.size < math.inf:
+                return Unit(candidate, reading.size, offset, currency)
     facts = KINDS[kind]
     usual = " or ".join(dict.fromkeys((facts.metric, facts.field))).replace("¤", "USD")
     if not usual:
@@ -187,7 +187,7 @@ def _factors(text: str, kind: str, typed: str) -> list[tuple[str, int]]:
         for symbol, power in _FACTOR.findall(part):
             exponent = int(power or 1) * (-1 if index else 1)
             if symbol.startswith("100"):
-                factors.append(("100", -1 if index else 1))
+                factors.append(("0.01", 1 if index else -1))
                 symbol = "ft"
             factors.append((_lookup(symbol, kind), exponent))
     return factors
@@ -196,6 +196,8 @@ def _factors(text: str, kind: str, typed: str) -> list[tuple[str, int]]:
 def _lookup(symbol: str, kind: str) -> str:
     if symbol in SYMBOLS:
         return SYMBOLS[symbol]
+    if symbol in ("Mm", "MMm") or (symbol == "MM" and "volume" in kind):
+        raise InputError(f"{quoted(symbol)} may mean a thousand or a million. Write it out in m.")
     # Typed in the wrong letter case, milli and mega look alike: the kind of quantity decides.
     alike = sorted(
         (known for known in SYMBOLS if known.lower() == symbol.lower()), key=str.swapcase
@@ -211,27 +213,14 @@ def _nearest_unit(symbol: str, kind: str) -> str:
     return hint if hint.startswith("Did") else f"Use, for example, {usual}."
 
 
-def _product(factors: list[tuple[str, int]]) -> Any:
-    amount = _meaning("dimensionless")
+def _product(factors: list[tuple[str, int]]) -> Measure:
+    amount = ONE
     for meaning, power in factors:
-        amount = amount * _meaning(meaning) ** power
+        amount = amount * MEASURES[meaning] ** power
     return amount
 
 
 @cache
-def _dimensions(kind: str) -> Any:
+def _dimensions(kind: str) -> tuple[int, ...]:
     si = _normalised(KINDS[kind].si).replace("¤", "")
-    return _product(_factors(si, kind, si)).dimensionality
-
-
-@cache
-def _meaning(expression: str) -> Any:
-    registry = _registry()
-    return registry.Quantity(registry.parse_expression(expression)).to_base_units()
-
-
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()
+    return _product(_factors(si, kind, si)).powers

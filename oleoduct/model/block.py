@@ -113,8 +113,8 @@ class Block:
     def watch(self, symbol: Expr, subject: str, span: Range, active: Expr = ALWAYS) -> None:
         """Warn wherever `symbol` is in use and a quantity is outside its range."""
         # The margin keeps a value that sits on its bound from warning through round-off.
-        sides = [span.low * (1 - 1e-9) - span.value] if span.low != 0 else []
-        sides += [span.value - span.high * (1 + 1e-9)] if span.high != math.inf else []
+        sides = [1 - 1e-9 - span.value / span.low] if span.low != 0 else []
+        sides += [span.value / span.high - 1 - 1e-9] if span.high != math.inf else []
         message = f"{subject} is used outside its range {{where}}"
         self.check(symbol, Check("out_of_range", message, lesser(active, greater(*sides)), span))
 

@@ -49,13 +49,18 @@ def inner_film(flow: Flow, darcy: Expr, wall: Expr, ambient: Expr) -> Expr:
     }
     if "viscosity_ratio" in laminar.arguments + turbulent.arguments:
         offered["viscosity_ratio"] = viscosity_ratio(flow, wall)
-    slow = block.apply("laminar_nusselt", laminar, INNER, 1 - flow.turbulence, **offered)
+    slow = block.apply("laminar_nusselt", laminar, INNER, -flow.fully_turbulent, **offered)
     if laminar.traits.get("mean"):
         # The local value is d(x Nu)/dx, and Gz varies as 1/x.
         slope = call(laminar.formula, offered).diff(offered["graetz"])
         slow = block.define("local_nusselt", slow - offered["graetz"] * slope)
     fast = block.apply(
-        "turbulent_nusselt", turbulent, INNER, flow.turbulence, flow.fully_turbulent, **offered
+        "turbulent_nusselt",
+        turbulent,
+        INNER,
+        flow.partly_turbulent,
+        flow.fully_turbulent,
+        **offered,
     )
     return (
         block.define("nusselt", blend(slow, fast, flow.turbulence)) * conductivity / flow.diameter

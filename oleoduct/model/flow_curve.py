@@ -91,9 +91,11 @@ class FlowCurve:
 
     def _nominal_rate(self, wall: Shear) -> Expr:
         if "nominal_rate" in self.closed_forms:
-            crude = self._of_crude(wall.argument)
-            state = {"shear_rate": crude.rate, "stress": crude.stress, **self.parameters}
-            return call(self.closed_forms["nominal_rate"], state)
+            stress = self.block.define("crude_stress", wall.stress / self.thickening)
+            state = {"shear_rate": wall.rate, "stress": stress, **self.parameters}
+            return self.block.define(
+                "carried_shear_rate", call(self.closed_forms["nominal_rate"], state)
+            )
         # Rabinowitsch and Mooney's integral, by parts, so that no curve has to be inverted.
         return 4 * self._over_rate(wall, lambda stress: 1 - (stress / wall.stress) ** 3) / 3
 

@@ -44,13 +44,16 @@ class Flow:
         )
         self.reynolds = block.define("reynolds", 16 * self.head / self.laminar.stress)
         self.critical = block.define("critical_reynolds", 2100 + 875 * (1 - self.flow_index))
+        progress = (self.reynolds - self.critical) / (TURBULENT_REYNOLDS - self.critical)
         self.turbulence = block.define(
-            "turbulence", step(self.reynolds, self.critical, TURBULENT_REYNOLDS)
+            "turbulence", step(block.define("transition", progress), 0, 1)
         )
         self.turbulent_reynolds = block.define(
             "turbulent_reynolds", greater(self.reynolds, LEAST_TURBULENT_REYNOLDS)
         )
-        self.fully_turbulent = self.reynolds - TURBULENT_REYNOLDS
+        # Each is positive where it holds, and smooth, so that its edge can be interpolated.
+        self.fully_turbulent = self.reynolds / TURBULENT_REYNOLDS - 1
+        self.partly_turbulent = self.reynolds / self.critical - 1
 
     def kinetic_energy(self) -> Expr:
         """Kinetic energy for each kilogram that passes."""
@@ -70,7 +73,7 @@ class Flow:
         stress = block.define(
             "isothermal_stress", laminar * (1 + self.turbulence * ramp(excess, 0.01))
         )
-        between = lesser(self.reynolds - self.critical, -self.fully_turbulent)
+        between = lesser(self.partly_turbulent, -self.fully_turbulent)
         message = (
             "The flow is transitional {where}. Friction and the inner film there are blends of "
             "the laminar and turbulent laws, and a real line may flip between the two."
@@ -101,7 +104,12 @@ class Flow:
         }
         if "darcy" not in law.arguments:
             darcy = block.apply(
-                "turbulent_darcy", law, FRICTION, self.turbulence, self.fully_turbulent, **offered
+                "turbulent_darcy",
+                law,
+                FRICTION,
+                self.partly_turbulent,
+                self.fully_turbulent,
+                **offered,
             )
         else:
             unknown, darcy, at_the_wall = self._unknown_darcy(law.traits.get("at_the_wall", False))
@@ -109,7 +117,7 @@ class Flow:
                 "inverse_root_darcy",
                 law,
                 FRICTION,
-                self.turbulence,
+                self.partly_turbulent,
                 self.fully_turbulent,
                 darcy=darcy,
                 **offered,
@@ -121,7 +129,8 @@ class Flow:
                 f"The {law.name} law is for smooth pipes, and ignores pipe.roughness {{where}}."
             )
             block.check(
-                darcy, Check("roughness_ignored", message, lesser(self.turbulence, roughness))
+                darcy,
+                Check("roughness_ignored", message, lesser(self.partly_turbulent, 1e9 * roughness)),
             )
         return darcy
 

@@ -106,6 +106,7 @@ def flowing_segment(spec: Spec) -> System:
         "density": density,
         "viscosity": shear.viscosity,
         "reynolds": flow.reynolds,
+        "critical_reynolds": flow.critical,
         "turbulence": flow.turbulence,
         "darcy": 4 * stress / flow.head,
         "wall_stress": stress,

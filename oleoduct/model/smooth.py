@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 
 import sympy as sp
@@ -62,8 +63,8 @@ def power_table(x: Expr, rows: Sequence[tuple[float, float, float]]) -> Expr:
 
 def monotone_cubic(x: Expr, knots: Sequence[Expr], values: Sequence[Expr]) -> Expr:
     """Fritsch and Butland's shape-preserving interpolant, continued straight past its ends."""
-    widths = [b - a for a, b in zip(knots, knots[1:], strict=False)]
-    rises = [b - a for a, b in zip(values, values[1:], strict=False)]
+    widths = [b - a for a, b in itertools.pairwise(knots)]
+    rises = [b - a for a, b in itertools.pairwise(values)]
     secants = [rise / width for rise, width in zip(rises, widths, strict=True)]
     slopes = [secants[0]]
     for i in range(1, len(secants)):

@@ -88,7 +88,8 @@ class Trace:
                 return None
             state, steps = cell.steps[-1].end, cell.steps
         reading = gauge.solve(state, parameters)
-        return reading and Tap(link, sum(len(cell.steps) for cell in done), [*steps, reading])
+        after = sum(len(cell.steps) for cell in done)
+        return Tap(link, after, [*steps, reading]) if reading else None
 
     def gradient(self, tap: Tap, seed: Vector) -> Vector:
         """The gradient of the tap's seeded outputs by every parameter, in one sweep backward."""

@@ -38,8 +38,8 @@ class Signal:
 
     def at(self, position: float, side: str) -> tuple[float, float]:
         """The value, and the slope on the `"left"` or the `"right"`."""
-        index = self.positions.searchsorted(position, "left" if side == "left" else "right")
-        index = min(max(int(index), 1), len(self.positions) - 1)
+        found = self.positions.searchsorted(position, "left" if side == "left" else "right")
+        index = min(max(int(found), 1), len(self.positions) - 1)
         (x0, x1), (u0, u1) = (
             self.positions[index - 1 : index + 1],
             self.values[index - 1 : index + 1],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -272,4 +273,4 @@ def _point(buffer: Any, arguments: Sequence[Vector], result: Vector) -> None:
 
 def _slices(*parts: SX) -> list[slice]:
     edges = np.cumsum([0, *(part.numel() for part in parts)]).tolist()
-    return [slice(start, stop) for start, stop in zip(edges, edges[1:], strict=False)]
+    return [slice(start, stop) for start, stop in itertools.pairwise(edges)]

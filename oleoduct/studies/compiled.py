@@ -57,7 +57,8 @@ class Part:
         )
 
     def unsolved_checks(self, state: Vector, parameters: Vector, position: float) -> Vector:
-        """The excess of each check with the unknowns only guessed, for a state that will not solve."""
+        """The excess of each check with the unknowns only guessed, for a state that will not
+        solve."""
         with SYMBOLIC:
             symbols, guesses, _ = self.algebra(self.system.unknowns)
             values = ca.substitute(self.check_values, symbols, guesses)
@@ -89,7 +90,8 @@ class Junction(Part):
 
 
 class Segment(Part):
-    """The peaks of each element are the worst fatal check, the system's `peaks`, then each check."""
+    """The peaks of each element are the worst fatal check, the system's `peaks`, then each
+    check."""
 
     def __init__(self, system: System, surveyed: bool) -> None:
         super().__init__(system)

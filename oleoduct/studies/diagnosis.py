@@ -36,7 +36,8 @@ def at_junction(solution: Solution, link: int) -> tuple[str, float]:
 def verify(solution: Solution, survey: Survey) -> None:
     """Raise unless the line runs full and every station can do what is asked of it."""
     needed = solution.peak("pressure_needed")
-    # Between collocation points the pressure strays by a small part of its range, if the slope is even.
+    # Between collocation points the pressure strays by a small part of its range, if the slope is
+    # even.
     spare = 0.02 * (abs(needed) + abs(solution.peak("pressure_gained")))
     if solution.case.route or solution.value(PRESSURE) - needed < spare:
         tightest = survey.least("pressure_margin")
@@ -80,7 +81,10 @@ def failure(solution: Solution) -> OleoductError:
     if passage and len(passage.cells) >= MAX_ELEMENTS:
         cause = f"it needs more than {MAX_ELEMENTS} elements. Loosen solve.tolerance"
     else:
-        cause = "the equations have no finite solution there. Check the laws and their parameters at that temperature"
+        cause = (
+            "the equations have no finite solution there. Check the laws and their parameters at"
+            " that temperature"
+        )
     return NoSolutionError(f"The solution stops {place}: {cause}.", {"distance": position})
 
 

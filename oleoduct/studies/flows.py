@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping
 from functools import cached_property
@@ -54,7 +55,7 @@ class FlowScan:
         tried = {**self._upward(drop), **self._downward(drop)}
         points = [point for point in tried.values() if point]
         order = sorted(tried)
-        for left, right in zip(order, order[1:], strict=False):
+        for left, right in itertools.pairwise(order):
             # Where the line stops solving before the drop is reached, look closer.
             if (good := tried[left]) and not tried[right] and good.value < drop:
                 points += roots.edge(self, good, right, 12)

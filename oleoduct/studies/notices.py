@@ -12,6 +12,7 @@ from oleoduct.errors import Notice
 from oleoduct.model.limits import LIMITS
 from oleoduct.model.quantities import describe
 from oleoduct.model.system import Check
+from oleoduct.report.reference import show_range
 from oleoduct.solvers.stage import Step, Vector
 from oleoduct.studies.diagnosis import at_junction, where
 from oleoduct.studies.solution import PRESSURE, Solution
@@ -38,14 +39,10 @@ class _Finding:
 
     def notice(self, message: str) -> Notice:
         stretches = merged(self.stretches)
-        text = message.replace(
-            "{where}",
-            "; ".join(self.stations[:5])
-            if self.stations and len(self.stations) == len(self.stretches)
-            else where(stretches),
-        )
-        if self.ranges:
-            text += f": {'; '.join(_out_of_range(name, *values) for name, values in self.ranges.items())}."
+        named = len(self.stations) == len(self.stretches) <= 5
+        text = message.replace("{where}", "; ".join(self.stations) if named else where(stretches))
+        if ranges := [_out_of_range(name, *values) for name, values in self.ranges.items()]:
+            text += f": {'; '.join(ranges)}."
         return Notice(self.code, text, (stretches[0][0], stretches[-1][1]))
 
 
@@ -100,20 +97,12 @@ def notices(solution: Solution, survey: Survey) -> list[Notice]:
 def _out_of_range(quantity: str, least: float, most: float, low: float, high: float) -> str:
     label, kind = describe(quantity)
     seen = " to ".join(dict.fromkeys(show(value, kind, digits=3) for value in (least, most)))
-    bounds = [show(value, kind, digits=3) for value in (low, high)]
-    valid = (
-        f"from {bounds[0]}"
-        if high == math.inf
-        else f"up to {bounds[1]}"
-        if low == 0
-        else " to ".join(bounds)
-    )
     label = (
         label
         if label.endswith("number") or label.startswith("API")
         else label[0].lower() + label[1:]
     )
-    return f"the {label} is {seen} (valid {valid})"
+    return f"the {label} is {seen} (valid {show_range(quantity, low, high)})"
 
 
 def _limits(solution: Solution, survey: Survey) -> list[Notice]:
@@ -130,9 +119,9 @@ def _limits(solution: Solution, survey: Survey) -> list[Notice]:
             reached = limit - worst.value if side == "max" else limit + worst.value
             stretches = survey.below_zero(path)
             message = (
-                f"The {quantity} is {'above' if side == 'max' else 'below'} the limit of "
-                f"{show(limit, param.kind)} {where(stretches)}, reaching {show(reached, param.kind)} "
-                f"at {show(worst.distance, 'distance')}."
+                f"The {quantity} is {'above' if side == 'max' else 'below'} the limit of"
+                f" {show(limit, param.kind)} {where(stretches)}, reaching"
+                f" {show(reached, param.kind)} at {show(worst.distance, 'distance')}."
             )
             found.append(Notice(name, message, (stretches[0][0], stretches[-1][1])))
     return found
@@ -142,19 +131,23 @@ def _general(solution: Solution) -> list[Notice]:
     found, case = [], solution.case
     if (highest := solution.value(PRESSURE) + solution.peak("pressure_gained")) > HIGH_PRESSURE:
         message = (
-            f"The pressure reaches {show(highest, 'pressure')}, beyond most pipelines. The model leaves "
-            "out the rise of viscosity and density with pressure, so it understates the drop."
+            f"The pressure reaches {show(highest, 'pressure')}, beyond most pipelines. The model"
+            " leaves out the rise of viscosity and density with pressure, so it understates the"
+            " drop."
         )
         found.append(Notice("high_pressure", message))
     if case.layout.at_rest:
-        message = "At zero flow the line is a static column at the temperature of its surroundings. End temperatures, stations and tracing play no part."
+        message = (
+            "At zero flow the line is a static column at the temperature of its surroundings. End"
+            " temperatures, stations and tracing play no part."
+        )
         found.append(Notice("at_rest", message))
     elif "outlet.temperature" in case.spec and "inlet.temperature" in solution.unknowns:
         gain = solution.partials("outlet_temperature")[solution.line.index["inlet.temperature"]]
         if abs(gain) < 0.01:
             message = (
-                f"The line all but forgets its inlet temperature: a kelvin there moves the outlet by {abs(gain):.1g} K. "
-                "The inlet temperature found is very uncertain."
+                "The line all but forgets its inlet temperature: a kelvin there moves the outlet"
+                f" by {abs(gain):.1g} K. The inlet temperature found is very uncertain."
             )
             found.append(Notice("ill_conditioned", message))
     return found
@@ -171,7 +164,8 @@ def _idle_films(survey: Survey) -> list[Notice]:
     return [
         Notice(
             "law_unused",
-            f"The {name} correlation is for {regime} flow, which the line does not have, so it plays no part.",
+            f"The {name} correlation is for {regime} flow, which the line does not have, so it"
+            " plays no part.",
         )
         for name, regime in named.items()
         if name not in active

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from oleoduct.report.page import Page
 
 RESULT_FORMAT = 1
+
+Progress = Callable[[int, int], object]
+"""Told the work done and the work in all. It may raise, to cancel."""
 
 
 class Outcome(ABC):
@@ -34,7 +37,8 @@ class Outcome(ABC):
         """The tables and figures, in the units now on display."""
 
     def to_dict(self) -> dict[str, Any]:
-        """What the command prints with `--json`: plain values in SI, with None for a missing one."""
+        """What the command prints with `--json`: plain values in SI, with None for a missing
+        one."""
         warnings = [notice.to_dict() for notice in self.warnings]
         return jsonable({"format": RESULT_FORMAT, **self.data(), "warnings": warnings})
 
@@ -51,6 +55,23 @@ class Outcome(ABC):
 
         with display_units(units):
             return write_page(self.page(), Path(folder), overwrite)
+
+
+class Document(Outcome):
+    """A page and its data, with nothing to compute."""
+
+    def __init__(self, page: Page, data: dict[str, Any]) -> None:
+        self._page, self._data = page, data
+
+    @property
+    def warnings(self) -> Sequence[Notice]:
+        return self._page.warnings
+
+    def data(self) -> dict[str, Any]:
+        return self._data
+
+    def page(self) -> Page:
+        return self._page
 
 
 def jsonable(value: Any) -> Any:

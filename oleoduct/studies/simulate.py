@@ -12,6 +12,7 @@ from oleoduct.case.case import Case
 from oleoduct.case.display import show
 from oleoduct.errors import Notice
 from oleoduct.model.catalogue import Law
+from oleoduct.model.constants import TURBULENT_REYNOLDS
 from oleoduct.model.states import STATE_NAMES
 from oleoduct.solvers.stage import Vector
 from oleoduct.studies.diagnosis import verify
@@ -28,6 +29,14 @@ if TYPE_CHECKING:
     from oleoduct.report.page import Page
 
 _EXCHANGED = [STATE_NAMES.index(name) for name in ("heat_loss", "flow_work", "tracing_heat")]
+_HAVE_DEFAULTS = (
+    "material",
+    "friction",
+    "laminar_film",
+    "turbulent_film",
+    "forced_film",
+    "natural_film",
+)
 
 
 def simulate(case: Case) -> Result:
@@ -113,15 +122,17 @@ class Result(Outcome):
         """Each stretch of laminar, transitional or turbulent flow."""
         if self.case.layout.at_rest:
             return [{"regime": "at rest", "from": self.case.span[0], "to": self.case.span[1]}]
-        distance, weight = self.columns["distance"], self.columns["turbulence"]
-        masks = {
-            "laminar": weight <= 0,
-            "transitional": (weight > 0) & (weight < 1),
-            "turbulent": weight >= 1,
+        distance, reynolds = self.columns["distance"], self.columns["reynolds"]
+        laminar, turbulent = (
+            self.columns["critical_reynolds"] - reynolds,
+            reynolds - TURBULENT_REYNOLDS,
+        )
+        signs = {
+            "laminar": laminar,
+            "transitional": -np.maximum(laminar, turbulent),
+            "turbulent": turbulent,
         }
-        found = [
-            (*span, name) for name, mask in masks.items() for span in spans(distance, mask - 0.5)
-        ]
+        found = [(*span, name) for name, sign in signs.items() for span in spans(distance, sign)]
         return [{"regime": name, "from": start, "to": end} for start, end, name in sorted(found)]
 
     @property
@@ -176,18 +187,14 @@ class Result(Outcome):
             for path, number in case.numbers.items()
             if number.default and path in used
         }
-        if not any(
-            f"{o}.vapor_pressure{law}" in case.spec for o in ["fluid"] for law in ("", ".law")
-        ):
+        if not {"fluid.vapor_pressure", "fluid.vapor_pressure.law"} & {
+            *case.numbers,
+            *case.spec.choices,
+        }:
             assumed["fluid.vapor_pressure"] = "0 Pa"
         for law, paths in self.laws.items():
-            for path in paths:
-                chosen = (
-                    case.spec.choice(path, ()) + (case.spec.choice(f"{path}.law"),)
-                    if law.family.endswith("film") or law.family == "friction"
-                    else ()
-                )
-                if law.family == "material" or (chosen and law.name not in chosen):
+            for path in paths if law.family in _HAVE_DEFAULTS else ():
+                if law.name not in (*case.spec.choice(path, ()), case.spec.choice(f"{path}.law")):
                     assumed[path] = f"{assumed[path]}, {law.name}" if path in assumed else law.name
         return assumed
 
@@ -223,11 +230,13 @@ class Result(Outcome):
         if len(self._points) < 2:
             return []
         flows = ", ".join(
-            f"{show(point['mass_flow'], 'mass_flow')} ({'stable' if point['stable'] else 'unstable'})"
+            f"{show(point['mass_flow'], 'mass_flow')}"
+            f" ({'stable' if point['stable'] else 'unstable'})"
             for point in self.operating_points
         )
         message = (
-            f"{len(self._points)} flows meet these end conditions: {flows}. The results are for the "
-            "highest stable one. If the flow ever falls below an unstable one, the line cools and stalls."
+            f"{len(self._points)} flows meet these end conditions: {flows}. The results are for the"
+            " highest stable one. If the flow ever falls below an unstable one, the line cools and"
+            " stalls."
         )
         return [Notice("several_flows", message)]

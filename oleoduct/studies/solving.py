@@ -96,7 +96,10 @@ def _flows(case: Case) -> list[OperatingPoint]:
     message = f"{given} The inlet needs more than {show(needed, 'pressure')} {why}."
     if least is not points[0] and outlet + least.value < needed:
         flow = show(scan.solution(least.x)["mass_flow"], "mass_flow")
-        message += f" Once it runs warm, {show(outlet + least.value, 'pressure')} keeps it going at {flow}."
+        message += (
+            f" Once it runs warm, {show(outlet + least.value, 'pressure')} keeps it going at"
+            f" {flow}."
+        )
     least_pressure = min(needed, outlet + least.value)
     raise NoSolutionError(
         message, {"starting_inlet_pressure": needed, "least_inlet_pressure": least_pressure}
@@ -228,9 +231,9 @@ class Problem:
             if (output := name[1:].replace(".", "_")) in solution.line.outputs
         )
         raise NoSolutionError(
-            f"No values of {' and '.join(axis.path for axis in self.axes)} were found that meet the "
-            f"end conditions together. The first guesses give {reached}. Solve for one at a time "
-            "to see what can be reached."
+            f"No values of {' and '.join(axis.path for axis in self.axes)} were found that meet the"
+            f" end conditions together. The first guesses give {reached}. Solve for one at a time"
+            " to see what can be reached."
         )
 
     def _failure(self) -> OleoductError:
@@ -249,7 +252,8 @@ class Problem:
         low, high = min(reached), max(reached)
         if high - low <= 1e-9 * abs(target):
             return NoSolutionError(
-                f"{axis.path} has no effect on {path}, which stays at {show(low, kind)}. Solve for another number."
+                f"{axis.path} has no effect on {path}, which stays at {show(low, kind)}. Solve for"
+                " another number."
             )
         nearest, where = min(zip(reached, points, strict=True), key=lambda pair: abs(pair[1].value))
         tried = " to ".join(
@@ -257,7 +261,7 @@ class Problem:
         )
         bound = "at most" if target > high else "at least"
         return NoSolutionError(
-            f"{path} = {show(target, kind)} cannot be reached. With {axis.path} from {tried}, it is "
-            f"{bound} {show(nearest, kind)}, at {show(axis.value(where.x), axis.kind)}.",
+            f"{path} = {show(target, kind)} cannot be reached. With {axis.path} from {tried}, it is"
+            f" {bound} {show(nearest, kind)}, at {show(axis.value(where.x), axis.kind)}.",
             {"path": path, "reachable": [low, high]},
         )

@@ -41,11 +41,9 @@ class Sample:
             results[:, observer.outputs].T, np.cumsum([len(system["profile"]), len(system.uses)])
         )
         columns = dict(zip(system["profile"], profile, strict=True))
-        return Observed(
-            columns, (active > 0).any(axis=1), checks.reshape(len(system.checks), 4, -1)
-        )
+        return Observed(columns, active.max(axis=1) > 0, checks.reshape(len(system.checks), 4, -1))
 
-    def _positions(self) -> tuple[Vector, Vector]:
+    def _positions(self) -> tuple[Vector, np.ndarray]:
         case, edges = self.solution.case, self.passage.edges
         start, end = (
             self.passage.span[0],
@@ -76,7 +74,7 @@ class Observed:
     """The profile's columns, whether each law was active, and the four values of each check."""
 
     profile: dict[str, Vector]
-    active: Vector
+    active: np.ndarray
     checks: Vector
 
 

@@ -1,0 +1,5 @@
+from oleoduct.cli.options import Output
+
+
+def fit(output: Output) -> None:
+    raise NotImplementedError

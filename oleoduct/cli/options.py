@@ -1,0 +1,150 @@
+"""What the commands share: their options, and how a result or an error reaches the user."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from oleoduct.errors import InputError, NoSolutionError, OleoductError, printable
+
+if TYPE_CHECKING:
+    from oleoduct.case.case import Case
+    from oleoduct.studies.outcome import Outcome, Progress
+
+BAD_INPUT, NO_SOLUTION, FAULT, INTERRUPTED = 2, 3, 1, 130
+
+
+class Units(StrEnum):
+    si = "si"
+    field = "field"
+
+
+CaseFile = Annotated[
+    str, typer.Argument(metavar="CASE", help="A case file, or the name of an example.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="PATH=VALUE", help="Change a value of the case. Repeatable."),
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column", metavar="HEADER=NAME [UNIT]", help="Say what a column holds. Repeatable."
+    ),
+]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="point|comma", help="The table's decimal mark.")
+]
+DateOrder = Annotated[str | None, typer.Option(metavar="dmy|mdy", help="The order in its dates.")]
+SheetName = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet to read.")]
+
+
+@dataclass(frozen=True)
+class Output:
+    """The options that every command takes."""
+
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI.")] = False
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the report, figures and tables here.")
+    ] = None
+    units: Annotated[Units, typer.Option(case_sensitive=False, help="Units for display.")] = (
+        Units.si
+    )
+    force: Annotated[bool, typer.Option("--force", help="Let --out replace any file.")] = False
+
+    def emit(self, outcome: Outcome, text: str | None = None) -> None:
+        """Show an outcome, or `text` in place of its page."""
+        from oleoduct.report.terminal import print_page
+
+        report = outcome.report(self.out, self.units, self.force) if self.out else None
+        if self.as_json:
+            print(json.dumps(outcome.to_dict(), allow_nan=False))
+        elif text is not None:
+            print(text, end="")
+        else:
+            print_page(outcome.page())
+        if report:
+            print(f"\nWrote {report}", file=sys.stderr)
+
+
+def command(function: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the shared options, which it takes as its first argument, `output`."""
+    shared = inspect.signature(Output, eval_str=True).parameters
+    own = list(inspect.signature(function, eval_str=True).parameters.values())[1:]
+
+    @functools.wraps(function)
+    def run(**given: Any) -> None:
+        from oleoduct.case.display import display_units
+
+        output = Output(**{name: given.pop(name) for name in shared})
+        with display_units(output.units):
+            function(output, **given)
+
+    parameters = [*own, *shared.values()]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    del run.__wrapped__
+    return run
+
+
+def open_case(name: str, settings: list[str] | None) -> Case:
+    from oleoduct import examples
+    from oleoduct.case.case import load
+    from oleoduct.case.editing import read_setting
+
+    path = examples.path(name) if name in examples.names() and not os.path.isfile(name) else name  # noqa: PTH113
+    return load(path, dict(map(read_setting, settings or ())))
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Progress]:
+    """A bar on standard error, if that is a terminal."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = (*progress.Progress.get_default_columns(), progress.MofNCompleteColumn())
+    with progress.Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def report_error(error: OleoductError, as_json: bool) -> int:
+    print(f"Error: {printable(str(error))}", file=sys.stderr)
+    if as_json:
+        from oleoduct.studies.outcome import RESULT_FORMAT, jsonable
+
+        stated = {"code": error.code, "message": str(error)}
+        place = {"place": error.place} if isinstance(error, InputError) else {}
+        warnings = [stated] if error.code == "slack_flow" else []
+        print(
+            json.dumps(
+                jsonable(
+                    {
+                        "format": RESULT_FORMAT,
+                        "error": {**error.details, **stated, **place},
+                        "warnings": warnings,
+                    }
+                )
+            )
+        )
+    return (
+        BAD_INPUT
+        if isinstance(error, InputError)
+        else NO_SOLUTION
+        if isinstance(error, NoSolutionError)
+        else FAULT
+    )

@@ -1,0 +1,5 @@
+from oleoduct.cli.options import Output
+
+
+def validate(output: Output) -> None:
+    raise NotImplementedError

@@ -1,0 +1,56 @@
+"""The inputs of a case, and the laws behind a result, as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from oleoduct.case.case import Case
+from oleoduct.case.display import show
+from oleoduct.model.catalogue import Law
+from oleoduct.report.page import Grid
+
+_BOOKKEEPING = (".(basis)", ".rows", ".constants", "layers", "fittings", "sections", "stations")
+
+
+def show_input(case: Case, path: str, value: float | None = None, digits: int = 4) -> str:
+    value = case.values[path] if value is None else value
+    return show(value, case.numbers[path].kind, case.currency, digits)
+
+
+def inputs_grid(case: Case) -> Grid:
+    rows = {
+        path: show_input(case, path, digits=6) + (" (assumed)" if number.default else "")
+        for path, number in case.numbers.items()
+    }
+    rows |= {path: f"{rows[path]} (solved)" for path in case.free}
+    for path, choice in case.spec.choices.items():
+        if not path.endswith(_BOOKKEEPING) and choice != "mixture":
+            rows[path] = choice if isinstance(choice, str) else ", ".join(choice)
+    if case.route:
+        rows["pipe.route"] = f"{len(case.route.distance):,} points"
+    tables = [
+        "fluid",
+        "pipe",
+        "surroundings",
+        "inlet",
+        "outlet",
+        "limits",
+        "sections",
+        "stations",
+        "economics",
+    ]
+    position = {path: index for index, path in enumerate(case.numbers)}
+
+    def order(path: str) -> tuple[int, float]:
+        owner = path.rpartition(".")[0]
+        first = next(
+            (index for known, index in position.items() if known.startswith(f"{owner}.")), 0
+        )
+        return tables.index(path.partition(".")[0]), position.get(path, first - 0.5)
+
+    return Grid("Inputs", [(path, rows[path]) for path in sorted(rows, key=order)], labels=2)
+
+
+def laws_grid(laws: Iterable[Law]) -> Grid:
+    rows = [(law.name, law.summary, law.source) for law in laws]
+    return Grid("Laws used", rows, ("Law", "What it is", "Source"), labels=3)

@@ -1,0 +1,114 @@
+"""What a study has to show, apart from whether it goes to a terminal, a web page or files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from oleoduct.case.display import heading, show, to_display
+from oleoduct.errors import Notice
+from oleoduct.model.quantities import describe
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of text. The first `labels` columns are aligned left, and the rest right."""
+
+    title: str
+    rows: Sequence[Sequence[str]]
+    headers: Sequence[str] = ()
+    labels: int = 1
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Prose:
+    title: str
+    paragraphs: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Text to be shown exactly as it is."""
+
+    title: str
+    text: str
+
+
+Block = Grid | Prose | Listing
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure, drawn only if it is asked for. `name` is its file's."""
+
+    name: str
+    caption: str
+    draw: Callable[[], Figure]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table of numbers for a spreadsheet."""
+
+    name: str
+    headers: Sequence[str]
+    rows: Callable[[], Iterable[Iterable[Any]]]
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """Any other file, from the folder that it is to be in."""
+
+    name: str
+    content: Callable[[Path], str | bytes]
+
+
+@dataclass(frozen=True)
+class Page:
+    """A terminal shows the `blocks`. A report adds the figures and the `details`."""
+
+    name: str
+    title: str
+    subtitle: str = ""
+    blocks: Sequence[Block] = ()
+    warnings: Sequence[Notice] = ()
+    figures: Sequence[Picture] = ()
+    details: Sequence[Block] = ()
+    sheets: Sequence[Sheet] = ()
+    attachments: Sequence[Attachment] = field(default_factory=tuple)
+
+
+def present(*blocks: Block | None) -> list[Block]:
+    """Those of the blocks that have something to show."""
+    return [block for block in blocks if block and (not isinstance(block, Grid) or block.rows)]
+
+
+def fact(name: str, value: float, currency: str = "USD") -> tuple[str, str]:
+    """A row with the label of a named quantity and its value."""
+    label, kind = describe(name)
+    return label, show(value, kind, currency)
+
+
+def columns_sheet(
+    name: str, columns: dict[str, Any], kinds: dict[str, str], currency: str = "USD"
+) -> Sheet:
+    """Columns of SI numbers, with headers that the table reader understands. A column with no
+    entry in `kinds` is written as it is."""
+
+    def rows() -> Iterable[Iterable[Any]]:
+        shown = [
+            to_display(values, kinds[key]) if key in kinds else values
+            for key, values in columns.items()
+        ]
+        return zip(
+            *(values.tolist() if hasattr(values, "tolist") else values for values in shown),
+            strict=True,
+        )
+
+    return Sheet(name, [heading(key, kinds.get(key, "number"), currency) for key in columns], rows)

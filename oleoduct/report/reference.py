@@ -1,0 +1,156 @@
+"""The catalogue of laws and the keys of a case file, from their declarations."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from oleoduct.case import nodes, schema
+from oleoduct.case.display import show, unit_label
+from oleoduct.case.standard_parts import FITTINGS
+from oleoduct.model.catalogue import CATALOGUE, FAMILIES, SAME, Law, Param
+from oleoduct.model.quantities import describe
+from oleoduct.report.page import Grid, Page, Prose
+
+_CHOSEN_BY = {
+    "temperature": "`law`, in place of any property that can vary",
+    "rheology": "`fluid.rheology.model`",
+    "dilution": "`fluid.diluent.model`",
+    "emulsion": "`fluid.emulsion.model`",
+    "inversion": "`fluid.emulsion.inversion`",
+    "dispersion": "`fluid.solids.model`",
+    "slurry": "`fluid.solids.friction`",
+    "friction": "`pipe.friction`",
+    "laminar_film": "`pipe.inner_film`",
+    "turbulent_film": "`pipe.inner_film`",
+    "forced_film": "`surroundings.film`",
+    "natural_film": "`surroundings.film`",
+}
+
+
+def show_range(quantity: str, low: float, high: float) -> str:
+    kind = describe(quantity)[1]
+    first, last = (show(value, kind, digits=3) for value in (low, high))
+    return (
+        f"from {first}"
+        if high == math.inf
+        else f"up to {last}"
+        if low == 0
+        else f"{first} to {last}"
+    )
+
+
+def laws_data() -> list[dict[str, Any]]:
+    return [
+        {
+            "family": law.family,
+            "name": law.name,
+            "summary": law.summary,
+            "source": law.source,
+            "parameters": {
+                key: {"kind": p.kind, "help": p.help, "default": p.default}
+                for key, p in law.params.items()
+            },
+            "valid": law.valid,
+        }
+        for laws in CATALOGUE.values()
+        for law in laws.values()
+    ]
+
+
+def laws_page() -> Page:
+    blocks = [
+        Grid(
+            title,
+            [_law_row(law) for law in CATALOGUE[family].values()],
+            ("Law", "What it is", "Warns outside", "Source"),
+            labels=4,
+            note=f"Chosen by {_CHOSEN_BY[family]}." if family in _CHOSEN_BY else "",
+        )
+        for family, title in FAMILIES.items()
+    ]
+    return Page(
+        "laws",
+        "Laws",
+        "Every law, from its one declaration. `oleoduct laws` prints this page.",
+        blocks,
+    )
+
+
+def _law_row(law: Law) -> tuple[str, ...]:
+    keys = [
+        f"`{key}`" + ("" if p.default is None else f" ({p.default})")
+        for key, p in law.params.items()
+    ]
+    ranges = "; ".join(
+        f"{describe(name)[0]} {show_range(name, *span)}" for name, span in law.valid.items()
+    )
+    return (
+        law.name,
+        law.summary + (f" Keys: {', '.join(keys)}." if keys else ""),
+        ranges,
+        law.source,
+    )
+
+
+def keys_page() -> Page:
+    blocks: list[Grid | Prose] = [
+        Grid(
+            title, rows, ("Key", "Meaning", "Unit, for example", "If left out"), labels=4, note=note
+        )
+        for title, note, rows in _tables(schema.CASE, "")
+    ]
+    blocks.append(
+        Prose("Fittings known by name", [", ".join(f"`{name}`" for name in FITTINGS) + "."])
+    )
+    subtitle = (
+        "Every key of a case file. `oleoduct keys` prints this page. A key marked (T) may be a law "
+        "of temperature, and `oleoduct laws` lists the keys that each law adds."
+    )
+    return Page("keys", "Keys", subtitle, blocks)
+
+
+def _tables(table: nodes.Table, path: str) -> Iterator[tuple[str, str, list[tuple[str, ...]]]]:
+    rows = [_key_row(key, node) for key, node in table.fields.items()]
+    if table.selector:
+        rows.insert(0, (f"`{table.selector}`", f"One of: {', '.join(table.variants)}", "", ""))
+    for name, variant in table.variants.items() if table.selector == "kind" else ():
+        rows += [
+            (f"{name}: {key}", *rest)
+            for key, *rest in map(_key_row, variant.fields, variant.fields.values())
+        ]
+    groups = [
+        *table.one_of,
+        *(group for variant in table.variants.values() for group in variant.one_of),
+    ]
+    yield (
+        path or "Top level",
+        " ".join(f"Give one of `{'` and `'.join(group)}`." for group in groups),
+        rows,
+    )
+    inner = {**table.fields, **{k: n for v in table.variants.values() for k, n in v.fields.items()}}
+    for key, node in inner.items() if path != "sections" else ():
+        if isinstance(node, nodes.Entries) or (isinstance(node, nodes.Table) and node.fields):
+            yield from _tables(
+                node.entry if isinstance(node, nodes.Entries) else node, f"{path}.{key}".lstrip(".")
+            )
+
+
+def _key_row(key: str, node: nodes.Node) -> tuple[str, ...]:
+    number = node.number if isinstance(node, nodes.NumberOrLaws) else node
+    if isinstance(number, Param):
+        absent = (
+            "" if number.optional else "required" if number.default is None else str(number.default)
+        )
+        unit = "" if number.kind == SAME else unit_label(number.kind)
+        return f"`{key}`" + " (T)" * number.varies, number.help, unit, absent
+    if isinstance(node, nodes.Option):
+        return f"`{key}`", f"{node.help}: {' or '.join(node.options)}", "", node.default or ""
+    limit = f" (up to {node.limit}, each with a `name`)" if isinstance(node, nodes.Entries) else ""
+    return (
+        f"`{key}`",
+        node.help + limit,
+        "",
+        "required" if not getattr(node, "optional", True) else "",
+    )

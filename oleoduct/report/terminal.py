@@ -1,0 +1,94 @@
+"""A page in a terminal, or as Markdown."""
+
+from __future__ import annotations
+
+import re
+
+from rich import box
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from oleoduct.errors import printable
+from oleoduct.report.page import Block, Grid, Listing, Page
+
+WIDEST = 110
+
+
+def print_page(page: Page) -> None:
+    console = Console(highlight=False)
+    console.width = min(console.width, WIDEST) if console.is_terminal else WIDEST
+    with console.capture() as captured:
+        _print_parts(console, page)
+    lines = captured.get().splitlines()
+    if console.legacy_windows:
+        _print_parts(console, page)
+    else:
+        print("\n".join(line.rstrip() for line in lines))
+
+
+def _print_parts(console: Console, page: Page) -> None:
+    console.print(_text(page.title, "bold"))
+    if page.subtitle:
+        console.print(_text(page.subtitle, "dim"))
+    for block in page.blocks:
+        console.print()
+        _print_block(console, block)
+    if page.warnings:
+        console.print()
+        console.print(Text("Warnings", "bold yellow"))
+        table = Table.grid(padding=(0, 1))
+        for notice in page.warnings:
+            table.add_row(Text("!", "yellow"), _text(notice.message))
+        console.print(Padding(table, (0, 0, 0, 2), expand=False))
+
+
+def _print_block(console: Console, block: Block) -> None:
+    if block.title:
+        console.print(_text(block.title, "bold cyan"))
+    if isinstance(block, Listing):
+        console.print(_text(block.text), soft_wrap=True)
+    elif isinstance(block, Grid):
+        table = Table(
+            box=box.SIMPLE_HEAD if block.headers else None,
+            show_header=bool(block.headers),
+            show_edge=False,
+            pad_edge=False,
+        )
+        for index in range(len(block.headers or (block.rows or [()])[0])):
+            title = _text(block.headers[index]) if block.headers else ""
+            table.add_column(
+                title, justify="left" if index < block.labels else "right", overflow="fold"
+            )
+        for row in block.rows:
+            table.add_row(*map(_text, row))
+        console.print(Padding(table, (0, 0, 0, 2), expand=False))
+        if block.note:
+            console.print(Padding(_text(block.note, "dim"), (0, 0, 0, 2), expand=False))
+    else:
+        for paragraph in block.paragraphs:
+            console.print(Padding(_text(paragraph), (0, 0, 0, 2), expand=False))
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)
+
+
+def markdown(page: Page) -> str:
+    """For the pages of the manual that are made from the declarations."""
+    parts = [f"# {page.title}", page.subtitle]
+    for block in (*page.blocks, *page.details):
+        parts.append(f"## {block.title}" if block.title else "")
+        if isinstance(block, Listing):
+            parts.append(f"```\n{block.text}\n```")
+        elif isinstance(block, Grid):
+            rows = [block.headers, ["---"] * len(block.headers), *block.rows]
+            lines = (
+                "| " + " | ".join(re.sub(r"([|*])", r"\\\1", cell) for cell in row) + " |"
+                for row in rows
+            )
+            parts += [block.note, "\n".join(lines)]
+        else:
+            parts += block.paragraphs
+    return "\n\n".join(filter(None, parts)) + "\n"

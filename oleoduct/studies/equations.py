@@ -1,0 +1,84 @@
+"""The equations of a case, taken from the very systems that are solved."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from oleoduct.case.case import Case
+from oleoduct.errors import Notice
+from oleoduct.report.equations import Equation, equations_of, latex_document
+from oleoduct.report.inputs import inputs_grid
+from oleoduct.report.page import Attachment, Listing, Page
+from oleoduct.studies.compiled import compile_line
+from oleoduct.studies.outcome import Outcome
+from oleoduct.studies.solution import unknowns_of
+
+
+def equations(case: Case) -> Equations:
+    """The equations that `simulate` solves for this case, as `.text` and `.latex`."""
+    return Equations(case)
+
+
+class Equations(Outcome):
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        line = compile_line(case.spec, case.layout)
+        names: dict[Any, dict[str, None]] = {}
+        for piece, part in zip(case.layout.pieces, line.parts, strict=True):
+            kind = piece.kind.replace("_", " ").replace("segment", "pipe").capitalize()
+            names.setdefault(part, {})[f"{kind} '{piece.name}'" if piece.name else kind] = None
+        self.parts: dict[str, list[Equation]] = {}
+        for part, found in names.items():
+            title = ", ".join(found)
+            title += f" ({len(self.parts)})" if title in self.parts else ""
+            self.parts[title] = equations_of(part.system)
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return list(self.case.notices)
+
+    @property
+    def text(self) -> str:
+        return "\n\n".join(f"{block.title}\n{block.text}" for block in self._listings()) + "\n"
+
+    @property
+    def latex(self) -> str:
+        return latex_document(self.case.name, self.parts)
+
+    def data(self) -> dict[str, Any]:
+        listed = [
+            {"part": name, "text": e.text, "latex": e.latex}
+            for name, found in self.parts.items()
+            for e in found
+        ]
+        return {
+            "equations": listed,
+            "unknowns": unknowns_of(self.case),
+            "parameters": self.case.values,
+        }
+
+    def page(self) -> Page:
+        subtitle = (
+            "In SI. A dotted name is a number of the case. The pressure is inlet.pressure less the"
+            " drops. The end conditions fix:"
+            f" {', '.join(unknowns_of(self.case)) or 'nothing further'}."
+        )
+        files = [
+            Attachment("equations.txt", lambda _: self.text),
+            Attachment("equations.tex", lambda _: self.latex),
+        ]
+        return Page(
+            "equations",
+            self.case.name,
+            subtitle,
+            self._listings(),
+            self.warnings,
+            details=[inputs_grid(self.case)],
+            attachments=files,
+        )
+
+    def _listings(self) -> list[Listing]:
+        return [
+            Listing(name, "\n".join(f"  {e.text}" for e in found))
+            for name, found in self.parts.items()
+        ]
