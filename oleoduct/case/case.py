@@ -126,6 +126,16 @@ class Case:
             return self._reread(edits)
         return self._renumbered({path: edit.value for path, edit in edits.items()}, edits)
 
+    def with_tolerance(self, tolerance: float) -> Case:
+        case = copy.copy(self)
+        case.tolerance, case._edits = tolerance, {**self._edits, "solve.tolerance": tolerance}
+        return case
+
+    def typed(self, path: str) -> Any:
+        """What the case's file has at a path, or None."""
+        found = find(self.to_dict(), path)
+        return None if found is MISSING else found
+
     def to_dict(self) -> dict[str, Any]:
         """The case as the tables of its file."""
         return self._edited(copy.deepcopy(self._document), self._edits)

@@ -39,11 +39,15 @@ def _symbolic(value: Any) -> bool:
 
 
 def flatten(table: Mapping[str, Any], keys: Collection[str] = ()) -> dict[str, Any]:
-    """A table keyed by paths, whether they were quoted or left to nest. An entry is anything but
-    a table, or a table with one of `keys`."""
+    """A table keyed by paths, whether they were quoted or left to nest. Nesting ends at a table
+    of settings, which has one of `keys`, or with no keys at a value or a law."""
     flat: dict[str, Any] = {}
     for name, entry in table.items():
-        nested = isinstance(entry, Mapping) and entry and not any(key in keys for key in entry)
+        nested = (
+            isinstance(entry, Mapping)
+            and entry
+            and not any(key in (keys or ["law"]) for key in entry)
+        )
         if nested and (
             not keys or all(isinstance(item, Mapping | list) for item in entry.values())
         ):

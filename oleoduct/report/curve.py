@@ -1,0 +1,170 @@
+"""The page of a system curve."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from oleoduct.case.display import heading, show, show_number, to_display
+from oleoduct.model.quantities import describe
+from oleoduct.report.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    axis_label,
+    log_if_wide,
+    panels,
+    shared_legend,
+)
+from oleoduct.report.inputs import inputs_grid
+from oleoduct.report.page import Grid, Page, Picture, Prose, columns_sheet, present
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from oleoduct.studies.curve import Curve
+
+_SHOWN = {
+    "mass_flow": "Flow",
+    "standard_flow": "Flow",
+    "inlet_pressure": "Inlet",
+    "outlet_temperature": "Outlet",
+}
+_LISTED_ROWS = 16
+
+
+def curve_page(curve: Curve) -> Page:
+    places = [
+        (f"Operating point, {'stable' if p['stable'] else 'unstable'}", p)
+        for p in curve.operating_points
+    ]
+    places += [(f"Turning point, {p['kind']}", p) for p in curve.turning_points]
+    places += [("Capacity at the pressure limit", curve.capacity)] if curve.capacity else []
+    places.sort(key=lambda place: place[1]["mass_flow"])
+    verdict = "More flow always needs more pressure, so the line cannot stall."
+    if curve.least_safe_flow:
+        verdict = (
+            f"The least safe flow is {show(curve.least_safe_flow, 'mass_flow')}. Below it, less"
+            " flow needs more pressure."
+        )
+    elif not all(row["stable"] for row in curve.rows):
+        verdict = "Over part of the curve, less flow needs more pressure."
+    notes = [verdict]
+    if not any(path.endswith("limits.max_pressure") for path in curve.case.numbers):
+        notes.append("Set limits.max_pressure to get the line's capacity.")
+    stride = -(-len(curve.rows) // _LISTED_ROWS)
+    listed = [
+        ("slack" if row["slack"] else "stable" if row["stable"] else "unstable", row["summary"])
+        for row in curve.rows[::stride]
+    ]
+    columns: dict[str, Any] = {
+        name: np.array([row["summary"][name] for row in curve.rows])
+        for name in curve.rows[0]["summary"]
+    }
+    kinds = {name: describe(name)[1] for name in columns}
+    columns |= {flag: [row[flag] for row in curve.rows] for flag in ("stable", "slack")}
+    caption = "The inlet pressure that the line needs at each flow, with the outlet pressure held."
+    return Page(
+        "curve",
+        curve.case.name,
+        "System curve",
+        present(
+            Prose("", notes), _grid("Points of note", places), _grid("Along the curve", listed)
+        ),
+        curve.warnings,
+        [Picture("curve", caption, lambda: _figure(curve, columns))],
+        [inputs_grid(curve.case)],
+        [columns_sheet("curve", columns, kinds, curve.case.currency)],
+    )
+
+
+def _grid(title: str, places: list[tuple[str, Any]]) -> Grid:
+    rows = [
+        (label, *(show_number(to_display(values[name], describe(name)[1])) for name in _SHOWN))
+        for label, values in places
+    ]
+    return Grid(
+        title, rows, ("", *(heading(title, describe(name)[1]) for name, title in _SHOWN.items()))
+    )
+
+
+def _figure(curve: Curve, columns: dict[str, Any]) -> Figure:
+    figure, (axis, lower) = panels(2, sharex=True, height_ratios=(2.2, 1))
+    name = (
+        "mass_flow"
+        if "inlet.flow" in curve.case.numbers and not curve.case.spec.basis("inlet.flow")
+        else "standard_flow"
+    )
+    label, kind = describe(name)
+    flow, rise = to_display(columns[name], kind), np.array([row["pump_rise"] for row in curve.rows])
+    needed = to_display(columns["inlet_pressure"] + rise, "pressure")
+    # A turning point belongs to the branches on both sides of it.
+    stable = np.array(columns["stable"])
+    turning = np.isin(columns["mass_flow"], [turn["mass_flow"] for turn in curve.turning_points])
+    axis.plot(
+        flow,
+        np.where(stable | turning, needed, np.nan),
+        color=BLUE,
+        linewidth=2,
+        label="The line needs",
+    )
+    if not stable.all():
+        axis.plot(
+            flow,
+            np.where(~stable | turning, needed, np.nan),
+            "--",
+            color=RED,
+            linewidth=2,
+            label="Unstable",
+        )
+    if any(slack := columns["slack"]):
+        axis.plot(flow[slack], needed[slack], "x", color=GREY, label="Would go slack")
+    if curve.inlet_pressure:
+        supplied = to_display(curve.inlet_pressure + rise, "pressure")
+        axis.plot(
+            flow,
+            supplied,
+            color=GREEN,
+            linewidth=1.3,
+            label="Inlet and pumps give" if rise.any() else "Inlet pressure",
+        )
+    for point in curve.operating_points:
+        at = to_display(point[name], kind)
+        if flow[0] <= at <= flow[-1]:
+            face, title = (
+                ("black", "Operating point") if point["stable"] else ("white", "Unstable point")
+            )
+            axis.plot(
+                at,
+                np.interp(at, flow, needed),
+                "o",
+                color="black",
+                markerfacecolor=face,
+                label=title,
+            )
+    safe = next(
+        (turn for turn in curve.turning_points if turn["mass_flow"] == curve.least_safe_flow), None
+    )
+    for place, title, colour in (
+        (safe, "Least safe flow", ORANGE),
+        (curve.capacity, "Capacity", GREY),
+    ):
+        if place and flow[0] <= (at := to_display(place[name], kind)) <= flow[-1]:
+            axis.axvline(at, color=colour, linestyle=":", label=title)
+    axis.set_ylabel(
+        axis_label("Inlet pressure plus pump rise" if rise.any() else "Inlet pressure", "pressure")
+    )
+    lower.plot(
+        flow, to_display(columns["outlet_temperature"], "temperature"), color=BLUE, linewidth=2
+    )
+    lower.set(
+        xlabel=axis_label(label, kind),
+        ylabel=axis_label("Outlet temperature", "temperature", width=18),
+    )
+    log_if_wide(lower, flow, "x", ratio=27)
+    log_if_wide(axis, needed)
+    shared_legend(figure, 4)
+    return figure

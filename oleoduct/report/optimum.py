@@ -1,0 +1,376 @@
+"""The page of an optimal design."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from oleoduct.case.design import kind_of
+from oleoduct.case.display import difference_kind, show, to_display, unit_label
+from oleoduct.model.quantities import describe
+from oleoduct.report import profiles
+from oleoduct.report.drawing import BLUE, GREY, ORANGE, RED, axis_label, panels, shared_legend
+from oleoduct.report.inputs import inputs_grid
+from oleoduct.report.page import (
+    Attachment,
+    Block,
+    Grid,
+    Page,
+    Picture,
+    Prose,
+    columns_sheet,
+    present,
+)
+from oleoduct.report.run import COSTS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from oleoduct.studies.optimize import Optimum
+
+MAX_SLICES = 12
+MAX_ALTERNATIVES = 6
+_COMPARED = (
+    "mass_flow",
+    "inlet_pressure",
+    "outlet_temperature",
+    *COSTS,
+    "annual_cost",
+    "co2_emitted",
+)
+
+
+def optimum_page(optimum: Optimum) -> Page:
+    design, figures = optimum.design, []
+    moving = [
+        place for place, variable in enumerate(design.variables) if variable.high > variable.low
+    ]
+    if len(moving) > 1:
+        caption = (
+            "The objective over two variables, with any others at their optimum. Hatched designs"
+            " are infeasible."
+        )
+        figures.append(Picture("optimum_map", caption, lambda: _map(optimum, moving[:2])))
+    if moving:
+        caption = "The objective against each variable, with the others at their optimum."
+        figures.append(
+            Picture("optimum_slices", caption, lambda: _slices(optimum, moving[:MAX_SLICES]))
+        )
+    if len(optimum.front) > 1:
+        figures.append(
+            Picture(
+                "tradeoff",
+                "The best objective at each level of the second.",
+                lambda: _front(optimum),
+            )
+        )
+    caption = "The optimal line" + (
+        f", in the scenario {design.scenarios[0].name}." if len(design.scenarios) > 1 else "."
+    )
+    figures.append(
+        Picture("optimum_profile", caption, lambda: profiles.profile_figure(optimum.results[0]))
+    )
+    saved = {"optimal": optimum.case}
+    if len(design.scenarios) > 1:
+        for count, (scenario, case) in enumerate(
+            zip(design.scenarios, optimum.cases, strict=True), 1
+        ):
+            saved[f"optimal_{count}_{re.sub(r'[^A-Za-z0-9]+', '_', scenario.name)[:40]}"] = case
+    summaries = {
+        name: np.array([s.summary().get(name, np.nan) for s in optimum.best.solutions])
+        for name in optimum.summary
+    }
+    kinds = {name: describe(name)[1] for name in summaries}
+    return Page(
+        "optimum",
+        optimum.given.name,
+        "Optimal design",
+        present(
+            _verdict(optimum),
+            _variables(optimum),
+            _comparison(optimum),
+            _active(optimum),
+            _alternatives(optimum),
+            _tradeoff(optimum),
+        ),
+        optimum.warnings,
+        figures,
+        [inputs_grid(optimum.case)],
+        [
+            columns_sheet(
+                "optimum",
+                {"scenario": [s.name for s in design.scenarios], **summaries},
+                kinds,
+                optimum.given.currency,
+            )
+        ],
+        [Attachment(f"{name}.toml", case.to_toml) for name, case in saved.items()],
+    )
+
+
+def _label(optimum: Optimum, name: str) -> tuple[str, str]:
+    case = optimum.cases[0]
+    return name if name in case.numbers else describe(name)[0], kind_of(case, name)
+
+
+def _verdict(optimum: Optimum) -> Block:
+    currency, (label, kind) = optimum.given.currency, _label(optimum, optimum.design.objective)
+    text = f"{label}: {show(optimum.objective, kind, currency, 5)} at best"
+    if optimum.baseline and (saving := optimum.saving) is not None:
+        share = (
+            f" ({abs(saving / optimum.baseline.objective):.1%})"
+            if optimum.baseline.objective and kind != "temperature"
+            else ""
+        )
+        text += (
+            f", {show(abs(saving), difference_kind(kind), currency)}{share}"
+            f" {'better' if saving >= 0 else 'worse'} than the case as given"
+        )
+    confirmed = (
+        f" A fresh, refined solve agrees to {max(optimum.confirmation_gap, 1e-15):.0e}."
+        if optimum.design.variables
+        else ""
+    )
+    return Prose("", [f"{text}.{confirmed}"])
+
+
+def _variables(optimum: Optimum) -> Block:
+    currency, rows = optimum.given.currency, []
+    for variable, value in optimum.settings:
+        before = (
+            optimum.baseline.solutions[variable.scenario or 0].case
+            if optimum.baseline
+            else optimum.given
+        )
+        number = before.numbers.get(variable.path)
+        given = (
+            show(before.values[variable.path], number.kind, currency)
+            if number
+            else str(before.typed(variable.path) or "")
+        )
+        flat = " to ".join(
+            show(end, variable.kind, currency, 3) for end in optimum.flat_ranges.get(variable, ())
+        )
+        rows.append(
+            (
+                optimum.design.label(variable.path, variable.scenario),
+                given,
+                variable.show(value, currency),
+                flat,
+            )
+        )
+    return Grid("Design", rows, ("Variable", "As given", "Optimum", "Within 1 % of the best"))
+
+
+def _comparison(optimum: Optimum) -> Block:
+    columns: dict[str, Any] = {}
+    for index in range(len(optimum.design.scenarios)):
+        for title, trial in (("As given", optimum.baseline), ("Optimum", optimum.best)):
+            if trial and (len(optimum.design.scenarios) < 3 or trial is optimum.best):
+                columns[optimum.design.label(title, index)] = trial.solutions[index].summary()
+    rows = [
+        (
+            describe(name)[0],
+            *(
+                show(summary.get(name, np.nan), describe(name)[1], optimum.given.currency)
+                for summary in columns.values()
+            ),
+        )
+        for name in _COMPARED
+        if name in optimum.summary
+    ]
+    return Grid("Outcome", rows, ("", *columns))
+
+
+def _active(optimum: Optimum) -> Block:
+    rows, currency = [], optimum.given.currency
+    for active in optimum.active:
+        kind = difference_kind(active["kind"])
+        gain = show(
+            active["worth"] / to_display(1.0, kind), difference_kind(optimum.kind), currency, 3
+        )
+        rows.append((active["name"], f"{gain} for each {unit_label(kind, currency) or 'unit'}"))
+    if not rows and optimum.design.variables:
+        return Prose(
+            "Active constraints", ["None: the optimum lies inside every bound and constraint."]
+        )
+    return Grid("Active constraints", rows, ("", "Relaxing it is worth"))
+
+
+def _designs(
+    optimum: Optimum, title: str, outputs: list[str], designs: list[tuple[list[float], Any]]
+) -> Grid:
+    currency, labels = optimum.given.currency, [_label(optimum, name) for name in outputs]
+    rows = [
+        (
+            *(show(value, kind, currency) for value, (_, kind) in zip(values, labels, strict=True)),
+            ", ".join(variable.show(value, currency) for variable, value in settings),
+        )
+        for values, settings in designs
+    ]
+    return Grid(
+        title,
+        rows,
+        (*(label for label, _ in labels), "Variables, in the order above"),
+        labels=len(outputs) + 1,
+    )
+
+
+def _alternatives(optimum: Optimum) -> Block:
+    designs = [([value], settings) for value, settings in optimum.alternatives[:MAX_ALTERNATIVES]]
+    return _designs(optimum, "Next best", [optimum.design.objective], designs)
+
+
+def _tradeoff(optimum: Optimum) -> Block | None:
+    design = optimum.design
+    if not design.tradeoff:
+        return None
+    designs = [
+        ([t.objective, t.mean(design.tradeoff)], zip(design.variables, t.values, strict=True))
+        for t in optimum.front
+    ]
+    return _designs(optimum, "Trade-off", [design.objective, design.tradeoff], designs)
+
+
+def _variable_label(optimum: Optimum, place: int, width: int = 48) -> str:
+    variable = optimum.design.variables[place]
+    return axis_label(
+        optimum.design.label(variable.path, variable.scenario),
+        variable.kind,
+        optimum.given.currency,
+        width,
+    )
+
+
+def _objective_label(optimum: Optimum, name: str = "") -> str:
+    return axis_label(*_label(optimum, name or optimum.design.objective), optimum.given.currency)
+
+
+def _slices(optimum: Optimum, places: list[int]) -> Figure:
+    figure, axes = panels(len(places), 2, height=3.2)
+    best = to_display(optimum.objective, optimum.kind)
+    for axis, place in zip(axes, places, strict=True):
+        variable, terrain = optimum.design.variables[place], optimum.terrain(place)
+        x, y = (
+            to_display(terrain.axes[0], variable.kind),
+            to_display(terrain.objective, optimum.kind),
+        )
+        if (terrain.margin < 0).any():
+            axis.plot(x, y, "--", color=GREY, linewidth=1.2, label="Infeasible")
+        axis.plot(
+            x, np.where(terrain.margin >= 0, y, np.nan), color=BLUE, linewidth=2, label="Feasible"
+        )
+        axis.axvspan(
+            *to_display(np.array(optimum.flat_ranges[variable]), variable.kind),
+            color=BLUE,
+            alpha=0.1,
+            linewidth=0,
+            label="Within 1 %",
+        )
+        axis.plot(
+            to_display(optimum.best.values[place], variable.kind),
+            best,
+            "*",
+            color=RED,
+            markersize=12,
+            label="Optimum",
+        )
+        axis.set(xlabel=_variable_label(optimum, place), ylabel=_objective_label(optimum))
+    shared_legend(figure)
+    return figure
+
+
+def _map(optimum: Optimum, places: list[int]) -> Figure:
+    figure, (axis,) = panels(1, height=5)
+    terrain, variables = (
+        optimum.terrain(*places),
+        [optimum.design.variables[place] for place in places],
+    )
+    x, y = (
+        to_display(values, variable.kind)
+        for values, variable in zip(terrain.axes, variables, strict=True)
+    )
+    objective = np.ma.masked_invalid(to_display(terrain.objective, optimum.kind).T)
+    # Levels at quantiles put the contours where the designs are, close to the optimum.
+    levels = (
+        np.unique(
+            [
+                float(f"{level:.3g}")
+                for level in np.quantile(objective.compressed(), np.linspace(0, 1, 12) ** 1.5)
+            ]
+        )
+        if objective.count()
+        else []
+    )
+    if len(levels) > 2:
+        from matplotlib.colors import BoundaryNorm
+
+        colours = "YlGnBu" if optimum.design.sign > 0 else "YlGnBu_r"
+        filled = axis.contourf(
+            x,
+            y,
+            objective,
+            levels,
+            cmap=colours,
+            norm=BoundaryNorm(levels, 256, extend="both"),
+            extend="both",
+        )
+        figure.colorbar(
+            filled,
+            label=_objective_label(optimum),
+            ticks=levels,
+            format="{x:,.6g}" if levels[-1] < 1e6 else "{x:,.0f}",
+        )
+    margin = np.nan_to_num(terrain.margin.T, nan=-1.0)
+    if margin.min() < 0:
+        axis.contourf(x, y, margin, [margin.min() - 1, 0], colors=[(1, 1, 1, 0.55)], hatches=["//"])
+    if margin.min() < 0 < margin.max():
+        axis.contour(x, y, margin, [0], colors=[RED], linewidths=1.5)
+    best = (
+        to_display(optimum.best.values[place], v.kind)
+        for place, v in zip(places, variables, strict=True)
+    )
+    axis.plot(
+        *best,
+        "*",
+        color=RED,
+        markersize=15,
+        markeredgecolor="white",
+        clip_on=False,
+        zorder=5,
+        label="Optimum",
+    )
+    given = [optimum.design.scenarios[v.scenario or 0].case.values[v.path] for v in variables]
+    if all(v.low <= value <= v.high for v, value in zip(variables, given, strict=True)):
+        spot = (to_display(value, v.kind) for v, value in zip(variables, given, strict=True))
+        axis.plot(
+            *spot,
+            "o",
+            color=ORANGE,
+            markersize=8,
+            markeredgecolor="white",
+            clip_on=False,
+            zorder=5,
+            label="As given",
+        )
+    axis.set(
+        xlabel=_variable_label(optimum, places[0], 90), ylabel=_variable_label(optimum, places[1])
+    )
+    shared_legend(figure)
+    return figure
+
+
+def _front(optimum: Optimum) -> Figure:
+    figure, (axis,) = panels(1, height=3.6)
+    name = str(optimum.design.tradeoff)
+    x = to_display(
+        np.array([trial.mean(name) for trial in optimum.front]), _label(optimum, name)[1]
+    )
+    y = to_display(np.array([trial.objective for trial in optimum.front]), optimum.kind)
+    axis.plot(x, y, "o-", color=BLUE, label="Best at each level")
+    axis.plot(x[0], y[0], "*", color=RED, markersize=14, label="Optimum")
+    axis.set(xlabel=_objective_label(optimum, name), ylabel=_objective_label(optimum))
+    shared_legend(figure)
+    return figure

@@ -1,0 +1,289 @@
+"""The system curve: what pressure the line needs at each flow, and where it would stall."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from oleoduct.case.case import Case
+from oleoduct.case.display import show
+from oleoduct.case.units import read_quantity
+from oleoduct.errors import InputError, NoSolutionError, Notice, SlackFlowError
+from oleoduct.solvers import roots
+from oleoduct.solvers.roots import Point
+from oleoduct.studies.diagnosis import failure, verify
+from oleoduct.studies.flows import FLOW, FlowScan
+from oleoduct.studies.notices import notices, warning_codes
+from oleoduct.studies.outcome import Outcome
+from oleoduct.studies.solution import PRESSURE, Solution, unknowns_of
+from oleoduct.studies.solving import OperatingPoint, operating_points, preferred
+from oleoduct.studies.survey import Survey
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from oleoduct.report.page import Page
+
+MAX_POINTS = 2000
+LIMIT = "limits.max_pressure"
+
+
+def curve(
+    case: Case,
+    *,
+    lowest: str | float | None = None,
+    highest: str | float | None = None,
+    points: int = 60,
+) -> Curve:
+    """Vary the flow, holding the outlet pressure, the inlet temperature and any freed number as
+    the case solves them. By default the range takes in every turning and operating point."""
+    if not 2 <= points <= MAX_POINTS:
+        raise InputError(f"must be from 2 to {MAX_POINTS}.", "points")
+    return Curve(case, lowest, highest, points)
+
+
+class Curve(Outcome):
+    """`rows` has a `summary` for each flow, and says whether it is `stable` and `slack`."""
+
+    def __init__(self, case: Case, lowest: Any, highest: Any, count: int) -> None:
+        self.case, self._notices = case, list(case.notices)
+        self._points = self._operating_points()
+        solved = preferred(self._points) if self._points else None
+        self.inlet_pressure = solved["inlet_pressure"] if solved else case.values.get(PRESSURE)
+        self._scan = scan = FlowScan(_at_given_flow(case, solved), {})
+        outlet = scan.case.values["outlet.pressure"]
+        limits = [value for path, value in case.values.items() if path.endswith(LIMIT)]
+        traced = scan.trace(max([self.inlet_pressure or outlet, *limits]) - outlet)
+        if not traced:
+            raise failure(scan.solution(0.0))
+        capacity = self._capacity(traced) if limits else None
+        marks = [
+            math.log(point.solution["mass_flow"] / scan.solution(traced[0].x)["mass_flow"])
+            + traced[0].x
+            for point in self._points
+        ]
+        marks += [capacity] if capacity is not None else []
+        # A yield stress folds the curve once more, at a creep that no line is run at.
+        turns = [turn.x for turn in scan.turns if turn.x > max(marks, default=0.0) - math.log(1e4)]
+        top = max([*marks, *(x + 1 for x in turns)], default=0.0) + math.log(1.5)
+        bottom = min([top - math.log(25), *(x - 1.2 for x in turns), *(x - 0.5 for x in marks)])
+        bottom = bottom if lowest is None else self._position(lowest, "--from", traced[0].x)
+        top = top if highest is None else self._position(highest, "--to", traced[0].x)
+        if bottom >= top:
+            raise InputError(
+                "must be less than the greatest flow. Give both --from and --to.", "--from"
+            )
+        grid = (
+            np.linspace(bottom, top, count)
+            if top - bottom > 3.3
+            else np.log(np.linspace(math.exp(bottom), math.exp(top), count))
+        )
+        self.rows = self._rows(
+            sorted({*grid.tolist(), *(x for x in (*turns, *marks) if bottom < x < top)})
+        )
+        self.turning_points = [self._turn(x) for x in turns]
+        safe = [turn["mass_flow"] for turn in self.turning_points if turn["kind"] == "minimum"]
+        self.least_safe_flow = safe[-1] if safe else None
+        """The mass flow below which less flow needs more pressure."""
+        self.capacity = None if capacity is None else self._place(scan.solution(capacity))
+        """The greatest flow within `limits.max_pressure`."""
+        self._warn_of_stalling()
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return self._notices
+
+    @property
+    def operating_points(self) -> list[dict[str, Any]]:
+        return [
+            {**self._place(point.solution), "stable": self._stable(point)} for point in self._points
+        ]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(
+            [
+                {**row["summary"], "stable": row["stable"], "slack": row["slack"]}
+                for row in self.rows
+            ]
+        )
+
+    def data(self) -> dict[str, Any]:
+        return {
+            "name": self.case.name,
+            "rows": self.rows,
+            "turning_points": self.turning_points,
+            "operating_points": self.operating_points,
+            "least_safe_flow": self.least_safe_flow,
+            "capacity": self.capacity,
+        }
+
+    def page(self) -> Page:
+        from oleoduct.report.curve import curve_page
+
+        return curve_page(self)
+
+    def _operating_points(self) -> list[OperatingPoint]:
+        if self.case.layout.at_rest:
+            return []
+        try:
+            return operating_points(self.case)
+        except NoSolutionError as error:
+            if set(unknowns_of(self.case)) - {FLOW, PRESSURE}:
+                raise
+            self._notices.append(Notice("no_operating_point", str(error)))
+            return []
+
+    def _stable(self, point: OperatingPoint) -> bool:
+        if FLOW in point.solution.unknowns:
+            return point.stable
+        return bool(point.solution.partials("pressure_drop")[point.solution.line.index[FLOW]] > 0)
+
+    def _position(self, flow: Any, place: str, known: float) -> float:
+        quantity = read_quantity(flow, "mass_flow", place)
+        if quantity.value <= 0:
+            raise InputError("must be more than zero.", place)
+        output = "mass_flow" if quantity.unit.kind == "mass_flow" else "standard_flow"
+        return known + math.log(quantity.value / self._scan.solution(known)[output])
+
+    def _capacity(self, traced: list[Point]) -> float | None:
+        def margin(x: float) -> Point | None:
+            solution = self._scan.solution(x)
+            least = Survey(solution).least(LIMIT) if solution.complete else None
+            return Point(x, least.value, math.nan) if least else None
+
+        above = None
+        for point in filter(None, (margin(point.x) for point in reversed(traced))):
+            if point.value >= 0:
+                found = above and roots.zero_between(margin, point, above, tolerance=1e-9)
+                return found.x if found else None
+            above = point
+        message = "No flow keeps the whole line within its greatest operating pressure."
+        self._notices.append(Notice("no_capacity", message))
+        return None
+
+    def _rows(self, positions: list[float]) -> list[dict[str, Any]]:
+        rows, failed = {}, []
+        for x in positions:
+            solution, point = self._scan.solution(x), self._scan(x)
+            survey, slack = Survey(solution), False
+            try:
+                if point is None:
+                    raise failure(solution)
+                verify(solution, survey)
+            except SlackFlowError:
+                slack = True
+            except (InputError, NoSolutionError) as error:
+                failed.append(error)
+                continue
+            pumps = [name for name in solution.line.outputs if name.endswith(".npsh_available")]
+            rows[x] = {
+                "summary": solution.summary(),
+                "stable": point is not None and point.slope > 0,
+                "slack": slack,
+                "pump_rise": sum(
+                    solution[name.replace("npsh_available", "pressure_rise")] for name in pumps
+                ),
+                "warnings": warning_codes(solution, survey),
+            }
+        if not rows:
+            raise failed[0]
+        if failed:
+            self._notices.append(
+                Notice(
+                    "flows_left_out",
+                    f"{len(failed)} flow(s) have no solution, and are left out. {failed[-1]}",
+                )
+            )
+        self._warn_of_rows(rows)
+        return list(rows.values())
+
+    def _warn_of_rows(self, rows: dict[float, dict[str, Any]]) -> None:
+        """One warning of each kind, in the words of the flow in the middle of those it concerns."""
+        concerned: dict[str, list[float]] = {}
+        for x, row in rows.items():
+            for code in ["slack_flow"] if row["slack"] else row["warnings"]:
+                concerned.setdefault(code, []).append(x)
+        for code, places in concerned.items():
+            middle = self._scan.solution(places[len(places) // 2])
+            first, last = (
+                show(rows[x]["summary"]["mass_flow"], "mass_flow") for x in (places[0], places[-1])
+            )
+            flows = f"At {len(places)} flow(s) from {first} to {last}"
+            if code == "slack_flow":
+                message = (
+                    "the line would go slack. The curve there is that of a full line, which needs a"
+                    " higher outlet pressure."
+                )
+                self._notices.append(Notice(code, f"{flows} {message}"))
+            for notice in notices(middle, Survey(middle)):
+                if notice.code == code and notice not in self._notices:
+                    example = f"{flows}, such as {show(middle['mass_flow'], 'mass_flow')}"
+                    self._notices.append(Notice(code, f"{example}: {notice.message}"))
+
+    def _turn(self, x: float) -> dict[str, Any]:
+        here, after = (self._scan.solution(x + step) for step in (0.0, 1e-3))
+        point = self._scan(x + 1e-3) if after.complete else None
+        return {**self._place(here), "kind": "minimum" if point and point.slope > 0 else "maximum"}
+
+    @staticmethod
+    def _place(solution: Solution) -> dict[str, float]:
+        return {
+            name: solution[name]
+            for name in ("mass_flow", "standard_flow", "inlet_pressure", "outlet_temperature")
+        }
+
+    def _warn_of_stalling(self) -> None:
+        flows = [point["mass_flow"] for point in self.operating_points]
+        if self.least_safe_flow and flows and min(flows) < self.least_safe_flow:
+            message = (
+                "The line can run below its least safe flow of"
+                f" {show(self.least_safe_flow, 'mass_flow')}. There less flow needs more pressure,"
+                " and a line held at a steady pressure stalls."
+            )
+            self._notices.insert(0, Notice("stall", message))
+
+
+def _at_given_flow(case: Case, solved: Solution | None) -> Case:
+    """The case with a flow and the outlet's pressure given, and every other unknown as solved."""
+    if solved:
+        case = solved.case
+        outlet, temperature = (
+            case.values.get("outlet.pressure", solved["outlet_pressure"]),
+            solved["inlet_temperature"],
+        )
+    elif "inlet.temperature" not in case.values:
+        raise InputError(
+            "is needed for a curve when the line is at rest. Add it.", "inlet.temperature"
+        )
+    else:
+        outlet, temperature = (
+            case.values.get("outlet.pressure", 0.0),
+            case.values["inlet.temperature"],
+        )
+    if outlet <= 0:
+        raise InputError(
+            "the curve holds the outlet pressure, and this case yields none above a vacuum. Give it"
+            " in place of inlet.pressure.",
+            "outlet.pressure",
+        )
+    values: dict[str, Any] = {FLOW: "1 kg/s", PRESSURE: None, "outlet.pressure": f"{outlet!r} Pa"}
+    values |= {
+        "inlet.temperature": f"{temperature!r} K",
+        "outlet.temperature": None,
+        "solve.free": None,
+    }
+    for path in case.layout.added:
+        if solved and path.endswith(".pressure_rise"):
+            station = path.removesuffix(".pressure_rise")
+            values |= {
+                f"{station}.{key}": None
+                for key in ("displacement", "speed", "volumetric_efficiency")
+            }
+            values |= {f"{station}.kind": "pump", path: f"{max(solved.value(path), 0)!r} Pa"}
+    return case.with_values(values)

@@ -1,0 +1,5 @@
+"""The best design, by IPOPT on the collocation equations themselves."""
+
+from oleoduct.studies.optimize.optimum import Optimum, optimize
+
+__all__ = ["Optimum", "optimize"]

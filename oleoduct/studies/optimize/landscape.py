@@ -1,0 +1,93 @@
+"""The objective round an optimum: along each variable, over two, and against a second objective."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from oleoduct.solvers.stage import Vector
+from oleoduct.studies.optimize.formulation import Aim
+from oleoduct.studies.optimize.requirements import Trial
+from oleoduct.studies.optimize.search import Search
+
+FLAT = 0.01
+"""The share by which the objective may worsen, within the flat range."""
+SLICE_POINTS = 31
+MAP_POINTS = 21
+FRONT_POINTS = 9
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """The objective on a grid of one or two variables, with the rest at their optimum. `margin` is
+    the least scaled margin, negative where infeasible. Both are NaN where nothing solves."""
+
+    axes: list[Vector]
+    objective: Vector
+    margin: Vector
+
+
+def terrain(best: Trial, places: Sequence[int]) -> Terrain:
+    count = SLICE_POINTS if len(places) == 1 else MAP_POINTS
+    variables = [best.design.variables[place] for place in places]
+    axes = [np.linspace(variable.low, variable.high, count) for variable in variables]
+    if len(places) == 1:
+        axes = [np.union1d(axes[0], [best.values[places[0]]])]
+    objective, margin = np.full((2, *map(len, axes)), np.nan)
+    for index in np.ndindex(objective.shape):
+        if trial := _moved(
+            best, {place: axis[i] for place, axis, i in zip(places, axes, index, strict=True)}
+        ):
+            objective[index] = trial.objective
+            least = min(value / each.scale for each, value in trial.margins.items())
+            margin[index] = least if trial.broken else max(least, 0.0)
+    return Terrain(axes, objective, margin)
+
+
+def flat_range(best: Trial, place: int) -> tuple[float, float]:
+    """How far one variable can move alone, staying feasible and within `FLAT` of the optimum."""
+    design, variable = best.design, best.design.variables[place]
+
+    def acceptable(value: float) -> bool:
+        trial = _moved(best, {place: value})
+        return bool(
+            trial
+            and design.sign * (trial.objective - best.objective) <= FLAT * abs(best.objective)
+            and not trial.broken
+        )
+
+    def reach(bound: float) -> float:
+        good = best.values[place]
+        for bad in np.linspace(good, bound, 5)[1:].tolist():
+            if not acceptable(bad):
+                for _ in range(8):
+                    middle = (good + bad) / 2
+                    good, bad = (middle, bad) if acceptable(middle) else (good, middle)
+                break
+            good = bad
+        return good
+
+    return reach(variable.low), reach(variable.high)
+
+
+def front(best: Trial, search: Search) -> list[Trial]:
+    """Designs from the optimum to that of the second objective, each the best under a ceiling on
+    the second."""
+    name = best.design.tradeoff
+    assert name is not None
+    far = search.descend(best, Aim(first=1e-6, second=1.0))
+    if far is None or far.trial.mean(name) >= best.mean(name) - 1e-6 * abs(best.mean(name)):
+        return [best]
+    found = [best]
+    for ceiling in np.linspace(best.mean(name), far.trial.mean(name), FRONT_POINTS)[1:-1].tolist():
+        if step := search.descend(found[-1], Aim(ceiling=ceiling)):
+            found.append(step.trial)
+    return [*found, far.trial]
+
+
+def _moved(best: Trial, changes: dict[int, float]) -> Trial | None:
+    values = [float(changes.get(place, value)) for place, value in enumerate(best.values)]
+    trial = Trial.attempt(best.design, values)
+    return trial if isinstance(trial, Trial) else None

@@ -1,0 +1,176 @@
+"""What a design must satisfy, and how one design fares when it is solved afresh."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from oleoduct.case.design import Bound, Design
+from oleoduct.case.display import difference_kind, show
+from oleoduct.errors import InputError, OleoductError
+from oleoduct.model.limits import LIMITS
+from oleoduct.studies.solution import Solution
+from oleoduct.studies.solving import solve
+from oleoduct.studies.survey import Survey
+
+FULL_FLOW = "pressure_margin"
+CUSHION = 100.0
+"""Pascals kept in hand over the vapour pressure, so that an optimum is not slack by round-off."""
+ALLOWANCE = 1e-7
+"""A scaled margin above the negative of this is met."""
+
+_SCALES = {
+    "pressure_difference": 1e6,
+    "temperature_difference": 100.0,
+    "height": 100.0,
+    "velocity": 1.0,
+}
+_STATION_CHECKS = {
+    "slack_flow": ("full flow at", "pressure_difference"),
+    "pump_overrun": ("a positive head at", "pressure_difference"),
+    "cavitation": ("the suction head of", "height"),
+}
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """A margin that must not be negative: to a `bound` on an output, in a `reading` all along the
+    line, or in the check at a (link, index) of a `station`."""
+
+    scenario: int
+    name: str
+    kind: str
+    bound: Bound | None = None
+    reading: str = ""
+    station: tuple[int, int] | None = None
+    cushion: float = 0.0
+
+    @property
+    def scale(self) -> float:
+        return _SCALES.get(self.kind) or (abs(self.bound.value) if self.bound else 0.0) or 1.0
+
+
+def requirements(design: Design, solutions: Sequence[Solution]) -> list[Requirement]:
+    found = []
+    for index, solution in enumerate(solutions):
+        for bound in design.bounds:
+            name = (
+                f"{bound.output} {'≥' if bound.side > 0 else '≤'}"
+                f" {show(bound.value, bound.kind, solution.case.currency)}"
+            )
+            found.append(Requirement(index, name, difference_kind(bound.kind), bound))
+        found.append(
+            Requirement(
+                index,
+                "full flow (no slack)",
+                "pressure_difference",
+                reading=FULL_FLOW,
+                cushion=CUSHION,
+            )
+        )
+        for name, param in LIMITS.items():
+            if any(
+                f"limits.{name}" in segment.readings for segment in solution.line.segments.values()
+            ):
+                found.append(
+                    Requirement(
+                        index,
+                        f"limits.{name}",
+                        difference_kind(param.kind),
+                        reading=f"limits.{name}",
+                    )
+                )
+        for link, piece in enumerate(solution.line.layout.pieces):
+            for place, check in enumerate(
+                solution.line.parts[link].system.checks if piece.kind == "station" else ()
+            ):
+                # A given pressure rise is kept from being negative by its own bounds.
+                given = check.code == "pump_overrun" and piece.spec.choice("station.kind") == "pump"
+                if check.code in _STATION_CHECKS and not given:
+                    words, kind = _STATION_CHECKS[check.code]
+                    cushion = 1e-6 * _SCALES[kind]
+                    found.append(
+                        Requirement(
+                            index,
+                            f"{words} {piece.name}",
+                            kind,
+                            station=(link, place),
+                            cushion=cushion,
+                        )
+                    )
+    return found
+
+
+def quantity(solution: Solution, name: str) -> float:
+    """An output, or a number of the case."""
+    return solution.value(name) if name in solution.case.numbers else solution[name]
+
+
+class Trial:
+    """One design, solved in every scenario."""
+
+    def __init__(self, design: Design, values: Sequence[float]) -> None:
+        self.design, self.values = design, list(values)
+        self.solutions = [solve(case) for case in design.cases(values)]
+        self.surveys = [Survey(solution) for solution in self.solutions]
+
+    @classmethod
+    def attempt(cls, design: Design, values: Sequence[float]) -> Trial | OleoductError:
+        try:
+            return cls(design, values)
+        except OleoductError as error:
+            return error
+
+    def mean(self, name: str, place: str = "optimize") -> float:
+        """An output's mean over the scenarios, by weight."""
+        pairs = zip(self.design.scenarios, self.solutions, strict=True)
+        try:
+            return sum(scenario.weight * quantity(solution, name) for scenario, solution in pairs)
+        except InputError as error:
+            raise InputError(str(error), place) from None
+
+    @cached_property
+    def objective(self) -> float:
+        return self.mean(self.design.objective, "optimize.objective")
+
+    @cached_property
+    def margins(self) -> dict[Requirement, float]:
+        return {each: self._margin(each) for each in requirements(self.design, self.solutions)}
+
+    @property
+    def broken(self) -> dict[Requirement, float]:
+        """Each requirement that is not met, with its shortfall."""
+        return {
+            each: -margin
+            for each, margin in self.margins.items()
+            if margin < -ALLOWANCE * each.scale * (not each.cushion)
+        }
+
+    def tightest(self, scenario: int) -> list[float]:
+        """Where in each segment a requirement along the line is tightest, if not at an end."""
+        readings = {
+            each.reading for each in self.margins if each.scenario == scenario and each.reading
+        }
+        found = []
+        for sample in self.surveys[scenario].samples:
+            for name in sorted(readings & sample.readings.keys()):
+                place = int(sample.readings[name].argmin())
+                ends = min(sample.readings[name][[0, -1]])
+                if sample.readings[name][place] < ends - 1e-9 * abs(ends):
+                    found.append(float(sample.distance[place]))
+        return found
+
+    def _margin(self, requirement: Requirement) -> float:
+        solution = self.solutions[requirement.scenario]
+        if bound := requirement.bound:
+            try:
+                return bound.side * (quantity(solution, bound.output) - bound.value)
+            except InputError as error:
+                raise InputError(str(error), "optimize.constraints") from None
+        if requirement.station:
+            link, place = requirement.station
+            return -float(solution.step(link).extras[4 * place])
+        least = self.surveys[requirement.scenario].least(requirement.reading)
+        assert least is not None
+        return least.value

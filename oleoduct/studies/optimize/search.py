@@ -1,0 +1,148 @@
+"""Descend from several starts, re-meshing until a fresh solve confirms the program's answer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from oleoduct.case.design import Design
+from oleoduct.errors import OleoductError
+from oleoduct.studies.optimize.formulation import Aim, Proposal, propose
+from oleoduct.studies.optimize.requirements import Requirement, Trial
+from oleoduct.studies.solution import Solution
+
+MAX_ROUNDS = 10
+AGREEMENT = 1e-6
+SAME_DESIGN = 1e-3
+"""Designs closer than this share of each variable's range are one design."""
+_MESH_SIZES = sorted({math.ceil(2 ** (power / 2)) for power in range(2, 32)})
+
+
+@dataclass(frozen=True)
+class Found:
+    """A local optimum, and the gap in the objective between the program and the fresh solve."""
+
+    trial: Trial
+    proposal: Proposal | None
+    gap: float = 0.0
+
+
+def refined(design: Design) -> Design:
+    """The design with its solves a hundred times tighter, to confirm by. A route keeps its
+    tolerance, since a tighter one takes an element for each point of the survey."""
+    scenarios = tuple(
+        s
+        if s.case.route
+        else replace(s, case=s.case.with_tolerance(max(s.case.tolerance / 100, 1e-11)))
+        for s in design.scenarios
+    )
+    return replace(design, scenarios=scenarios)
+
+
+def starting_points(design: Design, count: int) -> list[list[float]]:
+    """The case as given, then points spread evenly by Roberts's additive sequence."""
+    low = np.array([variable.low for variable in design.variables])
+    high = np.array([variable.high for variable in design.variables])
+    given = [design.scenarios[v.scenario or 0].case.values[v.path] for v in design.variables]
+    ratio = 2.0
+    for _ in range(30):
+        ratio = (1 + ratio) ** (1 / (len(low) + 1))
+    shares = (0.5 + np.outer(np.arange(1, count), ratio ** -np.arange(1.0, len(low) + 1))) % 1
+    return [np.clip(given, low, high).tolist(), *(low + shares * (high - low)).tolist()]
+
+
+def distance(design: Design, first: Sequence[float], second: Sequence[float]) -> float:
+    steps = zip(design.variables, first, second, strict=True)
+    return max((abs(a - b) / (v.high - v.low) for v, a, b in steps if v.high > v.low), default=0.0)
+
+
+class Search:
+    """Meshes only ever grow, and by set sizes, so that nearly every descent reuses one program."""
+
+    def __init__(self, design: Design) -> None:
+        self._sizes: dict[tuple[int, int], int] = {}
+        self._stops: list[list[float]] = [[] for _ in design.scenarios]
+        self.status = ""
+
+    def prepare(self, trials: Sequence[Trial]) -> None:
+        """Size the meshes for all of these starts."""
+        for trial in trials:
+            self._note_tight_spots(trial)
+        for trial in trials:
+            for index, solution in enumerate(trial.solutions):
+                self._edges(index, solution)
+
+    def descend(self, trial: Trial, aim: Aim, known: Sequence[Found] = ()) -> Found | None:
+        """None if IPOPT fails or its answer is not confirmed. Unless the aim is the nearest design,
+        what is found is feasible."""
+        design, extra = trial.design, dict[Requirement, float]()
+        for _ in range(MAX_ROUNDS):
+            meshed = [
+                self._meshed(index, solution) for index, solution in enumerate(trial.solutions)
+            ]
+            if not all(solution.complete for solution in meshed):
+                return None
+            proposal = propose(design, meshed, list(trial.margins), aim, extra)
+            self.status = proposal.status
+            if not proposal.converged:
+                return None
+            for found in known:
+                if distance(design, found.trial.values, proposal.values) < SAME_DESIGN:
+                    return found
+            fresh = Trial.attempt(design, proposal.values)
+            if isinstance(fresh, OleoductError) or fresh.margins.keys() != trial.margins.keys():
+                self.status = "its answer does not solve afresh"
+                return None
+            gap = (
+                abs(proposal.objective - fresh.objective) / (abs(fresh.objective) or 1.0)
+                if aim == Aim()
+                else 0.0
+            )
+            errors = {
+                each: proposal.margins[each] - margin for each, margin in fresh.margins.items()
+            }
+            pressing = [each for each in errors if proposal.worth[each] or each in fresh.broken]
+            settled = distance(design, trial.values, fresh.values) < SAME_DESIGN
+            agreed = max([gap, *(abs(errors[each]) / each.scale for each in pressing)]) < AGREEMENT
+            if (agreed or (settled and gap < 100 * AGREEMENT)) and (aim.slack or not fresh.broken):
+                return Found(fresh, proposal, gap)
+            if not self._note_tight_spots(fresh) and (settled or agreed):
+                # What error is left is the mesh's own, so that much is kept in hand.
+                extra |= {
+                    each: extra.get(each, 0.0) + 1.1 * shortfall
+                    for each, shortfall in fresh.broken.items()
+                }
+            trial = fresh
+        self.status = "a fresh solve does not confirm its answer"
+        return None
+
+    def _note_tight_spots(self, trial: Trial) -> bool:
+        """Limits are imposed at the ends of elements, so one must end wherever a limit is tight."""
+        count = sum(map(len, self._stops))
+        for index, stops in enumerate(self._stops):
+            stops += [spot for spot in dict.fromkeys(trial.tightest(index)) if spot not in stops]
+        return sum(map(len, self._stops)) > count
+
+    def _edges(self, index: int, solution: Solution) -> list[float]:
+        loose = solution.case.tolerance * (30 if solution.case.route else 300)
+        coarse, stops = _again(solution, loose, self._stops[index]), []
+        for link, passage in (coarse if coarse.complete else solution).trace.passages():
+            edges = passage.edges.tolist()
+            size = next(size for size in _MESH_SIZES if size >= len(edges) - 1)
+            size = self._sizes[index, link] = max(size, self._sizes.get((index, link), 0))
+            while len(edges) <= size:
+                widest = int(np.diff(edges).argmax())
+                edges.insert(widest + 1, (edges[widest] + edges[widest + 1]) / 2)
+            stops += edges[1:-1]
+        return stops
+
+    def _meshed(self, index: int, solution: Solution) -> Solution:
+        return _again(solution, math.inf, self._edges(index, solution))
+
+
+def _again(solution: Solution, tolerance: float, stops: Sequence[float]) -> Solution:
+    unknowns = {path: solution.value(path) for path in solution.unknowns}
+    return Solution(solution.case, unknowns, tolerance, stops)
