@@ -1,0 +1,179 @@
+"""Many cases from one: a grid, lists, or the rows of a table."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO
+
+import numpy as np
+
+from oleoduct.case.case import Case
+from oleoduct.case.display import display_units
+from oleoduct.case.plan import Plan
+from oleoduct.case.tables import ReadOptions, Source
+from oleoduct.errors import Notice
+from oleoduct.studies.batches import OK, Batch, Job
+from oleoduct.studies.journal import Saved, open_journal
+from oleoduct.studies.outcome import RESULT_FORMAT, Outcome, Progress, jsonable
+from oleoduct.studies.simulate import Result, simulate
+from oleoduct.studies.tally import Tally
+from oleoduct.studies.workers import solve_all
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from oleoduct.report.page import Page
+
+
+def sweep(
+    case: Case,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    table: Source | None = None,
+    columns: Sequence[str] = (),
+    decimal: str | None = None,
+    sheet: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Solve every combination of the values in `vary`, for every row of `table`.
+
+    A path's values are a list, or `"FROM:TO:COUNT"`. `columns`, `decimal` and `sheet` settle how
+    the table is read. With `out`, rows go to that folder as they come instead of staying in
+    memory, and those already there are not solved again. With no `executor`, a long sweep uses
+    every core.
+    """
+    options = ReadOptions(tuple(columns), decimal, sheet=sheet)
+    plan = Plan(case, {} if vary is None else vary, table, options)
+
+    def job(start: int, stop: int) -> Job:
+        cases, numbers = plan.cases(np.arange(start, stop))
+        return Job(start, cases, plan.paths, numbers)
+
+    if out is None:
+        return Sweep(plan, list(solve_all(job, 0, plan.size, executor, progress)))
+    fingerprint = plan.fingerprint()
+    with open_journal(Path(out), plan, fingerprint, overwrite) as journal:
+        resumed = journal.count
+        with closing(solve_all(job, resumed, plan.size, executor, progress)) as batches:
+            for batch in batches:
+                journal.append(batch)
+    return Sweep(plan, Saved(Path(out), fingerprint), resumed)
+
+
+class Sweep(Outcome):
+    """The rows of a sweep, in SI. `resumed` of them were found in the folder."""
+
+    def __init__(self, plan: Plan, batches: Iterable[Batch], resumed: int = 0) -> None:
+        self.plan, self.case, self.batches, self.resumed = plan, plan.case, batches, resumed
+        self.tally = Tally(batches)
+
+    def __len__(self) -> int:
+        return self.plan.size
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The rows of the table, if any, then the count of each varied path."""
+        return self.plan.shape
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """Each row as it is in the JSON, one at a time."""
+        names, free = self.tally.names, self.case.free
+        for batch in self.batches:
+            inputs = jsonable(self.plan.inputs(np.arange(batch.start, batch.stop)))
+            for given, note, values in zip(
+                zip(*inputs.values(), strict=True),
+                batch.notes,
+                batch.under(names).tolist(),
+                strict=True,
+            ):
+                summary = {n: v for n, v in zip(names, values, strict=True) if v - v == 0}
+                solved = {path: summary.pop(path) for path in free if path in summary}
+                yield {
+                    "inputs": dict(zip(inputs, given, strict=True)),
+                    "status": note.status,
+                    "reason": note.message or None,
+                    "summary": summary if note.status == OK else None,
+                    **({"solved": solved} if free else {}),
+                    "warnings": list(note.codes),
+                }
+
+    @cached_property
+    def columns(self) -> dict[str, np.ndarray]:
+        """An array for each path and output, with NaN where a case failed, and for `status`,
+        `warnings` and `reason`."""
+        return self.take(np.arange(len(self)))
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self.columns)
+
+    def take(self, rows: np.ndarray) -> dict[str, np.ndarray]:
+        """`columns`, for these rows alone, which must be in rising order."""
+        names, notes = self.tally.names, []
+        values = np.empty((len(rows), len(names)))
+        for batch in self.batches:
+            first, last = rows.searchsorted([batch.start, batch.stop])
+            if first < last:
+                places = rows[first:last] - batch.start
+                values[first:last] = batch.under(names)[places]
+                notes += [batch.notes[place] for place in places.tolist()]
+        return {
+            **self.plan.inputs(rows),
+            "status": np.array([note.status for note in notes], object),
+            **dict(zip(names, values.T, strict=True)),
+            "warnings": np.array([" ".join(note.codes) for note in notes], object),
+            "reason": np.array([note.message for note in notes], object),
+        }
+
+    def result(self, row: int) -> Result:
+        """The full solution of a row, counted from zero."""
+        return simulate(self.plan.case_at(range(len(self))[row]))
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        return [*self.plan.notices, *self.tally.notices(self.plan.case_at, "case")]
+
+    def data(self) -> dict[str, Any]:
+        return {**self._overview(), "rows": list(self.rows())}
+
+    def write_json(self, stream: TextIO) -> None:
+        """Write what `to_dict` gives, without holding all the rows."""
+        warnings = [notice.to_dict() for notice in self.warnings]
+        head = jsonable({"format": RESULT_FORMAT, **self._overview(), "warnings": warnings})
+        stream.write(json.dumps(head, allow_nan=False).removesuffix("}") + ', "rows": [')
+        for index, row in enumerate(self.rows()):
+            stream.write(", " * bool(index) + json.dumps(row, default=str))
+        stream.write("]}\n")
+
+    def page(self) -> Page:
+        from oleoduct.report.sweep import sweep_page
+
+        return sweep_page(self)
+
+    def report(
+        self, folder: str | os.PathLike[str], units: str = "si", overwrite: bool = False
+    ) -> Path:
+        from oleoduct.report.files import write_page
+
+        with display_units(units):
+            fingerprint = self.plan.fingerprint()
+            with open_journal(Path(folder), self.plan, fingerprint, overwrite) as journal:
+                for batch in self.batches if journal.count < len(self) else ():
+                    if batch.stop > journal.count:
+                        journal.append(batch)
+            return write_page(replace(self.page(), sheets=()), Path(folder), overwrite)
+
+    def _overview(self) -> dict[str, Any]:
+        return {"name": self.case.name, "shape": self.shape, "counts": dict(self.tally.statuses)}
