@@ -11,6 +11,8 @@ from oleoduct.errors import InputError, quoted, suggest
 
 MAX_NESTING = 12
 MISSING = object()
+_KEYED_BY_PATH = ("optimize.variables.", "optimize.constraints.", "uncertainty.inputs.")
+_SETTINGS = ("min", "max", "values", "per_scenario", "distribution", "sd", "factor", "mode")
 
 
 def plain(value: Any, depth: int = 0) -> Any:
@@ -85,6 +87,9 @@ def assign(document: Any, path: str, value: Any) -> None:
     holder, rest = document, path
     while True:
         key, after = _child(holder, rest)
+        if path.removesuffix(rest) in _KEYED_BY_PATH and key not in holder:
+            name, _, setting = rest.rpartition(".")
+            key, after = (name, setting) if name and setting in _SETTINGS else (rest, "")
         if key is None and rest.startswith("steel.") and "nominal_size" in owner:
             holder.insert(0, {"name": "steel"})
             continue

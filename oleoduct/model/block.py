@@ -66,6 +66,13 @@ class Block:
         self._unknowns[symbol] = Unknown(symbol, sp.S(guess), sp.nan)
         return symbol
 
+    def if_needed(self, name: str, need: Expr, unit: Expr | float) -> Expr:
+        """max(need, 0), as for a heater that is off until it is needed. `unit` is a typical
+        need."""
+        symbol, need = self._fresh(name, None), self.define(f"{name}_needed", need / unit)
+        self._unknowns[symbol] = Unknown(symbol, greater(need, 0), symbol - greater(need, 0), need)
+        return symbol * unit
+
     def require(self, unknown: Symbol, residual: Expr) -> None:
         self._unknowns[unknown] = replace(self._unknowns[unknown], residual=residual)
 

@@ -5,12 +5,8 @@ from __future__ import annotations
 from sympy import Expr
 
 from oleoduct.model.block import Block
-from oleoduct.model.constants import YEAR
-from oleoduct.model.smooth import ramp
+from oleoduct.model.constants import BAR, YEAR
 from oleoduct.model.states import TOTAL
-
-PUMPING_BAND = 100.0
-"""Pascals over which the inlet pump comes on as the inlet pressure passes the suction pressure."""
 
 
 def annual_costs(block: Block, at_rest: bool) -> dict[str, Expr]:
@@ -18,7 +14,9 @@ def annual_costs(block: Block, at_rest: bool) -> dict[str, Expr]:
         return block.number(f"economics.{key}", 0)
 
     time = given("operating_time")
-    lift = ramp(block.number("inlet.pressure") - given("suction_pressure"), PUMPING_BAND)
+    lift = block.if_needed(
+        "lift", block.number("inlet.pressure") - given("suction_pressure"), 10 * BAR
+    )
     shaft = TOTAL["inlet_volume_flow"] * lift / given("pump_efficiency") + TOTAL["shaft_power"]
     motors = block.define("electricity_for_pumps", time * shaft / given("motor_efficiency"))
     tracing = time * TOTAL["tracing_heat"]

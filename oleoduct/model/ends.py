@@ -9,10 +9,18 @@ from oleoduct.model.block import Block
 from oleoduct.model.costs import annual_costs
 from oleoduct.model.fluid import Fluid
 from oleoduct.model.mixing import REDISSOLUTION
-from oleoduct.model.smooth import ramp
 from oleoduct.model.spec import Spec
-from oleoduct.model.states import DROP, DROPS, MASS_FLOW, PRESSURE, SHARES, TEMPERATURE, TOTAL
-from oleoduct.model.stations import HEATING_BAND, mass_flow_of
+from oleoduct.model.states import (
+    DROP,
+    DROPS,
+    MASS_FLOW,
+    PRESSURE,
+    SHARES,
+    STRIDES,
+    TEMPERATURE,
+    TOTAL,
+)
+from oleoduct.model.stations import mass_flow_of
 from oleoduct.model.system import System
 from oleoduct.model.wall import ambient_temperature
 
@@ -46,7 +54,8 @@ def inlet(spec: Spec) -> System:
             state[f"{name}_supply"] = flow * fluid.standard_volume(name)
     if (supply := "economics.supply_temperature") in spec:
         heat = block.define("inlet_heat", fluid.heat(block.number(supply), temperature))
-        state["heater_duty"] = flow * ramp(heat, HEATING_BAND * fluid.heat_capacity(temperature))
+        stride = STRIDES["temperature"] * fluid.heat_capacity(temperature)
+        state["heater_duty"] = flow * block.if_needed("heating", heat, stride)
     outputs = {
         "mass_flow": flow,
         "standard_flow": flow * fluid.standard_volume(),

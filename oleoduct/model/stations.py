@@ -21,7 +21,7 @@ from oleoduct.model.laws import pumps
 from oleoduct.model.limits import vapor_pressure
 from oleoduct.model.mixing import REDISSOLUTION
 from oleoduct.model.segment import LIQUID
-from oleoduct.model.smooth import blend, greater, lesser, ramp
+from oleoduct.model.smooth import blend, greater, lesser
 from oleoduct.model.spec import Spec
 from oleoduct.model.states import (
     EXTENT,
@@ -33,9 +33,6 @@ from oleoduct.model.states import (
     TOTAL,
 )
 from oleoduct.model.system import Check, System
-
-HEATING_BAND = 0.02
-"""Kelvins over which a heater comes on as the fluid arrives below its set point."""
 
 
 class Site:
@@ -147,7 +144,8 @@ def heater(site: Site) -> None:
     else:
         used = rise * (1 - site.fluid.expansion(TEMPERATURE) * TEMPERATURE) / site.density
         needed = site.fluid.heat(TEMPERATURE, site["temperature"]) + used
-        duty = MASS_FLOW * ramp(needed, HEATING_BAND * site.fluid.heat_capacity(TEMPERATURE))
+        stride = STRIDES["temperature"] * site.fluid.heat_capacity(TEMPERATURE)
+        duty = MASS_FLOW * site.block.if_needed("heating", needed, stride)
     duty = site.outputs["duty"] = site.block.define("duty", duty)
     site.absorb(duty / MASS_FLOW, rise)
     site.add(heater_duty=duty, station_rise=rise)

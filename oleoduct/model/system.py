@@ -12,11 +12,16 @@ from oleoduct.model.catalogue import Law
 
 @dataclass(frozen=True)
 class Unknown:
-    """An algebraic unknown of order one, a logarithm as a rule, and the residual that fixes it."""
+    """An algebraic unknown of order one, a logarithm as a rule, and the residual that fixes it.
+
+    One that has a `need` is a switch: it equals max(need, 0). An optimum often sits on that corner,
+    so the optimiser writes it as a pair of inequalities.
+    """
 
     symbol: Symbol
     guess: Expr
     residual: Expr
+    need: Expr | None = None
 
 
 @dataclass(frozen=True)

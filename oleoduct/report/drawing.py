@@ -22,6 +22,8 @@ BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, GREY = COLOURS = (
     "#8a6d4b",
     "#6b7785",
 )
+SEPARATED = "{x:,.10g}"
+"""A tick format with thousands separators."""
 
 
 def panels(

@@ -11,7 +11,16 @@ from oleoduct.case.design import kind_of
 from oleoduct.case.display import difference_kind, show, to_display, unit_label
 from oleoduct.model.quantities import describe
 from oleoduct.report import profiles
-from oleoduct.report.drawing import BLUE, GREY, ORANGE, RED, axis_label, panels, shared_legend
+from oleoduct.report.drawing import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    SEPARATED,
+    axis_label,
+    panels,
+    shared_legend,
+)
 from oleoduct.report.inputs import inputs_grid
 from oleoduct.report.page import (
     Attachment,
@@ -278,6 +287,7 @@ def _slices(optimum: Optimum, places: list[int]) -> Figure:
             label="Optimum",
         )
         axis.set(xlabel=_variable_label(optimum, place), ylabel=_objective_label(optimum))
+        axis.yaxis.set_major_formatter(SEPARATED)
     shared_legend(figure)
     return figure
 
@@ -321,7 +331,7 @@ def _map(optimum: Optimum, places: list[int]) -> Figure:
             filled,
             label=_objective_label(optimum),
             ticks=levels,
-            format="{x:,.6g}" if levels[-1] < 1e6 else "{x:,.0f}",
+            format=SEPARATED,
         )
     margin = np.nan_to_num(terrain.margin.T, nan=-1.0)
     if margin.min() < 0:
@@ -372,5 +382,6 @@ def _front(optimum: Optimum) -> Figure:
     axis.plot(x, y, "o-", color=BLUE, label="Best at each level")
     axis.plot(x[0], y[0], "*", color=RED, markersize=14, label="Optimum")
     axis.set(xlabel=_objective_label(optimum, name), ylabel=_objective_label(optimum))
+    axis.yaxis.set_major_formatter(SEPARATED)
     shared_legend(figure)
     return figure

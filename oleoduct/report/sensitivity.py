@@ -12,6 +12,7 @@ from oleoduct.report.drawing import (
     BLUE,
     COLOURS,
     ORANGE,
+    SEPARATED,
     axis_label,
     literal,
     panels,
@@ -119,6 +120,7 @@ def _tornado(study: Sensitivity) -> Figure:
         places = np.arange(len(ranking))
         axis.barh(places, effects, color=BLUE, label="Input up")
         axis.barh(places, -effects, color=ORANGE, label="Input down")
+        axis.xaxis.set_major_formatter(SEPARATED)
         axis.set_yticks(places, [literal(path) for path, _ in ranking], fontsize=9)
         axis.set_xlabel(
             axis_label(

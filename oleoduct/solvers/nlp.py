@@ -11,6 +11,7 @@ import numpy as np
 from casadi import SX
 
 from oleoduct.solvers.chain import Trace
+from oleoduct.solvers.dae import pick
 from oleoduct.solvers.stage import Stage, Step, Vector
 from oleoduct.solvers.stretch import Passage
 
@@ -23,7 +24,8 @@ _OPTIONS = {
     "ipopt": {
         "sb": "yes",
         "print_level": 0,
-        "tol": 1e-9,
+        "tol": 1e-8,
+        "min_refinement_steps": 0,
         "acceptable_tol": 1e-6,
         "acceptable_constr_viol_tol": 1e-7,
         "acceptable_iter": 6,
@@ -48,7 +50,8 @@ class Transcript:
 
     The mesh and the states' scales are `constants`, so they change with no rebuild. For each link,
     `states` has the state at its start and after each element, and `results` a junction's outputs
-    and extras.
+    and extras. A switch has no residual: `switches` has it and its excess over its need, which must
+    both be kept from being negative, and their product zero.
     """
 
     def __init__(self, trace: Trace, parameters: SX) -> None:
@@ -56,6 +59,7 @@ class Transcript:
         scales, state = SX.sym("scale", size), SX.zeros(size)
         variables, constants, residuals = [], [scales], []
         self.states: list[list[SX]] = []
+        self.switches: list[tuple[SX, SX]] = []
         self.results: dict[int, tuple[SX, SX]] = {}
         for number, link in enumerate(trace.links):
             local = ca.vertcat(SX(0, 1), *(parameters[index] for index in link.index.tolist()))
@@ -66,7 +70,10 @@ class Transcript:
                     inputs = ca.vertcat(unknowns, state, local, data)
                     if isinstance(link.part, Stage):
                         self.results[number] = _reported(step.stage)(inputs)
-                    residual, state = _balanced(step.stage)(inputs)
+                    residual, state, excess = _balanced(step.stage)(inputs)
+                    self.switches += [
+                        (unknowns[i], excess[k]) for k, i in enumerate(step.stage.equations.needs)
+                    ]
                     variables.append(unknowns)
                     constants.append(data)
                     residuals.append(residual)
@@ -123,9 +130,10 @@ def _changes(stage: Stage) -> list[int]:
 @lru_cache(maxsize=512)
 def _balanced(stage: Stage) -> ca.Function:
     e = stage.equations
-    return ca.Function(
-        "balanced", [stage.inputs], [ca.densify(e.residual), ca.densify(e.end)], {"cse": True}
-    )
+    smooth = pick(e.residual, [row for row in range(stage.size) if row not in e.needs])
+    excess = ca.vertcat(SX(0, 1), *(e.unknowns[row] - need for row, need in e.needs.items()))
+    results = [ca.densify(result) for result in (smooth, e.end, excess)]
+    return ca.Function("balanced", [stage.inputs], results, {"cse": True})
 
 
 @lru_cache(maxsize=512)

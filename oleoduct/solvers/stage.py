@@ -50,6 +50,8 @@ class Implicit:
     outputs: SX = field(default_factory=_nothing)
     extras: SX = field(default_factory=_nothing)
     scale: SX | float = 1.0
+    needs: dict[int, SX] = field(default_factory=dict)
+    """For each unknown that is a switch, whose residual makes it max(need, 0), that need."""
 
 
 class Step:
@@ -124,6 +126,8 @@ class Stage:
 
     def reread(self, step: Step, parameters: Vector) -> Step:
         """The step again, after a change to parameters that only its outputs depend on."""
+        if self.equations.needs:
+            return self.solve(step.start, parameters) or step
         space = self._space()
         space.inputs[:] = step.inputs
         space.inputs[self.parameters] = parameters

@@ -85,6 +85,11 @@ class Junction(Part):
                 *self.algebra(system.unknowns),
                 outputs=column(results.values()),
                 extras=self.check_values,
+                needs={
+                    n: self.lower(u.need)
+                    for n, u in enumerate(system.unknowns)
+                    if u.need is not None
+                },
             )
         )
 

@@ -26,13 +26,18 @@ _programs: dict[Hashable, Formulation] = {}
 
 @dataclass(frozen=True)
 class Aim:
-    """The weights of the objective, of the second objective and of the squared slacks, and a
-    ceiling on the second objective."""
+    """The weights of the objective, of the second objective and of the squared slacks, a ceiling on
+    the second objective, and the penalty on a heater or a pump that does more than is needed."""
 
     first: float = 1.0
     second: float = 0.0
     slack: float = 0.0
     ceiling: float = np.inf
+    penalty: float = 1e-3
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.second or self.slack)
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,8 @@ class Proposal:
     margins: dict[Requirement, float]
     worth: dict[Requirement, float]
     variable_worth: list[float]
+    overdone: bool
+    """Whether a heater or a pump does more than is needed, for want of a firmer penalty."""
 
 
 def propose(
@@ -88,10 +95,10 @@ class Formulation:
         count = len(design.variables)
         chosen, slacks = SX.sym("design", count), SX.sym("slack", len(wanted))
         lows, widths = SX.sym("low", count), SX.sym("width", count)
-        weights, shares = SX.sym("aim", 4), SX.sym("weight", len(solutions))
+        weights, shares = SX.sym("aim", 5), SX.sym("weight", len(solutions))
         needed, scales = SX.sym("needed", len(wanted)), SX.sym("scale", len(wanted))
         variables, constants = [chosen, slacks], [lows, widths, weights, shares, needed, scales]
-        equalities, lengths, margins = [], [], {}
+        equalities, lengths, switches, margins = [], [], [], {}
         first = second = SX(0)
         for index, solution in enumerate(solutions):
             line = solution.line
@@ -116,6 +123,7 @@ class Formulation:
                 for length in written.lengths()
                 if ca.depends_on(length, ca.vertcat(chosen, unknown))
             ]
+            switches += written.transcript.switches
             first += shares[index] * written[design.objective]
             second += shares[index] * written[design.tradeoff] if design.tradeoff else 0
             margins |= {
@@ -127,10 +135,16 @@ class Formulation:
             (margins[place] - needed[place]) / scales[place] + slacks[place]
             for place in range(len(wanted))
         ]
-        self._equalities, self._lengths = ca.vertcat(*equalities).numel(), len(lengths)
+        signs = [
+            *(length - 1e-6 for length in lengths),
+            *(side for pair in switches for side in pair),
+        ]
+        self._equalities, self._signs = ca.vertcat(*equalities).numel(), len(signs)
+        self._switches = slice(self._equalities + len(lengths), self._equalities + len(signs))
         self._ends = np.cumsum([row.numel() for row in rows])
         objective = weights[0] * first + weights[1] * second + weights[2] * ca.sumsqr(slacks)
-        constraints = ca.vertcat(*equalities, *lengths, *rows, weights[3] * second)
+        objective += weights[4] * sum(on * excess for on, excess in switches)
+        constraints = ca.vertcat(*equalities, *signs, *rows, weights[3] * second)
         self._program = Program(
             ca.vertcat(*variables), ca.vertcat(*constants), objective, ca.densify(constraints)
         )
@@ -170,7 +184,13 @@ class Formulation:
         start = [(now - lows) / np.where(widths > 0, widths, 1), np.zeros(len(wanted))]
         low = [np.zeros(len(lows) + len(wanted))]
         high = [(widths > 0).astype(float), np.full(len(wanted), np.inf if aim.slack else 0.0)]
-        weights = [design.sign * aim.first / first, aim.second / second, aim.slack, 1 / second]
+        weights = [
+            design.sign * aim.first / first,
+            aim.second / second,
+            aim.slack,
+            1 / second,
+            aim.penalty,
+        ]
         constants = [lows, widths, weights, shares, needed, scales]
         for solution in solutions:
             given, (unknown, least, most) = solution.trace.parameters.copy(), _unknowns(solution)
@@ -183,17 +203,12 @@ class Formulation:
             constants += [given, mesh]
         rows = self._ends[-1]
         floor = np.concatenate(
-            [
-                np.zeros(self._equalities),
-                np.full(self._lengths, 1e-6),
-                np.full(rows, -ALLOWANCE / 10),
-                [-np.inf],
-            ]
+            [np.zeros(self._equalities + self._signs), np.full(rows, -ALLOWANCE / 10), [-np.inf]]
         )
         ceiling = np.concatenate(
             [
                 np.zeros(self._equalities),
-                np.full(self._lengths + rows, np.inf),
+                np.full(self._signs + rows, np.inf),
                 [aim.ceiling / second],
             ]
         )
@@ -236,6 +251,7 @@ class Formulation:
             np.where(
                 bound & (widths > 0), pull * first / np.where(widths > 0, widths, 1), 0.0
             ).tolist(),
+            bool((answer.constraints[self._switches].reshape(-1, 2).min(axis=1) > 1e-4).any()),
         )
 
 

@@ -16,6 +16,8 @@ from oleoduct.studies.solution import Solution
 
 MAX_ROUNDS = 10
 AGREEMENT = 1e-6
+FIRM = 10.0
+"""The penalty starts light, to let an idle heater come on, and rises to this."""
 SAME_DESIGN = 1e-3
 """Designs closer than this share of each variable's range are one design."""
 _MESH_SIZES = sorted({math.ceil(2 ** (power / 2)) for power in range(2, 32)})
@@ -89,8 +91,13 @@ class Search:
             self.status = proposal.status
             if not proposal.converged:
                 return None
+            if proposal.overdone and aim.penalty < FIRM:
+                aim = replace(aim, penalty=30 * aim.penalty)
+                continue
             for found in known:
-                if distance(design, found.trial.values, proposal.values) < SAME_DESIGN:
+                # An idle heater's set point, for one, can differ and change nothing.
+                alike = math.isclose(proposal.objective, found.trial.objective, rel_tol=AGREEMENT)
+                if alike or distance(design, found.trial.values, proposal.values) < SAME_DESIGN:
                     return found
             fresh = Trial.attempt(design, proposal.values)
             if isinstance(fresh, OleoductError) or fresh.margins.keys() != trial.margins.keys():
@@ -98,7 +105,7 @@ class Search:
                 return None
             gap = (
                 abs(proposal.objective - fresh.objective) / (abs(fresh.objective) or 1.0)
-                if aim == Aim()
+                if aim.is_plain
                 else 0.0
             )
             errors = {
