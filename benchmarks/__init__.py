@@ -1,0 +1,1 @@
+"""Measurements of Oleoduct that take too long for the tests."""

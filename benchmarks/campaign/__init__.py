@@ -1,0 +1,1 @@
+"""Random cases, each solved unaided and judged against an independent integration."""

@@ -1,0 +1,148 @@
+"""The balances along a line, integrated by LSODA from each point of its route to the next."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.integrate import LSODA
+
+from benchmarks.campaign.reference.friction import Friction
+from benchmarks.campaign.reference.mixture import Mixture, State
+from benchmarks.campaign.reference.properties import (
+    GRAVITY,
+    NoFlowError,
+    Table,
+    UndecidedError,
+    property_of,
+)
+from benchmarks.campaign.reference.wall import Wall
+
+Vector = NDArray[np.float64]
+TIGHT, LOOSE = 1e-9, 1e-5
+MAX_STEPS = 20_000
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Rows of distance, temperature, pressure drop, heat lost and friction drop: at every step,
+    and in `probes` at the distances asked for. `capacity` is the flow's, in W/K."""
+
+    steps: Vector
+    probes: Vector
+    needed: float
+    """The least inlet pressure at which the line runs full."""
+    capacity: float
+
+    @property
+    def temperature(self) -> float:
+        return float(self.steps[-1, 1])
+
+    @property
+    def drop(self) -> float:
+        return float(self.steps[-1, 2])
+
+    @property
+    def heat(self) -> float:
+        return float(self.steps[-1, 3])
+
+    @property
+    def pressure_scale(self) -> float:
+        """Friction, and the greatest weight of the column."""
+        friction = self.steps[:, 4]
+        return float(friction[-1] + np.abs(self.steps[:, 2] - friction).max()) + 1e-300
+
+    @property
+    def heat_scale(self) -> float:
+        """The most heat lost up to any point, and that which warms the flow by a kelvin."""
+        return float(np.abs(self.steps[:, 3]).max()) + self.capacity + 1e-300
+
+
+def route_of(pipe: Table) -> list[list[float]]:
+    return pipe.get("route") or [[0.0, 0.0], [pipe["length"], pipe["elevation_change"]]]
+
+
+def integrate(case: Table, tolerance: float = TIGHT, probes: Sequence[float] = ()) -> Profile:
+    """The line for the flow and temperature at its inlet. Raises `NoFlowError` if it has none."""
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return _Line(case, tolerance).run(list(probes))
+    except (ValueError, ArithmeticError) as error:
+        raise NoFlowError("law") from error
+
+
+class _Line:
+    """The states are the excess over ambient, the drop, the heat, the friction and the extent."""
+
+    def __init__(self, case: Table, tolerance: float) -> None:
+        self.case, self.tolerance, pipe = case, tolerance, case["pipe"]
+        self.flow, self.route = case["inlet"]["flow"], route_of(pipe)
+        self.mixture, self.friction = Mixture(case["fluid"]), Friction(pipe, self.flow)
+        self.wall = Wall(pipe, case["surroundings"], tolerance / 10)
+        self.lapse = case["surroundings"].get("temperature_gradient", 0.0)
+        self.length = self.route[-1][0] - self.route[0][0]
+        self.start = self.height = self.slope = 0.0
+
+    def ambient(self, along: float) -> float:
+        height = self.height + self.slope * along
+        return self.case["surroundings"]["temperature"] + self.lapse * height
+
+    def rates(self, along: float, y: Vector) -> list[float]:
+        excess, ambient = float(y[0]), self.ambient(along)
+        temperature = ambient + excess
+        state = State(self.mixture, temperature, float(y[4]))
+        weight = state.density * GRAVITY * self.slope
+        if self.flow == 0:
+            return [0.0, weight, 0.0, 0.0, 0.0]
+        section = self.friction.section(state)
+        travelled = self.start - self.route[0][0] + along
+        conductance, factor = self.wall.exchange(section, ambient, excess, travelled)
+        friction = self.friction.gradient(section, factor, self.length)
+        gained = (self.case["pipe"].get("tracing", 0.0) - conductance * excess) / self.flow
+        # Momentum and energy, as two linear equations in the two slopes.
+        inertia = state.density * section.velocity**2 * state.expansion
+        swelling = state.expansion * temperature / state.density
+        determinant = state.heat_capacity + swelling * inertia
+        source, load = gained + friction / state.density, friction + weight
+        warming = (source - swelling * load) / determinant
+        falling = (load * state.heat_capacity + inertia * source) / determinant
+        ageing = self.mixture.dissolving(temperature) * (1 - state.extent) / section.velocity
+        return [warming - self.lapse * self.slope, falling, conductance * excess, friction, ageing]
+
+    def run(self, wanted: list[float]) -> Profile:
+        self.start, self.height = self.route[0]
+        inlet = self.case["inlet"]["temperature"] if self.flow else self.ambient(0)
+        extent = self.mixture.kinetics.get("initial_extent", 0.0)
+        y = np.array([inlet - self.ambient(0), 0, 0, 0, extent])
+        capacity = self.flow * State(self.mixture, inlet, extent).heat_capacity
+        pressure = 1e-6 * self.rates(0.0, y)[3] * self.length or 1.0
+        floors = self.tolerance * np.array([0.1, pressure, 0.1 * capacity or 1.0, pressure, 0.1])
+        steps, probes = [[self.start, inlet, 0.0, 0.0, 0.0]], []
+        for (self.start, self.height), (end, top) in itertools.pairwise(self.route):
+            self.slope = (top - self.height) / (end - self.start)
+            solver = LSODA(self.rates, 0.0, y, end - self.start, rtol=self.tolerance, atol=floors)
+            while solver.status == "running":
+                solver.step()
+                if solver.status == "failed" or len(steps) > MAX_STEPS:
+                    raise UndecidedError("the integration")
+                steps.append(self._row(solver.t, y := solver.y))
+                if not 150 < steps[-1][1] < 750:
+                    raise NoFlowError("overheating")
+                while wanted and wanted[0] <= self.start + solver.t:
+                    along = wanted.pop(0) - self.start
+                    probes.append(self._row(along, solver.dense_output()(along)))
+            floors[[1, 3]] = np.maximum(floors[1], self.tolerance * y[3])
+        vapor = property_of(self.case["fluid"].get("vapor_pressure", 0.0), may_vanish=True)
+        needed = max(row[2] + vapor(row[1]) for row in steps)
+        if not math.isfinite(steps[-1][2]):
+            raise NoFlowError("law")
+        return Profile(np.array(steps), np.array(probes), needed, capacity)
+
+    def _row(self, along: float, y: Vector) -> list[float]:
+        return [self.start + along, self.ambient(along) + float(y[0]), *y[1:4].tolist()]
