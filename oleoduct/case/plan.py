@@ -24,7 +24,7 @@ from oleoduct.case.variations import (
     read_cases,
     read_variation,
 )
-from oleoduct.errors import InputError, Notice, quoted
+from oleoduct.errors import InputError, Notice, quoted, suggest
 
 if TYPE_CHECKING:
     from oleoduct.case.tables import ReadOptions, Source, Table
@@ -58,7 +58,7 @@ class Plan:
             samples += [as_typed(c, currencies.get(c.path, case.currency)) for c in listed]
         self.shape = (*(len(column.values) for column in listed[:1]), *map(len, variations))
         self.size = math.prod(self.shape)
-        made_of = " × ".join(f"{count:,}" for count in self.shape)
+        made_of = " × ".join(f"{count:,}" for count in self.shape) + " values"
         check_size(self.size, made_of, "Take fewer values, or split the sweep.")
         _check_paths(case, [sample.path for sample in samples])
         self.case = _prepared(case, samples)
@@ -158,9 +158,15 @@ def _prepared(case: Case, samples: Sequence[Variation]) -> Case:
             return case.with_values({v.path: v.items[turn % len(v.items)] for v in foreign})
         except InputError as error:
             errors.append(error)
-    if re.search("unknown|not a key|names no entry", str(errors[0])):
+    # The reader knows only the key that it stopped at, and a whole path is the better hint.
+    if re.search("unknown key|names no entry", str(errors[0])):
         for variation in foreign:
-            if variation.numeric and f"{variation.path}.".startswith(f"{errors[0].place}."):
+            at_fault = f"{variation.path}.".startswith(f"{errors[0].place}.")
+            if (
+                variation.numeric
+                and at_fault
+                and suggest(variation.path, case.numbers).startswith("Did")
+            ):
                 case.number(variation.path)
     raise errors[0]
 

@@ -68,13 +68,14 @@ class Variation:
                 for found in read
             ):
                 return Column(self.path, number.kind, self._filled([q.value for q in read]))
+            raise InputError(
+                "has values in different kinds of unit. Give them all in the same one.", self.path
+            )
         if not self.count:
             return Column.typed(self.path, self.items)
-        if number or any(isinstance(item, str) for item in self.items):
+        if any(isinstance(item, str) for item in self.items):
             raise InputError(
-                "the ends of a range must be numbers of one kind. Give both in the same unit, or "
-                "list the values with commas.",
-                self.path,
+                "is not a quantity, so it has no range. List its values with commas.", self.path
             )
         values = self._filled(self.items).tolist()
         return Column.typed(self.path, (int(v) if v.is_integer() else v for v in values))

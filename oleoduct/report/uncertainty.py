@@ -107,7 +107,7 @@ def _limits(study: Uncertainty) -> Grid:
         output, _, side = name.rpartition(".")
         if name in LIMITS:
             side, output = name.split("_")
-        label, kind = describe(output)
+        label, kind = describe_output(study.case, output)
         label += " anywhere" if name in LIMITS else ""
         limit = found["limit"]
         value = "its limit" if limit is None else show(limit, kind, study.case.currency)
@@ -199,7 +199,9 @@ def _histograms(study: Uncertainty, outputs: list[str]) -> Figure:
         centre = to_display(found["nominal"], kind)
         bins = int(np.clip(np.sqrt(len(values)), 8, 50))
         span = (values.min(), values.max()) if found["sd"] else (centre - 1, centre + 1)
-        heights, edges, _ = axis.hist(values, bins, span, color=BLUE, alpha=0.6, label="Samples")
+        heights, edges, _ = axis.hist(
+            values, bins, range=span, color=BLUE, alpha=0.6, label="Samples"
+        )
         if sd := to_display(found["linear"]["sd"] or 0, difference_kind(kind)):
             x = np.linspace(edges[0], edges[-1], 200)
             peak = len(values) * (edges[1] - edges[0]) / (sd * np.sqrt(2 * np.pi))

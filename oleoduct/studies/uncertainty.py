@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -12,13 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.case.case import Case
+from oleoduct.case.design import Bound, read_design
 from oleoduct.case.distributions import Factor, Single, read_factors
-from oleoduct.case.editing import flatten
-from oleoduct.case.units import read_quantity
 from oleoduct.case.variations import check_size
 from oleoduct.errors import InputError, NoSolutionError, Notice, quoted
 from oleoduct.model.limits import LIMITS
-from oleoduct.model.quantities import describe
 from oleoduct.studies.batches import OK, PROFILED, Batch, Job
 from oleoduct.studies.notices import LIMIT_ALLOWANCE
 from oleoduct.studies.outcome import Outcome, Progress
@@ -37,19 +34,6 @@ PERCENTILES = (2.5, 5, 10, 25, 50, 75, 90, 95, 97.5)
 MAX_LOST = 0.05
 """The share of samples with a failed solve beyond which Sobol indices are not given."""
 _BAND_POINTS = 700
-
-
-@dataclass(frozen=True)
-class Bound:
-    """A constraint of the case's design problem."""
-
-    output: str
-    side: str
-    value: float
-
-    def broken(self, values: np.ndarray) -> np.ndarray:
-        excess = values - self.value if self.side == "max" else self.value - values
-        return excess > LIMIT_ALLOWANCE * abs(self.value)
 
 
 def uncertainty(
@@ -77,7 +61,9 @@ def uncertainty(
     check_size(samples * blocks, made_of, "Take fewer samples.")
     nominal, design = simulate(case), Design(factors, samples, seed)
     bounds, fractions = _bounds(nominal, notices), _fractions(nominal)
-    extra = tuple(bound.output for bound in bounds if bound.output not in nominal.summary)
+    extra = tuple(
+        bound.output for bound in bounds if bound.output not in nominal.summary | nominal.solved
+    )
 
     def job(start: int, stop: int) -> Job:
         profiled = min(samples, MAX_PROFILED) - start
@@ -107,7 +93,9 @@ class Uncertainty(Outcome):
         self.samples, self.seed, self.solves = design.samples, seed, batches[-1].stop
         self._design, self._bounds, self._notices = design, bounds, list(notices)
         self._centre = nominal.summary | nominal.solved
-        self._centre |= {bound.output: nominal.solution[bound.output] for bound in bounds}
+        self._centre |= {
+            b.output: nominal.solution[b.output] for b in bounds if b.output not in self._centre
+        }
         names = tuple(self._centre)
         values = np.vstack([batch.under(names) for batch in batches])
         self._blocks = dict(zip(names, values.T.reshape(len(names), -1, self.samples), strict=True))
@@ -122,8 +110,8 @@ class Uncertainty(Outcome):
                 f" the distributions. The first to fail: {reason}"
             )
         self._whole = np.isfinite(self._blocks["pressure_drop"]).all(axis=0)
-        self._has_indices = sobol and 1 - self._whole.mean() <= MAX_LOST
-        self._note_failures(sobol)
+        self._has_indices = sobol and (len(factors) == 1 or 1 - self._whole.mean() <= MAX_LOST)
+        self._note_failures(self.solves > self.samples)
         self.outputs = {name: self._statistics(name) for name in names}
         self.bands = self._bands([p for batch in batches for p in batch.profiles], fractions)
 
@@ -160,8 +148,9 @@ class Uncertainty(Outcome):
             if any(f"limits.{name}" in segment.readings for segment in segments)
         }
         for bound in self._bounds:
-            broken = int(bound.broken(self._blocks[bound.output][0]).sum())
-            counts[f"{bound.output}.{bound.side}"] = broken, bound.value
+            margins = bound.side * (self._blocks[bound.output][0] - bound.value)
+            broken = int(np.sum(margins < -LIMIT_ALLOWANCE * abs(bound.value)))
+            counts[f"{bound.output}.{'min' if bound.side > 0 else 'max'}"] = broken, bound.value
         return {
             name: {
                 "limit": limit,
@@ -299,20 +288,20 @@ def _whole(case: Case, key: str, given: Any, default: int, least: int) -> int:
 
 
 def _bounds(nominal: Result, notices: list[Notice]) -> list[Bound]:
-    table, bounds = nominal.case.table("optimize").get("constraints", {}), []
-    for name, sides in flatten(table, ("min", "max")).items():
-        place = f"optimize.constraints.{name}"
-        if name not in nominal.solution.line.outputs or not isinstance(sides, Mapping):
-            message = f"{place} is not a bound on an output, so it is not checked."
-            notices.append(Notice("constraint_ignored", message))
-            continue
-        for side, given in sides.items():
-            quantity = read_quantity(given, describe(name)[1], f"{place}.{side}")
-            if quantity.unit.kind != describe(name)[1] and name != "mass_flow":
-                raise InputError("must be a flow by mass.", f"{place}.{side}")
-            output = name if quantity.unit.kind == describe(name)[1] else "standard_flow"
-            bounds.append(Bound(output, side, quantity.value))
-    return bounds
+    """The design's constraints on outputs, which are limits in all but name."""
+    if not nominal.case.table("optimize").get("constraints"):
+        return []
+    try:
+        bounds = read_design(nominal.case).bounds
+    except InputError as error:
+        message = f"The constraints under optimize are not checked. {error}"
+        notices.append(Notice("constraints_ignored", message))
+        return []
+    known = {*nominal.solution.line.outputs, *nominal.solved}
+    if others := ", ".join(bound.output for bound in bounds if bound.output not in known):
+        message = f"These constraints are not on outputs, and are not checked: {others}."
+        notices.append(Notice("constraints_ignored", message))
+    return [bound for bound in bounds if bound.output in known]
 
 
 def _fractions(nominal: Result) -> np.ndarray:
