@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -12,8 +13,12 @@ from oleoduct.model.catalogue import call
 from oleoduct.model.fluid import Fluid
 from oleoduct.model.mixing import Mixing
 from oleoduct.model.properties import law_parameters
+from oleoduct.model.smooth import greater
+from oleoduct.model.system import Check
 
 RHEOLOGY = "fluid.rheology"
+_PROBES = (1e-3, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8, 1)
+"""Shares of the way to the wall at which a curve that could fall is checked."""
 
 
 @dataclass(frozen=True)
@@ -69,13 +74,18 @@ class FlowCurve:
         return logarithm, self.at(argument, name)
 
     def laminar(self, nominal: Expr) -> Shear:
-        """The state at the wall in laminar flow at the nominal shear rate 8v/D."""
+        """The state at the wall in laminar flow at the nominal shear rate 8v/D. `carried` is
+        then the rate that this state carries, which equals it once the unknowns are solved."""
+        self.carried = nominal
         if "wall_rate" in self.closed_forms:
             rate = call(self.closed_forms["wall_rate"], {"nominal": nominal, **self.parameters})
             return self.at(self.block.define("laminar_shear_rate", rate), "laminar")
         guess = nominal * (self._of_crude(sp.S.One).viscosity if self.takes_stress else 1.2)
         logarithm, wall = self.unknown("laminar", guess)
-        self.block.require(logarithm, sp.log(self._nominal_rate(wall) / nominal, evaluate=False))
+        self.carried = self.block.define("carried_shear_rate", self._nominal_rate(wall))
+        self.block.require(logarithm, sp.log(self.carried / nominal, evaluate=False))
+        if "nominal_rate" not in self.law.traits and "wall_rate" not in self.law.traits:
+            self._check_shape(wall)
         return wall
 
     def with_stress(self, stress: Expr, near: Shear) -> Shear:
@@ -88,6 +98,27 @@ class FlowCurve:
     def area_ratio(self, wall: Shear) -> Expr:
         """The area under the curve up to `wall`, over that under a Newtonian line to it."""
         return 2 * self._over_rate(wall, lambda stress: stress / wall.stress) / wall.rate
+
+    def _check_shape(self, wall: Shear) -> None:
+        points = [self._of_crude(share * wall.argument) for share in _PROBES]
+        values = [0, *(point.rate if self.takes_stress else point.stress for point in points)]
+        falls = greater(*(before - after for before, after in itertools.pairwise(values)))
+        message = (
+            "the stress must be positive and rise with the shear rate, and does not {where}. "
+            "Check the curve's parameters or its expression."
+        )
+        self.block.check(
+            wall.stress, Check("falling_curve", message, falls, fatal=True, path=RHEOLOGY)
+        )
+        if "expression" in self.law.arguments and self.mixing.alters_the_curve:
+            message = (
+                "has a yield stress {where}, and the dilution and emulsion laws do not say what "
+                "becomes of one. Give the mixture's own measured rheology."
+            )
+            excess = self.yield_stress / self.thickening - 1e-3 * points[-1].stress
+            self.block.check(
+                wall.stress, Check("mixed_yield", message, excess, fatal=True, path=RHEOLOGY)
+            )
 
     def _nominal_rate(self, wall: Shear) -> Expr:
         if "nominal_rate" in self.closed_forms:

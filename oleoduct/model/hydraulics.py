@@ -37,7 +37,8 @@ class Flow:
         self.head = block.define("velocity_head", self.carrier_density * self.velocity**2 / 2)
         nominal = block.define("nominal_shear_rate", 8 * self.velocity / diameter)
         self.laminar = self.curve.laminar(nominal)
-        index = 1 if self.curve.newtonian else nominal / (4 * self.laminar.rate - 3 * nominal)
+        carried = self.curve.carried
+        index = 1 if self.curve.newtonian else carried / (4 * self.laminar.rate - 3 * carried)
         self.flow_index = block.define("local_flow_index", index)
         self.effective_viscosity = block.define(
             "effective_viscosity", self.laminar.stress / nominal
@@ -79,11 +80,18 @@ class Flow:
             "the laminar and turbulent laws, and a real line may flip between the two."
         )
         block.check(stress, Check("transition", message, between))
-        message = (
-            "The turbulent law gives less friction than laminar flow would {where}, so the laminar "
-            "friction is kept there. For a yield-stress fluid, try pipe.friction = 'wilson_thomas'."
-        )
-        if not self.curve.newtonian:
+        own = block.spec.choice(f"{FRICTION}.law") == "formula"
+        if own:
+            message = "its formula gives no positive Darcy factor {where}. Check it and its signs."
+            block.check(
+                stress, Check("unphysical_friction", message, -darcy, fatal=True, path=FRICTION)
+            )
+        if own or not self.curve.newtonian:
+            mend = "For a yield-stress fluid, try pipe.friction = 'wilson_thomas'."
+            message = (
+                "The turbulent law gives less friction than laminar flow would {where}, so the "
+                f"laminar friction is kept there. {'Check the formula.' if own else mend}"
+            )
             floored = lesser(self.fully_turbulent, 0.01 - excess)
             block.check(stress, Check("friction_floor", message, floored))
         return stress, darcy
