@@ -94,6 +94,12 @@ class Design:
         )
         return replace(self, scenarios=scenarios)
 
+    def with_tolerances(self, tolerances: Sequence[float]) -> Design:
+        pairs = zip(self.scenarios, tolerances, strict=True)
+        return replace(
+            self, scenarios=tuple(replace(s, case=s.case.with_tolerance(t)) for s, t in pairs)
+        )
+
     def label(self, name: str, scenario: int | None) -> str:
         return (
             name

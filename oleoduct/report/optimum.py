@@ -304,16 +304,8 @@ def _map(optimum: Optimum, places: list[int]) -> Figure:
     )
     objective = np.ma.masked_invalid(to_display(terrain.objective, optimum.kind).T)
     # Levels at quantiles put the contours where the designs are, close to the optimum.
-    levels = (
-        np.unique(
-            [
-                float(f"{level:.3g}")
-                for level in np.quantile(objective.compressed(), np.linspace(0, 1, 12) ** 1.5)
-            ]
-        )
-        if objective.count()
-        else []
-    )
+    quantiles = np.quantile(objective.compressed().tolist() or [0.0], np.linspace(0, 1, 12) ** 1.5)
+    levels = np.unique([float(f"{level:.3g}") for level in quantiles])
     if len(levels) > 2:
         from matplotlib.colors import BoundaryNorm
 

@@ -33,13 +33,19 @@ def at_junction(solution: Solution, link: int) -> tuple[str, float]:
     return f"at the station '{piece.name}', {place}" if piece.kind == "station" else place, position
 
 
+def ample_margin(solution: Solution) -> float | None:
+    """The margin over the vapour pressure at the collocation points, if it is so wide that no
+    survey is needed. On an even slope, pressure strays between them by a small part of its range.
+    """
+    needed = solution.peak("pressure_needed")
+    margin = solution.value(PRESSURE) - needed
+    spare = 0.02 * (abs(needed) + abs(solution.peak("pressure_gained")))
+    return None if solution.case.route or margin <= spare else float(margin)
+
+
 def verify(solution: Solution, survey: Survey) -> None:
     """Raise unless the line runs full and every station can do what is asked of it."""
-    needed = solution.peak("pressure_needed")
-    # Between collocation points the pressure strays by a small part of its range, if the slope is
-    # even.
-    spare = 0.02 * (abs(needed) + abs(solution.peak("pressure_gained")))
-    if solution.case.route or solution.value(PRESSURE) - needed < spare:
+    if not ample_margin(solution):
         tightest = survey.least("pressure_margin")
         if tightest and tightest.value < 0:
             raise _slack(solution, survey, -tightest.value, tightest.distance)

@@ -34,6 +34,8 @@ class Aim:
     slack: float = 0.0
     ceiling: float = np.inf
     penalty: float = 1e-3
+    reach: float = 1.0
+    """The share of its range by which a variable may move."""
 
     @property
     def is_plain(self) -> bool:
@@ -182,8 +184,11 @@ class Formulation:
         needed = targets + [each.cushion + extra.get(each, 0.0) for each in wanted]
         scales = np.array([each.scale for each in wanted])
         start = [(now - lows) / np.where(widths > 0, widths, 1), np.zeros(len(wanted))]
-        low = [np.zeros(len(lows) + len(wanted))]
-        high = [(widths > 0).astype(float), np.full(len(wanted), np.inf if aim.slack else 0.0)]
+        low = [np.maximum(start[0] - aim.reach, 0), np.zeros(len(wanted))]
+        high = [
+            np.minimum(start[0] + aim.reach, widths > 0),
+            np.full(len(wanted), np.inf if aim.slack else 0.0),
+        ]
         weights = [
             design.sign * aim.first / first,
             aim.second / second,

@@ -15,7 +15,8 @@ from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError
 from oleoduct.studies.optimize import landscape
 from oleoduct.studies.optimize.formulation import Aim
 from oleoduct.studies.optimize.requirements import Trial
-from oleoduct.studies.optimize.search import Found, Search, refined, starting_points
+from oleoduct.studies.optimize.search import Found, Search, refined
+from oleoduct.studies.optimize.starts import starting_trials
 from oleoduct.studies.outcome import Outcome, Progress
 from oleoduct.studies.simulate import Result, simulate
 
@@ -36,7 +37,7 @@ class Branch:
     failure: OleoductError | None = None
 
 
-def optimize(case: Case, *, starts: int = 5, progress: Progress | None = None) -> Optimum:
+def optimize(case: Case, *, starts: int = 4, progress: Progress | None = None) -> Optimum:
     """Solve the design problem in the case's `optimize` table, from several starts.
 
     Raises `NoSolutionError` if no design is feasible, with the nearest in its `details`.
@@ -71,17 +72,10 @@ def _open(branch: Branch, design: Design, starts: int) -> None:
     except InputError as error:
         branch.failure = error
         return
-    # Spare points stand in for those at which the line has no solution.
-    for values in starting_points(chosen, 4 * starts if design.variables else 1):
-        trial = Trial.attempt(chosen, values)
-        if isinstance(trial, OleoductError):
-            branch.failure = branch.failure or trial
-            continue
+    branch.starts, branch.failure = starting_trials(chosen, starts)
+    for trial in branch.starts[:1]:
         trial.mean(design.objective, "optimize.objective")
         trial.mean(design.tradeoff or design.objective, "optimize.tradeoff")
-        branch.starts.append(trial)
-        if len(branch.starts) == starts:
-            return
 
 
 def _rescue(design: Design, branches: Sequence[Branch], search: Search) -> None:
@@ -94,7 +88,7 @@ def _rescue(design: Design, branches: Sequence[Branch], search: Search) -> None:
         ]
         trials = [*(found.trial for found in ends if found), *branch.starts]
         if trials:
-            trial = min(trials, key=_violation)
+            trial = min(trials, key=lambda each: each.violation)
             nearest.append((branch, trial))
             if not trial.broken and (found := search.descend(trial, Aim())):
                 branch.optima.append(found)
@@ -107,7 +101,7 @@ def _rescue(design: Design, branches: Sequence[Branch], search: Search) -> None:
             if isinstance(cause, InputError)
             else NoSolutionError(f"The line has no solution at any design tried. {cause}")
         )
-    branch, trial = min(nearest, key=lambda pair: _violation(pair[1]))
+    branch, trial = min(nearest, key=lambda pair: pair[1].violation)
     if not trial.broken:
         raise NoSolutionError(
             "Feasible designs exist, but the optimiser did not converge"
@@ -138,10 +132,6 @@ def _rescue(design: Design, branches: Sequence[Branch], search: Search) -> None:
             "nearest": {name: value for name, (_, value) in settings.items()},
         },
     )
-
-
-def _violation(trial: Trial) -> float:
-    return sum((shortfall / each.scale) ** 2 for each, shortfall in trial.broken.items())
 
 
 def _settings(design: Design, branch: Branch, trial: Trial) -> list[tuple[Variable, Any]]:
@@ -278,7 +268,7 @@ class Optimum(Outcome):
         )
 
     @cached_property
-    def warnings(self) -> list[Notice]:  # type: ignore[override]
+    def warnings(self) -> list[Notice]:
         found, several = [], len(self.cases) > 1
         for scenario, result in zip(self.design.scenarios, self.results, strict=True):
             found += [

@@ -10,6 +10,7 @@ from oleoduct.case.design import Bound, Design
 from oleoduct.case.display import difference_kind, show
 from oleoduct.errors import InputError, OleoductError
 from oleoduct.model.limits import LIMITS
+from oleoduct.studies.diagnosis import ample_margin
 from oleoduct.studies.solution import Solution
 from oleoduct.studies.solving import solve
 from oleoduct.studies.survey import Survey
@@ -147,13 +148,16 @@ class Trial:
             if margin < -ALLOWANCE * each.scale * (not each.cushion)
         }
 
+    @property
+    def violation(self) -> float:
+        return sum((shortfall / each.scale) ** 2 for each, shortfall in self.broken.items())
+
     def tightest(self, scenario: int) -> list[float]:
-        """Where in each segment a requirement along the line is tightest, if not at an end."""
-        readings = {
-            each.reading for each in self.margins if each.scenario == scenario and each.reading
-        }
+        """Where in each segment a limit that is nearly reached is tightest, if not at an end."""
+        near = (each for each, margin in self.margins.items() if margin < 0.1 * each.scale)
+        readings = {each.reading for each in near if each.scenario == scenario and each.reading}
         found = []
-        for sample in self.surveys[scenario].samples:
+        for sample in self.surveys[scenario].samples if readings else ():
             for name in sorted(readings & sample.readings.keys()):
                 place = int(sample.readings[name].argmin())
                 ends = min(sample.readings[name][[0, -1]])
@@ -171,6 +175,8 @@ class Trial:
         if requirement.station:
             link, place = requirement.station
             return -float(solution.step(link).extras[4 * place])
+        if requirement.reading == FULL_FLOW and (margin := ample_margin(solution)):
+            return margin
         least = self.surveys[requirement.scenario].least(requirement.reading)
         assert least is not None
         return least.value

@@ -14,7 +14,8 @@ from oleoduct.studies.optimize.formulation import Aim, Proposal, propose
 from oleoduct.studies.optimize.requirements import Requirement, Trial
 from oleoduct.studies.solution import Solution
 
-MAX_ROUNDS = 10
+MAX_ROUNDS = 15
+SHORT_REACH = 0.1
 AGREEMENT = 1e-6
 FIRM = 10.0
 """The penalty starts light, to let an idle heater come on, and rises to this."""
@@ -35,25 +36,10 @@ class Found:
 def refined(design: Design) -> Design:
     """The design with its solves a hundred times tighter, to confirm by. A route keeps its
     tolerance, since a tighter one takes an element for each point of the survey."""
-    scenarios = tuple(
-        s
-        if s.case.route
-        else replace(s, case=s.case.with_tolerance(max(s.case.tolerance / 100, 1e-11)))
-        for s in design.scenarios
+    cases = [scenario.case for scenario in design.scenarios]
+    return design.with_tolerances(
+        [c.tolerance if c.route else max(c.tolerance / 100, 1e-11) for c in cases]
     )
-    return replace(design, scenarios=scenarios)
-
-
-def starting_points(design: Design, count: int) -> list[list[float]]:
-    """The case as given, then points spread evenly by Roberts's additive sequence."""
-    low = np.array([variable.low for variable in design.variables])
-    high = np.array([variable.high for variable in design.variables])
-    given = [design.scenarios[v.scenario or 0].case.values[v.path] for v in design.variables]
-    ratio = 2.0
-    for _ in range(30):
-        ratio = (1 + ratio) ** (1 / (len(low) + 1))
-    shares = (0.5 + np.outer(np.arange(1, count), ratio ** -np.arange(1.0, len(low) + 1))) % 1
-    return [np.clip(given, low, high).tolist(), *(low + shares * (high - low)).tolist()]
 
 
 def distance(design: Design, first: Sequence[float], second: Sequence[float]) -> float:
@@ -94,6 +80,19 @@ class Search:
             if proposal.overdone and aim.penalty < FIRM:
                 aim = replace(aim, penalty=30 * aim.penalty)
                 continue
+            lost = design.sign * (proposal.objective - trial.objective) > 100 * AGREEMENT * abs(
+                trial.objective
+            )
+            if (
+                aim.is_plain
+                and lost
+                and aim.reach == 1
+                and not trial.broken
+                and aim.ceiling == math.inf
+            ):
+                # A long step has left this valley for a worse one.
+                aim = replace(aim, reach=SHORT_REACH)
+                continue
             for found in known:
                 # An idle heater's set point, for one, can differ and change nothing.
                 alike = math.isclose(proposal.objective, found.trial.objective, rel_tol=AGREEMENT)
@@ -114,7 +113,11 @@ class Search:
             pressing = [each for each in errors if proposal.worth[each] or each in fresh.broken]
             settled = distance(design, trial.values, fresh.values) < SAME_DESIGN
             agreed = max([gap, *(abs(errors[each]) / each.scale for each in pressing)]) < AGREEMENT
-            if (agreed or (settled and gap < 100 * AGREEMENT)) and (aim.slack or not fresh.broken):
+            held_back = (
+                distance(design, trial.values, fresh.values) > 0.99 * aim.reach and aim.reach < 1
+            )
+            confirmed = agreed or (settled and gap < 100 * AGREEMENT)
+            if confirmed and not held_back and (aim.slack or not fresh.broken):
                 return Found(fresh, proposal, gap)
             if not self._note_tight_spots(fresh) and (settled or agreed):
                 # What error is left is the mesh's own, so that much is kept in hand.

@@ -1,0 +1,54 @@
+"""Where to start from: the case as given, then the floor of each valley that a screening finds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from oleoduct.case.design import Design
+from oleoduct.errors import OleoductError
+from oleoduct.studies.optimize.requirements import Trial
+
+SCREENED_PER_START = 8
+SCREENING_TOLERANCE = 1e-3
+
+
+def starting_trials(design: Design, count: int) -> tuple[list[Trial], OleoductError | None]:
+    """Up to `count` designs that solve, and why the first that does not, if any, fails."""
+    given = [
+        min(max(design.scenarios[v.scenario or 0].case.values[v.path], v.low), v.high)
+        for v in design.variables
+    ]
+    tried = [Trial.attempt(design, given)]
+    trials = [trial for trial in tried if isinstance(trial, Trial)]
+    if design.variables and len(trials) < count:
+        screened = _screened(design, SCREENED_PER_START * count)
+        tried += [Trial.attempt(design, values) for values in screened[: count - len(trials)]]
+    failure = next((trial for trial in tried if isinstance(trial, OleoductError)), None)
+    return [trial for trial in tried if isinstance(trial, Trial)], failure
+
+
+def _screened(design: Design, count: int) -> list[list[float]]:
+    """Evenly spread designs, best first, and ahead of the rest those that beat their neighbours."""
+    low, high = np.array([(variable.low, variable.high) for variable in design.variables]).T
+    rough = design.with_tolerances([SCREENING_TOLERANCE] * len(design.scenarios))
+    found = [
+        (trial.violation, design.sign * trial.objective, index, shares, trial.values)
+        for index, shares in enumerate(_spread(count, len(low)))
+        if isinstance(trial := Trial.attempt(rough, (low + shares * (high - low)).tolist()), Trial)
+    ]
+    found.sort()
+    places = np.array([shares for *_, shares, _ in found])
+
+    def is_beaten(rank: int) -> bool:
+        nearest = np.argsort(np.linalg.norm(places - places[rank], axis=1))
+        return bool((nearest[: 2 * len(low) + 2] < rank).any())
+
+    return [found[rank][-1] for rank in sorted(range(len(found)), key=is_beaten)]
+
+
+def _spread(count: int, dimensions: int) -> np.ndarray:
+    """Roberts's additive sequence, which fills a cube evenly at any count."""
+    ratio = 2.0
+    for _ in range(30):
+        ratio = (1 + ratio) ** (1 / (dimensions + 1))
+    return (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, dimensions + 1))) % 1
