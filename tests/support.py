@@ -37,7 +37,7 @@ def plain_line(values=None):
 
 def central_difference(case, path, read, step=1e-5):
     """The derivative of `read(result)` by the number at `path`, from two tight solves."""
-    tight = case.with_values({"solve.tolerance": 1e-10})
+    tight = case.with_values({"solve.tolerance": 1e-8 if case.route else 1e-10})
     change = step * (abs(case.values[path]) or 1)
     low, high = (
         read(oleoduct.simulate(tight.with_si({path: case.values[path] + sign * change})))
