@@ -16,6 +16,7 @@ from oleoduct.model.states import EXTENT
 from oleoduct.model.system import Check
 
 INVERSION_BAND = 0.01
+CLOSEST_PACKING = 0.74
 REDISSOLUTION = "fluid.solids.redissolution"
 
 
@@ -63,6 +64,15 @@ class Mixing:
             "crude_density": fluid.crude.density(temperature),
             "diluent_density": fluid.diluent.density(temperature),
         }
+        law = self.block.chosen("dilution", "fluid.diluent.model")
+        if thinnest := law.traits.get("thinnest"):
+            message = (
+                f"is {1e6 * thinnest:g} cSt or less {{where}}, where the {law.name} law has no "
+                "value. Check its unit, or choose another law."
+            )
+            excess = thinnest - self._blend["diluent"] / self._blend["diluent_density"]
+            check = Check("thin_diluent", message, excess, fatal=True, path=path)
+            self.block.check(self._blend["by_volume"], check)
 
     def _diluted(self, crude: Expr) -> Expr:
         if "diluent" not in self.fluid:
@@ -125,6 +135,14 @@ class Mixing:
         block, path = self.block, "fluid.solids"
         fraction = self.volumes["solids"] / sum(self.volumes.values())
         self.solids_fraction = block.define("solids_fraction", greater(fraction, 1e-12))
+        if f"{path}.friction.law" in block.spec:
+            message = (
+                f"the solids fill more than {100 * CLOSEST_PACKING:g} % of the volume {{where}}, "
+                "the packing limit of spheres, so the mixture cannot flow. Lower the fraction."
+            )
+            excess = fraction - CLOSEST_PACKING
+            check = Check("packing", message, excess, fatal=True, path=FRACTIONS["solids"])
+            block.check(self.solids_fraction, check)
         if f"{path}.model" in block.spec:
             law = block.chosen("dispersion", f"{path}.model")
             self.crowding = _relative_viscosity(

@@ -82,6 +82,13 @@ def _by_law(
     if law.traits.get("dead_oil"):
         anchored = f"{path}.reference" in block.spec
         block.check(value, Check("dead_oil", ANCHORED if anchored else GUESSED, ALWAYS))
+    if "second_at" in law.params:
+        thicker, warmer = (
+            block.number(f"{path}.second_{key}") - block.number(f"{path}.{key}")
+            for key in ("reference", "at")
+        )
+        message = f"{path} rises with temperature, as no oil's does. Are its two values swapped?"
+        block.check(value, Check("rising_viscosity", message, thicker * warmer))
     if may_vanish:
         value = block.define(name, greater(value, 0))
     sides = [param.low - value] + ([value - param.high] if param.high < math.inf else [])

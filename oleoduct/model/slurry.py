@@ -34,7 +34,9 @@ def settling_solids(flow: Flow, stress: Expr, checks: list[Check]) -> tuple[Expr
         "buoyancy": buoyancy,
         "drag": block.define("drag", 4 * archimedes / (3 * reynolds**2)),
     }
-    critical = block.apply("critical_velocity", zandi_govatos, PARTICLE, **offered)
+    critical = block.apply(
+        "critical_velocity", zandi_govatos, PARTICLE, reynolds=flow.reynolds, **offered
+    )
     message = (
         "Solids may deposit {where}: the velocity is below Zandi and Govatos's critical velocity. "
         "Raise the flow or narrow the bore."
@@ -52,7 +54,9 @@ def settling_solids(flow: Flow, stress: Expr, checks: list[Check]) -> tuple[Expr
     offered["froude"] = block.define(
         "froude", flow.velocity**2 / (GRAVITY * flow.diameter * buoyancy)
     )
-    added = block.apply("solids_fanning", law, SLURRY, reynolds=flow.reynolds, **offered)
+    added = block.apply(
+        "solids_fanning", law, SLURRY, reynolds=flow.reynolds, particle_reynolds=reynolds, **offered
+    )
     if "pattern" in law.traits:
         shown["flow_pattern"] = call(law.traits["pattern"], offered)
     return added * flow.head, shown

@@ -14,6 +14,8 @@ from oleoduct.model.laws.mixtures import room
 from oleoduct.model.laws.sources import HERRERA, LAURENCIO
 from oleoduct.model.smooth import TABLE_BAND, corner, step
 
+TURBULENT_CARRIER = {"reynolds": (4e3, math.inf)}
+
 einstein = law("dispersion", mixtures.einstein.source, valid=mixtures.einstein.valid)(
     mixtures.einstein.formula
 )
@@ -84,7 +86,7 @@ def settling(archimedes: Expr) -> Expr:
     return exp(_least(_least(stokes, intermediate), newton), evaluate=False)
 
 
-@law("solids", f"Zandi and Govatos (1967), as given by {HERRERA}")
+@law("solids", f"Zandi and Govatos (1967), as given by {HERRERA}", valid=TURBULENT_CARRIER)
 def zandi_govatos(dispersed_fraction: Expr, diameter: Expr, buoyancy: Expr, drag: Expr) -> Expr:
     """The velocity below which solids deposit. `buoyancy` is (ρs − ρ)/ρ."""
     return sqrt(40 * dispersed_fraction * diameter * GRAVITY * buoyancy / sqrt(drag))
@@ -104,9 +106,6 @@ def redissolution(extent: Expr, final_ratio: Expr) -> Expr:
     return 1 + (final_ratio - 1) * extent
 
 
-TURBULENT_CARRIER = {"reynolds": (4e3, math.inf)}
-
-
 @law(
     "slurry",
     f"Durand (1952), as given by {HERRERA}",
@@ -119,7 +118,14 @@ def durand(fanning: Expr, dispersed_fraction: Expr, froude: Expr, drag: Expr, k:
     return fanning * k * dispersed_fraction * (froude * sqrt(drag)) ** -1.5
 
 
-PATTERNS = ("stationary bed", "moving bed", "heterogeneous", "pseudo-homogeneous")
+# The least particle Reynolds number is that of 30 µm sand in water.
+TURIAN_RANGE = {
+    **TURBULENT_CARRIER,
+    "dispersed_fraction": (0, 0.42),
+    "particle_reynolds": (0.02, math.inf),
+}
+
+# By flow pattern: stationary bed (0), moving bed, heterogeneous, pseudo-homogeneous (3).
 _TURIAN_POWERS = (
     (0.7389, 0.7717, -0.4054, -1.096),
     (1.018, 1.046, -0.4213, -1.354),
@@ -141,20 +147,38 @@ def _turian(factors: Sequence[float], *groups: Expr) -> tuple[Expr, Expr]:
     return exp(added, evaluate=False), pattern
 
 
-def _declare_turian(name: str, source: str, factors: Sequence[float]) -> None:
+def _declare_turian(
+    name: str, source: str, summary: str, factors: Sequence[float], whole: int
+) -> None:
+    """`whole` is the concentration of pure solid in the unit that the factors take."""
+
     def added(dispersed_fraction: Expr, fanning: Expr, drag: Expr, froude: Expr) -> Expr:
-        """The Fanning factor added to the carrier's in each of four flow patterns."""
-        return _turian(factors, dispersed_fraction, fanning, drag, froude)[0]
+        return _turian(factors, whole * dispersed_fraction, fanning, drag, froude)[0]
 
     def pattern(dispersed_fraction: Expr, fanning: Expr, drag: Expr, froude: Expr) -> Expr:
-        return _turian(factors, dispersed_fraction, fanning, drag, froude)[1]
+        return _turian(factors, whole * dispersed_fraction, fanning, drag, froude)[1]
 
-    cited = f"{source}, as given by {HERRERA}"
-    law("slurry", cited, name=name, valid=TURBULENT_CARRIER, pattern=pattern)(added)
+    added.__doc__ = summary
+    law("slurry", source, name=name, valid=TURIAN_RANGE, pattern=pattern)(added)
 
 
-_declare_turian("turian_1977", "Turian and Yuan (1977)", (0.4036, 0.9857, 0.5513, 0.8444))
-_declare_turian("turian_1987", "Turian, Hsu and Ma (1987)", (12.127, 107.09, 30.115, 8.538))
+# Each factor of 1987 is that of 1977 times 100 to the power of the concentration. So they are one
+# law, and the first set takes per cent: with a fraction it gives 10 to 110 times too little.
+_declare_turian(
+    "turian_1977",
+    f"Turian and Yuan (1977), after {HERRERA}",
+    "The Fanning factor added to the carrier's in each of four flow patterns. Its constants take "
+    "the concentration in per cent.",
+    (0.4036, 0.9857, 0.5513, 0.8444),
+    whole=100,
+)
+_declare_turian(
+    "turian_1987",
+    f"Turian, Hsu and Ma (1987), as given by {HERRERA}",
+    "The same law to four figures, with the constants restated for a volume fraction.",
+    (12.127, 107.09, 30.115, 8.538),
+    whole=1,
+)
 
 
 def _least(first: Expr, second: Expr) -> Expr:

@@ -11,14 +11,21 @@ from sympy import Expr, log, sqrt
 
 from oleoduct.model.catalogue import Param, law
 from oleoduct.model.constants import INCH
-from oleoduct.model.laws.sources import HERRERA, LAURENCIO, LAURENCIO_ET_AL, PANIAGUA, USER
+from oleoduct.model.laws.sources import (
+    HERRERA,
+    LAURENCIO,
+    LAURENCIO_ET_AL,
+    PANIAGUA,
+    USER,
+    VILLARREAL,
+)
 from oleoduct.model.laws.temperature import log10
 from oleoduct.model.smooth import blend
 
 ROUGH_PIPES = {"reynolds": (4e3, 1e8), "relative_roughness": (0, 0.05)}
 
 
-@law("friction", f"Colebrook (1939), as given by {PANIAGUA}", valid=ROUGH_PIPES)
+@law("friction", f"Colebrook (1939), after {PANIAGUA}", valid=ROUGH_PIPES)
 def colebrook(darcy: Expr, reynolds: Expr, relative_roughness: Expr) -> Expr:
     """Smooth to fully rough pipes. The default for a Newtonian fluid."""
     return -2 * log10(relative_roughness / 3.7 + 2.51 / (reynolds * sqrt(darcy)))
@@ -26,7 +33,7 @@ def colebrook(darcy: Expr, reynolds: Expr, relative_roughness: Expr) -> Expr:
 
 @law(
     "friction",
-    "Dodge and Metzner (1959)",
+    f"Dodge and Metzner (1959), as given by {VILLARREAL}",
     valid={"reynolds": (2900, 36_000), "local_flow_index": (0.36, 1)},
     smooth=True,
 )
@@ -45,7 +52,7 @@ def wilson_thomas(darcy: Expr, wall_reynolds: Expr, area_ratio: Expr, plug: Expr
     return (newtonian + 11.6 * (area_ratio - 1) - 2.5 * log(area_ratio) - blunting) / math.sqrt(8)
 
 
-@law("friction", "Blasius (1913)", valid={"reynolds": (3e3, 1e5)}, smooth=True)
+@law("friction", f"Blasius (1913), after {PANIAGUA}", valid={"reynolds": (3e3, 1e5)}, smooth=True)
 def blasius(reynolds: Expr) -> Expr:
     """Smooth pipes at moderate Reynolds numbers."""
     return 0.3164 / reynolds**0.25
@@ -82,7 +89,7 @@ def zigrang_sylvester(reynolds: Expr, relative_roughness: Expr) -> Expr:
 
 @law(
     "friction",
-    f"Swamee and Jain (1976), as given by {HERRERA}",
+    f"Swamee and Jain (1976), after {HERRERA}",
     valid={"reynolds": (5e3, 1e8), "relative_roughness": (0, 0.05)},
 )
 def swamee_jain(reynolds: Expr, relative_roughness: Expr) -> Expr:
@@ -112,6 +119,7 @@ def formula(expression: Expr) -> Expr:
         "a": Param("number", "Coefficient of the added Darcy factor", 0.14, closed=True),
         "b": Param("number", "Power of the Reynolds number", 0.2, low=-1, high=2),
     },
+    valid={"reynolds": (16, 277)},
 )
 def mixing_loss(reynolds: Expr, a: Expr, b: Expr) -> Expr:
     """An added Darcy factor for mixing between layers. The defaults are for one 11 °API crude."""

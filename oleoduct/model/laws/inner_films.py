@@ -11,24 +11,28 @@ import math
 from sympy import Expr, Float, Rational, sqrt
 
 from oleoduct.model.catalogue import law
-from oleoduct.model.laws.sources import PANIAGUA
+from oleoduct.model.laws.sources import CENGEL, PANIAGUA
 from oleoduct.model.smooth import blend, step
 
 THIRD = Rational(1, 3)
-GHAJAR_TAM_RANGE = {"prandtl": (40, 160), "grashof": (0, 2.8e4)}
+GHAJAR_TAM = f"Ghajar and Tam (1994), as given by {CENGEL}"
 PLAIN_RANGE = {"reynolds": (1e4, math.inf), "prandtl": (0.7, 160)}
 
 
-@law("laminar_film", "Ghajar and Tam (1994)", valid=GHAJAR_TAM_RANGE)
+@law("laminar_film", GHAJAR_TAM, valid={"prandtl": (5, 77), "grashof": (0, 2.5e5)})
 def mixed_convection(grashof: Expr, prandtl: Expr) -> Expr:
     """The default: Ghajar and Tam's buoyant term far from the inlet, joined to Nu = 3.66 by the sum
     of cubes. Large lines lie beyond the small tubes it was measured in."""
     return (3.66**3 + 1.24**3 * 0.025 * (grashof * prandtl) ** 0.75) ** THIRD
 
 
-@law("laminar_film", "Ghajar and Tam (1994)", valid=GHAJAR_TAM_RANGE)
+@law(
+    "laminar_film",
+    GHAJAR_TAM,
+    valid={"prandtl": (5, 77), "grashof": (4e3, 2.5e5), "viscosity_ratio": (1.2, 3.1)},
+)
 def ghajar_tam(graetz: Expr, grashof: Expr, prandtl: Expr, viscosity_ratio: Expr) -> Expr:
-    """Mixed convection with an entry length, as published."""
+    """Mixed convection with an entry length, as published for small, heated tubes."""
     return 1.24 * (graetz + 0.025 * (grashof * prandtl) ** 0.75) ** THIRD * viscosity_ratio**0.14
 
 
@@ -53,7 +57,7 @@ def edwards(graetz: Expr) -> Expr:
 @law(
     "laminar_film",
     f"Sieder and Tate (1936), as given by {PANIAGUA}",
-    valid={"viscosity_ratio": (0.0044, 9.75), "prandtl": (0.48, 16_700), "graetz": (8, math.inf)},
+    valid={"viscosity_ratio": (0.0044, 9.75), "prandtl": (0.7, 16_700), "graetz": (8, math.inf)},
     mean=True,
 )
 def sieder_tate_laminar(graetz: Expr, viscosity_ratio: Expr) -> Expr:

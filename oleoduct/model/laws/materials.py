@@ -21,14 +21,14 @@ def crude_expansion(density: Expr) -> Expr:
     return 613.9723 / density**2
 
 
-@law("material", CRAGOE)
+@law("material", CRAGOE, valid={"density": (720, 960), "temperature": (ICE_POINT, ICE_POINT + 400)})
 def cragoe_heat_capacity(temperature: Expr, density: Expr) -> Expr:
     """Heat capacity of a petroleum liquid, from its standard density."""
     gravity = density / WATER_AT_SIXTY_FAHRENHEIT
     return (1684.8 + 3.391 * (temperature - ICE_POINT)) / sqrt(gravity)
 
 
-@law("material", CRAGOE)
+@law("material", CRAGOE, valid={"density": (780, 950), "temperature": (ICE_POINT, ICE_POINT + 200)})
 def cragoe_conductivity(temperature: Expr, density: Expr) -> Expr:
     """Thermal conductivity of a petroleum liquid, from its standard density."""
     gravity = density / WATER_AT_SIXTY_FAHRENHEIT

@@ -36,7 +36,7 @@ def kendall_monroe(crude: Expr, diluent: Expr, by_mass: Expr, molar_mass_ratio: 
     return blend(crude**THIRD, diluent**THIRD, by_moles) ** 3
 
 
-@law("dilution", "The Refutas index, as given by Maples (2000)")
+@law("dilution", "The Refutas blending index", thinnest=2e-7)
 def refutas(
     crude: Expr,
     diluent: Expr,
@@ -121,7 +121,7 @@ def pal(dispersed_fraction: Expr, drop_viscosity: Expr) -> Expr:
     packing=lambda hundredfold_fraction: 1.187 * hundredfold_fraction,
 )
 def pal_rhodes(dispersed_fraction: Expr, hundredfold_fraction: Expr) -> Expr:
-    """Dilute to concentrated emulsions, scaled by one measured fraction."""
+    """Dilute to concentrated emulsions, scaled by one fraction, which is best measured."""
     return room(dispersed_fraction, 1.187 * hundredfold_fraction) ** -2.492
 
 

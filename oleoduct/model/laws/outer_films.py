@@ -104,7 +104,8 @@ def kuehn_goldstein(rayleigh: Expr, prandtl: Expr) -> Expr:
     valid={"rayleigh": (1e-2, 1e12)},
 )
 def raithby_hollands_1976(rayleigh: Expr, prandtl: Expr) -> Expr:
-    """Laminar and turbulent parts, joined."""
+    """Laminar and turbulent parts, joined. The laminar part is 4/3 of the printed one, which is a
+    quarter below every other correlation."""
     thin = 0.772 * (2 / 3) * rayleigh**0.25 * _prandtl_factor(prandtl, 0.49)
     turbulent = 0.72 * lesser(0.14 * prandtl**0.084, 0.15) * rayleigh**THIRD
     return _norm(2 / log(1 + 2 / thin), turbulent, 3.337)
@@ -116,7 +117,9 @@ def raithby_hollands_1976(rayleigh: Expr, prandtl: Expr) -> Expr:
     valid={"rayleigh": (1e-10, 1e7)},
 )
 def raithby_hollands_1998(rayleigh: Expr, prandtl: Expr) -> Expr:
-    """Laminar and turbulent parts, joined."""
+    """Laminar and turbulent parts, joined. The printed laminar constant is air's and is made
+    general
+    here, and the printed Pr^⅓ of the turbulent part is left out."""
     thin = 0.772 * 0.671 * rayleigh**0.25 * _prandtl_factor(prandtl, 0.492)
     curvature = 2 * (1 - 0.13 / thin**0.16)
     return _norm(curvature / log(1 + curvature / thin), 0.103 * rayleigh**THIRD, 10)
@@ -141,6 +144,29 @@ def fand(rayleigh: Expr, prandtl: Expr) -> Expr:
 def chand_vir(rayleigh: Expr) -> Expr:
     """Laminar."""
     return 0.47 * rayleigh**0.25
+
+
+GOLDSTEIN = f"Goldstein et al. (2020), as given by {PANIAGUA}"
+AIR_ONLY = {"prandtl": (0.65, 0.75)}
+
+
+@law("natural_film", GOLDSTEIN, valid={"rayleigh": (0, 1e12)})
+def goldstein(rayleigh: Expr, prandtl: Expr) -> Expr:
+    """Laminar to turbulent, in any fluid."""
+    factor = 0.701 * (1 + (0.5 / prandtl) ** Rational(10, 17)) ** Rational(-4, 9)
+    return _norm(2 / log(1 + 2.7 / (factor * rayleigh**0.25)), 0.1 * rayleigh**THIRD, 12)
+
+
+@law("natural_film", GOLDSTEIN, valid={"rayleigh": (1e3, 1e12), **AIR_ONLY})
+def goldstein_air(rayleigh: Expr) -> Expr:
+    """Laminar to turbulent, in air."""
+    return _norm(2 / log(1 + 4.98 / rayleigh**0.25), 0.105 * rayleigh**THIRD, 12)
+
+
+@law("natural_film", GOLDSTEIN, valid={"rayleigh": (1e3, 1e6), **AIR_ONLY})
+def goldstein_air_power(rayleigh: Expr) -> Expr:
+    """Laminar, in air, as one power law."""
+    return 0.5503 * rayleigh**0.2364
 
 
 @law("exterior", "Stefan and Boltzmann")

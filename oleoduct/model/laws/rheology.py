@@ -103,7 +103,7 @@ def _casson_flow(
 
 @law(
     "rheology",
-    "Casson (1959)",
+    f"Casson (1959), as given by {LAURENCIO}",
     params={"yield_stress": YIELD_STRESS, "plastic_viscosity": PLASTIC_VISCOSITY},
     nominal_rate=_casson_flow,
 )

@@ -172,7 +172,7 @@ def glaso(api: Expr, fahrenheit: Expr) -> Expr:
     return 3.141e10 * fahrenheit**-3.444 * log10(api) ** (10.313 * log10(fahrenheit) - 36.447)
 
 
-@dead_oil("Kartoatmodjo and Schmidt (1994)", (14.4, 59), (80, 320))
+@dead_oil("Kartoatmodjo and Schmidt (1991)", (14.4, 58.9), (75, 320))
 def kartoatmodjo_schmidt(api: Expr, fahrenheit: Expr) -> Expr:
     """Dead-oil viscosity from API gravity: Glasø's form, refitted to crudes worldwide."""
     return 16e8 * fahrenheit**-2.8177 * log10(api) ** (5.7526 * log10(fahrenheit) - 26.9718)
