@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import casadi as ca
 import numpy as np
@@ -14,6 +16,8 @@ from oleoduct.solvers.chain import Trace
 from oleoduct.solvers.dae import pick
 from oleoduct.solvers.stage import Stage, Step, Vector
 from oleoduct.solvers.stretch import Passage
+
+Groups = Mapping[Hashable, SX]
 
 # MUMPS keeps global state.
 _IPOPT = threading.Lock()
@@ -46,7 +50,10 @@ def shape(trace: Trace) -> tuple[int, ...]:
 
 
 class Transcript:
-    """Every unknown and changing state of a trace as a variable, tied by the stages' residuals.
+    """Every unknown of a trace as a variable, tied by the stages' residuals.
+
+    The `lifted` states get a variable wherever they change, which keeps the program sparse. The
+    rest stay sums, and cost nothing unless they are read.
 
     The mesh and the states' scales are `constants`, so they change with no rebuild. For each link,
     `states` has the state at its start and after each element, and `results` a junction's outputs
@@ -54,7 +61,8 @@ class Transcript:
     both be kept from being negative, and their product zero.
     """
 
-    def __init__(self, trace: Trace, parameters: SX) -> None:
+    def __init__(self, trace: Trace, parameters: SX, lifted: Collection[int]) -> None:
+        self._lifted = lifted
         size = len(trace.steps(0)[0].start)
         scales, state = SX.sym("scale", size), SX.zeros(size)
         variables, constants, residuals = [], [scales], []
@@ -77,7 +85,7 @@ class Transcript:
                     variables.append(unknowns)
                     constants.append(data)
                     residuals.append(residual)
-                for index in _changed(group):
+                for index in self._changed(group):
                     variables.append(scaled := SX.sym("y"))
                     residuals.append(state[index] / scales[index] - scaled)
                     state[index] = scales[index] * scaled
@@ -86,8 +94,7 @@ class Transcript:
             ca.vertcat(*parts) for parts in (variables, constants, residuals)
         )
 
-    @staticmethod
-    def values(trace: Trace) -> tuple[Vector, Vector]:
+    def values(self, trace: Trace) -> tuple[Vector, Vector]:
         """The variables and the constants of a trace of this shape."""
         groups = [group for number in range(len(trace.links)) for group in _groups(trace, number)]
         scales = np.abs([group[-1].end for group in groups]).max(axis=0)
@@ -97,10 +104,15 @@ class Transcript:
         for group in groups:
             variables += [
                 *(step.unknowns for step in group),
-                (group[-1].end / scales)[_changed(group)],
+                (group[-1].end / scales)[self._changed(group)],
             ]
             constants += [step.data for step in group]
         return np.concatenate(variables), np.concatenate(constants)
+
+    def _changed(self, group: list[Step]) -> list[int]:
+        return [
+            index for index in self._lifted if any(index in _changes(step.stage) for step in group)
+        ]
 
 
 def read(stage: Stage, state: SX, parameters: SX) -> SX:
@@ -111,10 +123,6 @@ def read(stage: Stage, state: SX, parameters: SX) -> SX:
 def _groups(trace: Trace, link: int) -> list[list[Step]]:
     part = trace.parts[link]
     return [cell.steps for cell in part.cells] if isinstance(part, Passage) else [[part]]
-
-
-def _changed(group: list[Step]) -> list[int]:
-    return sorted({index for step in group for index in _changes(step.stage)})
 
 
 @lru_cache(maxsize=512)
@@ -145,14 +153,13 @@ def _reported(stage: Stage) -> ca.Function:
 
 @dataclass(frozen=True)
 class Answer:
-    """Multipliers are the rise of the objective for a unit rise of the active bound."""
+    """Each group of variables and constraints by name. A `pull` is the fall in the objective for a
+    unit rise in the bound that is active, so it is negative on a lower bound."""
 
     status: str
-    variables: Vector
     objective: float
-    constraints: Vector
-    variable_multipliers: Vector
-    constraint_multipliers: Vector
+    values: dict[Hashable, Vector]
+    pull: dict[Hashable, Vector]
 
     @property
     def converged(self) -> bool:
@@ -160,25 +167,49 @@ class Answer:
 
 
 class Program:
-    """IPOPT, with the exact Jacobian and Hessian."""
+    """IPOPT, with the exact Jacobian and Hessian, on named groups of symbols and constraints."""
 
-    def __init__(self, variables: SX, constants: SX, objective: SX, constraints: SX) -> None:
-        problem = {"x": variables, "p": constants, "f": objective, "g": constraints}
-        self._solver = ca.nlpsol("design", "ipopt", problem, _OPTIONS)
+    def __init__(
+        self, variables: Groups, constants: Groups, objective: SX, constraints: Groups
+    ) -> None:
+        groups = {"x": variables, "p": constants, "g": constraints}
+        self._sizes = {
+            kind: {name: part.numel() for name, part in parts.items()}
+            for kind, parts in groups.items()
+        }
+        problem = {kind: ca.densify(ca.vertcat(*parts.values())) for kind, parts in groups.items()}
+        self._solver = ca.nlpsol("design", "ipopt", {**problem, "f": objective}, _OPTIONS)
 
     def solve(
-        self,
-        start: Vector,
-        constants: Vector,
-        bounds: tuple[Vector, Vector],
-        limits: tuple[Vector, Vector],
+        self, values: Mapping[Hashable, Any], bounds: Mapping[Hashable, tuple[Any, Any]]
     ) -> Answer:
+        """`values` has the constants and the variables' starts. What has no `bounds` is free."""
+        low, high = ({name: pair[side] for name, pair in bounds.items()} for side in (0, 1))
+        arguments = {"x0": self._packed("x", values, 0.0), "p": self._packed("p", values, np.nan)}
+        for kind in "xg":
+            arguments[f"lb{kind}"] = self._packed(kind, low, -np.inf)
+            arguments[f"ub{kind}"] = self._packed(kind, high, np.inf)
         with _IPOPT:
-            found = self._solver(
-                x0=start, p=constants, lbx=bounds[0], ubx=bounds[1], lbg=limits[0], ubg=limits[1]
-            )
+            found = self._solver(**arguments)
             status = self._solver.stats()["return_status"]
-        x, f, g, by_x, by_g = (
-            found[key].full().ravel() for key in ("x", "f", "g", "lam_x", "lam_g")
+        results = self._unpacked("x", found["x"]) | self._unpacked("g", found["g"])
+        pull = self._unpacked("x", found["lam_x"]) | self._unpacked("g", found["lam_g"])
+        return Answer(status, float(found["f"]), results, pull)
+
+    def _packed(self, kind: str, given: Mapping[Hashable, Any], absent: float) -> Vector:
+        return np.concatenate(
+            [
+                np.full(size, given.get(name, absent), float)
+                for name, size in self._sizes[kind].items()
+            ]
         )
-        return Answer(status, x, float(f[0]), g, -by_x, -by_g)
+
+    def _unpacked(self, kind: str, packed: ca.DM) -> dict[Hashable, Vector]:
+        sizes = self._sizes[kind]
+        return dict(
+            zip(
+                sizes,
+                np.split(packed.full().ravel(), np.cumsum(list(sizes.values()))),
+                strict=False,
+            )
+        )

@@ -8,19 +8,20 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import casadi as ca
 import numpy as np
 from casadi import SX
 
 from oleoduct.case.design import Design
-from oleoduct.solvers.nlp import Program, Transcript, read, shape
-from oleoduct.solvers.stage import SYMBOLIC, Vector
+from oleoduct.solvers.nlp import Program, shape
+from oleoduct.solvers.stage import SYMBOLIC
 from oleoduct.studies.optimize.requirements import ALLOWANCE, Requirement, quantity
+from oleoduct.studies.optimize.transcribed import Transcribed
 from oleoduct.studies.solution import Solution
 
 _KEPT = 16
-_CONDITION_SCALES = {"=outlet.pressure": 1e6, "=outlet.temperature": 100.0}
 _programs: dict[Hashable, Formulation] = {}
 
 
@@ -69,24 +70,16 @@ def propose(
     key = (
         tuple((solution.line, solution.unknowns, shape(solution.trace)) for solution in solutions),
         tuple((variable.path, variable.scenario) for variable in design.variables),
-        tuple(
-            (
-                each.scenario,
-                each.bound and (each.bound.output, each.bound.side),
-                each.reading,
-                each.station,
-            )
-            for each in wanted
-        ),
+        tuple(each.structure for each in wanted),
         design.objective,
         design.tradeoff,
     )
     with SYMBOLIC:
-        formulation = _programs[key] = _programs.pop(key, None) or Formulation(
-            design, solutions, wanted
-        )
-        if len(_programs) > _KEPT:
-            del _programs[next(iter(_programs))]
+        if key not in _programs:
+            _programs[key] = Formulation(design, solutions, wanted)
+            if len(_programs) > _KEPT:
+                del _programs[next(iter(_programs))]
+        formulation = _programs[key]
     return formulation.solve(design, solutions, wanted, aim, extra)
 
 
@@ -94,62 +87,55 @@ class Formulation:
     def __init__(
         self, design: Design, solutions: Sequence[Solution], wanted: Sequence[Requirement]
     ) -> None:
-        count = len(design.variables)
-        chosen, slacks = SX.sym("design", count), SX.sym("slack", len(wanted))
-        lows, widths = SX.sym("low", count), SX.sym("width", count)
-        weights, shares = SX.sym("aim", 5), SX.sym("weight", len(solutions))
-        needed, scales = SX.sym("needed", len(wanted)), SX.sym("scale", len(wanted))
-        variables, constants = [chosen, slacks], [lows, widths, weights, shares, needed, scales]
-        equalities, lengths, switches, margins = [], [], [], {}
-        first = second = SX(0)
+        sizes = dict.fromkeys(("design", "low", "width"), len(design.variables))
+        sizes |= dict.fromkeys(("slack", "needed", "scale"), len(wanted))
+        sizes |= {
+            "share": len(solutions),
+            "first": 1,
+            "second": 1,
+            "elastic": 1,
+            "penalty": 1,
+            "unit": 1,
+        }
+        given: dict[Hashable, SX] = {name: SX.sym(name, size) for name, size in sizes.items()}
+        variables: dict[Hashable, SX] = {name: given.pop(name) for name in ("design", "slack")}
+        chosen = given["low"] + given["width"] * variables["design"]
+        scenarios: list[Transcribed] = []
+        self._scenarios = scenarios
         for index, solution in enumerate(solutions):
-            line = solution.line
-            given, unknown = SX.sym("p", len(line.paths)), SX.sym("u", len(solution.unknowns))
-            parameters = SX(given)
-            for place, variable in enumerate(design.variables):
-                if variable.scenario in (None, index):
-                    parameters[line.index[variable.path]] = (
-                        lows[place] + widths[place] * chosen[place]
-                    )
-            for place, path in enumerate(solution.unknowns):
-                parameters[line.index[path]] = given[line.index[path]] * unknown[place]
-            written = _Written(solution, parameters)
-            variables += [unknown, written.transcript.variables]
-            constants += [given, written.transcript.constants]
-            equalities.append(written.transcript.residuals)
-            equalities += [
-                written[name] / _CONDITION_SCALES.get(name, 1.0) for name in solution.conditions
-            ]
-            lengths += [
-                length
-                for length in written.lengths()
-                if ca.depends_on(length, ca.vertcat(chosen, unknown))
-            ]
-            switches += written.transcript.switches
-            first += shares[index] * written[design.objective]
-            second += shares[index] * written[design.tradeoff] if design.tradeoff else 0
-            margins |= {
-                place: written.margins(each)
-                for place, each in enumerate(wanted)
-                if each.scenario == index
+            own = {
+                v.path: chosen[n]
+                for n, v in enumerate(design.variables)
+                if v.scenario in (None, index)
             }
-        rows = [
-            (margins[place] - needed[place]) / scales[place] + slacks[place]
-            for place in range(len(wanted))
-        ]
-        signs = [
-            *(length - 1e-6 for length in lengths),
-            *(side for pair in switches for side in pair),
-        ]
-        self._equalities, self._signs = ca.vertcat(*equalities).numel(), len(signs)
-        self._switches = slice(self._equalities + len(lengths), self._equalities + len(signs))
-        self._ends = np.cumsum([row.numel() for row in rows])
-        objective = weights[0] * first + weights[1] * second + weights[2] * ca.sumsqr(slacks)
-        objective += weights[4] * sum(on * excess for on, excess in switches)
-        constraints = ca.vertcat(*equalities, *signs, *rows, weights[3] * second)
-        self._program = Program(
-            ca.vertcat(*variables), ca.vertcat(*constants), objective, ca.densify(constraints)
+            scenarios.append(scenario := Transcribed(solution, own))
+            variables[index, "variables"], given[index, "constants"] = (
+                scenario.variables,
+                scenario.constants,
+            )
+
+        def mean(name: str | None) -> SX:
+            return ca.dot(given["share"], ca.vertcat(*(s[name] if name else 0 for s in scenarios)))
+
+        switches = [pair for scenario in scenarios for pair in scenario.transcript.switches]
+        constraints: dict[Hashable, SX] = {
+            "equations": ca.vertcat(*(scenario.equations for scenario in scenarios)),
+            "lengths": ca.vertcat(SX(0, 1), *(length for s in scenarios for length in s.lengths)),
+            "switches": ca.vertcat(SX(0, 1), *(side for pair in switches for side in pair)),
+            "tradeoff": mean(design.tradeoff) / given["unit"],
+        }
+        for n, each in enumerate(wanted):
+            margins = scenarios[each.scenario].margins(each)
+            constraints[n] = (margins - given["needed"][n]) / given["scale"][n] + variables[
+                "slack"
+            ][n]
+        objective = (
+            given["first"] * mean(design.objective)
+            + given["second"] * constraints["tradeoff"]
+            + given["elastic"] * ca.sumsqr(variables["slack"])
+            + given["penalty"] * sum(on * excess for on, excess in switches)
         )
+        self._program = Program(variables, given, objective, constraints)
 
     def solve(
         self,
@@ -160,160 +146,62 @@ class Formulation:
         extra: Mapping[Requirement, float],
     ) -> Proposal:
         shares = [scenario.weight for scenario in design.scenarios]
-
-        def size(name: str | None) -> float:
-            return (
-                sum(w * abs(quantity(s, name)) for w, s in zip(shares, solutions, strict=True))
-                or 1.0
-                if name
-                else 1.0
+        size, unit = (
+            float(np.dot(shares, [abs(quantity(s, name)) if name else 0 for s in solutions])) or 1.0
+            for name in (design.objective, design.tradeoff)
+        )
+        low, high = np.array([(variable.low, variable.high) for variable in design.variables]).T
+        width = np.where(high > low, high - low, 1.0)
+        now = ([solutions[v.scenario or 0].value(v.path) for v in design.variables] - low) / width
+        kept = [each.cushion + extra.get(each, 0.0) for each in wanted]
+        values: dict[Hashable, Any] = {
+            "design": now,
+            "low": low,
+            "width": width,
+            "needed": np.add([each.threshold for each in wanted], kept),
+            "scale": [each.scale for each in wanted],
+            "share": shares,
+            "first": design.sign * aim.first / size,
+            "second": aim.second,
+            "elastic": aim.slack,
+            "penalty": aim.penalty,
+            "unit": unit,
+        }
+        bounds: dict[Hashable, tuple[Any, Any]] = {
+            "design": (np.maximum(now - aim.reach, 0), np.minimum(now + aim.reach, high > low)),
+            "slack": (0, np.inf if aim.slack else 0),
+            "equations": (0, 0),
+            "lengths": (1e-6, np.inf),
+            "switches": (0, np.inf),
+            "tradeoff": (-np.inf, aim.ceiling / unit),
+            **dict.fromkeys(range(len(wanted)), (-ALLOWANCE / 10, np.inf)),
+        }
+        for index, (scenario, solution) in enumerate(zip(self._scenarios, solutions, strict=True)):
+            start, values[index, "constants"], bounds[index, "variables"] = scenario.values(
+                solution
             )
+            values[index, "variables"] = start
+        answer = self._program.solve(values, bounds)
 
-        first, second = size(design.objective), size(design.tradeoff)
-        lows = np.array([variable.low for variable in design.variables])
-        widths = np.array([variable.high - variable.low for variable in design.variables])
-        now = np.array(
-            [
-                solutions[variable.scenario or 0].value(variable.path)
-                for variable in design.variables
-            ]
-        )
-        targets = np.array(
-            [each.bound.side * each.bound.value if each.bound else 0.0 for each in wanted]
-        )
-        needed = targets + [each.cushion + extra.get(each, 0.0) for each in wanted]
-        scales = np.array([each.scale for each in wanted])
-        start = [(now - lows) / np.where(widths > 0, widths, 1), np.zeros(len(wanted))]
-        low = [np.maximum(start[0] - aim.reach, 0), np.zeros(len(wanted))]
-        high = [
-            np.minimum(start[0] + aim.reach, widths > 0),
-            np.full(len(wanted), np.inf if aim.slack else 0.0),
-        ]
-        weights = [
-            design.sign * aim.first / first,
-            aim.second / second,
-            aim.slack,
-            1 / second,
-            aim.penalty,
-        ]
-        constants = [lows, widths, weights, shares, needed, scales]
-        for solution in solutions:
-            given, (unknown, least, most) = solution.trace.parameters.copy(), _unknowns(solution)
-            places = [solution.line.index[path] for path in solution.unknowns]
-            variables, mesh = Transcript.values(solution.trace)
-            start += [given[places] / unknown, variables]
-            low += [least / unknown, np.full(len(variables), -np.inf)]
-            high += [most / unknown, np.full(len(variables), np.inf)]
-            given[places] = unknown
-            constants += [given, mesh]
-        rows = self._ends[-1]
-        floor = np.concatenate(
-            [np.zeros(self._equalities + self._signs), np.full(rows, -ALLOWANCE / 10), [-np.inf]]
-        )
-        ceiling = np.concatenate(
-            [
-                np.zeros(self._equalities),
-                np.full(self._signs + rows, np.inf),
-                [aim.ceiling / second],
-            ]
-        )
-        answer = self._program.solve(
-            np.concatenate(start),
-            np.concatenate(constants),
-            (np.concatenate(low), np.concatenate(high)),
-            (floor, ceiling),
-        )
-
-        chosen, pull = (
-            answer.variables[: len(lows)].copy(),
-            -answer.variable_multipliers[: len(lows)],
-        )
         # An interior-point method stops just short of the bounds that it presses on.
-        chosen[(chosen < 1e-5) & (pull < -chosen)] = 0.0
-        chosen[(chosen > 1 - 1e-5) & (pull > 1 - chosen)] = 1.0
-        values = [
-            v.high if x == 1 else v.low + float(x) * (v.high - v.low)
-            for v, x in zip(design.variables, chosen, strict=True)
-        ]
-        slacks = answer.variables[len(lows) : len(lows) + len(wanted)]
-        least, pressing = (
-            [reduce(part) for part in np.split(row[-1 - rows : -1], self._ends[:-1])]
-            for reduce, row in (
-                (np.min, answer.constraints),
-                (np.sum, answer.constraint_multipliers),
+        chosen, pull = answer.values["design"], answer.pull["design"]
+        at_low, at_high = chosen < np.minimum(1e-5, -pull), 1 - chosen < np.minimum(1e-5, pull)
+        margins, worth = {}, {}
+        for n, each in enumerate(wanted):
+            least = float(answer.values[n].min())
+            margins[each] = (least - answer.values["slack"][n]) * each.scale + kept[n]
+            worth[each] = (
+                max(-answer.pull[n].sum(), 0.0) * size / each.scale if least < 1e-5 else 0.0
             )
-        )
-        margins = (np.array(least) - slacks) * scales + needed - targets
-        worth = np.where(np.array(least) < 1e-5, np.maximum(pressing, 0) * first / scales, 0.0)
-        bound = (chosen == 0) | (chosen == 1)
         return Proposal(
             answer.converged,
             answer.status,
-            values,
-            design.sign * answer.objective * first,
-            dict(zip(wanted, margins.tolist(), strict=True)),
-            dict(zip(wanted, worth.tolist(), strict=True)),
-            np.where(
-                bound & (widths > 0), pull * first / np.where(widths > 0, widths, 1), 0.0
+            np.select(
+                [at_low, at_high], [low, high], np.minimum(low + chosen * width, high)
             ).tolist(),
-            bool((answer.constraints[self._switches].reshape(-1, 2).min(axis=1) > 1e-4).any()),
+            design.sign * answer.objective * size,
+            margins,
+            worth,
+            np.where((at_low | at_high) & (high > low), pull * size / width, 0.0).tolist(),
+            bool((answer.values["switches"].reshape(-1, 2).min(axis=1) > 1e-4).any()),
         )
-
-
-class _Written:
-    """One scenario's outputs and margins, in the program's variables."""
-
-    def __init__(self, solution: Solution, parameters: SX) -> None:
-        self.solution, self.line, self.parameters = solution, solution.line, parameters
-        self.transcript = Transcript(solution.trace, parameters)
-        self._readings = {
-            link: [
-                read(segment.gauge, state, parameters[self.line.links[link].index.tolist()])
-                for state in self.transcript.states[link]
-            ]
-            for link, segment in self.line.segments.items()
-        }
-
-    def __getitem__(self, name: str) -> SX:
-        if name in self.solution.case.numbers:
-            return self.parameters[self.line.index[name]]
-        link, place = self.line.outputs[name]
-        return self.transcript.results[link][0][place]
-
-    def lengths(self) -> list[SX]:
-        """Each segment's share of the line, which keeps stations in their order."""
-        start, end = self.solution.case.span
-        spans = (self.line.links[link].span for link in self.line.segments)
-        return [
-            (self.parameters[last] - self.parameters[first]) / (end - start)
-            for first, last in spans
-        ]
-
-    def margins(self, requirement: Requirement) -> SX:
-        if requirement.bound:
-            return requirement.bound.side * self[requirement.bound.output]
-        if requirement.station:
-            link, place = requirement.station
-            return -self.transcript.results[link][1][4 * place]
-        return ca.vertcat(
-            *(
-                reading[segment.readings.index(requirement.reading)]
-                for link, segment in self.line.segments.items()
-                if requirement.reading in segment.readings
-                for reading in self._readings[link]
-            )
-        )
-
-
-def _unknowns(solution: Solution) -> tuple[Vector, Vector, Vector]:
-    """The size of each unknown of the end conditions, and its bounds."""
-    rows = []
-    for path in solution.unknowns:
-        number, value = solution.case.numbers.get(path), solution.value(path)
-        if "pressure" in path:
-            rows.append((max(abs(value), 1e5), -np.inf, np.inf))
-        else:
-            low = number.param.low if number else 0.0
-            rows.append((abs(value) or 1.0, low, number.param.high if number else np.inf))
-    size, low, high = np.array(rows).reshape(-1, 3).T
-    return size, low, high

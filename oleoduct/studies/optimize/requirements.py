@@ -48,6 +48,17 @@ class Requirement:
     cushion: float = 0.0
 
     @property
+    def structure(self) -> tuple[object, ...]:
+        """All that shapes its equations."""
+        bound = self.bound and (self.bound.output, self.bound.side)
+        return self.scenario, bound, self.reading, self.station
+
+    @property
+    def threshold(self) -> float:
+        """The bound, with the sign that makes it a least value."""
+        return self.bound.side * self.bound.value if self.bound else 0.0
+
+    @property
     def scale(self) -> float:
         return _SCALES.get(self.kind) or (abs(self.bound.value) if self.bound else 0.0) or 1.0
 
