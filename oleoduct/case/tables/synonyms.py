@@ -14,37 +14,59 @@ def _pairs(quantities: str, ends: str) -> str:
 
 
 _SYNONYMS = {
-    "shear_rate": "rate of shear, strain rate, shear strain rate, gamma dot, velocidad de corte, "
-    "tasa de corte, velocidad de cizalla, velocidad de cizallamiento, tasa de cizalla, "
-    "tasa de cizallamiento, gradiente de velocidad, velocidad de deformacion, "
-    "tasa de deformacion, rapidez de deformacion, rapidez de corte",
-    "shear_stress": "stress, tau, esfuerzo, esfuerzo de corte, esfuerzo cortante, "
-    "esfuerzo de cizalla, esfuerzo de cizallamiento, tension de corte, tension cortante, "
-    "tension de cizalla, tension tangencial",
-    "viscosity": "visc, apparent viscosity, dynamic viscosity, shear viscosity, "
-    "absolute viscosity, kinematic viscosity, viscosidad, viscosidad aparente, "
-    "viscosidad dinamica, viscosidad absoluta, viscosidad cinematica",
+    "shear_rate": (
+        "rate of shear, strain rate, shear strain rate, gamma dot, velocidad de corte, "
+        "tasa de corte, velocidad de cizalla, velocidad de cizallamiento, tasa de cizalla, "
+        "tasa de cizallamiento, gradiente de velocidad, velocidad de deformacion, "
+        "tasa de deformacion, rapidez de deformacion, rapidez de corte"
+    ),
+    "shear_stress": (
+        "stress, tau, esfuerzo, esfuerzo de corte, esfuerzo cortante, "
+        "esfuerzo de cizalla, esfuerzo de cizallamiento, tension de corte, tension cortante, "
+        "tension de cizalla, tension tangencial"
+    ),
+    "viscosity": (
+        "visc, apparent viscosity, dynamic viscosity, shear viscosity, "
+        "absolute viscosity, kinematic viscosity, viscosidad, viscosidad aparente, "
+        "viscosidad dinamica, viscosidad absoluta, viscosidad cinematica"
+    ),
     "relative_viscosity": "viscosidad relativa",
     "consistency": "consistency index, consistencia, indice de consistencia",
-    "flow_index": "flow behaviour index, flow behavior index, power law index, indice de flujo, "
-    "indice de comportamiento",
+    "flow_index": (
+        "flow behaviour index, flow behavior index, power law index, indice de flujo, "
+        "indice de comportamiento"
+    ),
     "yield_stress": "yield point, esfuerzo de cedencia, esfuerzo de fluencia, punto de cedencia",
     "plastic_viscosity": "viscosidad plastica",
     "temperature": "temp, temperatura, sample temperature, oil temperature, fluid temperature",
     "sample": "sample name, sample id, curve, specimen, muestra, nombre de muestra, curva",
     "concentration": "conc, concentracion",
-    "solids_mass_fraction": "solids, solids content, solids fraction, solidos, "
-    "contenido de solidos, fraccion de solidos, fraccion masica de solidos",
+    "solids_mass_fraction": (
+        "solids, solids content, solids fraction, solidos, "
+        "contenido de solidos, fraccion de solidos, fraccion masica de solidos"
+    ),
+    "solids_volume_fraction": (
+        "volume fraction, fraccion volumetrica, fraccion volumetrica de solidos"
+    ),
+    "water_cut": (
+        "water content, water fraction, water, bsw, corte de agua, contenido de agua, agua"
+    ),
+    "diluent_fraction": "diluent, diluent content, diluyente, fraccion de diluyente",
     "time": "elapsed time, step time, tiempo, tiempo transcurrido, hora",
     "date": "datetime, date and time, timestamp, fecha, fecha y hora, marca de tiempo",
-    "flow": "flow rate, mass flow, mass flow rate, volume flow, volume flow rate, "
-    "volumetric flow, volumetric flow rate, throughput, inlet flow, caudal, caudal masico, "
-    "caudal volumetrico, flujo, flujo masico, flujo volumetrico, gasto, tasa de flujo",
-    "pressure_gradient": "dp/dx, dp/dl, dp/l, Δp/l, gradiente de presion, "
-    "caida de presion especifica",
-    "pressure_drop": "dp, Δp, delta p, pressure loss, pressure difference, differential pressure, "
-    "caida de presion, perdida de presion, perdidas de presion, diferencia de presion, "
-    "presion diferencial",
+    "flow": (
+        "flow rate, mass flow, mass flow rate, volume flow, volume flow rate, "
+        "volumetric flow, volumetric flow rate, throughput, inlet flow, caudal, caudal masico, "
+        "caudal volumetrico, flujo, flujo masico, flujo volumetrico, gasto, tasa de flujo"
+    ),
+    "pressure_gradient": (
+        "dp/dx, dp/dl, dp/l, Δp/l, gradiente de presion, caida de presion especifica"
+    ),
+    "pressure_drop": (
+        "dp, Δp, delta p, pressure loss, pressure difference, differential pressure, "
+        "caida de presion, perdida de presion, perdidas de presion, diferencia de presion, "
+        "presion diferencial"
+    ),
     "pressure": "press, presion",
     "inlet_pressure": _pairs(_PRESSURE, _INLET),
     "outlet_pressure": _pairs(_PRESSURE, _OUTLET),
@@ -53,12 +75,16 @@ _SYNONYMS = {
     "heat_loss": "perdida de calor, perdidas de calor",
     "hydraulic_power": "potencia hidraulica",
     "reynolds": "reynolds number, re, numero de reynolds",
-    "distance": "dist, chainage, stationing, cumulative distance, distancia, distancia acumulada, "
-    "progresiva, abscisa, cadenamiento, kilometraje, km, kp, pk, kilometre, kilometer, "
-    "kilometro, punto kilometrico, milepost",
+    "distance": (
+        "dist, chainage, stationing, cumulative distance, distancia, distancia acumulada, "
+        "progresiva, abscisa, cadenamiento, kilometraje, km, kp, pk, kilometre, kilometer, "
+        "kilometro, punto kilometrico, milepost"
+    ),
     "elevation": "elev, height, altitude, pipe elevation, cota, elevacion, altura, altitud",
-    "pipe.inner_diameter": "inner diameter, inside diameter, internal diameter, diameter, bore, "
-    "pipe diameter, diametro, diametro interior, diametro interno",
+    "pipe.inner_diameter": (
+        "inner diameter, inside diameter, internal diameter, diameter, bore, "
+        "pipe diameter, diametro, diametro interior, diametro interno"
+    ),
     "pipe.length": "length, longitud",
     "pipe.roughness": "roughness, rugosidad",
     "pipe.elevation_change": "elevation change, desnivel",

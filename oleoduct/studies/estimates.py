@@ -1,0 +1,135 @@
+"""A fitted number, and what to say when the data do not settle it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from oleoduct.errors import InputError, Notice, quoted
+from oleoduct.model.catalogue import Param
+from oleoduct.solvers.inference import Spread, Verdict, profile_intervals
+from oleoduct.solvers.least_squares import Minima, Problems
+from oleoduct.solvers.stage import Vector
+
+_ENTANGLED = 0.95
+_STATUS = {
+    Verdict.SOUND: "determined",
+    Verdict.SKEWED: "skewed",
+    Verdict.LOOSE: "poorly determined",
+    Verdict.NO_SPARE_DATA: "no spare data",
+    Verdict.TIED: "not told apart",
+    Verdict.AT_BOUND: "on its bound",
+    Verdict.IDLE: "no effect",
+}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """In SI. The intervals are of 95 %. Where the standard error and the interval would be false
+    they are None, and `status` says why. An end of `profile_interval` is NaN if it is open."""
+
+    value: float
+    standard_error: float | None
+    interval: tuple[float, float] | None
+    status: str
+    kind: str
+    profile_interval: tuple[float, float] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ["value", "standard_error", "interval", "status"]
+        return {
+            key: getattr(self, key)
+            for key in keys + ["profile_interval"] * bool(self.profile_interval)
+        }
+
+
+def is_logarithmic(param: Param) -> bool:
+    """Whether a number is sought, and its interval is even, in its logarithm."""
+    return param.low == 0 and not param.closed and param.kind != "temperature"
+
+
+def limits(param: Param) -> tuple[float, float]:
+    """The range of a number, drawn in so that its ends are allowed even when rounded."""
+    inset = 0.0 if param.closed or math.isinf(param.low) else 1e-5 * abs(param.low)
+    return param.low + inset, param.high
+
+
+def read_range(text: str, option: str) -> tuple[str | None, str | None]:
+    """`LOW:HIGH`, of which either may be left out."""
+    low, colon, high = (part.strip() for part in text.partition(":"))
+    if not colon or ":" in high:
+        raise InputError(f"{quoted(text)} is not LOW:HIGH. Either end may be left empty.", option)
+    return low or None, high or None
+
+
+def estimates(
+    problems: Problems, best: Minima, spread: Spread, kinds: Sequence[str], profile: bool = False
+) -> list[list[Estimate]]:
+    """For each problem, the estimate of each parameter."""
+    values = problems.values(best.positions, best.which)
+    errors = spread.errors * problems.slopes(values, best.which)
+    ends = list(np.moveaxis(spread.intervals, 2, 0))
+    if profile:
+        chosen = spread.verdicts != Verdict.NO_SPARE_DATA
+        ends += list(np.moveaxis(profile_intervals(problems, best, spread, chosen), 2, 0))
+    table = np.stack([values, errors, *(problems.values(end, best.which) for end in ends)], 2)
+    return [
+        [_estimate(*each) for each in zip(numbers, verdicts, kinds, strict=True)]
+        for numbers, verdicts in zip(table.tolist(), spread.verdicts.tolist(), strict=True)
+    ]
+
+
+def _estimate(numbers: list[float], verdict: Verdict, kind: str) -> Estimate:
+    value, error, low, high, *profile = numbers
+    trust = (error, (low, high)) if verdict <= Verdict.SKEWED else (None, None)
+    return Estimate(
+        value, *trust, _STATUS[verdict], kind, (profile[0], profile[1]) if profile else None
+    )
+
+
+def doubts(names: Sequence[str], verdicts: Sequence[int], correlation: Vector) -> list[Notice]:
+    """Why each parameter that has no interval has none."""
+
+    def having(verdict: Verdict) -> list[str]:
+        return [name for name, own in zip(names, verdicts, strict=True) if own == verdict]
+
+    found = []
+    if idle := having(Verdict.IDLE):
+        message = f"The data say nothing of {in_words(idle)}: a change has no effect on the fit."
+        found.append(Notice("not_identifiable", message))
+    if tied := having(Verdict.TIED):
+        others = "" if len(tied) > 1 else " from the other parameters"
+        message = (
+            f"The data cannot tell {in_words(tied)} apart{others}: a change in one is undone by the"
+            " rest, so these values are one set of many that fit as well."
+        )
+        found.append(Notice("not_identifiable", message))
+    if loose := having(Verdict.LOOSE):
+        linked = (np.abs(correlation[[names.index(name) for name in loose]]) > _ENTANGLED).sum(0)
+        group = [name for name, links in zip(names, linked, strict=True) if links > (name in loose)]
+        group = [name for name in names if name in group or name in loose] if group else []
+        cause = f"The data can barely tell {in_words(group)} apart. " if group else ""
+        message = (
+            f"{cause}Very different values of {in_words(loose)} fit almost as well, so a standard "
+            "error would mislead. --profile finds the range that the data allow."
+        )
+        found.append(Notice("not_identifiable", message))
+    for name in having(Verdict.AT_BOUND):
+        message = (
+            f"{name} rests on its bound, where it has no interval. The data would take it further."
+        )
+        found.append(Notice("at_bound", message))
+    if having(Verdict.NO_SPARE_DATA):
+        message = (
+            "No measurements are left over to judge the scatter by, so there are no intervals."
+        )
+        found.append(Notice("no_spare_data", message))
+    return found
+
+
+def in_words(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

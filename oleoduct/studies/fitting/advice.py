@@ -1,0 +1,134 @@
+"""Which further measurement would tell most about the freed numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from oleoduct.errors import InputError, NoSolutionError
+from oleoduct.model.quantities import describe
+from oleoduct.studies.fitting.estimation import Estimation
+from oleoduct.studies.fitting.prediction import Predictor, measure
+from oleoduct.studies.fitting.records import ALONG
+from oleoduct.studies.fitting.weighing import TYPICAL_KELVINS, TYPICAL_SHARE
+from oleoduct.studies.flows import FLOW
+from oleoduct.studies.solving import solve
+
+_VAGUE = 3.0
+"""The spread, in positions, of a number that the data leave open."""
+_FURTHER = {FLOW: 2.0, "pipe.inner_diameter": 1.5}
+_WARMER = 15.0
+_SUGGESTED = 3
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """To measure `quantity`, at `distance` if it is read along the line, under `conditions`, would
+    cut the standard error of `parameter` by the share `narrowing`. The volume of the joint
+    confidence region would fall by the factor `gain`."""
+
+    quantity: str
+    distance: float | None
+    conditions: dict[str, float]
+    parameter: str
+    narrowing: float
+    gain: float
+
+
+def suggestions(predictor: Predictor, found: Estimation) -> list[Suggestion]:
+    """The best few next points of a D-optimal design, each of a different quantity or
+    experiment."""
+    records, paths = predictor.records, predictor.paths
+    covariance = np.linalg.inv(found.information + np.eye(len(paths)) / _VAGUE**2)
+    whole = "pressure_gradient" if "pressure_gradient" in records.columns else "pressure_drop"
+    readings = {
+        (name, None)
+        for name in (whole, "outlet_temperature", *records.columns)
+        if name not in ALONG
+    }
+    readings_along = {(name, 0.5) for name in ALONG}
+    ranked: dict[tuple, Suggestion] = {}
+    for experiment, changes in _trials(predictor):
+        try:
+            case = predictor.case_of(experiment, found.values, changes)
+            solution = solve(case)
+            columns = [solution.line.index[path] for path in paths]
+            start, end = case.span
+            for name, share in sorted(readings | readings_along, key=str):
+                distance = None if share is None else start + share * (end - start)
+                value, gradient = measure(solution, name, distance or 0.0, columns)
+                size = solution["pressure_drop"] if describe(name)[1] == "pressure" else value
+                row = gradient * found.slopes / _error(predictor, found, name, size)
+                pull = covariance @ row
+                cuts = 1 - np.sqrt(
+                    np.clip(1 - pull**2 / (1 + row @ pull) / covariance.diagonal(), 0, 1)
+                )
+                conditions = {
+                    path: case.values[path] for path in dict.fromkeys((*records.paths, *changes))
+                }
+                best = int(cuts.argmax())
+                own = Suggestion(
+                    name,
+                    distance,
+                    conditions,
+                    paths[best],
+                    float(cuts[best]),
+                    math.sqrt(1 + max(row @ pull, 0)),
+                )
+                key = describe(name)[1] == "temperature", paths[best]
+                if own.narrowing > 0.01 and (
+                    key not in ranked or own.gain > 1.001 * ranked[key].gain
+                ):
+                    ranked[key] = own
+        except (InputError, NoSolutionError):
+            continue
+    return sorted(ranked.values(), key=lambda each: -each.gain)[:_SUGGESTED]
+
+
+def _trials(predictor: Predictor) -> Iterator[tuple[int, dict[str, float]]]:
+    """The experiments at the edges of the data, as they are and taken further."""
+    records = predictor.records
+    conditions = records.conditions[:, :3]
+    edges = {0, *conditions.argmin(0).tolist(), *conditions.argmax(0).tolist()}
+    edges |= {len(conditions) - 1}
+    for experiment in sorted(edges):
+        yield experiment, {}
+        values = {
+            **records.case.values,
+            **dict(zip(records.paths, records.conditions[experiment].tolist(), strict=True)),
+        }
+        for path, factor in _FURTHER.items():
+            if (
+                path in values
+                and path not in predictor.paths
+                and (path == FLOW or path in records.paths)
+            ):
+                yield from (
+                    (experiment, {path: values[path] * step}) for step in (factor, 1 / factor)
+                )
+        if (path := "inlet.temperature") in values and path not in predictor.paths:
+            yield from ((experiment, {path: values[path] + step}) for step in (_WARMER, -_WARMER))
+
+
+def _error(predictor: Predictor, found: Estimation, name: str, size: float) -> float:
+    """That of the like measurements so far, or else a typical one."""
+    records = predictor.records
+    thermal = np.array([describe(each)[1] == "temperature" for each in records.names])[
+        records.quantity
+    ]
+    if describe(name)[1] == "temperature":
+        return float(np.median(found.errors[thermal])) if thermal.any() else TYPICAL_KELVINS
+    drops = np.isin(
+        records.quantity,
+        [i for i, each in enumerate(records.names) if each.startswith("pressure_")],
+    )
+    drops &= records.value != 0
+    share = (
+        np.median(found.errors[drops] / np.abs(records.value[drops]))
+        if drops.any()
+        else TYPICAL_SHARE
+    )
+    return float(share * abs(size)) or math.inf

@@ -1,0 +1,234 @@
+"""The result of a fit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from oleoduct.case.case import Case
+from oleoduct.case.tables.table import row_list
+from oleoduct.errors import InputError, NoSolutionError, Notice
+from oleoduct.solvers.inference import Verdict
+from oleoduct.solvers.stage import Vector
+from oleoduct.studies.estimates import Estimate, doubts, in_words
+from oleoduct.studies.fitting import saving
+from oleoduct.studies.fitting.advice import Suggestion, suggestions
+from oleoduct.studies.fitting.agreement import agreement, mean_relative_error
+from oleoduct.studies.fitting.estimation import Estimation, Estimator
+from oleoduct.studies.fitting.periods import Period, Trend, trend
+from oleoduct.studies.fitting.prediction import measure
+from oleoduct.studies.outcome import Outcome
+from oleoduct.studies.simulate import simulate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from oleoduct.report.page import Page
+
+_PREDICTED = ("mass_flow", "pressure_drop", "outlet_temperature", "heat_loss", "annual_cost")
+_CORRELATED = 0.99
+_POOR_FIT = 5.0
+"""Times the typical error of a measurement."""
+
+
+class Calibration(Outcome):
+    """`case` is the calibrated case, and `start` the case as it came. Every number is in SI."""
+
+    def __init__(
+        self,
+        start: Case,
+        estimator: Estimator,
+        found: Estimation | None,
+        periods: Sequence[Period] = (),
+        notices: Sequence[Notice] = (),
+    ) -> None:
+        self.start, self.records, self.gauges = start, estimator.records, estimator.gauges
+        self._predictor, self._found, self.periods = estimator.predictor, found, list(periods)
+        values = found.values if found else np.zeros(0)
+        self.parameters: dict[str, Estimate] = found.parameters if found else {}
+        self._normal = saving.joint_normal(estimator.freed, found) if found else None
+        self.case = saving.calibrated(start, found, self._normal) if found else start
+        self.predicted = found.predicted if found else self._predictor(values)[0]
+        self.kept = found.kept if found else np.ones(len(self.records), bool)
+        self._crossed = found.crossed if found else np.full(len(self.records), np.nan)
+        self._notices = [*notices, *self._predictor.cautions(values)]
+        self._predictor.progress = None
+
+    @property
+    def mean_relative_error(self) -> float:
+        return mean_relative_error(self.records, self.gauges, self.predicted, self.kept)
+
+    @property
+    def cross_validated_error(self) -> float:
+        """The mean relative error of each experiment in a fit without it, or NaN."""
+        return mean_relative_error(self.records, self.gauges, self._crossed, self.kept)
+
+    @cached_property
+    def agreement(self) -> dict[str, dict[str, float]]:
+        return agreement(self.records, self.gauges, self.predicted, self._crossed, self.kept)
+
+    @property
+    def correlation(self) -> Vector:
+        return self._found.spread.correlation[0] if self._found else np.zeros((0, 0))
+
+    @cached_property
+    def band(self) -> Vector:
+        """Half the 95 % band of each prediction, from the uncertainty of the parameters."""
+        found = self._found
+        if not found or Verdict.NO_SPARE_DATA in found.spread.verdicts:
+            return np.full(len(self.records), np.nan)
+        return self._half_width(found.gradient)
+
+    @cached_property
+    def columns(self) -> dict[str, Any]:
+        """Each measurement beside its prediction, in the order of the table."""
+        records = self.records
+        columns = {
+            "row": records.table.rows[records.row],
+            **{path: records.setting(path) for path in records.paths},
+            "quantity": np.array(records.names)[records.quantity],
+            **({} if np.isnan(records.distance).all() else {"distance": records.distance}),
+            "measured": records.value,
+            "predicted": self.predicted,
+            "low": self.predicted - self.band,
+            "high": self.predicted + self.band,
+            "outlier": ~self.kept,
+        }
+        order = np.lexsort((records.quantity, records.row))
+        return {name: values[order] for name, values in columns.items()}
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self.columns)
+
+    @property
+    def outliers(self) -> list[dict[str, Any]]:
+        keys, columns = ("row", "quantity", "measured", "predicted"), self.columns
+        return [
+            {key: columns[key][index].item() for key in keys}
+            for index in np.flatnonzero(columns["outlier"])
+        ]
+
+    @property
+    def trends(self) -> dict[str, Trend]:
+        return {path: own for path in self.parameters if (own := trend(self.periods, path))}
+
+    @cached_property
+    def suggestions(self) -> list[Suggestion]:
+        return suggestions(self._predictor, self._found) if self._found else []
+
+    @cached_property
+    def predictions(self) -> dict[str, dict[str, Any]]:
+        """Outputs of the calibrated case at its own conditions, each with its 95 % band if the
+        data support one."""
+        if not (found := self._found) or isinstance(self._solved, str):
+            return {}
+        solution, predictions = self._solved.solution, {}
+        columns = [solution.line.index[path] for path in self.parameters]
+        supported = (found.spread.verdicts <= Verdict.SKEWED).all()
+        for name in _PREDICTED:
+            if name in solution.line.outputs:
+                value, gradient = measure(solution, name, 0.0, columns)
+                half = float(self._half_width(gradient[None] * found.slopes)[0])
+                if half > 1e-9 * abs(value) or name == "pressure_drop":
+                    interval = [value - half, value + half] if supported else None
+                    predictions[name] = {"value": value, "interval": interval}
+        return predictions
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        return [*self.records.table.notices, *self._doubts(), *self._notices]
+
+    def data(self) -> dict[str, Any]:
+        records = self.records
+        return {
+            "name": self.case.name,
+            "parameters": {path: own.to_dict() for path, own in self.parameters.items()},
+            "mean_relative_error": self.mean_relative_error,
+            "cross_validated_error": self.cross_validated_error,
+            "points": len(records),
+            "experiments": records.count,
+            "agreement": self.agreement,
+            "correlation": self.correlation,
+            "predictions": self.predictions,
+            "outliers": self.outliers,
+            "next_measurements": [asdict(each) for each in self.suggestions],
+            "periods": [
+                {
+                    "start": str(period.start),
+                    "end": str(period.end),
+                    "points": period.points,
+                    "parameters": {path: own.to_dict() for path, own in period.parameters.items()},
+                    "mean_relative_error": period.mean_relative_error,
+                }
+                for period in self.periods
+            ],
+            "trends": {
+                path: {**asdict(own), "direction": own.direction}
+                for path, own in self.trends.items()
+            },
+            "comparison": self.columns,
+        }
+
+    def page(self) -> Page:
+        from oleoduct.report.fitting import fitting_page
+
+        return fitting_page(self)
+
+    @cached_property
+    def _solved(self) -> Any:
+        try:
+            return simulate(self.case)
+        except (InputError, NoSolutionError) as error:
+            return str(error)
+
+    def _half_width(self, gradient: Vector) -> Vector:
+        assert self._found is not None
+        spread = self._found.spread
+        variance = np.einsum("ni,ij,nj->n", gradient, spread.covariance[0], gradient)
+        return spread.quantile.max() * np.sqrt(np.maximum(variance, 0))
+
+    def _doubts(self) -> list[Notice]:
+        if not (found := self._found):
+            return []
+        paths, verdicts = list(self.parameters), found.spread.verdicts[0]
+        notices = doubts(paths, verdicts.tolist(), self.correlation) + found.notices
+        linked = ((np.abs(self.correlation) > _CORRELATED).sum(0) > 1) & (
+            verdicts <= Verdict.SKEWED
+        )
+        if linked.sum() > 1:
+            names = in_words([path for path, own in zip(paths, linked, strict=True) if own])
+            message = (
+                f"{names} are strongly correlated: the data fix them together far better than "
+                "apart. Use their values as a set, and only near the conditions measured."
+            )
+            notices.append(Notice("correlated", message))
+        if self._normal is None:
+            message = (
+                "The data support no normal distribution of these numbers, so the calibrated case "
+                "has no covariance for them. Free fewer, or give a --prior, to get one."
+            )
+            notices.append(Notice("no_covariance", message))
+        if self.outliers:
+            rows = row_list(sorted({outlier["row"] for outlier in self.outliers}))
+            message = f"{len(self.outliers):,} measurement(s) are left out as outliers: {rows}."
+            notices.append(Notice("outliers", message))
+        misfit = self.gauges.residuals(self.predicted, self.records.value)[0]
+        if (own := self.kept & (self.gauges.group >= 0)).any() and np.sqrt(
+            np.mean(misfit[own] ** 2)
+        ) > _POOR_FIT:
+            message = (
+                "Even the best fit is far from the measurements. Check their units and the case, "
+                "free another number, or look for outliers with --robust."
+            )
+            notices.append(Notice("poor_fit", message))
+        if isinstance(self._solved, str):
+            message = f"At its own conditions the calibrated case has no solution. {self._solved}"
+            notices.append(Notice("case_unsolved", message))
+        return notices

@@ -1,0 +1,271 @@
+"""Find the freed numbers that best explain some records, and how well they are known."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtri
+
+from oleoduct.errors import NoSolutionError, Notice, OleoductError
+from oleoduct.solvers.inference import Spread, assess, inverse, serial_correlation
+from oleoduct.solvers.least_squares import Index, Mask, Minima, Problems, best_of, minimise
+from oleoduct.solvers.stage import Vector
+from oleoduct.studies.estimates import Estimate, estimates
+from oleoduct.studies.fitting.freed import Freed
+from oleoduct.studies.fitting.prediction import Predictor
+from oleoduct.studies.fitting.records import Records
+from oleoduct.studies.fitting.weighing import GIVEN, LEAST_SCATTER, Gauges, Weights, weigh
+from oleoduct.studies.outcome import Progress
+
+_ONLY = np.zeros(1, np.intp)
+_SAMPLE = 40
+_ROUNDS = 10
+_FARTHEST_LINEAR = 3.0
+_SUSPICIOUS = 2.0
+"""A scatter this many times the typical error may be that of a false minimum."""
+_FEWEST_FOR_SERIES = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Estimation:
+    """`gradient` is that of the predictions by the positions of the search, and `slopes` the
+    derivatives of the values by those. `errors` are the measurements' standard errors, and
+    `crossed` is each prediction from a fit without its experiment."""
+
+    values: Vector
+    parameters: dict[str, Estimate]
+    spread: Spread
+    problems: Problems
+    minimum: Minima
+    slopes: Vector
+    predicted: Vector
+    gradient: Vector
+    errors: Vector
+    kept: Mask
+    crossed: Vector
+    notices: list[Notice]
+
+    @property
+    def information(self) -> Vector:
+        """The inverse of the covariance, in positions."""
+        return self.minimum.normal[0] / self.spread.variance[0]
+
+
+class Estimator:
+    def __init__(
+        self,
+        records: Records,
+        gauges: Gauges,
+        freed: Sequence[Freed],
+        robust: bool,
+        progress: Progress | None,
+    ) -> None:
+        self.records, self.gauges, self.freed, self.robust = records, gauges, freed, robust
+        self.predictor = Predictor(records, [each.path for each in freed], progress)
+        self._priors = [
+            (index, each, *each.prior) for index, each in enumerate(freed) if each.prior
+        ]
+        self._group = np.append(gauges.group, [GIVEN] * len(self._priors)).astype(np.intp)
+        self._even = self._problems(np.ones(len(self._group)))
+
+    def part(self, chosen: Index) -> Estimator:
+        return Estimator(
+            self.records.only(chosen),
+            self.gauges[chosen],
+            self.freed,
+            self.robust,
+            self.predictor.progress,
+        )
+
+    def run(self, start: Vector, profile: bool = False) -> Estimation:
+        x, weights = self._search(self._even.positions(start[None], _ONLY))
+        problems = self._problems(weights.factors)
+        residuals, jacobian = problems.linearised(x, _ONLY)
+        values = problems.values(x, _ONLY)
+        predicted, gradient = self.predictor(values[0])
+        best = Minima(
+            _ONLY,
+            x,
+            np.array([residuals @ residuals]),
+            (jacobian.T @ jacobian)[None],
+            np.ones(1, bool),
+        )
+        unit = inverse(best.normal)[0][0]
+        variance, notices = self._widening(residuals, jacobian, unit, weights)
+        spread = assess(
+            problems, best, np.array([variance]), _freedom(jacobian @ unit, weights)[None]
+        )
+        found = estimates(problems, best, spread, [each.kind for each in self.freed], profile)[0]
+        slopes, count = problems.slopes(values, _ONLY)[0], len(self.records)
+        moves = _moves_without_each(self.records, residuals[:count], jacobian[:count], unit)
+        return Estimation(
+            values[0],
+            dict(zip(self.predictor.paths, found, strict=True)),
+            spread,
+            problems,
+            best,
+            slopes,
+            predicted,
+            gradient * slopes,
+            self.gauges.error * weights.scatter[:count],
+            weights.kept[:count],
+            predicted + np.einsum("ni,ni->n", gradient * slopes, moves),
+            notices,
+        )
+
+    def failure(self) -> OleoductError:
+        cause = self.predictor.failure
+        return cause or NoSolutionError(
+            "The model gives no finite prediction. Check the first guesses."
+        )
+
+    def _search(self, x: Vector) -> tuple[Vector, Weights]:
+        """Minimise and reweigh in turn. A large table starts from the fit to a sample of it."""
+        if self.records.count > 3 * _SAMPLE:
+            sampled = np.linspace(0, self.records.count - 1, _SAMPLE).round().astype(int)
+            experiments = self.records.experiment[self.records.edges[sampled]]
+            x = self.part(np.flatnonzero(np.isin(self.records.experiment, experiments)))._roughly(x)
+        else:
+            x = self._roughly(x)
+        weights = self._weights(x)
+        for _ in range(_ROUNDS):
+            found = minimise(self._problems(weights.factors), x, _ONLY, precision=2e-3)
+            if not found.converged[0]:
+                raise self._unsettled()
+            x, before, weights = found.positions, weights, self._weights(found.positions)
+            if weights.matches(before):
+                return x, weights
+        return x, before
+
+    def _roughly(self, x: Vector) -> Vector:
+        found = minimise(self._even, x, _ONLY)
+        if not found.cost[0] < _SUSPICIOUS**2 * len(self._group):
+            # Friction is not monotonic in viscosity across the transition, so there can be several.
+            logarithmic = np.flatnonzero(self._even.logarithmic)[:4]
+            steps = np.eye(x.shape[1])[logarithmic] * math.log(10)
+            starts = np.vstack([found.positions, *(x + steps * size for size in (1, -1, 2, -2))])
+            cause = self.predictor.failure
+            others = best_of(
+                minimise(self._even, starts, np.zeros(len(starts), np.intp), patience=40)
+            )
+            found = others if others.cost[0] < 0.99 * found.cost[0] else found
+            self.predictor.failure = cause
+        if not np.isfinite(found.cost[0]):
+            raise self.failure()
+        return found.positions
+
+    def _weights(self, x: Vector) -> Weights:
+        residuals, jacobian = self._even.linearised(x, _ONLY)
+        if not np.isfinite(residuals).all():
+            raise self.failure()
+        suspects = self.robust & (np.arange(len(residuals)) < len(self.records))
+        # The linear fits must not go where the search cannot: past a bound, or far along a valley.
+        low, high = self._even.box
+        jacobian = jacobian * ((x > low) & (x < high))
+        scales, axes = np.linalg.eigh(jacobian.T @ jacobian)
+        within = np.abs(residuals @ jacobian @ axes) < _FARTHEST_LINEAR * scales
+        return weigh(residuals, jacobian @ axes * within, self._group, suspects)
+
+    def _unsettled(self) -> NoSolutionError:
+        cause = f" On the way: {self.predictor.failure}" if self.predictor.failure else ""
+        return NoSolutionError(
+            "The search for the best fit does not settle. Free fewer numbers, bound them as in "
+            f'--free "PATH=LOW:HIGH", or give better first guesses with --set.{cause}'
+        )
+
+    def _problems(self, factors: Vector) -> Problems:
+        def residuals(values: Vector, _: Index) -> tuple[Vector, Vector]:
+            found, jacobians = zip(*map(self._residuals, values), strict=True)
+            return (np.array(found) * factors).ravel(), np.vstack(
+                [j * factors[:, None] for j in jacobians]
+            )
+
+        logarithmic, scale, low, high = (
+            np.array([[getattr(each, name) for each in self.freed]])
+            for name in ("logarithmic", "scale", "low", "high")
+        )
+        noise = LEAST_SCATTER * float(factors.max())
+        return Problems(
+            residuals, np.array([len(factors)]), logarithmic[0], scale, low, high, noise
+        )
+
+    def _residuals(self, values: Vector) -> tuple[Vector, Vector]:
+        predicted, gradient = self.predictor(values)
+        found, slopes = self.gauges.residuals(predicted, self.records.value)
+        beliefs, rows = np.zeros(len(self._priors)), np.zeros((len(self._priors), len(values)))
+        for row, (index, freed, centre, deviation) in enumerate(self._priors):
+            value = values[index]
+            beliefs[row] = (
+                centre * math.log(value / centre) if freed.logarithmic else value - centre
+            ) / deviation
+            rows[row, index] = (centre / value if freed.logarithmic else 1) / deviation
+        return np.append(found, beliefs), np.vstack([gradient * slopes[:, None], rows])
+
+    def _widening(
+        self, residuals: Vector, jacobian: Vector, unit: Vector, weights: Weights
+    ) -> tuple[float, list[Notice]]:
+        """The factor on the covariance, if the residuals belie the given errors or run in
+        streaks."""
+        variance, notices, records = 1.0, [], self.records
+        given = (self._group == GIVEN) & weights.kept
+        spare = given.sum() - np.einsum("ni,ij,nj->", jacobian[given], unit, jacobian[given])
+        if (squares := residuals[given] @ residuals[given]) > _most_by_chance(spare):
+            variance = squares / max(spare, 1)
+            message = (
+                f"The misfit is {math.sqrt(variance):.2g} times what the given errors and priors"
+                " allow, so they are too small or the model lacks something. The intervals are"
+                " widened to match."
+            )
+            notices.append(Notice("errors_understated", message))
+        streaks = []
+        for quantity in range(len(records.columns)):
+            own = np.flatnonzero((records.quantity == quantity) & weights.kept[: len(records)])
+            if len(own) >= _FEWEST_FOR_SERIES and weights.scatter[own[0]] > 100 * LEAST_SCATTER:
+                serial = serial_correlation(
+                    residuals[own[np.argsort(records.row[own], kind="stable")]]
+                )
+                if serial > max(0.25, 3 / math.sqrt(len(own))):
+                    streaks.append(min((1 + serial) / (1 - serial), len(own) / 4))
+        if streaks:
+            variance *= max(streaks)
+            message = (
+                "The misfit runs in streaks from row to row, so the rows are not independent, and"
+                f" the intervals are widened {math.sqrt(max(streaks)):.2g} times. If the line"
+                " changes with time, fit it by --period."
+            )
+            notices.append(Notice("serial_correlation", message))
+        return variance, notices
+
+
+def _most_by_chance(freedom: float) -> float:
+    return float(chdtri(max(freedom, 1), 0.005))
+
+
+def _freedom(influence: Vector, weights: Weights) -> Vector:
+    """Satterthwaite's degrees of freedom for each parameter, from those of the pools it rests
+    on."""
+    shares = influence**2 / np.maximum((influence**2).sum(0), 1e-300)
+    inverse_freedom = np.zeros(influence.shape[1])
+    for pool in set(weights.pool.tolist()) - {GIVEN}:
+        own = weights.pool == pool
+        inverse_freedom += shares[own].sum(0) ** 2 / max(weights.freedom[own][0], 1e-9)
+    return 1 / np.maximum(inverse_freedom, 1e-9)
+
+
+def _moves_without_each(
+    records: Records, residuals: Vector, jacobian: Vector, unit: Vector
+) -> Vector:
+    """For each measurement, the Gauss-Newton step to the fit that leaves out its experiment. It is
+    NaN if the others do not settle the parameters."""
+    scales, axes = np.linalg.eigh(unit)
+    root = axes * np.sqrt(np.maximum(scales, 0))
+    whitened, starts = jacobian @ root, records.edges[:-1]
+    left = np.eye(len(unit)) - np.add.reduceat(whitened[:, :, None] * whitened[:, None, :], starts)
+    pulls = np.add.reduceat(whitened * residuals[:, None], starts)
+    settled = np.linalg.eigvalsh(left)[:, 0] > 1e-4
+    moves = np.full(pulls.shape, np.nan)
+    moves[settled] = np.linalg.solve(left[settled], pulls[settled, :, None])[:, :, 0] @ root.T
+    return np.repeat(moves, np.diff(records.edges), 0)

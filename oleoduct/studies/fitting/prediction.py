@@ -1,0 +1,115 @@
+"""What the model says of each measurement, with exact derivatives."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from oleoduct.case.case import Case
+from oleoduct.case.tables.table import row_list
+from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError, SlackFlowError
+from oleoduct.solvers.stage import Vector
+from oleoduct.studies.fitting.records import ALONG, Records
+from oleoduct.studies.outcome import Progress
+from oleoduct.studies.simulate import Result
+from oleoduct.studies.solution import Solution
+from oleoduct.studies.solving import solve
+
+_SOLVES_A_REPORT = 50
+
+
+class Predictor:
+    """Solves each experiment afresh, and keeps only numbers, so that memory stays small."""
+
+    def __init__(self, records: Records, paths: Sequence[str], progress: Progress | None) -> None:
+        self.records, self.paths, self.progress = records, list(paths), progress
+        self.failure: OleoductError | None = None
+        self._last: tuple[list[float], Vector, Vector] | None = None
+
+    def __call__(self, values: Vector) -> tuple[Vector, Vector]:
+        """Predictions and their gradients. They are NaN if an experiment has no solution, and
+        `failure` then says why."""
+        if self._last and self._last[0] == values.tolist():
+            return self._last[1:]
+        records = self.records
+        predicted, gradient = np.empty(len(records)), np.empty((len(records), len(self.paths)))
+        names, quantities, distances = (
+            records.names,
+            records.quantity.tolist(),
+            records.distance.tolist(),
+        )
+        try:
+            for entries, solution in self._solutions(values):
+                columns = [solution.line.index[path] for path in self.paths]
+                known: dict[tuple[str, float], tuple[float, Vector]] = {}
+                for entry in entries:
+                    name = names[quantities[entry]]
+                    key = name, distances[entry] if name in ALONG else 0.0
+                    if key not in known:
+                        known[key] = measure(solution, *key, columns)
+                    predicted[entry], gradient[entry] = known[key]
+        except (InputError, NoSolutionError) as error:
+            self.failure = error
+            return np.full_like(predicted, np.nan), np.full_like(gradient, np.nan)
+        self._last = values.tolist(), predicted, gradient
+        return predicted, gradient
+
+    def cautions(self, values: Vector) -> list[Notice]:
+        """What `run` would warn of, or refuse, in any experiment."""
+        rows: dict[str, set[int]] = defaultdict(set)
+        examples: dict[str, list[str]] = {}
+        records = self.records
+        for entries, solution in self._solutions(values):
+            try:
+                result = Result(solution)
+                codes = result.warning_codes
+                if new := set(codes) - set(examples):
+                    for code in new:
+                        examples[code] = [n.message for n in result.warnings if n.code == code]
+            except (InputError, NoSolutionError) as error:
+                codes = [error.code if isinstance(error, SlackFlowError) else "unphysical_state"]
+                examples.setdefault(codes[0], [str(error)])
+            for code in codes:
+                rows[code].update(records.row[entries].tolist())
+        found = []
+        for code, own in rows.items():
+            where = row_list(sorted(records.table.rows[list(own)].tolist()))
+            where = "every row" if len(own) == len(set(records.row.tolist())) else where
+            lead = f"In {where}{' (one is described)' if len(own) > 1 else ''}"
+            found += [Notice(code, f"{lead}: {message}") for message in examples[code]]
+        return found
+
+    def case_of(
+        self, experiment: int, values: Vector, changes: Mapping[str, float] | None = None
+    ) -> Case:
+        records = self.records
+        numbers = dict(zip(records.paths, records.conditions[experiment].tolist(), strict=True))
+        numbers.update(zip(self.paths, values.tolist(), strict=True))
+        return records.case.with_si({**numbers, **(changes or {})})
+
+    def _solutions(self, values: Vector) -> Iterator[tuple[range, Solution]]:
+        records, edges = self.records, self.records.edges.tolist()
+        for count, start in enumerate(edges[:-1]):
+            if self.progress and count % _SOLVES_A_REPORT == 0:
+                self.progress(count, records.count)
+            try:
+                solution = solve(self.case_of(records.experiment[start], values))
+            except InputError as error:
+                raise InputError(str(error), records.place(start)) from None
+            except NoSolutionError as error:
+                raise NoSolutionError(f"{records.place(start)}: {error}", error.details) from None
+            yield range(start, edges[count + 1]), solution
+        if self.progress:
+            self.progress(records.count, records.count)
+
+
+def measure(
+    solution: Solution, name: str, distance: float, columns: list[int]
+) -> tuple[float, Vector]:
+    """An output, or a reading at a distance, with its gradient by these parameters."""
+    if name in ALONG:
+        value, gradient = solution.reading(name, distance)
+        return value, gradient[columns]
+    return solution[name], solution.gradient(name)[columns] if columns else np.zeros(0)

@@ -1,0 +1,365 @@
+"""Read laboratory data, and part it into curves of one quantity against one other."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from oleoduct.case.display import show
+from oleoduct.case.tables import ReadOptions, Source, Table, read_tables
+from oleoduct.case.units import read_quantity
+from oleoduct.errors import InputError, Notice, quoted, suggest
+from oleoduct.solvers.least_squares import Index
+from oleoduct.solvers.stage import Vector
+
+CONCENTRATIONS = (
+    *("water_cut", "diluent_fraction", "solids_mass_fraction", "solids_volume_fraction"),
+    "concentration",
+)
+PROPERTIES = {
+    "consistency": "consistency",
+    "flow_index": "number",
+    "yield_stress": "stress",
+    "plastic_viscosity": "viscosity",
+}
+WANTED = {
+    "shear_rate": "shear_rate",
+    "shear_stress": "stress",
+    "viscosity": "viscosity",
+    "relative_viscosity": "number",
+    "temperature": "temperature",
+    "sample": "text",
+    "time": "duration",
+    **dict.fromkeys(CONCENTRATIONS, "fraction"),
+    **PROPERTIES,
+}
+"""The columns that are read, with the kind of each, as `tables.preview` takes them."""
+
+_VARIABLES = ("shear_rate", "time", *CONCENTRATIONS, "temperature")
+_JITTER = 0.5
+_DRIFT = 2.0
+_TITLED = re.compile(r"(?<![\d.,])(\d{1,3}(?:[.,]\d)?) ?((?:[°º]|deg) ?)?([CF])(?![^\W_])")
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """`measured` against `against`, as `y` and `x` in SI, with `conditions` held. A curve with
+    `parts` is several flow curves of one sample, at different temperatures."""
+
+    name: str
+    sample: str
+    against: str
+    measured: str
+    kind: str
+    x: Vector
+    y: Vector
+    conditions: dict[str, float]
+    parts: tuple[Curve, ...] = ()
+
+    @property
+    def against_kind(self) -> str:
+        return WANTED[self.against]
+
+    @cached_property
+    def distinct(self) -> int:
+        return sum(part.distinct for part in self.parts) or len(np.unique(self.x))
+
+    @cached_property
+    def temperatures(self) -> Vector:
+        """At each point, if the temperature varies."""
+        held = [np.full(len(part.x), part.conditions["temperature"]) for part in self.parts]
+        return np.concatenate(held) if held else self.x
+
+
+def read_curves(
+    source: Source, options: ReadOptions, against: str | None, within: Sequence[object] | None
+) -> tuple[list[Curve], list[Notice]]:
+    curves: list[Curve] = []
+    notices: list[Notice] = []
+    refusals: list[InputError] = []
+    tables = _tables(source, options)
+    for table in tables:
+        try:
+            table = _completed(table)
+            variable = _variable(table, against)
+            for measured in _measured(table, variable):
+                usable = _usable(table, variable, measured, within)
+                notices += usable.notices
+                curves += _split(usable, variable, measured, len(tables) > 1, notices)
+        except InputError as error:
+            refusals.append(error)
+    if not curves:
+        raise refusals[0]
+    notices += [Notice("table_ignored", f"Not fitted: {error}") for error in refusals]
+    curves = _with_titled_temperatures(_named_apart(curves), notices)
+    return curves, list(dict.fromkeys(notices))
+
+
+def across_temperatures(curves: Sequence[Curve]) -> list[Curve]:
+    """Each sample's flow curves as one, if they are at several temperatures."""
+    samples: dict[tuple, list[Curve]] = defaultdict(list)
+    for curve in curves:
+        if curve.against == "shear_rate" and "temperature" in curve.conditions:
+            others = [item for item in curve.conditions.items() if item[0] != "temperature"]
+            samples[curve.sample, *others].append(curve)
+    joined = []
+    for (sample, *others), parts in samples.items():
+        parts.sort(key=lambda part: part.conditions["temperature"])
+        coldest, hottest = (part.conditions["temperature"] for part in (parts[0], parts[-1]))
+        if hottest - coldest > _DRIFT:
+            labels = [sample, *(_label(*item) for item in others)]
+            span = f"{_label('temperature', coldest)} to {_label('temperature', hottest)}"
+            x, y = (np.concatenate([getattr(part, axis) for part in parts]) for axis in "xy")
+            name = ", ".join(filter(None, [*labels, span]))
+            joined.append(
+                replace(parts[0], name=name, x=x, y=y, conditions=dict(others), parts=tuple(parts))
+            )
+    return joined
+
+
+def _tables(source: Source, options: ReadOptions) -> list[Table]:
+    try:
+        return read_tables(source, WANTED, options)
+    except InputError as error:
+        # An instrument's clock is no reason to refuse its flow curves.
+        timeless = {name: kind for name, kind in WANTED.items() if name != "time"}
+        try:
+            tables = read_tables(source, timeless, options)
+        except InputError:
+            raise error from None
+        if not any("shear_rate" in table.columns for table in tables):
+            raise
+        return tables
+
+
+def _completed(table: Table) -> Table:
+    """The table with the third of shear rate, stress and viscosity, if it has two."""
+    columns = table.columns
+    trio = {"shear_rate", "shear_stress", "viscosity"}
+    if len(trio - set(columns)) != 1 or table.kinds.get("viscosity") == "kinematic_viscosity":
+        return table
+    (name,) = trio - set(columns)
+    with np.errstate(all="ignore"):
+        if name == "shear_stress":
+            values, origin = columns["shear_rate"] * columns["viscosity"], "viscosity"
+        else:
+            (origin,) = trio - {name, "shear_stress"}
+            values = columns["shear_stress"] / columns[origin]
+    return replace(
+        table,
+        columns={**columns, name: np.where(np.isfinite(values), values, np.nan)},
+        kinds={**table.kinds, name: WANTED[name]},
+        headers={**table.headers, name: table.headers[origin]},
+    )
+
+
+def _variable(table: Table, asked: str | None) -> str:
+    """What the curves are against: the first variable that varies with the others held."""
+    present = [name for name in _VARIABLES if name in table.columns]
+    if asked:
+        if asked not in _VARIABLES:
+            raise InputError(
+                f"{quoted(asked)} is not a choice. {suggest(asked, _VARIABLES)}", "--against"
+            )
+        if asked == "concentration":
+            asked = next((name for name in present if name in CONCENTRATIONS), asked)
+        table.require(asked)
+        return asked
+    if "shear_stress" in table.columns or not present:
+        table.require("shear_rate")
+    if len(present) > 1 and set(PROPERTIES) & set(table.columns) and "shear_rate" not in present:
+        return present[-1]
+    for least in (3, 2) if len(present) > 1 else ():
+        for name in present:
+            steps = [_steps(table, name, rows) for rows in _groups(table, name)]
+            if steps and np.median(steps) >= least:
+                return name
+    return present[0]
+
+
+def _steps(table: Table, name: str, rows: Index) -> int:
+    """How many distinct values a variable takes, apart from an instrument's jitter."""
+    values = table.columns[name][rows]
+    values = values[values > 0] if name == "shear_rate" else values[~np.isnan(values)]
+    if not len(values) or (name == "shear_rate" and values.max() < 1.2 * values.min()):
+        return 1
+    if name == "time":
+        drifts = _drift(table, rows) > _DRIFT
+        rates = table.columns.get("shear_rate")
+        if drifts or (rates is not None and _steps(table, "shear_rate", rows) > 1):
+            return 1
+    return len(np.unique(values))
+
+
+def _drift(table: Table, rows: Index) -> float:
+    values = table.columns["temperature"][rows] if "temperature" in table.columns else np.zeros(0)
+    return float(np.ptp(values[values > 0])) if (values > 0).any() else 0.0
+
+
+def _measured(table: Table, against: str) -> list[str]:
+    if against == "shear_rate":
+        names = ["shear_stress"]
+    elif against == "temperature":
+        names = [name for name in PROPERTIES if name in table.columns] or ["viscosity"]
+    else:
+        names = ["relative_viscosity" if "relative_viscosity" in table.columns else "viscosity"]
+    kinematic = table.kinds.get("viscosity") == "kinematic_viscosity"
+    if (
+        kinematic
+        and against != "temperature"
+        and names[0] not in set(table.columns) - {"viscosity"}
+    ):
+        raise InputError(
+            f"{quoted(table.headers['viscosity'])} is kinematic, and these laws are for the dynamic"
+            " viscosity. Multiply it by the density.",
+            table.source,
+        )
+    return names
+
+
+def _usable(table: Table, against: str, measured: str, within: Sequence[object] | None) -> Table:
+    held = [name for name in ("temperature", *CONCENTRATIONS) if name in table.columns]
+    filled = [name for name in held if not np.isnan(table.columns[name]).all()]
+    table = table.complete(against, measured, *filled)
+    for name in dict.fromkeys((against, measured, *filled)):
+        values, header = table.columns[name], quoted(table.headers[name])
+        if name in CONCENTRATIONS:
+            table = table.keep((values >= 0) & (values <= 1), f"{header} is not from 0 to 100 %")
+        elif name == "time":
+            table = table.keep(values >= 0, f"{header} is negative")
+        else:
+            table = table.keep(values > 0, f"{header} is zero or negative")
+    if within:
+        low, high = (
+            default if end in (None, "") else read_quantity(end, WANTED[against], "--range").value
+            for end, default in zip(within, (-np.inf, np.inf), strict=True)
+        )
+        values = table.columns[against]
+        table = table.keep((values >= low) & (values <= high), "outside --range")
+    if not len(table):
+        raise InputError(f"no row is left to fit. {table.notices[-1].message}", table.source)
+    return table
+
+
+def _groups(table: Table, against: str) -> list[Index]:
+    """The rows of each curve, in the order of the file."""
+    groups = [np.arange(len(table))]
+    for name in ("sample", *CONCENTRATIONS, "temperature"):
+        if name in table.columns and name != against:
+            groups = [part for rows in groups for part in _parted(table, name, against, rows)]
+    return sorted(groups, key=lambda rows: rows[0])
+
+
+def _parted(table: Table, name: str, against: str, rows: Index) -> list[Index]:
+    values = table.columns[name][rows]
+    if name == "sample":
+        # A name that is written once heads the rows below it.
+        values = values[np.maximum.accumulate(np.where(values != "", np.arange(len(rows)), 0))]
+    levels, labels = np.unique(values, return_inverse=True)
+    if name == "temperature" and not _are_set_points(labels, table.columns[against][rows]):
+        labels = np.cumsum(np.diff(levels, prepend=levels[0]) > _JITTER)[labels]
+    order = np.argsort(labels, kind="stable")
+    return np.split(rows[order], np.flatnonzero(np.diff(labels[order])) + 1)
+
+
+def _are_set_points(labels: Index, x: Vector) -> bool:
+    """Whether each temperature has a sweep of its own, or is only a thermometer's reading."""
+    counts = np.bincount(labels)
+    least, most = np.full(len(counts), np.inf), np.full(len(counts), -np.inf)
+    np.fmin.at(least, labels, x)
+    np.fmax.at(most, labels, x)
+    in_turn = np.count_nonzero(np.diff(labels)) < len(counts)
+    repeated = len(np.unique(x)) <= len(x) / len(counts)
+    return bool(counts.min() >= 3 and least.max() < most.min() and (in_turn or repeated))
+
+
+def _split(
+    table: Table, against: str, measured: str, titled: bool, notices: list[Notice]
+) -> Iterator[Curve]:
+    columns, groups = table.columns, _groups(table, against)
+    held = [
+        name for name in ("temperature", *CONCENTRATIONS) if name in columns and name != against
+    ]
+    held = [name for name in held if not np.isnan(columns[name]).any()]
+    states = [{name: float(np.median(columns[name][rows])) for name in held} for rows in groups]
+    if "sample" in columns:
+        names = columns["sample"]
+        names = names[np.maximum.accumulate(np.where(names != "", np.arange(len(names)), 0))]
+        samples = [str(names[rows[0]]) for rows in groups]
+    else:
+        samples = [""] * len(groups)
+    counts = Counter(samples)
+    for rows, sample, conditions in zip(groups, samples, states, strict=True):
+        title = table.title if titled or not sample else ""
+        alone = counts[sample] == 1 and (title or sample)
+        labels = [] if alone else [_label(*item) for item in conditions.items()]
+        if measured in PROPERTIES:
+            labels.append(measured)
+        name = ", ".join(filter(None, [title, sample, *labels])) or measured.replace("_", " ")
+        if against != "temperature" and (drift := _drift(table, rows)) > _DRIFT:
+            message = (
+                f"The temperature moves by {show(drift, 'temperature_difference')} within "
+                f"{quoted(name)}, which is fitted as if it were steady."
+            )
+            notices.append(Notice("temperature_drift", message))
+        x, y = columns[against][rows], columns[measured][rows]
+        order = np.lexsort((y, x))
+        owner = _without_temperature(sample or title)
+        yield Curve(
+            name, owner, against, measured, table.kinds[measured], x[order], y[order], conditions
+        )
+
+
+def _label(name: str, value: float) -> str:
+    # Names are the same in every system of units, since they are typed back and stored.
+    if name == "temperature":
+        return f"{round(value - 273.15, 2):g} °C"
+    return f"{100 * value:.6g} % {name.partition('_')[0]}".removesuffix(" concentration")
+
+
+def _without_temperature(name: str) -> str:
+    return _TITLED.sub("", name).strip(" ,-_@()")
+
+
+def _named_apart(curves: list[Curve]) -> list[Curve]:
+    seen: Counter[str] = Counter()
+    distinct = []
+    for curve in curves:
+        seen[curve.name] += 1
+        count = seen[curve.name]
+        distinct.append(replace(curve, name=f"{curve.name} ({count})") if count > 1 else curve)
+    return distinct
+
+
+def _with_titled_temperatures(curves: list[Curve], notices: list[Notice]) -> list[Curve]:
+    """Flow curves with no column of temperature may have it in their names, as `Crude 40 °C`."""
+    found = {
+        curve: match
+        for curve in curves
+        if curve.against == "shear_rate" and "temperature" not in curve.conditions
+        if (match := _TITLED.search(curve.name))
+    }
+    # With no degree sign, `12C` may be a well's name, unless there is a series of them.
+    if len(found) < (2 if all(match[2] for match in found.values()) else 3):
+        return curves
+    typed = {curve: f"{match[1].replace(',', '.')} °{match[3]}" for curve, match in found.items()}
+    first = next(iter(typed))
+    message = (
+        f"The temperatures of {len(typed)} curves are read from their names: {typed[first]} from "
+        f"{quoted(first.name)}, and so on. A column of temperature overrides this."
+    )
+    notices.append(Notice("temperature_from_name", message))
+    kelvins = {curve: read_quantity(text, "temperature").value for curve, text in typed.items()}
+    return [
+        (
+            replace(curve, conditions={"temperature": kelvins[curve], **curve.conditions})
+            if curve in kelvins
+            else curve
+        )
+        for curve in curves
+    ]

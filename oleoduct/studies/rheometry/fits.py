@@ -1,0 +1,166 @@
+"""One law fitted to one curve, and its place in a case."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from oleoduct.case.case import Case
+from oleoduct.case.editing import find
+from oleoduct.case.kinds import KINDS
+from oleoduct.errors import Notice
+from oleoduct.model.catalogue import CATALOGUE
+from oleoduct.model.constants import ICE_POINT
+from oleoduct.solvers.inference import Verdict, quantile
+from oleoduct.solvers.stage import Vector
+from oleoduct.studies.estimates import Estimate, doubts
+from oleoduct.studies.rheometry.curves import Curve
+from oleoduct.studies.rheometry.forms import ANCHORS, BASE, DILUENT, RHEOLOGY, Form
+from oleoduct.studies.rheometry.lowered import lowered
+
+_DENSITIES = {"dispersion": "solids_density", "dilution": "diluent_density"}
+
+
+@dataclass(frozen=True)
+class Trust:
+    """`covariance` is of the values in SI, and `serial` the correlation of adjacent residuals."""
+
+    covariance: Vector
+    correlation: Vector
+    verdicts: list[int]
+    freedom: float
+    serial: float
+
+
+@dataclass(frozen=True, eq=False)
+class CurveFit:
+    """`residuals` are ln(measured/fitted). `aicc` is infinite if there are too few points for
+    it."""
+
+    curve: Curve
+    form: Form
+    inputs: Mapping[str, Vector | float]
+    parameters: dict[str, Estimate]
+    residuals: Vector
+    aicc: float
+    cross_validated_rms: float
+    trust: Trust
+
+    @property
+    def model(self) -> str:
+        return self.form.model
+
+    @property
+    def path(self) -> str:
+        """Where `table` goes in a case."""
+        return self.form.path
+
+    @property
+    def rms_log_residual(self) -> float:
+        return float(np.sqrt(np.mean(self.residuals**2)))
+
+    @property
+    def doubts(self) -> list[Notice]:
+        if not any(self.trust.verdicts):
+            return []
+        return doubts(list(self.parameters), self.trust.verdicts, self.trust.correlation)
+
+    @property
+    def table(self) -> Any:
+        """The law as a case file has it, for `case.with_values({fit.path: fit.table})`."""
+        law, follows = self.form.law, self.form.follows
+        typed = {
+            name: _typed(self._value(name), param.kind)
+            for name, param in self.form.parameters.items()
+            if name != BASE
+        }
+        if law is None:
+            return typed.popitem()[1]
+        if law.family == "temperature":
+            return {"law": law.name, **typed, **self._anchors()}
+        table: dict[str, Any] = {} if law.family == "solids" else {"model": law.name}
+        for name, value in typed.items():
+            owner, _, key = name.rpartition(".")
+            if follows and owner:
+                table.setdefault(owner, {"law": follows.name, **self._anchors()})[key] = value
+            else:
+                table["viscosity" if name == DILUENT else name] = value
+        if (density := _DENSITIES.get(law.family, "")) in self.inputs:
+            table["density"] = _typed(self._value(density), "density")
+        if law.family == "emulsion":
+            # The data show only that it has not inverted yet.
+            table["inversion"] = _typed(min(float(self.curve.x[-1]) + 0.02, 1), "fraction")
+        return table
+
+    def applied_to(self, case: Case) -> Case:
+        """The case with this law in place of its own. A mixture keeps its other keys."""
+        law, table = self.form.law, self.table
+        if self.curve.measured == "viscosity" and self.curve.against == "temperature":
+            return case.with_values({RHEOLOGY: {"model": "newtonian", "viscosity": table}})
+        held = find(case.to_dict(), self.path)
+        if law and not self.path.startswith(RHEOLOGY) and isinstance(held, dict):
+            stale = {key for other in CATALOGUE[law.family].values() for key in other.params}
+            kept = {key: value for key, value in held.items() if key not in {*stale, "friction"}}
+            table = kept | table | {key: kept[key] for key in ("inversion",) if key in kept}
+        return case.with_values({self.path: table})
+
+    def predict(self, x: Vector, temperature: float | None = None) -> tuple[Vector, Vector, Vector]:
+        """The fitted curve, and its 95 % band, which is NaN if it would be false. A fit across
+        temperatures needs the `temperature`."""
+        model, x = lowered(self.form), np.asarray(x, float)
+        numbers = [
+            temperature if name == "temperature" else self._value(name) for name in model.names
+        ]
+        near = np.full(len(x), np.log(self.curve.y).mean())
+        logarithm, gradient = model(x, np.tile(np.array(numbers, float), (len(x), 1)), near)
+        gradient = gradient[:, [model.names.index(name) for name in self.parameters]]
+        variance = np.einsum("ni,ij,nj->n", gradient, self.trust.covariance, gradient)
+        half = quantile(self.trust.freedom) * np.sqrt(np.maximum(variance, 0))
+        if set(self.trust.verdicts) - {Verdict.SOUND, Verdict.SKEWED, Verdict.AT_BOUND}:
+            half = np.full(len(x), np.nan)
+        return np.exp(logarithm), np.exp(logarithm - half), np.exp(logarithm + half)
+
+    def to_dict(self) -> dict[str, Any]:
+        curve, follows = self.curve, self.form.follows
+        joined = {"law": follows.name, "curves": [p.name for p in curve.parts]} if follows else {}
+        return {
+            "curve": curve.name,
+            "model": self.model,
+            **joined,
+            "measured": curve.measured,
+            "against": curve.against,
+            "conditions": curve.conditions,
+            "range": [float(curve.x.min()), float(curve.x.max())],
+            "points": len(curve.x),
+            "parameters": {name: own.to_dict() for name, own in self.parameters.items()},
+            "held": {
+                name: self._value(name)
+                for name in lowered(self.form).names
+                if name not in self.parameters and name != "temperature"
+            },
+            "correlation": self.trust.correlation,
+            "rms_log_residual": self.rms_log_residual,
+            "cross_validated_rms": self.cross_validated_rms,
+            "aicc": self.aicc,
+            "doubts": [notice.message for notice in self.doubts],
+            "path": self.path,
+            "table": self.table,
+        }
+
+    def _value(self, name: str) -> float:
+        return self.parameters[name].value if name in self.parameters else float(self.inputs[name])
+
+    def _anchors(self) -> dict[str, str]:
+        return {
+            name: f"{self._value(name) - ICE_POINT:.6g} degC"
+            for name in lowered(self.form).names
+            if name in ANCHORS
+        }
+
+
+def _typed(value: float, kind: str) -> str | float:
+    """With its unit, since a bare number has to be plausible too."""
+    return f"{value:.6g} {unit}" if (unit := KINDS[kind].si) else float(f"{value:.6g}")

@@ -1,0 +1,186 @@
+"""Fit one form to many curves at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from sympy import Symbol
+
+from oleoduct.model.catalogue import call
+from oleoduct.solvers.inference import assess, serial_correlation
+from oleoduct.solvers.least_squares import Index, Minima, Problems, best_of, minimise, sums
+from oleoduct.solvers.stage import Vector
+from oleoduct.studies.estimates import estimates, in_words, is_logarithmic, limits
+from oleoduct.studies.rheometry.curves import Curve
+from oleoduct.studies.rheometry.fits import CurveFit, Trust
+from oleoduct.studies.rheometry.forms import Form, X, fractions
+from oleoduct.studies.rheometry.guesses import Guesses, scale_of
+from oleoduct.studies.rheometry.lowered import lowered
+
+NOISE = 1e-8
+"""A closer fit than this is exact, and no better than another that is."""
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A curve, with all that is known of it."""
+
+    curve: Curve
+    inputs: Mapping[str, Vector | float]
+    guesses: Guesses
+
+
+def obstacle(form: Form, subject: Subject) -> str:
+    """Why the form cannot be fitted to the curve, if it cannot."""
+    inputs, count = subject.inputs, subject.curve.distinct
+    if lacking := [n for n in lowered(form).names if n not in form.parameters and n not in inputs]:
+        return f"it needs --given for {in_words(lacking)}"
+    free = sum(name not in inputs for name in form.parameters)
+    if count < (free if free <= 2 else free + 1):
+        return "there are too few points"
+    if "origin" in lowered(form).names and np.min(inputs["temperature"]) <= inputs["origin"]:
+        return "the temperatures reach its origin"
+    return ""
+
+
+class Regression:
+    def __init__(self, form: Form, subjects: Sequence[Subject], linear: bool) -> None:
+        self.form, self.subjects, self.linear = form, subjects, linear
+        self.model = lowered(form)
+        self.free = [name for name in form.parameters if name not in subjects[0].inputs]
+        self.columns = [self.model.names.index(name) for name in self.free]
+        curves = [subject.curve for subject in subjects]
+        self.sizes = np.array([len(curve.x) for curve in curves])
+        self.offsets = np.cumsum(self.sizes) - self.sizes
+        self.x = np.concatenate([curve.x for curve in curves])
+        self.y = np.log(np.concatenate([curve.y for curve in curves]))
+        self.typical = np.repeat([curve.y.mean() for curve in curves], self.sizes)
+        self.numbers = np.zeros((len(self.x), len(self.model.names)))
+        for subject, start, size in zip(subjects, self.offsets, self.sizes, strict=True):
+            for column, name in enumerate(self.model.names):
+                self.numbers[start : start + size, column] = subject.inputs.get(name, 0.0)
+
+    def run(self, profile: bool) -> list[CurveFit | str]:
+        """For each curve its fit, or why it has none."""
+        params = [self.form.parameters[name] for name in self.free]
+        starts = [subject.guesses.starts(self.form, self.free) for subject in self.subjects]
+        shape = len(starts), len(params)
+        low, high = np.array([limits(param) for param in params]).reshape(-1, 2).T
+        problems = Problems(
+            self._residuals,
+            self.sizes,
+            np.array([is_logarithmic(param) for param in params], bool),
+            np.array([list(map(scale_of, params, rows[0])) for rows in starts]).reshape(shape),
+            np.broadcast_to(low, shape),
+            np.broadcast_to(high, shape),
+            NOISE,
+        )
+        which = np.repeat(np.arange(len(starts)), [len(rows) for rows in starts])
+        positions = problems.positions(np.concatenate(starts), which)
+        best = best_of(minimise(problems, positions, which, precision=1e-4))
+        values = problems.values(best.positions, best.which)
+        faults = self._faults(values, best)
+        sound = best[np.flatnonzero([not fault for fault in faults])]
+        fits = iter(self._fits(problems, sound, profile) if len(sound.which) else ())
+        return [fault or next(fits) for fault in faults]
+
+    def _rows(self, which: Index) -> Index:
+        sizes = self.sizes[which]
+        return np.arange(sizes.sum()) + np.repeat(
+            self.offsets[which] - sizes.cumsum() + sizes, sizes
+        )
+
+    def _predicted(self, values: Vector, which: Index) -> tuple[Index, Vector, Vector]:
+        rows = self._rows(which)
+        numbers = self.numbers[rows]
+        numbers[:, self.columns] = np.repeat(values, self.sizes[which], 0)
+        logarithm, gradient = self.model(self.x[rows], numbers, self.y[rows])
+        return rows, logarithm, gradient[:, self.columns]
+
+    def _residuals(self, values: Vector, which: Index) -> tuple[Vector, Vector]:
+        rows, logarithm, gradient = self._predicted(values, which)
+        if not self.linear:
+            return logarithm - self.y[rows], gradient
+        predicted, measured = np.exp([logarithm, self.y[rows]]) / self.typical[rows]
+        return predicted - measured, gradient * predicted[:, None]
+
+    def _faults(self, values: Vector, best: Minima) -> list[str]:
+        faults = np.where(
+            best.converged, "", "the search for its parameters does not settle"
+        ).tolist()
+        law, against = self.form.law, self.subjects[0].curve.against
+        if against == "shear_rate":
+            reach = np.geomspace(1e-4, 1e4, 49)
+            middles = self.offsets + self.sizes // 2
+            numbers = self.numbers[middles]
+            numbers[:, self.columns] = values
+            centres = np.exp(self.y[middles]) if self.form.inverted else self.x[middles]
+            found = self.model.explicit(
+                np.outer(centres, reach).ravel(), numbers.repeat(len(reach), 0)
+            )
+            rising = (np.isfinite(found[:, 0]) & (found[:, 1] >= 0)).reshape(len(values), -1).all(1)
+            for index in np.flatnonzero(~rising):
+                faults[index] = faults[index] or "its stress would not rise with the shear rate"
+        elif law and "packing" in law.traits:
+            for index, subject in enumerate(self.subjects):
+                known = {**subject.inputs, **dict(zip(self.free, values[index], strict=True))}
+                fraction = fractions(subject.curve.against, law.family)["dispersed_fraction"]
+                most = fraction.subs(
+                    {X: subject.curve.x[-1]} | {Symbol(k): v for k, v in known.items()}
+                )
+                if most >= 0.9999 * call(law.traits["packing"], known):
+                    faults[index] = "the data pass its packing limit"
+        return faults
+
+    def _fits(self, problems: Problems, best: Minima, profile: bool) -> list[CurveFit]:
+        sizes, count = self.sizes[best.which], len(self.free)
+        values = problems.values(best.positions, best.which)
+        rows, logarithm, _ = self._predicted(values, best.which)
+        residuals, jacobian = problems.linearised(best.positions, best.which)
+        # A relative viscosity of 1 at the start is a definition, and no evidence of small scatter.
+        telling = (self.x[rows] != 0) | (self.y[rows] != 0) | jacobian.any(1)
+        points = np.maximum(sums(telling.astype(float), sizes), 1)
+        freedom = points - count
+        variance = np.maximum(best.cost / np.maximum(freedom, 1), NOISE**2)
+        spread = assess(problems, best, variance, freedom[:, None])
+        kinds = [self.form.parameters[name].kind for name in self.free]
+        found = estimates(problems, best, spread, kinds, profile)
+        unit = np.repeat(spread.covariance / variance[:, None, None], sizes, 0)
+        spare = 1 - np.einsum("ni,nij,nj->n", jacobian, unit, jacobian)
+        misfit = self.y[rows] - logarithm
+        left_out = np.divide(misfit, spare, out=np.full(len(rows), np.nan), where=spare > 1e-6)
+        crossed = np.sqrt(sums(left_out**2, sizes) / sizes)
+        slopes = problems.slopes(values, best.which)
+        fits = []
+        for row, own in enumerate(np.split(misfit, sizes.cumsum()[:-1])):
+            subject = self.subjects[best.which[row]]
+            trust = Trust(
+                spread.covariance[row] * np.outer(slopes[row], slopes[row]),
+                spread.correlation[row],
+                spread.verdicts[row].tolist(),
+                float(freedom[row]),
+                serial_correlation(own),
+            )
+            fits.append(
+                CurveFit(
+                    subject.curve,
+                    self.form,
+                    subject.inputs,
+                    dict(zip(self.free, found[row], strict=True)),
+                    own,
+                    _aicc(float(best.cost[row]), float(points[row]), count),
+                    float(crossed[row]),
+                    trust,
+                )
+            )
+        return fits
+
+
+def _aicc(cost: float, points: float, count: int) -> float:
+    if points - count < 2:
+        return math.inf
+    misfit = points * math.log(max(cost / points, NOISE**2))
+    return misfit + 2 * count * points / (points - count - 1)

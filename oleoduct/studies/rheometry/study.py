@@ -1,0 +1,294 @@
+"""Fit every law that suits each curve, and rank them."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from oleoduct.case.case import Case
+from oleoduct.case.reader import Number, check_bounds
+from oleoduct.case.tables import ReadOptions, Source
+from oleoduct.case.tables.table import listed
+from oleoduct.case.units import read_quantity
+from oleoduct.errors import InputError, NoSolutionError, Notice, quoted, suggest
+from oleoduct.model.catalogue import CATALOGUE, Param
+from oleoduct.studies.outcome import Outcome, Progress
+from oleoduct.studies.rheometry.curves import PROPERTIES, Curve, across_temperatures, read_curves
+from oleoduct.studies.rheometry.fits import CurveFit
+from oleoduct.studies.rheometry.forms import (
+    BASE,
+    FACTS,
+    RHEOLOGY,
+    TEMPERATURE_LAWS,
+    Form,
+    forms_for,
+    inputs_of,
+)
+from oleoduct.studies.rheometry.guesses import Guesses
+from oleoduct.studies.rheometry.regression import Regression, Subject, obstacle
+
+if TYPE_CHECKING:
+    from oleoduct.report.page import Page
+
+POOR_FIT = 0.1
+_FEWEST_TO_RANK = 4
+_POINTS_AT_ONCE = 20_000
+
+
+def fit_rheology(
+    data: Source,
+    model: str | Sequence[str] | None = None,
+    *,
+    curve: str | None = None,
+    against: str | None = None,
+    within: Sequence[object] | None = None,
+    temperature_law: str = "andrade",
+    given: Mapping[str, object] | None = None,
+    linear: bool = False,
+    profile: bool = False,
+    options: ReadOptions | None = None,
+    progress: Progress | None = None,
+) -> Rheometry:
+    """Fit laws to flow curves, or to viscosity against temperature, concentration or time.
+
+    `data` is a path, an `Upload` or a DataFrame. `model` and `curve` narrow what is fitted, and
+    `within` is the least and greatest shear rate (or other variable) to use. `given` holds
+    parameters fixed, and supplies densities. Least squares are in logarithms unless `linear`.
+    """
+    if temperature_law not in TEMPERATURE_LAWS:
+        hint = suggest(temperature_law, TEMPERATURE_LAWS)
+        raise InputError(f"{quoted(temperature_law)} is not a choice. {hint}", "--law")
+    curves, notices = read_curves(data, options or ReadOptions(), against, within)
+    curves = _chosen_curves([*curves, *across_temperatures(curves)], curve)
+    forms = _chosen_forms({each: forms_for(each, temperature_law) for each in curves}, model)
+    known = _read_given(given or {}, [form for own in forms.values() for form in own])
+    batches: dict[Form, list[Subject]] = defaultdict(list)
+    skipped: list[tuple[Curve, str, str]] = []
+    for each, own in forms.items():
+        inputs = inputs_of(each, known)
+        subject = Subject(each, inputs, Guesses(each, inputs))
+        for form in own:
+            if reason := obstacle(form, subject):
+                skipped.append((each, form.model, reason))
+            else:
+                batches[form].append(subject)
+    if not batches:
+        each, name, reason = skipped[0]
+        raise InputError(f"{name} cannot be fitted to {quoted(each.name)}: {reason}.", "data")
+    fits: dict[Curve, list[CurveFit]] = {each: [] for each in forms}
+    work = [(form, part) for form, subjects in batches.items() for part in _portions(subjects)]
+    for done, (form, subjects) in enumerate(work, 1):
+        for subject, found in zip(
+            subjects, Regression(form, subjects, linear).run(profile), strict=True
+        ):
+            if isinstance(found, str):
+                skipped.append((subject.curve, form.model, found))
+            else:
+                fits[subject.curve].append(found)
+        if progress:
+            progress(done, len(work))
+    rankings = {each.name: _ranked(own) for each, own in fits.items() if own}
+    if not rankings:
+        each, name, reason = skipped[-1]
+        raise NoSolutionError(f"{name} does not fit {quoted(each.name)}: {reason}.")
+    return Rheometry(rankings, skipped, notices, linear)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rheometry(Outcome):
+    """`rankings` has each curve's fits, best first, by the curve's name. A sample's flow curves at
+    several temperatures are also there as one. `skipped` has a curve, a model and the reason."""
+
+    rankings: dict[str, list[CurveFit]]
+    skipped: list[tuple[Curve, str, str]]
+    notices: list[Notice]
+    linear: bool
+
+    @property
+    def fits(self) -> list[CurveFit]:
+        return [fit for own in self.rankings.values() for fit in own if not fit.curve.parts]
+
+    @property
+    def temperature_fits(self) -> list[CurveFit]:
+        return [fit for own in self.rankings.values() for fit in own if fit.curve.parts]
+
+    @property
+    def best(self) -> CurveFit:
+        """The best fit across the most temperatures if there is one, or else of the first curve."""
+        return max((own[0] for own in self.rankings.values()), key=lambda fit: len(fit.curve.parts))
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The `best` law by the path of its table, for `case.with_values`. Laws of temperature for
+        the parameters of one flow curve are put together."""
+        best = self.best
+        if best.curve.against != "temperature":
+            return {best.path: best.table}
+        tables = {
+            own[0].curve.measured: own[0].table
+            for own in self.rankings.values()
+            if (own[0].curve.sample, own[0].curve.conditions)
+            == (best.curve.sample, best.curve.conditions)
+            and (own[0] is best or own[0].curve.measured in PROPERTIES)
+        }
+        for law in CATALOGUE["rheology"].values():
+            if set(law.params) == set(tables):
+                return {RHEOLOGY: {"model": law.name, **tables}}
+        return {f"{RHEOLOGY}.{key}": table for key, table in tables.items()}
+
+    def applied_to(self, case: Case) -> Case:
+        """The case with the `best` law in place of its own."""
+        if self.best.path.startswith(RHEOLOGY):
+            return case.with_values(self.settings)
+        return self.best.applied_to(case)
+
+    @property
+    def block(self) -> str:
+        """`settings` as TOML, to paste into a case."""
+        from oleoduct.report.rheometry import toml_block
+
+        return toml_block(self)
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        about: dict[Notice, list[str]] = defaultdict(list)
+        for name, own in self.rankings.items():
+            for notice in _remarks(own):
+                about[Notice(notice.code, f"{own[0].model}: {notice.message}")].append(name)
+        for curve, _, reason in self.skipped:
+            if curve.name not in self.rankings and curve.name not in (
+                names := about[Notice("curve_not_fitted", f"not fitted, as {reason}.")]
+            ):
+                names.append(curve.name)
+        return [
+            *self.notices,
+            *(
+                Notice(notice.code, f"{_some(names)}, {notice.message}")
+                for notice, names in about.items()
+            ),
+        ]
+
+    def data(self) -> dict[str, Any]:
+        return {
+            "fits": [fit.to_dict() for fit in self.fits],
+            "temperature_fits": [fit.to_dict() for fit in self.temperature_fits],
+            "skipped": [
+                {"curve": curve.name, "model": model, "reason": reason}
+                for curve, model, reason in self.skipped
+            ],
+            "block": self.block,
+        }
+
+    def page(self) -> Page:
+        from oleoduct.report.rheometry import rheometry_page
+
+        return rheometry_page(self)
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+    return listed(map(quoted, names[:3])) + more
+
+
+def _remarks(ranking: Sequence[CurveFit]) -> Iterator[Notice]:
+    best = ranking[0]
+    yield from best.doubts
+    if best.rms_log_residual > POOR_FIT:
+        message = (
+            f"The fit misses by more than {100 * POOR_FIT:g} %. Look at the residuals: --range"
+            " leaves out readings below the instrument's least torque."
+        )
+        yield Notice(
+            "poor_fit",
+            message if best.curve.against == "shear_rate" else message.partition(" Look")[0],
+        )
+    elif (
+        best.trust.serial > max(0.5, 3 / math.sqrt(len(best.residuals)))
+        and best.rms_log_residual > 3e-3
+    ):
+        message = (
+            "The residuals follow a pattern, so the law is not exact and its intervals are too"
+            " narrow."
+        )
+        yield Notice("systematic_misfit", message)
+    if best.curve.distinct < _FEWEST_TO_RANK and len(ranking) > 1:
+        yield Notice(
+            "too_few_to_rank", "With so few points, the laws are ranked by residual alone."
+        )
+    law = best.form.law
+    if law and law.family in ("emulsion", "dispersion") and BASE in best.parameters:
+        at_none = best.residuals[best.curve.x == 0]
+        if len(at_none) and abs(at_none.mean()) > POOR_FIT:
+            message = f"{BASE} is far from the viscosity measured with nothing added."
+            yield Notice("poor_fit", message)
+
+
+def _ranked(fits: list[CurveFit]) -> list[CurveFit]:
+    if fits[0].curve.distinct < _FEWEST_TO_RANK:
+        return sorted(fits, key=lambda fit: round(fit.rms_log_residual, 6))
+    return sorted(fits, key=lambda fit: (round(fit.aicc, 6), round(fit.rms_log_residual, 6)))
+
+
+def _portions(subjects: list[Subject]) -> Iterator[list[Subject]]:
+    """So that memory stays small, and progress is told."""
+    count = max(1, _POINTS_AT_ONCE * len(subjects) // sum(len(each.curve.x) for each in subjects))
+    return (subjects[start : start + count] for start in range(0, len(subjects), count))
+
+
+def _chosen_curves(curves: list[Curve], name: str | None) -> list[Curve]:
+    if name is None:
+        return curves
+
+    def plain(text: str) -> str:
+        return text.casefold().replace("°", "").replace("deg", "").replace(" ", "")
+
+    chosen = [curve for curve in curves if plain(curve.name) == plain(name)]
+    chosen = [part for curve in chosen for part in (*curve.parts, curve)]
+    chosen = chosen or [curve for curve in curves if plain(curve.sample) == plain(name)]
+    if not chosen:
+        names = listed(quoted(curve.name) for curve in curves)
+        raise InputError(f"no curve is called {quoted(name)}. Choose from: {names}.", "--curve")
+    return chosen
+
+
+def _chosen_forms(
+    forms: dict[Curve, list[Form]], model: str | Sequence[str] | None
+) -> dict[Curve, list[Form]]:
+    typed = [model] if isinstance(model, str) else model or ()
+    names = [name.strip().lower().replace("-", "_").replace(" ", "_") for name in typed]
+    known = dict.fromkeys(form.model for own in forms.values() for form in own)
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"{quoted(name)} is not a law for these data. {suggest(name, known)}", "--model"
+            )
+    return {
+        curve: [form for form in own if not names or form.model in names]
+        for curve, own in forms.items()
+    }
+
+
+def _read_given(given: Mapping[str, object], forms: Sequence[Form]) -> dict[str, float]:
+    params = {name: param for form in set(forms) for name, param in form.parameters.items()}
+    params = dict(sorted(params.items())) | FACTS | {"at": Param("temperature", "")}
+    params.setdefault(BASE, Param("viscosity", ""))
+    values = {}
+    for name, typed in given.items():
+        if name not in params:
+            raise InputError(f"{quoted(name)} is not used here. {suggest(name, params)}", "--given")
+        rivals = {form.parameters[name].kind for form in set(forms) if name in form.parameters}
+        place = f"--given {name}"
+        if len(rivals) > 1:
+            raise InputError(
+                "means different things in different laws. Choose one with --model.", place
+            )
+        quantity = read_quantity(typed, params[name].kind, place)
+        if quantity.unit.kind != params[name].kind:
+            raise InputError("is kinematic. Give the dynamic viscosity.", place)
+        check_bounds(quantity.value, Number(params[name], quantity.unit), place)
+        values[name] = quantity.value
+    return values
