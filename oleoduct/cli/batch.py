@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -144,7 +146,12 @@ def _cluster(address: str | None) -> Iterator[Any]:
         return
     from oleoduct.studies.workers import dask_client
 
-    with dask_client(address) as client:
-        if not client.nthreads():
-            print("The cluster has no workers yet. Waiting for one.", file=sys.stderr)
-        yield client
+    # Dask logs a traceback when it loses a connection, which the error already reports.
+    logging.disable(logging.NOTSET if os.environ.get("OLEODUCT_DEBUG") else logging.ERROR)
+    try:
+        with dask_client(address) as client:
+            if not client.nthreads():
+                print("The cluster has no workers yet. Waiting for one.", file=sys.stderr)
+            yield client
+    finally:
+        logging.disable(logging.NOTSET)

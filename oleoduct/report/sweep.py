@@ -81,18 +81,21 @@ def _cell(column: Column, value: Any) -> str:
 
 
 def _input_headers(sweep: Sweep) -> list[str]:
-    """Broken at the dots, or a few paths would fill the width."""
+    """Broken at the dots if the paths would fill a terminal's width."""
+    columns = sweep.plan.columns[:4]
+    dot = ".\n" if sum(len(column.path) for column in columns) > 48 else "."
     return [
-        heading(column.path, column.kind or "number", sweep.case.currency)
-        .replace(".", ".\n")
-        .replace(" [", "\n[")
-        for column in sweep.plan.columns[:4]
+        heading(c.path.replace(".", dot), c.kind or "number", sweep.case.currency).replace(
+            " [", "\n["
+        )
+        for c in columns
     ]
 
 
 def _rows(sweep: Sweep, outputs: list[str]) -> Grid | None:
     count = len(sweep) if len(sweep) <= MAX_LISTED else 10
-    taken, case, inputs = sweep.take(np.arange(count)), sweep.case, sweep.plan.columns[:4]
+    listed = sweep_figures.spread(len(sweep), count)
+    taken, case, inputs = sweep.take(listed), sweep.case, sweep.plan.columns[:4]
     kinds = {name: describe_output(case, name) for name in outputs if name in taken}
     remarks = [
         warnings.replace(" ", ", ") if status == "ok" else f"failed: {status}"
@@ -100,7 +103,7 @@ def _rows(sweep: Sweep, outputs: list[str]) -> Grid | None:
     ]
     rows = [
         (
-            str(row + 1),
+            f"{listed[row] + 1:,}",
             *(_cell(column, taken[column.path][row]) for column in inputs),
             *(show_number(to_display(taken[name][row], kind)) for name, (_, kind) in kinds.items()),
             *([remarks[row]] if any(remarks) else []),
@@ -108,7 +111,7 @@ def _rows(sweep: Sweep, outputs: list[str]) -> Grid | None:
         for row in range(count)
     ]
     titles = [heading(*about, case.currency).replace(" ", "\n") for about in kinds.values()]
-    more = f"The first {count} of {len(sweep):,}. " if count < len(sweep) else ""
+    more = f"{count} of the {len(sweep):,}, evenly spread. " if count < len(sweep) else ""
     return Grid(
         "Cases",
         rows,

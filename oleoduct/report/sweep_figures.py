@@ -50,7 +50,7 @@ def pictures(sweep: Sweep, outputs: Sequence[str]) -> list[Picture]:
     return [*found, Picture("sweep_profiles", caption, partial(_profiles, sweep))]
 
 
-def _spread(count: int, most: int) -> np.ndarray:
+def spread(count: int, most: int) -> np.ndarray:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
@@ -103,18 +103,18 @@ def _value(sweep: Sweep, index: int, place: int) -> str:
 
 def _ordered(column: Column, most: int) -> np.ndarray:
     order = np.argsort(column.values) if column.kind else np.arange(len(column.values))
-    return order[_spread(len(order), most)]
+    return order[spread(len(order), most)]
 
 
 def _scale_if_geometric(axis: Any, values: np.ndarray, which: str) -> None:
     if values[0] > 0 and np.median(values) < 0.3 * values[-1]:
-        log_if_wide(axis, values, which)
+        log_if_wide(axis, values, which, ratio=8)
 
 
 def _curves(sweep: Sweep, outputs: Sequence[str], shown: Sequence[int]) -> Figure:
     along, currency = _column(sweep, shown[0]), sweep.case.currency
     places = {shown[0]: _ordered(along, MAX_POINTS)}
-    places |= {index: _spread(sweep.shape[index], len(COLOURS)) for index in shown[1:]}
+    places |= {index: spread(sweep.shape[index], len(COLOURS)) for index in shown[1:]}
     taken, count = _slice(sweep, places), len(places[shown[0]])
     x = to_display(along.values[places[shown[0]]], along.kind) if along.kind else np.arange(count)
     joined = bool(along.kind) and along in sweep.plan.columns
@@ -135,7 +135,7 @@ def _curves(sweep: Sweep, outputs: Sequence[str], shown: Sequence[int]) -> Figur
         elif along.kind:
             axis.locator_params(axis="x", integer=True)
         else:
-            ticks = _spread(count, 12)
+            ticks = spread(count, 12)
             names = [literal(_value(sweep, shown[0], place)) for place in places[shown[0]][ticks]]
             axis.set_xticks(ticks, names, rotation=30, ha="right")
     shared_legend(figure, len(COLOURS) if max(map(len, labels)) < 12 else 4)
@@ -186,9 +186,9 @@ def _levels(values: np.ndarray) -> np.ndarray:
 
 
 def _profiles(sweep: Sweep) -> Figure:
-    some = _spread(len(sweep), MAX_POINTS)
+    some = spread(len(sweep), MAX_POINTS)
     solved = some[sweep.take(some)["status"] == "ok"]
-    rows = solved[_spread(len(solved), len(COLOURS))].tolist()
+    rows = solved[spread(len(solved), len(COLOURS))].tolist()
     varying = [index for index, count in enumerate(sweep.shape) if count > 1] or [0]
     figure, axes = panels(2, 2, height=4)
     for row in rows or [sweep.tally.least["pressure_drop"][1]]:

@@ -44,7 +44,11 @@ def uncertainty_page(study: Uncertainty) -> Page:
     outputs = [name for name in varying if name not in given] or varying or [HEADLINE[0]]
     ranked = [name for name in outputs[:4] if len(study.factors) > 1 and _shares(study, name)]
     figures = [
-        Picture("bands", "Where the line lies, among the samples.", partial(_bands, study)),
+        Picture(
+            "bands",
+            "Percentiles of the pressure and temperature along the line.",
+            partial(_bands, study),
+        ),
         Picture(
             "distributions",
             "The samples, beside the normal curve of the linear estimate.",

@@ -35,13 +35,6 @@ def solve_all(
 ) -> Generator[Batch, None, None]:
     """Rows `start` to `stop`, from the job for any run of them. Progress counts a batch once the
     caller has taken it. Closing the generator cancels what has not begun."""
-    if executor is not None and not isinstance(executor, Executor):
-        if not hasattr(executor, "get_executor"):
-            raise InputError(
-                f"must be a concurrent.futures.Executor or a Dask client, not {quoted(executor)}.",
-                "executor",
-            )
-        executor = executor.get_executor(pure=False)
     queue = _Local(jobs, start, stop) if executor is None else _Remote(jobs, start, stop, executor)
     done = start
     try:
@@ -95,6 +88,15 @@ class _Remote(_Queue):
 
     def __init__(self, jobs: Jobs, start: int, stop: int, executor: Executor) -> None:
         super().__init__(jobs, start, stop)
+        self.client: Any = None
+        if not isinstance(executor, Executor):
+            if not hasattr(executor, "get_executor"):
+                raise InputError(
+                    "must be a concurrent.futures.Executor or a Dask client, not"
+                    f" {quoted(executor)}.",
+                    "executor",
+                )
+            self.client, executor = executor, executor.get_executor(pure=False)
         self.executor = executor
         self.size = max(1, min((stop - start) // MAX_AHEAD, 8))
 
@@ -104,6 +106,10 @@ class _Remote(_Queue):
                 self.add(self.executor.submit)
             head = self.ahead[0][1]
             if not head.done() and not wait([head], BATCH_SECONDS).done:
+                # Dask never settles a future whose result was on its way when the scheduler went.
+                lost = self.client is not None and self.client.status != "running"
+                if lost or any(future.cancelled() for _, future in self.ahead):
+                    raise CancelledError
                 return None
             return self.learn(*self.ahead.popleft()[1].result())
         except Exception as error:

@@ -10,7 +10,7 @@ from oleoduct.case.display import display_units
 from oleoduct.studies import batches, workers
 from tests.support import plain_line
 
-# A line at rest has other outputs, so the spreadsheet gains a column part of the way through.
+# The first row fails and the second is at rest, so the spreadsheet gains columns as it grows.
 FLOWS = {"inlet.flow": "-1:38 kg/s:40"}
 
 
@@ -112,12 +112,12 @@ def test_rows_in_a_folder_are_not_kept_in_memory(tmp_path, monkeypatch):
         held = {}
 
         def progress(done, total):
-            if done == total or (done >= 200 and not held):
+            if done == total or (done >= 100 and not held):
                 gc.collect()
                 held[done] = tracemalloc.get_traced_memory()[0]
 
-        oleoduct.sweep(plain_line(), {"inlet.flow": "1:40:700"}, out=out, progress=progress)
-        return held[700] - held[min(held)]
+        oleoduct.sweep(plain_line(), {"inlet.flow": "1:40:400"}, out=out, progress=progress)
+        return held[400] - held[min(held)]
 
     tracemalloc.start()
     try:

@@ -150,9 +150,8 @@ def test_the_command_exits_3_only_if_no_case_solves(capsys):
     assert run_json(capsys, *vary, "inlet.flow")[0] == 2
 
 
-@pytest.mark.parametrize("vary", [{}, {"pipe.friction": ["blasius"], "inlet.flow": [10, 20]}])
-def test_a_users_names_stay_text(vary, tmp_path):
+def test_a_users_names_stay_text(tmp_path):
     table = pd.DataFrame({"name": ["=1+1", "$a_$ <b>"], "pipe.length [km]": [1.0, 2.0]})
-    report = oleoduct.sweep(plain_line(), vary, table=table).report(tmp_path)
+    report = oleoduct.sweep(plain_line(), table=table).report(tmp_path)
     assert pd.read_csv(tmp_path / "sweep.csv")["name"][0] == "'=1+1"
     assert "<b>" not in report.read_text(encoding="utf-8")

@@ -90,6 +90,22 @@ def test_a_failed_executor_is_an_error_that_keeps_the_rows(expected, tmp_path):
     assert seen == sorted(seen)
 
 
+def test_a_future_that_never_settles_does_not_hang_a_cancelled_run():
+    class Orphaned(ThreadPoolExecutor):
+        first = True
+
+        def submit(self, *call):
+            future = Future()
+            if not self.first:
+                future.cancel()
+            self.first = False
+            return future
+
+    ticks = iter(range(20))
+    with pytest.raises(OleoductError, match="scheduler is lost"):
+        rows(executor=Orphaned(), progress=lambda done, total: next(ticks))
+
+
 def test_a_worker_of_another_version_refuses():
     job = Job(0, [plain_line()], (), np.empty((1, 0)))
     with pytest.raises(OleoductError, match=r"not 0\.0"):
