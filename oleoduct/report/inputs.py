@@ -28,27 +28,14 @@ def inputs_grid(case: Case) -> Grid:
             rows[path] = choice if isinstance(choice, str) else ", ".join(choice)
     if case.route:
         rows["pipe.route"] = f"{len(case.route.distance):,} points"
-    tables = [
-        "fluid",
-        "pipe",
-        "surroundings",
-        "inlet",
-        "outlet",
-        "limits",
-        "sections",
-        "stations",
-        "economics",
-    ]
-    position = {path: index for index, path in enumerate(case.numbers)}
-
-    def order(path: str) -> tuple[int, float]:
-        owner = path.rpartition(".")[0]
-        first = next(
-            (index for known, index in position.items() if known.startswith(f"{owner}.")), 0
-        )
-        return tables.index(path.partition(".")[0]), position.get(path, first - 0.5)
-
-    return Grid("Inputs", [(path, rows[path]) for path in sorted(rows, key=order)], labels=2)
+    # A choice goes just before the first number of its table.
+    places: dict[str, float] = {}
+    for index, path in enumerate(case.numbers):
+        places[path] = index
+        while path := path.rpartition(".")[0]:
+            places.setdefault(path, index - 0.5)
+    order = sorted(rows, key=lambda path: places.get(path, places.get(path.rpartition(".")[0], 0)))
+    return Grid("Inputs", [(path, rows[path]) for path in order], labels=2)
 
 
 def laws_grid(laws: Iterable[Law]) -> Grid:

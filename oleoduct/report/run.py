@@ -45,7 +45,11 @@ def run_page(result: Result) -> Page:
         _along(result),
         costs_grid(result.summary, case.currency),
     ]
-    assumed = Grid("Assumed", list(result.defaults.items()), labels=2)
+    defaults = [
+        (path, show_input(case, path, digits=5) if path in case.numbers else text)
+        for path, text in result.defaults.items()
+    ]
+    assumed = Grid("Assumed", defaults, labels=2)
     accuracy = (
         f"Estimated error {result.error_estimate:.0e} on {result.elements} collocation element(s). "
         f"The energy balance closes to {result.energy_residual:.0e}."

@@ -191,7 +191,7 @@ class Result(Outcome):
             *case.numbers,
             *case.spec.choices,
         }:
-            assumed["fluid.vapor_pressure"] = "0 Pa"
+            assumed["fluid.vapor_pressure"] = "0"
         for law, paths in self.laws.items():
             for path in paths if law.family in _HAVE_DEFAULTS else ():
                 if law.name not in (*case.spec.choice(path, ()), case.spec.choice(f"{path}.law")):

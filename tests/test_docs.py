@@ -1,0 +1,87 @@
+"""Every command, snippet, case fragment and link in the manual works."""
+
+import re
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import oleoduct
+from oleoduct import examples
+from tests.support import run_command
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+    return [(language, text) for language, text in found if language in languages]
+
+
+@each_page
+def test_commands_and_snippets_run(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "snippet"}
+    for language, text in blocks(page, "sh", "python"):
+        if language == "python":
+            exec(compile(text, page.name, "exec"), names)
+            continue
+        for line in text.replace("\\\n", " ").splitlines():
+            program, *arguments = shlex.split(line, comments=True) or [""]
+            # The lines that install, test and benchmark are what runs these tests, or outlast them.
+            if program == "oleoduct" and arguments[0] != "app":
+                status, _, error = run_command(capsys, *arguments)
+                assert status == 0, f"{line}\n{error}"
+
+
+def overlaid(base, fragment, depth):
+    """The fragment's keys in place of the base's, merging tables down to a depth."""
+    if not (depth and isinstance(base, dict) and isinstance(fragment, dict)):
+        return fragment
+    return base | {key: overlaid(base.get(key), item, depth - 1) for key, item in fragment.items()}
+
+
+@each_page
+def test_each_toml_block_fits_some_example(page):
+    bases = [oleoduct.example(name).to_dict() for name in examples.names()]
+    for _, text in blocks(page, "toml"):
+        errors = []
+        for base, depth in ((base, depth) for depth in (0, 1, 2, 3) for base in bases):
+            try:
+                oleoduct.Case.from_dict(overlaid(base, tomllib.loads(text), depth), examples.FOLDER)
+                break
+            except oleoduct.InputError as error:
+                errors.append(str(error))
+        else:
+            pytest.fail(f"{text}\n{errors[-1]}")
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(
+        r"\]\((?!http)([^)#]+)(?:#([^)]+))?\)", page.read_text(encoding="utf-8")
+    ):
+        assert (page.parent / target).exists(), target
+        if anchor:
+            titles = re.findall(
+                r"^#+ (.*)", (page.parent / target).read_text(encoding="utf-8"), re.M
+            )
+            assert anchor in [
+                re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles
+            ]
+
+
+def test_the_reference_of_keys_is_current(capsys):
+    assert run_command(capsys, "keys", "--markdown")[1] == (ROOT / "docs/keys.md").read_text(
+        encoding="utf-8"
+    )
+
+
+def test_every_public_name_exists_and_is_in_the_manual():
+    manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    for name in oleoduct.__all__:
+        assert callable(getattr(oleoduct, name))
+        assert re.search(rf"\b{name}\b", manual), name
