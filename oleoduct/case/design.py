@@ -185,12 +185,16 @@ def read_design(case: Case) -> Design:
         raise InputError(
             'objective and tradeoff each name one output, such as "annual_cost".', "optimize"
         )
-    constraints = flatten(table.get("constraints", {}), ("min", "max"))
-    bounds = tuple(
-        bound for name, entry in constraints.items() for bound in _bounds(case, name, entry)
-    )
+    bounds = read_bounds(case)
     continuous = tuple(variable for variable in variables if not variable.options)
     return Design(objective, _GOALS[goal], tradeoff, continuous, choices, bounds, scenarios)
+
+
+def read_bounds(case: Case) -> tuple[Bound, ...]:
+    constraints = flatten(case.table("optimize").get("constraints", {}), ("min", "max"))
+    return tuple(
+        bound for name, entry in constraints.items() for bound in _bounds(case, name, entry)
+    )
 
 
 def _variable(

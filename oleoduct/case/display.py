@@ -30,6 +30,10 @@ def display_units(system: str) -> Iterator[None]:
         _SYSTEM.reset(token)
 
 
+def units_on_display() -> str:
+    return _SYSTEM.get()
+
+
 def unit_label(kind: str, currency: str = "USD") -> str:
     return _unit_text(kind).replace("¤", currency)
 

@@ -57,7 +57,7 @@ def optimize(
     output: Output,
     case: CaseFile,
     settings: Settings = None,
-    starts: Annotated[int, typer.Option(help="How many points to start from.")] = 5,
+    starts: Annotated[int, typer.Option(help="How many points to start from.")] = 4,
 ) -> None:
     """The best design, as the case's optimize table defines it. --out saves it as a case."""
     with progress_bar("Optimising") as progress:

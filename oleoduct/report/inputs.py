@@ -19,7 +19,7 @@ def show_input(case: Case, path: str, value: float | None = None, digits: int = 
 
 def inputs_grid(case: Case) -> Grid:
     rows = {
-        path: show_input(case, path, digits=6) + (" (assumed)" if number.default else "")
+        path: show_input(case, path, digits=5) + (" (assumed)" if number.default else "")
         for path, number in case.numbers.items()
     }
     rows |= {path: f"{rows[path]} (solved)" for path in case.free}

@@ -17,19 +17,22 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Grid:
-    """A table of text. The first `labels` columns are aligned left, and the rest right."""
+    """A table of text. The first `labels` columns are aligned left, and the rest right. A report
+    puts a `minor` block after its figures."""
 
     title: str
     rows: Sequence[Sequence[str]]
     headers: Sequence[str] = ()
     labels: int = 1
     note: str = ""
+    minor: bool = False
 
 
 @dataclass(frozen=True)
 class Prose:
     title: str
     paragraphs: Sequence[str]
+    minor: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Listing:
 
     title: str
     text: str
+    minor: bool = False
 
 
 Block = Grid | Prose | Listing

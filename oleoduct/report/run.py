@@ -49,7 +49,7 @@ def run_page(result: Result) -> Page:
         (path, show_input(case, path, digits=5) if path in case.numbers else text)
         for path, text in result.defaults.items()
     ]
-    assumed = Grid("Assumed", defaults, labels=2)
+    assumed = Grid("Assumed", defaults, labels=2, minor=True)
     accuracy = (
         f"Estimated error {result.error_estimate:.0e} on {result.elements} collocation element(s). "
         f"The energy balance closes to {result.energy_residual:.0e}."
@@ -70,7 +70,7 @@ def run_page(result: Result) -> Page:
         "report",
         case.name,
         case.description,
-        [*present(*blocks, assumed), Prose("Accuracy", [accuracy])],
+        [*present(*blocks, assumed), Prose("Accuracy", [accuracy], minor=True)],
         result.warnings,
         figures,
         present(resistances, inputs_grid(case), laws_grid(result.laws)),

@@ -11,8 +11,7 @@ import numpy as np
 
 from oleoduct import __version__
 from oleoduct.case.case import Case
-from oleoduct.case.display import display_units, unit_label
-from oleoduct.case.kinds import KINDS
+from oleoduct.case.display import display_units, units_on_display
 from oleoduct.errors import InputError, OleoductError
 from oleoduct.studies.simulate import Result, simulate
 
@@ -46,10 +45,6 @@ class Batch:
         """The values, with these columns."""
         padded = np.column_stack([self.values, np.full(len(self.notes), np.nan)])
         return padded[:, [self.names.index(name) if name in self.names else -1 for name in names]]
-
-
-def units_on_display() -> str:
-    return "field" if unit_label("height") == KINDS["height"].field else "si"
 
 
 @dataclass(frozen=True, eq=False)

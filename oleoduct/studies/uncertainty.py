@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.case.case import Case
-from oleoduct.case.design import Bound, read_design
+from oleoduct.case.design import Bound, read_bounds
 from oleoduct.case.distributions import Factor, Single, read_factors
 from oleoduct.case.variations import check_size
 from oleoduct.errors import InputError, NoSolutionError, Notice, quoted
@@ -289,14 +289,7 @@ def _whole(case: Case, key: str, given: Any, default: int, least: int) -> int:
 
 def _bounds(nominal: Result, notices: list[Notice]) -> list[Bound]:
     """The design's constraints on outputs, which are limits in all but name."""
-    if not nominal.case.table("optimize").get("constraints"):
-        return []
-    try:
-        bounds = read_design(nominal.case).bounds
-    except InputError as error:
-        message = f"The constraints under optimize are not checked. {error}"
-        notices.append(Notice("constraints_ignored", message))
-        return []
+    bounds = read_bounds(nominal.case)
     known = {*nominal.solution.line.outputs, *nominal.solved}
     if others := ", ".join(bound.output for bound in bounds if bound.output not in known):
         message = f"These constraints are not on outputs, and are not checked: {others}."
