@@ -105,7 +105,7 @@ def kuehn_goldstein(rayleigh: Expr, prandtl: Expr) -> Expr:
 )
 def raithby_hollands_1976(rayleigh: Expr, prandtl: Expr) -> Expr:
     """Laminar and turbulent parts, joined. The laminar part is 4/3 of the printed one, which is a
-    quarter below every other correlation."""
+    quarter below their 1998 form."""
     thin = 0.772 * (2 / 3) * rayleigh**0.25 * _prandtl_factor(prandtl, 0.49)
     turbulent = 0.72 * lesser(0.14 * prandtl**0.084, 0.15) * rayleigh**THIRD
     return _norm(2 / log(1 + 2 / thin), turbulent, 3.337)
