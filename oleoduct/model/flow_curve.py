@@ -128,6 +128,10 @@ class FlowCurve:
                 "carried_shear_rate", call(self.closed_forms["nominal_rate"], state)
             )
         # Rabinowitsch and Mooney's integral, by parts, so that no curve has to be inverted.
+        if self.takes_stress:
+            # The cube alone hides the knees at low stress, which a quadrature would step over.
+            cubes = self._over_rate(wall, lambda stress: (stress / wall.stress) ** 3)
+            return 4 * (wall.rate - cubes) / 3
         return 4 * self._over_rate(wall, lambda stress: 1 - (stress / wall.stress) ** 3) / 3
 
     def _over_rate(self, wall: Shear, of_stress: Callable[[Expr], Expr]) -> Expr:
