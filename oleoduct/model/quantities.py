@@ -68,6 +68,8 @@ _QUANTITIES = {
     "dispersed_fraction": ("Dispersed fraction", "fraction"),
     "solids_mass_fraction": ("Solids by mass", "fraction"),
     "api_gravity": ("API gravity", "number"),
+    "particle_reynolds": ("Particle Reynolds number", "number"),
+    "critical_reynolds": ("Critical Reynolds number", "number"),
     "darcy": ("Darcy factor", "number"),
     "local_flow_index": ("Local flow index n′", "number"),
     "viscosity_ratio": ("Bulk over wall viscosity", "number"),
