@@ -6,7 +6,7 @@ import math
 import random
 from typing import Any
 
-CASES_PER_STRUCTURE = 20
+CASES_PER_STRUCTURE = 25
 
 
 class Dice:

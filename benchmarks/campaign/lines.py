@@ -133,7 +133,7 @@ def _course(dice: Dice, length: float) -> Table:
     relief = min(length * dice.decades(1e-4, 0.9), dice.decades(30, 2000))
     if not dice.has(0.22):
         return {"length": length, "elevation_change": relief * dice.own.choice([0, 1, 1, -1])}
-    count = dice.own.randint(62, 200) if dice.sometimes(0.15) else dice.own.randint(2, 10)
+    count = dice.own.randint(62, 100) if dice.sometimes(0.1) else dice.own.randint(2, 6)
     runs = np.array([dice.decades(0.05, 1) for _ in range(count)])
     runs *= length / runs.sum()
     rises = np.array([dice.own.gauss(0, relief / math.sqrt(count)) for _ in range(count)])

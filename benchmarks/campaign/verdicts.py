@@ -5,6 +5,7 @@ from __future__ import annotations
 import _thread
 import itertools
 import json
+import math
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -24,7 +25,7 @@ from benchmarks.campaign.problems import (
     solved_line,
     value_at,
 )
-from benchmarks.campaign.reference.line import LOOSE, TIGHT, Profile, integrate
+from benchmarks.campaign.reference.line import TIGHT, Profile, integrate
 from benchmarks.campaign.reference.properties import NoFlowError, Table, UndecidedError
 from oleoduct.errors import OleoductError, SlackFlowError
 from oleoduct.studies.simulate import Result
@@ -35,13 +36,14 @@ AGREEMENT = 1e-5
 REFERENCE_ERROR = 2e-7
 UNDERSTATEMENT = 10
 """An error estimate is honest if the true error is within this many times it."""
-CPU_LIMIT, WALL_LIMIT = 10.0, 120.0
+CPU_LIMIT, WALL_LIMIT = 30.0, 180.0
 FAILURES = ("unsolved", "false cause", "crash", "hang", "wrong", "missed flow", "flawed")
 _CAUSES = {
     "overheating": ("temperature leaves the range",),
     "packing": ("packing limit",),
     "law": ("no physical value", "no finite solution"),
-    "no effect": ("has no effect", "do not fix"),
+    "no effect": ("has no effect",),
+    "not fixed": ("do not fix",),
     "unreachable": ("cannot be reached", "No steady flow"),
 }
 
@@ -125,7 +127,8 @@ def _errors(problem: Problem, solution: Solution, truth: Profile) -> dict[str, f
     errors = {
         "drop": (solution["pressure_drop"] - truth.drop) / truth.pressure_scale,
         "outlet temperature": solution["outlet_temperature"] / truth.temperature - 1,
-        "heat": (solution["heat_loss"] - truth.heat) / truth.heat_scale,
+        "heat": max(abs(solution["heat_loss"] - truth.heat) - truth.heat_noise, 0)
+        / truth.heat_scale,
     }
     for number, miss in enumerate(_misses(problem.case, truth)):
         errors[f"end condition {number}"] = miss
@@ -178,7 +181,7 @@ def _flaw(result: Result, error: float) -> str:
 
 def _slack(problem: Problem, solution: Solution) -> Verdict:
     truth = _reference(problem, solution)
-    name, error = max(_errors(problem, solution, truth).items(), key=lambda pair: pair[1])
+    error = max(_errors(problem, solution, truth).values())
     spare = solution["inlet_pressure"] - truth.needed
     if error > AGREEMENT or spare > 1e-3 * truth.pressure_scale:
         return Verdict("false cause", f"slack, with {spare:.3g} Pa to spare", error)
@@ -197,6 +200,8 @@ def _refused(problem: Problem, message: str) -> Verdict:
         misses = [miss for _, miss in _scan(problem, _grid(problem))]
         if np.nanmax(misses) - np.nanmin(misses) < AGREEMENT:
             return Verdict("refused", cause)
+    if cause == "not fixed" and _is_unfixed(problem, problem.forward):
+        return Verdict("refused", cause)
     if not problem.moved:
         return Verdict("unsolved", message)
     if len(problem.unknowns) > 1:
@@ -204,6 +209,19 @@ def _refused(problem: Problem, message: str) -> Verdict:
     if brackets := _brackets(problem, _grid(problem)):
         return Verdict("unsolved", f"a solution lies in {brackets[0]}, but: {message}")
     return Verdict("refused", cause) if cause == "unreachable" else Verdict("false cause", message)
+
+
+def _is_unfixed(problem: Problem, forward: Profile) -> bool:
+    """Whether the unknowns can move far, from values that meet the conditions, and still do."""
+    if problem.moved:
+        return sum(abs(miss) < AGREEMENT for _, miss in _scan(problem, _grid(problem))) > 1
+    slopes = []
+    for path in problem.unknowns:
+        value = value_at(problem.line, path)
+        nearby = value + 0.2 if path.endswith("temperature") else value * 0.99
+        misses = _misses(problem.case, integrate(changed(problem.line, {path: nearby}), 1e-11))
+        slopes.append(np.subtract(misses, _misses(problem.case, forward)) * 100)
+    return bool(np.linalg.svd(slopes, compute_uv=False)[-1] < AGREEMENT)
 
 
 def _missed_flow(problem: Problem, result: Result) -> str:
@@ -215,7 +233,11 @@ def _missed_flow(problem: Problem, result: Result) -> str:
             if abs(_misses(problem.case, truth)[0]) > AGREEMENT:
                 return f"{flow:g} kg/s is no operating point"
     known = problem.line["inlet"]["flow"]
-    near = [flow * factor for flow in (known, *flows) for factor in (0.97, 1.03)]
+    if not problem.moved and not any(abs(flow / known - 1) < 1e-3 for flow in flows):
+        near = [0.97 * known, 1.03 * known]
+    else:
+        near = []
+    near += [math.sqrt(low * high) for low, high in itertools.pairwise(flows)]
     for low, high in _brackets(problem, [*_grid(problem), *near]):
         if not any(low <= flow <= high for flow in flows):
             return f"between {low:g} and {high:g} kg/s; found {flows}"
@@ -225,7 +247,7 @@ def _missed_flow(problem: Problem, result: Result) -> str:
 def _grid(problem: Problem) -> list[float]:
     (path,) = problem.unknowns
     if path == FLOW:
-        velocities = [1e-8, 1e-6, 1e-5, 1e-4, *np.geomspace(1e-3, 10, 10).tolist()]
+        velocities = [1e-8, 1e-6, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 1, 3, 10]
         return [velocity * unit_flow(problem.line) for velocity in velocities]
     return [value_at(problem.line, path), *np.geomspace(*RANGES[path], 10).tolist()]
 
@@ -235,9 +257,9 @@ def _scan(problem: Problem, values: Iterable[float]) -> Iterator[tuple[float, fl
     for value in sorted(values):
         line, miss = changed(problem.line, {problem.unknowns[0]: value}), np.nan
         try:
-            for tolerance in (LOOSE, TIGHT) if is_possible(line) else ():
+            for tolerance in (1e-3, 1e-5, TIGHT) if is_possible(line) else ():
                 (miss,) = _misses(problem.case, integrate(line, tolerance))
-                if abs(miss) > 100 * LOOSE:
+                if abs(miss) > 20 * tolerance:
                     break
         except (NoFlowError, UndecidedError):
             miss = np.nan

@@ -139,7 +139,8 @@ class Trace:
         states, changes = nodes[which, 0], nodes - nodes[:, :1]
         for node in range(1, radau.POINTS + 1):
             states += weights[:, node, None] * changes[which, node]
-        for index in stretch.dae.coupled:
+        # The driven state is left alone, since the lift below measures from it.
+        for index in set(stretch.dae.coupled) - {stretch.dae.driven}:
             # A ripple smaller than the tolerance is the polynomial's, and not the solution's.
             ends = np.sort(nodes[:, [0, -1], index])[which]
             held = np.clip(states[:, index], ends[:, 0], ends[:, 1])

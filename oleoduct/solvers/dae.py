@@ -156,6 +156,8 @@ class Element:
         for node in range(radau.POINTS):
             watched = ca.fmax(watched, watch(*self._at(node, self.states[:, node])))
         end = self.states[:, -1]
+        # A floor that is itself a running total is still zero where the first element starts.
+        floors = ca.fmax(floors, dae.function(dae.floors)(*self._at(radau.POINTS - 1, end)))
         scales = ca.fmax(ca.fabs(dae.state), ca.fabs(end)) + floors + 1e-300
         stiffness = 1 + self._size * ca.norm_1(ca.vertcat(0, ca.vec(jacobian[dae.coupled, :])))
         self.equations = Implicit(

@@ -6,7 +6,7 @@ A function returns None where it cannot be evaluated.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -26,6 +26,11 @@ Curve = Callable[[float], Point | None]
 System = Callable[[Vector], tuple[Vector, Callable[[], Vector]] | None]
 
 
+def faint(tolerance: float) -> float:
+    """An unknown is not fixed by residuals that a whole step of it changes by less than this."""
+    return min(tolerance, 1e-6)
+
+
 def newton(
     system: System, start: Vector, low: Vector, high: Vector, tolerance: float
 ) -> Vector | None:
@@ -36,7 +41,10 @@ def newton(
         if found is None:
             return None
         residual, jacobian = found[0], found[1]()
-        if not np.isfinite(jacobian).all() or np.linalg.cond(jacobian) > 1e14:
+        if not np.isfinite(jacobian).all():
+            return None
+        gains = np.linalg.svd(jacobian, compute_uv=False)
+        if gains[-1] < max(faint(tolerance), 1e-14 * gains[0]):
             return None
         step = np.linalg.solve(jacobian, -residual)
         size = float(np.abs(step).max())
@@ -55,6 +63,32 @@ def newton(
         else:
             return x if np.abs(residual).max() < tolerance else None
     return None
+
+
+def least_residual(system: System, start: Vector, low: Vector, high: Vector) -> Vector | None:
+    """Where a trust region brings the residuals nearest to zero. It is slower than `newton`, but
+    is not led astray by an unknown that has almost no effect."""
+    from scipy.optimize import least_squares
+
+    found = system(start)
+
+    def residual(move: Vector) -> Vector:
+        nonlocal found
+        found = system(start + move)
+        return np.arcsinh(found[0]) if found else np.full(len(start), math.inf)
+
+    def jacobian(move: Vector) -> Vector:
+        assert found is not None
+        return np.nan_to_num(found[1]()) / np.hypot(1, found[0])[:, None]
+
+    if found is None:
+        return None
+    bounds = np.minimum(low - start, -1e-9), np.maximum(high - start, 1e-9)
+    with np.errstate(all="ignore"):
+        fitted = least_squares(
+            residual, 0 * start, jacobian, bounds, ftol=1e-4, xtol=1e-9, gtol=None, max_nfev=50
+        )
+    return start + fitted.x
 
 
 def refine(curve: Curve, points: Iterable[Point], finest: float, noise: float) -> list[Point]:
@@ -125,6 +159,16 @@ def zero_between(curve: Curve, left: Point, right: Point, *, tolerance: float) -
         last = point
         left, right = (last, right) if (last.value > 0) == (left.value > 0) else (left, last)
     return None
+
+
+def edges(curve: Curve, tried: Mapping[float, Point | None], halvings: int) -> list[Point]:
+    """The points tried, and more toward each place where the curve stops being defined."""
+    points = [point for point in tried.values() if point]
+    for pair in pairwise(sorted(tried)):
+        for here, there in (pair, pair[::-1]):
+            if (good := tried[here]) and not tried[there]:
+                points += edge(curve, good, there, halvings)
+    return points
 
 
 def edge(curve: Curve, good: Point, bad: float, halvings: int) -> list[Point]:

@@ -16,6 +16,8 @@ from oleoduct.solvers.stage import SYMBOLIC, Batch, Stage, Step, Vector, functio
 
 MAX_ELEMENTS = 20_000
 SHORTEST = 1e-15
+PATIENCE, CREEP = 100, 1e-7
+"""A march that so many tries take less than this share further is held at the edge of a law."""
 FEW_POINTS = 60
 """A signal with no more points than this gets an element boundary at each."""
 SIGNAL_ALLOWANCE = 10
@@ -93,7 +95,12 @@ class Stretch:
         size = 9 * tolerance ** (1 / radau.POINTS) / (opened.extras[0] * length + 1e-300)
         a, exponent = 0.0, -1 / (radau.POINTS + 1)
         for stop in self._stops(span, signal, stops):
+            tries, mark = 0, a
             while a < stop:
+                if (tries := tries + 1) % PATIENCE == 0:
+                    if a - mark < CREEP * a:
+                        return passage
+                    mark = a
                 pieces = math.ceil((stop - a) / size - 0.1) if size < stop - a else 1
                 b = stop if pieces <= 1 else a + (stop - a) / pieces
                 if b - a < SHORTEST * b or size < SHORTEST**2 or len(passage.cells) >= MAX_ELEMENTS:

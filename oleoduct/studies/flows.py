@@ -17,6 +17,8 @@ FLOW = "inlet.flow"
 STEP = math.log(2)
 FASTEST, SLOWEST, LEAST = math.log(100), math.log(1e-8), math.log(1e-20)
 """Velocities, as logarithms. Below the slowest, the scan goes on only if the drop is in reach."""
+UNWARMED = 1.0
+"""Kelvins at the outlet, for a step of one in x, that are too few to fold the curve."""
 
 
 class FlowScan:
@@ -34,7 +36,11 @@ class FlowScan:
         heaters = sum(piece.kind == "station" for piece in case.layout.pieces)
         self._length = case.span[1] - case.span[0]
         self._short = self._length / (100 * (1 + heaters))
-        self._ages = "fluid.solids.redissolution.initial_extent" in case.spec
+        # Solids that dissolve or settle add the more friction, the slower the flow.
+        self._has_solids = any(
+            f"fluid.solids.{key}" in case.spec
+            for key in ("redissolution.initial_extent", "friction.law")
+        )
 
     def solution(self, x: float) -> Solution:
         if x not in self.solutions:
@@ -98,11 +104,7 @@ class FlowScan:
         tried, x, step = {}, 0.0, STEP
         while (x := x - step) > LEAST:
             point = tried[x] = self(x)
-            # Once it is cold nearly all the way, the same holds.
-            cold = (
-                point and not self._ages and self.solution(x).peak("cooling_length") < self._short
-            )
-            if cold or x < SLOWEST:
+            if (point and self._is_settled(point)) or x < SLOWEST:
                 if (
                     point is None
                     or point.value < drop
@@ -111,3 +113,12 @@ class FlowScan:
                     break
                 step = min(2 * step, 4)
         return tried
+
+    def _is_settled(self, point: Point) -> bool:
+        """Whether less flow only ever takes less pressure: the line is cold nearly all the way,
+        and its friction does not warm it."""
+        solution = self.solution(point.x)
+        if self._has_solids or point.slope < 0 or solution.peak("cooling_length") > self._short:
+            return False
+        gain = solution.partials("outlet_temperature")[solution.line.index[FLOW]]
+        return bool(abs(gain * solution.value(FLOW)) < UNWARMED)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -115,6 +115,7 @@ class Problem:
         paths = [path for path in unknowns if path != PRESSURE]
         self.guesses = [self._guess(path) for path in paths]
         self.axes = [Axis.of(case, *pair) for pair in zip(paths, self.guesses, strict=True)]
+        self.axes = [replace(a, low=1e-12 * a.scale) if a.path == FLOW else a for a in self.axes]
         self.conditions = [
             f"={path}" for path in ("outlet.pressure", "outlet.temperature") if path in case.spec
         ]
@@ -126,58 +127,75 @@ class Problem:
         if PRESSURE in unknowns:
             self.conditions.remove("=outlet.pressure")
         self._last: Solution | None = None
+        self._tolerance = max(case.tolerance, 1e-9)
 
     def at(self, x: Sequence[float]) -> Solution | None:
         values = {axis.path: axis.value(place) for axis, place in zip(self.axes, x, strict=True)}
-        try:
-            case = self.case.with_si({p: v for p, v in values.items() if p in self.case.numbers})
-        except InputError:
-            return None
-        self._last = Solution(case, values)
+        if self._last is None or any(self._last.value(p) != v for p, v in values.items()):
+            try:
+                case = self.case.with_si({p: values[p] for p in values if p in self.case.numbers})
+            except InputError:
+                return None
+            self._last = Solution(case, values)
         return self._last if self._last.complete else None
 
     def newton(self, guesses: Sequence[float]) -> Solution | None:
         low, high = np.array([axis.bounds for axis in self.axes]).T
-        start = [
-            axis.position(min(max(g, axis.low), axis.high))
-            for axis, g in zip(self.axes, guesses, strict=True)
-        ]
-        x = roots.newton(self._system, np.array(start), low, high, max(self.case.tolerance, 1e-9))
+        x = roots.newton(self._system, self._position(guesses), low, high, self._tolerance)
         return None if x is None else self.at(x.tolist())
 
     def search(self) -> Solution:
         """Look over the whole range of each unknown, when Newton's method from the guess fails."""
         if len(self.axes) > 1:
             return self._from_other_starts()
-        (axis,), start = self.axes, self.axes[0].position(self.guesses[0])
-        grid = np.linspace(*axis.bounds, 36).tolist()
-        tried = {x: self._curve(x) for x in sorted({*grid, min(max(start, grid[0]), grid[-1])})}
-        points = [point for point in tried.values() if point]
+        (axis,), (start,) = self.axes, self._position(self.guesses).tolist()
+        grid = sorted({*np.linspace(*axis.bounds, 36).tolist(), start})
+        tried: dict[float, Point | None] = {}
+        for x in sorted(grid, key=lambda x: abs(x - start)):
+            tried[x] = self._curve(x)
+            inner = grid[grid.index(x) + (x < start) - (x > start)]
+            pair = [point for place in sorted({x, inner}) if (point := tried[place])]
+            if solution := self._nearest(roots.zeros(self._curve, pair, 1e-10), start):
+                return solution
+        points = roots.edges(self._curve, tried, 12)
         if not points:
             raise self._failure()
-        for left, right in zip(tried, list(tried)[1:], strict=False):
-            if bool(tried[left]) != bool(tried[right]):
-                good, bad = (tried[left], right) if tried[left] else (tried[right], left)
-                points += roots.edge(self._curve, good, bad, 14) if good else []
         points = roots.refine(self._curve, points, finest=0.05, noise=1e-4)
         points = sorted([*points, *roots.turning_points(self._curve, points)], key=lambda p: p.x)
-        found = roots.zeros(self._curve, points, tolerance=1e-10)
-        if found and (solution := self.at([min(found, key=lambda p: abs(p.x - start)).x])):
+        # A target may be touched without being crossed.
+        met = [point for point in points if abs(point.value) < roots.faint(self._tolerance)]
+        crossed = [p for p in roots.zeros(self._curve, points, 1e-10) if self._meets(p)]
+        if solution := self._nearest(crossed, start) or self._nearest(met, start):
             return solution
-        raise self._unreachable(axis, points)
+        raise self._unfixed(axis) if met or crossed else self._unreachable(axis, points)
 
     def over_flows(self) -> list[OperatingPoint]:
         found: dict[float, OperatingPoint] = {}
         place = [axis.path for axis in self.axes].index(FLOW)
         pumped = any(name.endswith(".flow") for name in self.conditions)
-        for factor in (1, 0.1, 0.01) if pumped else (1, 3, 0.3, 0.1, 0.03, 0.01, 1e-3):
-            guesses = [g * factor if index == place else g for index, g in enumerate(self.guesses)]
-            if solution := self.newton(guesses):
+
+        def keep(solution: Solution | None) -> None:
+            if solution and all(abs(solution["mass_flow"] / flow - 1) > 1e-4 for flow in found):
                 slope = solution.partials("pressure_drop")[solution.line.index[FLOW]]
-                flow = solution["mass_flow"]
-                if all(abs(flow / other - 1) > 1e-4 for other in found):
-                    found[flow] = OperatingPoint(solution, bool(pumped or slope > 0))
-        return [found[flow] for flow in sorted(found)] or [OperatingPoint(self.search(), True)]
+                found[solution["mass_flow"]] = OperatingPoint(solution, bool(pumped or slope > 0))
+
+        for factor in (1, 0.1, 0.01) if pumped else (1, 3, 0.3, 0.1, 0.03, 0.01, 1e-3):
+            keep(self.newton([g * factor if i == place else g for i, g in enumerate(self.guesses)]))
+        if not found:
+            keep(self.search())
+        return [found[flow] for flow in sorted(found)]
+
+    def _meets(self, point: Point) -> bool:
+        """A change of sign may be a jump."""
+        return abs(point.value) < self._tolerance
+
+    def _nearest(self, points: Sequence[Point], start: float) -> Solution | None:
+        fixed = [point.x for point in points if point.slope and self._meets(point)]
+        return self.at([min(fixed, key=lambda x: abs(x - start))]) if fixed else None
+
+    def _position(self, values: Sequence[float]) -> Vector:
+        pairs = zip(self.axes, values, strict=True)
+        return np.array([axis.position(min(max(v, axis.low), axis.high)) for axis, v in pairs])
 
     def _guess(self, path: str) -> float:
         values = self.case.values
@@ -210,18 +228,27 @@ class Problem:
         return np.array([solution[name] for name in self.conditions]) / scales, jacobian
 
     def _curve(self, x: float) -> Point | None:
-        found = self._system(np.array([x]))
-        return found and Point(x, float(found[0][0]), float(found[1]()[0, 0]))
+        if (found := self._system(np.array([x]))) is None:
+            return None
+        slope = float(found[1]()[0, 0])
+        return Point(
+            x, float(found[0][0]), slope if abs(slope) > roots.faint(self._tolerance) else 0.0
+        )
 
     def _from_other_starts(self) -> Solution:
-        centre = np.array(
-            [axis.position(g) for axis, g in zip(self.axes, self.guesses, strict=True)]
-        )
-        for offset in np.random.default_rng(0).uniform(-3, 3, (12, len(centre))):
-            if solution := self.newton(
-                [a.value(x) for a, x in zip(self.axes, centre + offset, strict=True)]
-            ):
+        low, high = np.array([axis.bounds for axis in self.axes]).T
+        centre = self._position(self.guesses)
+        reach = np.array([12 if axis.path == FLOW else 3 for axis in self.axes])
+        offsets = np.random.default_rng(0).uniform(-reach, 3, (12, len(centre)))
+        for start in np.clip([centre, *(centre + offsets)], low, high):
+            x = roots.least_residual(self._system, start, low, high)
+            if x is None or not (found := self._system(x)):
+                continue
+            if solution := self.newton([a.value(p) for a, p in zip(self.axes, x, strict=True)]):
                 return solution
+            _, gains, directions = np.linalg.svd(np.nan_to_num(found[1]()))
+            if np.abs(found[0]).max() < self._tolerance and gains[-1] < self._tolerance:
+                raise self._unfixed(self.axes[int(np.abs(directions[-1]).argmax())])
         solution = self.at(centre.tolist())
         if solution is None:
             raise self._failure()
@@ -237,9 +264,21 @@ class Problem:
         )
 
     def _failure(self) -> OleoductError:
-        self.at([axis.position(g) for axis, g in zip(self.axes, self.guesses, strict=True)])
+        self.at(self._position(self.guesses).tolist())
         assert self._last is not None
         return failure(self._last)
+
+    def _unfixed(self, axis: Axis) -> NoSolutionError:
+        why = (
+            "the line forgets its inlet temperature before the outlet"
+            if axis.path == "inlet.temperature"
+            else "they hardly change with it"
+        )
+        return NoSolutionError(
+            f"The end conditions do not fix {axis.path}: {why}, so a wide range of values meets"
+            " them. Give it a value, and solve for another number or drop a condition.",
+            {"path": axis.path},
+        )
 
     def _unreachable(self, axis: Axis, points: Sequence[Point]) -> NoSolutionError:
         path = self.conditions[0][1:]
@@ -250,7 +289,7 @@ class Problem:
         target, kind = self.case.values[path], self.case.numbers[path].kind
         reached = [target + point.value * float(self._scales()[0]) for point in points]
         low, high = min(reached), max(reached)
-        if high - low <= 1e-9 * abs(target):
+        if high - low <= 1e-5 * abs(target) and not any(point.slope for point in points):
             return NoSolutionError(
                 f"{axis.path} has no effect on {path}, which stays at {show(low, kind)}. Solve for"
                 " another number."

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.integrate import LSODA
+from scipy.integrate import BDF, LSODA
 
 from benchmarks.campaign.reference.friction import Friction
 from benchmarks.campaign.reference.mixture import Mixture, State
@@ -24,8 +24,10 @@ from benchmarks.campaign.reference.properties import (
 from benchmarks.campaign.reference.wall import Wall
 
 Vector = NDArray[np.float64]
-TIGHT, LOOSE = 1e-9, 1e-5
+TIGHT = 1e-9
 MAX_STEPS = 20_000
+LSODA_STEPS = 400
+"""LSODA can miss the stiffness of a line that has settled, so BDF takes over after these."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class Profile:
     needed: float
     """The least inlet pressure at which the line runs full."""
     capacity: float
+    heat_noise: float
+    """What round-off in the temperature drives through the wall, which a trickle can feel."""
 
     @property
     def temperature(self) -> float:
@@ -83,11 +87,14 @@ class _Line:
     def __init__(self, case: Table, tolerance: float) -> None:
         self.case, self.tolerance, pipe = case, tolerance, case["pipe"]
         self.flow, self.route = case["inlet"]["flow"], route_of(pipe)
-        self.mixture, self.friction = Mixture(case["fluid"]), Friction(pipe, self.flow)
+        self.mixture, self.friction = (
+            Mixture(case["fluid"], not self.flow),
+            Friction(pipe, self.flow),
+        )
         self.wall = Wall(pipe, case["surroundings"], tolerance / 10)
         self.lapse = case["surroundings"].get("temperature_gradient", 0.0)
         self.length = self.route[-1][0] - self.route[0][0]
-        self.start = self.height = self.slope = 0.0
+        self.start = self.height = self.slope = self.conductance = 0.0
 
     def ambient(self, along: float) -> float:
         height = self.height + self.slope * along
@@ -103,6 +110,7 @@ class _Line:
         section = self.friction.section(state)
         travelled = self.start - self.route[0][0] + along
         conductance, factor = self.wall.exchange(section, ambient, excess, travelled)
+        self.conductance = conductance
         friction = self.friction.gradient(section, factor, self.length)
         gained = (self.case["pipe"].get("tracing", 0.0) - conductance * excess) / self.flow
         # Momentum and energy, as two linear equations in the two slopes.
@@ -124,10 +132,14 @@ class _Line:
         pressure = 1e-6 * self.rates(0.0, y)[3] * self.length or 1.0
         floors = self.tolerance * np.array([0.1, pressure, 0.1 * capacity or 1.0, pressure, 0.1])
         steps, probes = [[self.start, inlet, 0.0, 0.0, 0.0]], []
-        for (self.start, self.height), (end, top) in itertools.pairwise(self.route):
+        for first, (end, top) in itertools.pairwise(self.route):
+            self.start, self.height = first
             self.slope = (top - self.height) / (end - self.start)
-            solver = LSODA(self.rates, 0.0, y, end - self.start, rtol=self.tolerance, atol=floors)
+            run, first_step = end - self.start, len(steps)
+            solver = LSODA(self.rates, 0.0, y, run, rtol=self.tolerance, atol=floors)
             while solver.status == "running":
+                if len(steps) - first_step == LSODA_STEPS:
+                    solver = BDF(self.rates, solver.t, y, run, rtol=self.tolerance, atol=floors)
                 solver.step()
                 if solver.status == "failed" or len(steps) > MAX_STEPS:
                     raise UndecidedError("the integration")
@@ -142,7 +154,8 @@ class _Line:
         needed = max(row[2] + vapor(row[1]) for row in steps)
         if not math.isfinite(steps[-1][2]):
             raise NoFlowError("law")
-        return Profile(np.array(steps), np.array(probes), needed, capacity)
+        noise = 1e-11 * self.conductance * self.length
+        return Profile(np.array(steps), np.array(probes), needed, capacity, noise)
 
     def _row(self, along: float, y: Vector) -> list[float]:
         return [self.start + along, self.ambient(along) + float(y[0]), *y[1:4].tolist()]

@@ -24,9 +24,9 @@ Curve = Callable[[Any], tuple[Any, Any]]
 
 
 class Mixture:
-    def __init__(self, fluid: Table) -> None:
+    def __init__(self, fluid: Table, at_rest: bool = False) -> None:
         reference = fluid.get("reference_temperature", 288.15)
-        self.crude = Oil(fluid, reference)
+        self.crude, self.at_rest = Oil(fluid, reference), at_rest
         self.diluent, self.emulsion, self.solids = (
             fluid.get(key, {}) for key in ("diluent", "emulsion", "solids")
         )
@@ -48,6 +48,7 @@ class Mixture:
             key: property_of(given, self.crude.density, key == "yield_stress")
             for key, given in fluid["rheology"].items()
             if key not in ("model", "expression", "constants")
+            and (not at_rest or key == "yield_stress")
         }
         self.constants = fluid["rheology"].get("constants", {})
         self.kinetics = self.solids.get("redissolution", {})
@@ -69,6 +70,8 @@ class State:
             self.heat_capacity += m.shares[name] * part.heat_capacity(t)
         self.values = {key: law(t) for key, law in m.parameters.items()} | m.constants
         self.cut, self.inverted = self.volumes.get("water", 0) / self.liquid_volume, 0.0
+        if m.at_rest and not self.values.get("yield_stress"):
+            return
         if m.emulsion:
             self.inverted = smoothstep(self.cut - self._inversion(), -0.01, 0.01)
         self.crowding = self._crowding() if "model" in m.solids else 1.0
