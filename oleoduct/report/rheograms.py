@@ -76,7 +76,7 @@ def _draw(
     x, along = to_display(curve.x, curve.against_kind), to_display(smooth, curve.against_kind)
     dots = {"color": colour, "marker": marker, "markersize": 4, "linestyle": "none"}
     label = literal(f"{textwrap.shorten(curve.name, 48, placeholder='…')}: {fit.model}")
-    views = [(curve.kind, 1.0, 1.0), ("viscosity", curve.x, smooth)]
+    views: list[tuple[str, Any, Any]] = [(curve.kind, 1.0, 1.0), ("viscosity", curve.x, smooth)]
     for axis, (kind, per_point, per_line) in zip(axes[:-1], views, strict=False):
         axis.plot(x, to_display(curve.y / per_point, kind), label=label, **dots)
         axis.plot(along, to_display(line / per_line, kind), color=colour, linewidth=1.2)

@@ -99,10 +99,10 @@ def rheometry_page(result: Rheometry) -> Page:
 
 
 def toml_block(result: Rheometry) -> str:
-    best, document = result.best, {}
-    curve = best.curve
+    best, curve = result.best, result.best.curve
+    document: dict[str, Any] = {}
     for path, table in result.settings.items():
-        holder: dict[str, Any] = document
+        holder = document
         *owners, key = path.split(".")
         for owner in owners:
             holder = holder.setdefault(owner, {})

@@ -14,6 +14,7 @@ from oleoduct.solvers.stage import Vector
 _SURELY_LINEAR = 0.15
 _WIDEST = np.log(10)
 _MOST_SKEW = 3.0
+_MET = 0.01
 _ENTANGLED = 0.99
 _LEEWAY = (-0.15, 0.3)
 """How far the likelihood at an end of an interval may stray, as a share of the quantile. For the
@@ -135,14 +136,19 @@ def profile_intervals(
         starts = origins[live]
         starts[np.arange(len(live)), columns[live]] = (centre + signs * distance)[live]
         height, reached = _height(problems, best, spread, rows[live], columns[live], starts)
+        # A rise that comes from another parameter running out of reach is not the data's doing.
+        others = np.arange(reached.shape[1]) != columns[live, None]
+        height[
+            (others & (np.abs(reached) >= problems.reach)).any(1) & (height > target[live] - _MET)
+        ] = np.inf
         within = height < target[live]
         inside[:, live[within]] = distance[live[within]], height[within]
         outside[:, live[~within]] = distance[live[~within]], height[~within]
         origins[live[within]] = reached[within]
         (near, below), (far, above) = inside[:, live], outside[:, live]
-        met = np.abs(height - target[live]) < 5e-3
+        met = np.abs(height - target[live]) < _MET
         walled = within & (distance[live] >= room[live])
-        pinched = np.isfinite(far) & (far - near < 1e-4 * far)
+        pinched = np.isfinite(far) & (far - near < np.where(np.isinf(above), 1e-2, 1e-4) * far)
         ended = live[met | (walled & real[live]) | (pinched & np.isfinite(above))]
         found[ended] = (centre + signs * distance)[ended]
         with np.errstate(all="ignore"):
@@ -191,7 +197,7 @@ def _height(
 ) -> tuple[Vector, Vector]:
     """How many standard errors worse the best fit is with one position held, and where it is."""
     held = np.arange(starts.shape[1]) == columns[:, None]
-    found = minimise(problems, starts, best.which[rows], held, precision=0.03, patience=60)
+    found = minimise(problems, starts, best.which[rows], held, precision=0.1, patience=60)
     return np.sqrt(
         np.maximum(found.cost - best.cost[rows], 0) / spread.variance[rows]
     ), found.positions

@@ -98,6 +98,8 @@ def minimise(
     x = np.clip(starts, low, high)
     held = np.zeros(x.shape, bool) if held is None else held
     cost, gradient, normal = _quadratic(problems, x, which)
+    if not x.shape[1]:
+        return Minima(which, x, cost, normal, np.isfinite(cost))
     sizes, radius, before = problems.sizes[which], np.full(len(x), 2.0), cost.copy()
     converged, live = np.zeros(len(x), bool), np.flatnonzero(np.isfinite(cost))
     for iteration in range(1, patience + 1):
@@ -111,10 +113,9 @@ def minimise(
         converged[live[done]] = True
         if done.all():
             break
-        live, g, h, here, floor, ceiling, fixed, to_gain, slight = (
-            part[~done]
-            for part in (live, g, h, here, floor, ceiling, fixed, to_gain, 1e-3 * variance + blur)
-        )
+        live, floor, ceiling, fixed = live[~done], floor[~done], ceiling[~done], fixed[~done]
+        g, h, here, to_gain = g[~done], h[~done], here[~done], to_gain[~done]
+        slight = (1e-3 * variance + blur)[~done]
         step = _step(g, h, fixed, radius[live])
         while (outward := (floor & (step < 0)) | (ceiling & (step > 0))).any():
             fixed = fixed | outward

@@ -85,10 +85,10 @@ def estimates(
 
 def _estimate(numbers: list[float], verdict: Verdict, kind: str) -> Estimate:
     value, error, low, high, *profile = numbers
-    trust = (error, (low, high)) if verdict <= Verdict.SKEWED else (None, None)
-    return Estimate(
-        value, *trust, _STATUS[verdict], kind, (profile[0], profile[1]) if profile else None
-    )
+    profiled = (profile[0], profile[1]) if profile else None
+    if verdict > Verdict.SKEWED:
+        return Estimate(value, None, None, _STATUS[verdict], kind, profiled)
+    return Estimate(value, error, (low, high), _STATUS[verdict], kind, profiled)
 
 
 def doubts(names: Sequence[str], verdicts: Sequence[int], correlation: Vector) -> list[Notice]:
@@ -113,8 +113,9 @@ def doubts(names: Sequence[str], verdicts: Sequence[int], correlation: Vector) -
         group = [name for name, links in zip(names, linked, strict=True) if links > (name in loose)]
         group = [name for name in names if name in group or name in loose] if group else []
         cause = f"The data can barely tell {in_words(group)} apart. " if group else ""
+        which = "them" if group == loose else in_words(loose)
         message = (
-            f"{cause}Very different values of {in_words(loose)} fit almost as well, so a standard "
+            f"{cause}Very different values of {which} fit almost as well, so a standard "
             "error would mislead. --profile finds the range that the data allow."
         )
         found.append(Notice("not_identifiable", message))

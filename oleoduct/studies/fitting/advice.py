@@ -76,7 +76,7 @@ def suggestions(predictor: Predictor, found: Estimation) -> list[Suggestion]:
                     conditions,
                     paths[best],
                     float(cuts[best]),
-                    math.sqrt(1 + max(row @ pull, 0)),
+                    math.sqrt(1 + max(float(row @ pull), 0)),
                 )
                 key = describe(name)[1] == "temperature", paths[best]
                 if own.narrowing > 0.01 and (

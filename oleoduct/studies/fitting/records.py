@@ -168,7 +168,7 @@ def _roles(
         )
     measured = {}
     for name in sorted((name for name in names if name not in settings), key=lambda n: n != "flow"):
-        path = _ENDS.get(name)
+        path = _ENDS.get(name, "")
         of_crude = path == FLOW and name != "flow" and case.spec.choice("inlet.flow_of") == "crude"
         if path in case.numbers and path not in (*settings, *free, *case.free) and not of_crude:
             settings[path] = name

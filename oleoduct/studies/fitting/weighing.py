@@ -191,10 +191,13 @@ def _scatter(residuals: Vector, jacobian: Vector, group: Index, kept: Mask) -> W
 
 
 def _far_from_a_robust_fit(residuals: Vector, jacobian: Vector, group: Index) -> Mask:
-    """Cauchy's loss by reweighting, on the scale of each quantity's median residual."""
+    """Least absolute residuals, and from there Cauchy's loss, on the scale of each quantity's
+    median residual. Both are found by reweighting."""
     factors, scatter = np.ones(len(group)), np.ones(len(group))
     small_sample = 1 + 5 / max(len(group) - jacobian.shape[1], 1)
-    for _ in range(40):
+    for _ in range(30):
+        factors = 1 / np.sqrt(np.abs(_refit(residuals, jacobian, factors)[0]) + LEAST_SCATTER)
+    for _ in range(30):
         left = _refit(residuals, jacobian, factors)[0]
         for number in set(group.tolist()) - {GIVEN}:
             own = group == number

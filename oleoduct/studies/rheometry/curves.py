@@ -85,7 +85,7 @@ def read_curves(
     tables = _tables(source, options)
     for table in tables:
         try:
-            table = _completed(table)
+            table = _completed(_with_samples_filled(table))
             variable = _variable(table, against)
             for measured in _measured(table, variable):
                 usable = _usable(table, variable, measured, within)
@@ -135,6 +135,14 @@ def _tables(source: Source, options: ReadOptions) -> list[Table]:
         if not any("shear_rate" in table.columns for table in tables):
             raise
         return tables
+
+
+def _with_samples_filled(table: Table) -> Table:
+    """A name that is written once heads the rows below it."""
+    if (names := table.columns.get("sample")) is None:
+        return table
+    above = np.maximum.accumulate(np.where(names != "", np.arange(len(names)), 0))
+    return replace(table, columns={**table.columns, "sample": names[above]})
 
 
 def _completed(table: Table) -> Table:
@@ -257,12 +265,9 @@ def _groups(table: Table, against: str) -> list[Index]:
 
 def _parted(table: Table, name: str, against: str, rows: Index) -> list[Index]:
     values = table.columns[name][rows]
-    if name == "sample":
-        # A name that is written once heads the rows below it.
-        values = values[np.maximum.accumulate(np.where(values != "", np.arange(len(rows)), 0))]
     levels, labels = np.unique(values, return_inverse=True)
     if name == "temperature" and not _are_set_points(labels, table.columns[against][rows]):
-        labels = np.cumsum(np.diff(levels, prepend=levels[0]) > _JITTER)[labels]
+        labels = np.cumsum(np.diff(levels, prepend=levels[0]) > _JITTER, dtype=np.intp)[labels]
     order = np.argsort(labels, kind="stable")
     return np.split(rows[order], np.flatnonzero(np.diff(labels[order])) + 1)
 
@@ -287,12 +292,7 @@ def _split(
     ]
     held = [name for name in held if not np.isnan(columns[name]).any()]
     states = [{name: float(np.median(columns[name][rows])) for name in held} for rows in groups]
-    if "sample" in columns:
-        names = columns["sample"]
-        names = names[np.maximum.accumulate(np.where(names != "", np.arange(len(names)), 0))]
-        samples = [str(names[rows[0]]) for rows in groups]
-    else:
-        samples = [""] * len(groups)
+    samples = [columns["sample"][rows[0]] if "sample" in columns else "" for rows in groups]
     counts = Counter(samples)
     for rows, sample, conditions in zip(groups, samples, states, strict=True):
         title = table.title if titled or not sample else ""

@@ -46,7 +46,7 @@ X, TEMPERATURE = sp.symbols("x temperature")
 class Form:
     """`expression` gives the measurement at X or, if `inverted`, the shear rate at a stress X.
 
-    `path` is where the law goes in a case. Parameters with a dot in their names belong to `follows`.
+    `path` is where the law goes in a case. A parameter with a dot in its name is of `follows`.
     """
 
     model: str
@@ -95,7 +95,8 @@ def inputs_of(curve: Curve, given: Mapping[str, float]) -> dict[str, Vector | fl
 
 @cache
 def _flow_curve(law: Law, follows: Law | None) -> Form:
-    offered, parameters = {"shear_rate": X, "stress": X}, {}
+    offered = {"shear_rate": X, "stress": X}
+    parameters: dict[str, Param] = {}
     for key, param in law.params.items():
         # A flow curve shifts along the shear rate as it warms, and keeps its shape.
         if follows and param.kind != "number" and key != "half_stress":

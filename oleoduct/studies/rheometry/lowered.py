@@ -13,6 +13,10 @@ from oleoduct.solvers.stage import SYMBOLIC, Batch, Vector, function
 from oleoduct.studies.rheometry.forms import Form, X
 
 
+class _WideBatch(Batch):
+    ROWS = 256
+
+
 class Lowered:
     """Takes rows of `x`, and of `numbers` in the order of `names`: the parameters, then the
     rest."""
@@ -27,11 +31,16 @@ class Lowered:
             logarithm = ca.log(lower(form.expression))
             by_parameters = ca.gradient(logarithm, numbers)[: len(form.parameters)]
             slope = x * ca.gradient(logarithm, x)
-            self._batch = Batch(function([x, numbers], logarithm, slope, by_parameters))
+            self._batch = _WideBatch(function([x, numbers], logarithm, slope, by_parameters))
 
     def explicit(self, x: Vector, numbers: Vector) -> Vector:
         """Columns of the formula's logarithm, its slope against ln x, and its gradient."""
-        return self._batch(x[:, None], numbers)
+        # Rows short of a whole batch would be taken one by one.
+        spare = -len(x) % _WideBatch.ROWS
+        padded = (
+            np.concatenate([part, part[:1].repeat(spare, 0)]) for part in (x[:, None], numbers)
+        )
+        return self._batch(*padded)[: len(x)]
 
     def __call__(self, x: Vector, numbers: Vector, near: Vector) -> tuple[Vector, Vector]:
         """`near` is a guess at the logarithm. It is NaN where the law gives no value."""
@@ -53,7 +62,7 @@ class Lowered:
                 gradient[live] = -found[:, 2:] / found[:, 1:2]
                 excess = found[:, 0] - target[live]
                 step = -np.sign(excess) * np.minimum(np.abs(excess / found[:, 1]), 3)
-                going = np.abs(step) > 1e-7
+                going = np.abs(step) > 1e-5
                 low = below[live] = np.where(excess < 0, here, below[live])
                 high = above[live] = np.where(excess > 0, here, above[live])
                 astray = going & (np.abs(step) > 0.7 * (high - low))

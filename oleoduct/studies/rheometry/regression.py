@@ -80,7 +80,8 @@ class Regression:
         )
         which = np.repeat(np.arange(len(starts)), [len(rows) for rows in starts])
         positions = problems.positions(np.concatenate(starts), which)
-        best = best_of(minimise(problems, positions, which, precision=1e-4))
+        rough = best_of(minimise(problems, positions, which, precision=0.05))
+        best = minimise(problems, rough.positions, rough.which, precision=1e-4)
         values = problems.values(best.positions, best.which)
         faults = self._faults(values, best)
         sound = best[np.flatnonzero([not fault for fault in faults])]
@@ -122,7 +123,7 @@ class Regression:
                 np.outer(centres, reach).ravel(), numbers.repeat(len(reach), 0)
             )
             rising = (np.isfinite(found[:, 0]) & (found[:, 1] >= 0)).reshape(len(values), -1).all(1)
-            for index in np.flatnonzero(~rising):
+            for index in np.flatnonzero(~rising).tolist():
                 faults[index] = faults[index] or "its stress would not rise with the shear rate"
         elif law and "packing" in law.traits:
             for index, subject in enumerate(self.subjects):
@@ -139,7 +140,7 @@ class Regression:
         sizes, count = self.sizes[best.which], len(self.free)
         values = problems.values(best.positions, best.which)
         rows, logarithm, _ = self._predicted(values, best.which)
-        residuals, jacobian = problems.linearised(best.positions, best.which)
+        jacobian = problems.linearised(best.positions, best.which)[1]
         # A relative viscosity of 1 at the start is a definition, and no evidence of small scatter.
         telling = (self.x[rows] != 0) | (self.y[rows] != 0) | jacobian.any(1)
         points = np.maximum(sums(telling.astype(float), sizes), 1)
