@@ -112,7 +112,7 @@ def _wall(dice: Dice, pipe: Table) -> float:
         pipe["inner_film"] = dice.decades(1, 5000) if dice.has(0.35) else [slow, fast]
     if dice.has(0.12):
         pipe["wall_viscosity"] = {}
-    return bore / 2 + sum(layer["thickness"] for layer in layers)  # type: ignore[misc]
+    return bore / 2 + sum(layer["thickness"] for layer in layers)
 
 
 def _extras(dice: Dice, case: Table) -> None:

@@ -25,7 +25,7 @@ from benchmarks.campaign.problems import (
     solved_line,
     value_at,
 )
-from benchmarks.campaign.reference.line import TIGHT, Profile, integrate
+from benchmarks.campaign.reference.line import Profile, integrate
 from benchmarks.campaign.reference.properties import NoFlowError, Table, UndecidedError
 from oleoduct.errors import OleoductError, SlackFlowError
 from oleoduct.studies.simulate import Result
@@ -76,7 +76,7 @@ def judge(problem: Problem) -> Verdict:
         elif isinstance(answer, SlackFlowError):
             verdict = _slack(problem, solve(case))
         else:
-            verdict = _refused(problem, str(answer))
+            verdict = _refused(problem, answer)
     except TimeoutError:
         return Verdict("hang", seconds=time.process_time() - started)
     except UndecidedError as error:
@@ -144,7 +144,7 @@ def _answered(problem: Problem, result: Result) -> Verdict:
     truth = _reference(problem, solution)
     errors = _errors(problem, solution, truth)
     ends = max(errors["drop"], errors["outlet temperature"], errors["heat"])
-    drops = sum(values for name, values in columns.items() if name.endswith("_drop"))
+    drops = np.sum([values for name, values in columns.items() if name.endswith("_drop")], axis=0)
     for distance, temperature, drop, *_ in truth.probes.tolist():
         # The profile has rows at these distances unless a route's own points displace them.
         for row in np.flatnonzero(np.isclose(columns["distance"], distance, 1e-12, 0)).tolist():
@@ -188,7 +188,8 @@ def _slack(problem: Problem, solution: Solution) -> Verdict:
     return Verdict("refused", "slack flow")
 
 
-def _refused(problem: Problem, message: str) -> Verdict:
+def _refused(problem: Problem, refusal: OleoductError) -> Verdict:
+    message = str(refusal)
     cause = next((c for c, words in _CAUSES.items() if any(w in message for w in words)), "")
     if isinstance(problem.forward, UndecidedError):
         raise problem.forward
@@ -202,6 +203,12 @@ def _refused(problem: Problem, message: str) -> Verdict:
             return Verdict("refused", cause)
     if cause == "not fixed" and _is_unfixed(problem, problem.forward):
         return Verdict("refused", cause)
+    if flow := refusal.details.get("unstable_mass_flow"):
+        misses = [
+            miss for _, miss in _scan(problem, [flow, *(f for f in _grid(problem) if f > flow)])
+        ]
+        if abs(misses[0]) < AGREEMENT and not any(miss < 0 for miss in misses[1:]):
+            return Verdict("refused", "unstable")
     if not problem.moved:
         return Verdict("unsolved", message)
     if len(problem.unknowns) > 1:
@@ -257,9 +264,10 @@ def _scan(problem: Problem, values: Iterable[float]) -> Iterator[tuple[float, fl
     for value in sorted(values):
         line, miss = changed(problem.line, {problem.unknowns[0]: value}), np.nan
         try:
-            for tolerance in (1e-3, 1e-5, TIGHT) if is_possible(line) else ():
-                (miss,) = _misses(problem.case, integrate(line, tolerance))
-                if abs(miss) > 20 * tolerance:
+            for tolerance in (1e-3, 1e-7) if is_possible(line) else ():
+                (miss,) = _misses(problem.case, truth := integrate(line, tolerance))
+                # The weight of the column comes out far more accurately than the friction.
+                if abs(miss) > 20 * tolerance * (truth.steps[-1, 4] / truth.pressure_scale + 0.02):
                     break
         except (NoFlowError, UndecidedError):
             miss = np.nan

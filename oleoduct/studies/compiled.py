@@ -135,13 +135,25 @@ class Segment(Part):
     @cached_property
     def observer(self) -> Stage:
         """The profile, then whether each law is active, then the values of the checks."""
+        return self._observer(self.system.reported_unknowns, ())
+
+    @cached_property
+    def plain_observer(self) -> Stage:
+        """The same, with NaN for whatever needs an unknown that is solved only to be shown."""
+        return self._observer((), self.system.reported_unknowns)
+
+    def _observer(self, solved: tuple[Unknown, ...], left: tuple[Unknown, ...]) -> Stage:
         system = self.system
         with SYMBOLIC:
-            algebra = self.algebra(system.unknowns + system.reported_unknowns)
+            algebra = self.algebra(system.unknowns + solved)
             shown = self.lower.column(
                 [*system["profile"].values(), *(use.active for use in system.uses)]
             )
-            return Stage(point(self.dae, *algebra, ca.vertcat(shown, self.check_values)))
+            shown = ca.vertcat(shown, self.check_values)
+            if left:
+                symbols = self.lower.column(unknown.symbol for unknown in left)
+                shown = ca.substitute(shown, symbols, ca.SX(np.full(len(left), np.nan)))
+            return Stage(point(self.dae, *algebra, shown))
 
     def _explicit(self, group: str) -> Stage:
         with SYMBOLIC:

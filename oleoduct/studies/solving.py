@@ -79,6 +79,14 @@ def _flows(case: Case) -> list[OperatingPoint]:
     given = (
         f"No steady flow runs from {show(outlet + drop, 'pressure')} to {show(outlet, 'pressure')}."
     )
+    if found:
+        unstable = found[-1].solution["mass_flow"]
+        raise NoSolutionError(
+            f"Only an unstable flow, of {show(unstable, 'mass_flow')}, meets these pressures: more"
+            " flow needs less pressure, until the line overheats or runs faster than any pipeline."
+            " Give the flow, or lower the inlet pressure.",
+            {"unstable_mass_flow": unstable},
+        )
     if drop > least.value:
         flow = show(scan.solution(most.x)["mass_flow"], "mass_flow")
         raise NoSolutionError(

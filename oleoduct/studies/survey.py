@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from oleoduct.solvers import radau
-from oleoduct.solvers.stage import Vector
+from oleoduct.solvers.stage import Stage, Vector
 from oleoduct.solvers.stretch import Passage
 from oleoduct.studies.solution import Solution
 
@@ -32,16 +32,22 @@ class Sample:
 
     @cached_property
     def observed(self) -> Observed:
-        system, observer = self.segment.system, self.segment.observer
-        data = np.full((len(self.distance), 2 + observer.size), np.nan)
-        data[:, 0], data[:, 1] = self.distance, 0.0
-        data[:, 2 : 2 + self._near.shape[1]] = self._near
-        results = observer.solve_many(self._states, self.solution.local(self.link), data)
+        system = self.segment.system
+        results = self._observe(self.segment.observer, np.full(len(self.distance), True))
+        if (failed := np.isnan(results).all(axis=1)).any():
+            results[failed] = self._observe(self.segment.plain_observer, failed)
         profile, active, checks = np.split(
-            results[:, observer.outputs].T, np.cumsum([len(system["profile"]), len(system.uses)])
+            results.T, np.cumsum([len(system["profile"]), len(system.uses)])
         )
         columns = dict(zip(system["profile"], profile, strict=True))
         return Observed(columns, active.max(axis=1) > 0, checks.reshape(len(system.checks), 4, -1))
+
+    def _observe(self, observer: Stage, rows: np.ndarray) -> Vector:
+        data = np.full((rows.sum(), 2 + observer.size), np.nan)
+        data[:, 0], data[:, 1] = self.distance[rows], 0.0
+        data[:, 2 : 2 + self._near.shape[1]] = self._near[rows]
+        results = observer.solve_many(self._states[rows], self.solution.local(self.link), data)
+        return results[:, observer.outputs]
 
     def _positions(self) -> tuple[Vector, np.ndarray]:
         case, edges = self.solution.case, self.passage.edges

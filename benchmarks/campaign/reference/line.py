@@ -5,12 +5,12 @@ from __future__ import annotations
 import itertools
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.integrate import BDF, LSODA
+from scipy.integrate import BDF, LSODA, OdeSolver
 
 from benchmarks.campaign.reference.friction import Friction
 from benchmarks.campaign.reference.mixture import Mixture, State
@@ -25,7 +25,9 @@ from benchmarks.campaign.reference.wall import Wall
 
 Vector = NDArray[np.float64]
 TIGHT = 1e-9
-MAX_STEPS = 20_000
+UNDEFINED = (ValueError, ArithmeticError, TypeError)
+"""How a formula fails outside its domain. A complex power ends in the last."""
+MAX_STEPS = 5000
 LSODA_STEPS = 400
 """LSODA can miss the stiffness of a line that has settled, so BDF takes over after these."""
 
@@ -77,7 +79,7 @@ def integrate(case: Table, tolerance: float = TIGHT, probes: Sequence[float] = (
         with np.errstate(over="raise", invalid="raise", divide="raise"), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return _Line(case, tolerance).run(list(probes))
-    except (ValueError, ArithmeticError) as error:
+    except UNDEFINED as error:
         raise NoFlowError("law") from error
 
 
@@ -135,14 +137,7 @@ class _Line:
         for first, (end, top) in itertools.pairwise(self.route):
             self.start, self.height = first
             self.slope = (top - self.height) / (end - self.start)
-            run, first_step = end - self.start, len(steps)
-            solver = LSODA(self.rates, 0.0, y, run, rtol=self.tolerance, atol=floors)
-            while solver.status == "running":
-                if len(steps) - first_step == LSODA_STEPS:
-                    solver = BDF(self.rates, solver.t, y, run, rtol=self.tolerance, atol=floors)
-                solver.step()
-                if solver.status == "failed" or len(steps) > MAX_STEPS:
-                    raise UndecidedError("the integration")
+            for solver in self._steps(y, end - self.start, floors):
                 steps.append(self._row(solver.t, y := solver.y))
                 if not 150 < steps[-1][1] < 750:
                     raise NoFlowError("overheating")
@@ -156,6 +151,30 @@ class _Line:
             raise NoFlowError("law")
         noise = 1e-11 * self.conductance * self.length
         return Profile(np.array(steps), np.array(probes), needed, capacity, noise)
+
+    def _steps(self, y: Vector, run: float, floors: Vector) -> Iterator[OdeSolver]:
+        """The solver after each step along one straight leg."""
+        options = {"rtol": self.tolerance, "atol": floors}
+        solver, restarts = LSODA(self.rates, 0.0, y, run, **options), 0
+        for count in range(MAX_STEPS):
+            along, y = solver.t, solver.y.copy()
+            if count == LSODA_STEPS:
+                solver = BDF(self.rates, along, y, run, **options)
+            try:
+                solver.step()
+            except (NoFlowError, *UNDEFINED):
+                # A trial may stray where the line itself does not go.
+                if (restarts := restarts + 1) > 4:
+                    raise
+                first = (run - along) * 1e-4**restarts
+                solver = LSODA(self.rates, along, y, run, first_step=first, **options)
+                continue
+            if solver.status == "failed":
+                break
+            yield solver
+            if solver.status == "finished":
+                return
+        raise UndecidedError("the integration")
 
     def _row(self, along: float, y: Vector) -> list[float]:
         return [self.start + along, self.ambient(along) + float(y[0]), *y[1:4].tolist()]

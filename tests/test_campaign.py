@@ -1,0 +1,112 @@
+"""A sample of the random campaign, and a case for each kind of failure that it has found."""
+
+import numpy as np
+import pytest
+
+import oleoduct
+from benchmarks.campaign import verdicts
+from benchmarks.campaign.problems import FLOW, Problem, changed, draw_problem, solved_line
+from benchmarks.campaign.verdicts import judge
+from oleoduct.errors import InputError, NoSolutionError
+from oleoduct.studies.solution import Solution
+
+SEED = 3
+LINE = {
+    "fluid": {"density": 900.0, "rheology": {"model": "newtonian", "viscosity": 0.5}},
+    "pipe": {"length": 1e4, "elevation_change": 0.0, "inner_diameter": 0.1, "roughness": 0.0},
+    "surroundings": {"kind": "coefficient", "temperature": 290.0, "overall_u": 20.0},
+    "inlet": {"temperature": 340.0, "flow": 1.0},
+}
+
+
+def forward(values):
+    line = changed(LINE, values)
+    case = changed(line, {"outlet.pressure": 5e5})
+    return Problem(case, line, "", "", solved_line(line))
+
+
+def between_pressures(values):
+    given = forward(values)
+    case = changed(given.case, {FLOW: None, "inlet.pressure": 5e5 + given.forward.drop})
+    return Problem(case, given.line, "", "", given.forward, [FLOW])
+
+
+@pytest.mark.parametrize("index", range(24))
+def test_a_random_case_is_solved_or_rightly_refused(index):
+    verdict = judge(draw_problem(SEED, index, per_structure=6))
+    assert verdict.outcome in ("solved", "refused"), verdict
+
+
+def test_the_judge_sees_a_slightly_wrong_answer():
+    true = forward({})
+    other = changed(true.case, {"fluid.rheology.viscosity": 0.50002})
+    assert judge(true).outcome == "solved"
+    assert judge(Problem(other, true.line, "", "", true.forward)).outcome == "wrong"
+
+
+def test_the_judge_sees_a_refusal_of_what_has_a_solution():
+    true = forward({})
+    other = changed(true.case, {"fluid.rheology.viscosity": 1e6})
+    assert judge(Problem(other, true.line, "", "", true.forward)).outcome == "unsolved"
+
+
+def test_the_judge_stops_a_hang(monkeypatch):
+    def spin(case):
+        while True:
+            pass
+
+    monkeypatch.setattr(verdicts, "WALL_LIMIT", 0.05)
+    monkeypatch.setattr(oleoduct, "simulate", spin)
+    assert judge(forward({})).outcome == "hang"
+
+
+def test_a_line_can_enter_at_the_temperature_where_it_stays():
+    settled = oleoduct.simulate(oleoduct.Case.from_dict(forward({}).case))
+    problem = forward({"inlet.temperature": settled.summary["outlet_temperature"]})
+    assert judge(problem).outcome == "solved"
+
+
+def test_a_march_stops_at_the_edge_of_a_law():
+    law = {"law": "power", "reference": 0.2, "at": 283.0, "exponent": -0.1}
+    values = {"fluid.rheology.viscosity": law, "surroundings.temperature": 271.0}
+    case = oleoduct.Case.from_dict(changed(LINE, {**values, "outlet.pressure": 5e5}))
+    ((_, passage),) = Solution(case, {}).trace.passages()
+    assert len(passage.cells) < 300
+    with pytest.raises(InputError, match="power law gives no physical value"):
+        oleoduct.simulate(case)
+
+
+def test_the_profile_keeps_its_head_on_a_rough_route_with_a_lapse_rate():
+    distance = np.linspace(0, 10, 101)
+    elevation = 250 + 1e-3 * np.sin(distance) + 1e-4 * np.sin(17 * distance)
+    values = {"pipe.route": np.column_stack([distance, elevation]).tolist()}
+    values |= {"pipe.length": None, "pipe.elevation_change": None, "inlet.temperature": 291.25}
+    case = forward({**values, "surroundings.temperature_gradient": 0.005}).case
+    profile = oleoduct.simulate(oleoduct.Case.from_dict(case)).columns
+    weight = profile["density"] * 9.80665 * (profile["elevation"] - 250)
+    assert profile["elevation_drop"] == pytest.approx(weight, abs=1e-3)
+
+
+def test_the_slow_operating_point_of_a_settling_slurry_is_found():
+    solids = {"mass_fraction": 0.12, "density": 1300.0, "particle_size": 2e-3}
+    solids["friction"] = {"law": "durand", "k": 120.0}
+    values = {"fluid.solids": solids, "fluid.rheology.viscosity": 0.01, "pipe.length": 500.0}
+    problem = between_pressures({**values, FLOW: 0.2, "surroundings.overall_u": 500.0})
+    points = oleoduct.simulate(oleoduct.Case.from_dict(problem.case)).operating_points
+    assert [point["stable"] for point in points] == [False, True]
+    assert points[0]["mass_flow"] == pytest.approx(0.2, rel=1e-5)
+
+
+def test_a_flow_curve_far_past_its_knee_is_integrated_accurately():
+    rheology = {"model": "reiner_philippoff", "half_stress": 0.067}
+    rheology |= {"zero_shear_viscosity": 30.0, "infinite_shear_viscosity": 0.37}
+    verdict = judge(forward({"fluid.rheology": rheology, FLOW: 60.0, "pipe.length": 100.0}))
+    assert verdict.outcome == "solved"
+    assert verdict.error < 1e-7
+
+
+def test_an_inlet_temperature_that_the_line_forgets_is_not_made_up():
+    problem = forward({})
+    values = {"inlet.temperature": None, "outlet.temperature": problem.forward.temperature}
+    with pytest.raises(NoSolutionError, match=r"do not fix inlet\.temperature"):
+        oleoduct.simulate(oleoduct.Case.from_dict(changed(problem.case, values)))
