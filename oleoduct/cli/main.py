@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from oleoduct import __version__
-from oleoduct.cli import batch, browse, fitting, line, rheometry, validation
+from oleoduct.cli import batch, browse, fitting, line, rheometry, validation, workbench
 from oleoduct.cli.options import BAD_INPUT, FAULT, INTERRUPTED, command, report_error
 from oleoduct.errors import InputError, OleoductError
 
@@ -26,6 +26,8 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 for panel, functions in PANELS.items():
     for function in functions:
         app.command(rich_help_panel=panel)(command(function))
+# It prints no result, so it takes none of the shared options.
+app.command(rich_help_panel="Start here")(workbench.app)
 
 
 @app.callback(invoke_without_command=True)

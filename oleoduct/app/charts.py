@@ -1,0 +1,162 @@
+"""Interactive charts as plain data, which `browser/charts.js` draws."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from oleoduct.case.display import heading, to_display
+from oleoduct.case.units import ATMOSPHERE
+from oleoduct.model.constants import GRAVITY
+from oleoduct.model.limits import LIMITS
+from oleoduct.model.quantities import describe
+from oleoduct.report.drawing import BLUE, BROWN, GREEN, GREY, ORANGE, PURPLE, RED
+from oleoduct.report.profiles import MAX_NAMED_STATIONS
+from oleoduct.studies.simulate import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Panel = dict[str, Any]
+BUCKETS = 200
+_SHADES = {"laminar": GREEN, "transitional": ORANGE, "turbulent": BLUE}
+_LOG_BEYOND = 20.0
+_MAX_BANDS = 40
+
+
+def thinned(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """The indices of the ends, and of the highest and lowest point in each of `BUCKETS`."""
+    if len(x) <= 4 * BUCKETS:
+        return np.arange(len(x))
+    edges = np.unique([0, *np.searchsorted(x, np.linspace(x[0], x[-1], BUCKETS + 1)[:-1]), len(x)])
+    kept = [0, len(x) - 1]
+    highs, lows = np.nan_to_num(y, nan=-np.inf), np.nan_to_num(y, nan=np.inf)
+    for start, stop in itertools.pairwise(edges):
+        kept += [start + highs[start:stop].argmax(), start + lows[start:stop].argmin()]
+    return np.unique(kept)
+
+
+def series(name: str, x: Any, y: Any, colour: str, **style: Any) -> dict[str, Any]:
+    x, y = np.asarray(x, float), np.asarray(y, float)
+    points = np.column_stack([x, y])[thinned(x, y)]
+    listed = points.astype(object)
+    listed[~np.isfinite(points)] = None
+    return {"name": name, "points": listed.tolist(), "colour": colour, **style}
+
+
+def line_panels(result: Result, pinned: Result | None) -> list[Panel]:
+    columns = result.columns
+    names: list[str] = [
+        n for n in ("pressure", "temperature", "viscosity", "reynolds") if n in columns
+    ]
+    panels = {name: _profile(result, pinned, name) for name in names}
+    if "reynolds" in panels:
+        panels["reynolds"]["title"] = "Reynolds number and regime"
+        panels["reynolds"]["bands"] = [
+            _band((each["from"], each["to"]), each["regime"], _SHADES[each["regime"]])
+            for each in result.regimes[:_MAX_BANDS]
+            if each["regime"] in _SHADES
+        ]
+    panels["grade"] = _grade_line(result, pinned)
+    start, end = result.case.span
+    for count, notice in enumerate(result.warnings[:_MAX_BANDS], 1):
+        limit = notice.code in LIMITS
+        if notice.span and (limit or notice.span[1] - notice.span[0] < 0.999 * (end - start)):
+            about = (name for name in names[:2] if notice.code.endswith(name))
+            panel = panels[next(about, "grade")]
+            panel["bands"].append(_band(notice.span, f"warning {count}", RED if limit else ORANGE))
+    places: dict[float, list[str]] = {}
+    for name, station in result.stations.items():
+        places.setdefault(to_display(station["distance"], "distance"), []).append(name)
+    for name, panel in panels.items():
+        panel["x"] = heading("Distance", "distance")
+        panel["span"] = [to_display(at, "distance") for at in (start, end)]
+        panel["marks"] = [
+            {"at": at, "label": ", ".join(there)[:60] if name == "grade" else ""}
+            for at, there in (places.items() if len(places) <= MAX_NAMED_STATIONS else ())
+        ]
+    return list(panels.values())
+
+
+def figure_panels(figure: Figure) -> list[Panel]:
+    """The lines of a report's figure, so that the page shows just what the report does."""
+    from matplotlib.colors import to_hex
+
+    panels = []
+    for count, axis in enumerate(figure.axes):
+        panel: Panel = {"series": [], "marks": [], "bands": [], "wide": True, "tall": not count}
+        panel["title"], panel["x"] = (
+            label.replace("\n", " ") for label in (axis.get_ylabel(), figure.axes[-1].get_xlabel())
+        )
+        panel["logx"], panel["log"] = axis.get_xscale() == "log", axis.get_yscale() == "log"
+        for line in axis.get_lines():
+            name, (x, y) = str(line.get_label()), np.asarray(line.get_xydata()).T
+            name = panel["title"].partition(" [")[0] if name.startswith("_") else name
+            if line.get_transform() is not axis.transData:
+                panel["marks"].append({"at": x[0], "label": name})
+                continue
+            dots, hollow = line.get_linestyle() == "None", line.get_markerfacecolor() == "white"
+            style = {"dots": dots, "hollow": hollow, "dashed": line.get_linestyle() == "--"}
+            panel["series"].append(series(name, x, y, to_hex(line.get_color()), **style))
+        panel["span"] = [float(end) for end in axis.dataLim.intervalx]
+        panels.append(panel)
+    return panels
+
+
+def _profile(result: Result, pinned: Result | None, name: str) -> Panel:
+    label, kind = describe(name)
+
+    def along(title: str, of: Result, values: Any, colour: str, **style: Any) -> dict[str, Any]:
+        distance = to_display(of.columns["distance"], "distance")
+        return series(title, distance, to_display(values, kind), colour, **style)
+
+    columns = result.columns
+    drawn = [along("Fluid", result, columns[name], BLUE)]
+    everything = [columns[name]]
+    if pinned and name in pinned.columns:
+        drawn.append(along("Pinned", pinned, pinned.columns[name], PURPLE, dashed=True))
+        everything.append(pinned.columns[name])
+    if name == "temperature":
+        drawn.append(along("Surroundings", result, columns["ambient_temperature"], GREY, thin=True))
+    for side, sign in (("max", 1), ("min", -1)):
+        if (margin := columns.get(f"limits.{side}_{name}")) is not None:
+            limit = columns[name] + sign * margin
+            drawn.append(
+                along(f"{side.capitalize()}. limit", result, limit, RED, thin=True, dashed=True)
+            )
+    log = name in ("viscosity", "reynolds") and _is_wide(everything)
+    return {"title": heading(label, kind), "series": drawn, "bands": [], "log": log}
+
+
+def _grade_line(result: Result, pinned: Result | None) -> Panel:
+    def level(title: str, of: Result, above: Any, colour: str, **style: Any) -> dict[str, Any]:
+        columns = of.columns
+        head = (columns["pressure"] + above - ATMOSPHERE) / (columns["density"] * GRAVITY)
+        height = to_display(columns["elevation"] + head, "height")
+        return series(title, to_display(columns["distance"], "distance"), height, colour, **style)
+
+    columns = result.columns
+    ground = to_display(columns["distance"], "distance"), to_display(columns["elevation"], "height")
+    drawn = [
+        level("Grade line", result, 0, BLUE),
+        series("Pipe", *ground, BROWN, thin=True, filled=True),
+    ]
+    if pinned:
+        drawn.append(level("Pinned", pinned, 0, PURPLE, dashed=True))
+    if (margin := columns.get("limits.max_pressure")) is not None:
+        drawn.append(level("Pressure limit", result, margin, RED, thin=True, dashed=True))
+    title = heading("Hydraulic grade line over the terrain", "height")
+    return {"title": title, "series": drawn, "bands": [], "wide": True}
+
+
+def _band(span: tuple[float, float], label: str, colour: str) -> dict[str, Any]:
+    return {"span": [to_display(at, "distance") for at in span], "label": label, "colour": colour}
+
+
+def _is_wide(columns: Sequence[np.ndarray]) -> bool:
+    values = np.concatenate(columns)
+    values = values[np.isfinite(values)]
+    return bool(len(values) and 0 < _LOG_BEYOND * values.min() < values.max())

@@ -1,0 +1,1 @@
+"""The inputs of a case, as lines of controls made from its schema."""

@@ -1,0 +1,152 @@
+"""Lists in a case: layers, fittings, sections and stations, and a property's table."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from oleoduct.app.controls import Line, button, icon, menu, remover, text
+from oleoduct.app.quantities import Guess, quantity
+from oleoduct.app.wording import label, labels
+from oleoduct.app.work import Work
+from oleoduct.case import nodes, schema
+from oleoduct.case.editing import flatten
+from oleoduct.case.standard_parts import FITTINGS
+from oleoduct.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from oleoduct.app.form.tables import Walker
+
+_NAMING_PATHS = ("solve", "optimize", "uncertainty")
+
+
+def lines(walker: Walker, node: nodes.Entries, path: str, depth: int) -> Iterator[Line]:
+    work, held = walker.work, _listed(walker, path)
+    for index, entry in enumerate(held):
+        name = str(entry.get("name", index + 1) if isinstance(entry, dict) else index + 1)
+        place = f"{path}.{name}"
+        removing = remover(place, partial(work.set, path, held[:index] + held[index + 1 :] or None))
+        controls = [removing]
+        if node.entry is schema.LAYER and index:
+            swapped = [*held[: index - 1], entry, held[index - 1], *held[index + 1 :]]
+            moving = partial(work.set, path, swapped)
+            controls.insert(0, icon(f"{place}:up", "arrow_upward", "Move inward", moving))
+        folds = node.entry is not schema.LAYER
+        error = work.draft.error
+        shown = (
+            not folds
+            or place in work.unfolded
+            or f"{error and error.place}.".startswith(f"{place}.")
+        )
+        if folds:
+            arrow = "expand_less" if shown else "expand_more"
+            controls.append(
+                icon(f"{place}:fold", arrow, "Show or hide", partial(work.toggle, place))
+            )
+        naming = text(f"{place}.name", name, partial(_rename, work, path, name), tone="name")
+        yield Line(place, "", [naming, *controls], "heading", node.entry.help, depth)
+        if shown and isinstance(entry, dict):
+            yield from walker.table(node.entry, place, depth + 1)
+    key, what = f"{path}:new", path.rpartition(".")[2][:-1]
+    kinds = FITTINGS if node.entry is schema.FITTING else node.entry.variants
+    adding = (
+        menu(key, f"Add a {what}…", labels(kinds), partial(add, walker, node, path))
+        if kinds
+        else button(key, f"Add a {what}", partial(add, walker, node, path), tone="menu")
+    )
+    yield Line(key, "", [adding], "bar", node.help, depth)
+
+
+def add(walker: Walker, node: nodes.Entries, path: str, kind: str = "") -> None:
+    held, seeds = _listed(walker, path), walker.seeds
+    taken = {entry.get("name") for entry in held if isinstance(entry, dict)}
+    if node.entry is schema.FITTING:
+        name = kind or "elbow_90"
+        if name in taken:
+            raise InputError(f"{label(name)} is listed already. Raise its count.")
+        entry: dict[str, Any] = {"count": Guess("1")}
+    else:
+        stem = kind or ("insulation" if node.entry is schema.LAYER else "section")
+        names = itertools.chain([stem], (f"{stem}_{count}" for count in itertools.count(2)))
+        name = next(name for name in names if name not in taken)
+        entry = seeds.table(node.entry, f"{path}.{name}", kind or None, {})
+    if node.entry is schema.LAYER:
+        entry["conductivity"] = Guess("0.035 W/m/K")
+    if node.entry is schema.SECTION:
+        entry = {
+            key: seeds.value(node.entry.fields[key], f"{path}.{key}") for key in ("from", "to")
+        }
+    walker.work.unfolded.add(f"{path}.{name}")
+    walker.work.set(path, [*held, {"name": name, **entry}])
+
+
+def temperature_rows(walker: Walker, path: str, depth: int) -> Iterator[Line]:
+    work, keys = walker.work, (f"{path}.temperatures", f"{path}.values")
+    rows = list(itertools.zip_longest(*(_listed(walker, key) for key in keys), fillvalue=""))
+    known = walker.numbers.get(f"{keys[1]}.1")
+    kinds = ("temperature", known.param.kind if known else "number")
+
+    def write(changed: list[tuple[Any, ...]]) -> None:
+        work.edit({key: [row[column] for row in changed] for column, key in enumerate(keys)})
+
+    def put(index: int, column: int, value: Any) -> None:
+        row = list(rows[index])
+        row[column] = "" if value is None else value
+        write([*rows[:index], tuple(row), *rows[index + 1 :]])
+
+    for index, row in enumerate(rows):
+        cells = [
+            quantity(
+                f"{key}.{index + 1}",
+                row[column],
+                kinds[column],
+                work.draft.currency,
+                partial(put, index, column),
+            )
+            for column, key in enumerate(keys)
+        ]
+        removing = remover(cells[0].key, partial(write, rows[:index] + rows[index + 1 :]))
+        yield Line(cells[0].key, "", [*cells, removing], "row", depth=depth)
+    more = partial(write, [*rows, rows[-1] if rows else ("", "")])
+    yield Line(
+        f"{path}:row",
+        "",
+        [button(f"{path}:row", "Add a row", more, tone="menu")],
+        "bar",
+        depth=depth,
+    )
+
+
+def _listed(walker: Walker, path: str) -> list[Any]:
+    held = walker.draft.at(path)
+    return held if isinstance(held, list) else []
+
+
+def _rename(work: Work, path: str, old: str, new: str) -> None:
+    """The studies' tables follow the entry to its new name."""
+    if new == old:
+        return
+    if not new or any(isinstance(e, dict) and e.get("name") == new for e in work.draft.at(path)):
+        raise InputError(f"The name {quoted(new)} is empty or taken. Give another.")
+    before, after = f"{path}.{old}.", f"{path}.{new}."
+
+    def renamed(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {renamed(key): renamed(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [renamed(item) for item in value]
+        named = isinstance(value, str) and value.startswith(before)
+        return after + value.removeprefix(before) if named else value
+
+    changes = {table: renamed(work.draft.at(table)) for table in _NAMING_PATHS}
+    for table, node in (("optimize", schema.OPTIMIZE), ("uncertainty", schema.UNCERTAINTY)):
+        for key, by_path in node.fields.items():
+            held = work.draft.at(f"{table}.{key}")
+            if isinstance(by_path, nodes.ByPath) and isinstance(held, dict):
+                changes[f"{table}.{key}"] = renamed(flatten(held, by_path.keys))
+    work.edit({f"{before}name": new, **changes})
+    work.sliders = renamed(work.sliders)
+    if before[:-1] in work.unfolded:
+        work.unfolded.add(after[:-1])

@@ -1,0 +1,164 @@
+"""The whole panel of inputs, in parts that fold, with any error at its field."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+
+from oleoduct.app.controls import Line, button, menu, note, remover, select
+from oleoduct.app.form import entries, sliders
+from oleoduct.app.form.tables import Walker
+from oleoduct.app.quantities import in_unit, unit_for
+from oleoduct.app.wording import label, message, path_label
+from oleoduct.app.work import Work
+from oleoduct.case import nodes, schema
+from oleoduct.case.rules import HYDRAULIC, THERMAL
+
+_TITLES = {
+    "sliders": "Sliders",
+    "conditions": "Inlet and outlet",
+    "fluid": "Fluid",
+    "pipe": "Pipe",
+    "surroundings": "Surroundings",
+    "stations": "Pumps, heaters and other stations",
+    "sections": "Sections that differ",
+    "limits": "Limits",
+    "economics": "Prices",
+    "solve": "Solve for another number",
+    "about": "Name and notes",
+}
+_HOMES = {"inlet": "conditions", "outlet": "conditions", "end conditions": "conditions"}
+_FIELDS = schema.CASE.fields
+
+
+def panel(work: Work) -> list[Line]:
+    walker, lines = Walker(work), []
+    place = getattr(work.trouble, "place", None) or ""
+    first = place.partition(".")[0].partition(" (")[0]
+    home = _HOMES.get(first, first if first in _TITLES else "")
+    if work.draft.error and not home:
+        # What is left is a stray key, a study's table, or a cell of the survey.
+        home = "about" if first in {*work.draft.document, *_FIELDS} else "pipe"
+    if home:
+        work.unfolded.add(home)
+    for part, title in _TITLES.items():
+        shown = part in work.unfolded
+        arrow = "expand_less" if shown else "expand_more"
+        folding = button(f"{part}:fold", title, partial(work.toggle, part), icon=arrow)
+        own = [Line(part, "", [folding], "fold")]
+        # The sliders are chosen as they are first listed, folded or not.
+        if shown or part == "sliders":
+            own += list(_part(walker, part)) * shown
+        if part == home and work.trouble:
+            _mark(own, place, work.trouble)
+        lines += own
+    return lines
+
+
+def _mark(lines: Sequence[Line], place: str, error: Exception) -> None:
+    """At the line of the place, or else of the nearest table that holds it."""
+    keys = [(key, line) for line in lines for key in (line.key, *(c.key for c in line.controls))]
+    holding = [(key, line) for key, line in keys if f"{place}.".startswith(f"{key}.")]
+    fallback = [pair for pair in keys if pair[0] == "pipe.route"] or keys[:1]
+    key, line = max(holding or fallback, key=lambda pair: len(pair[0]))
+    line.error = message(error, placed=key == place)
+
+
+def _part(walker: Walker, part: str) -> Iterable[Line]:
+    own: dict[str, Callable[[Walker], Iterable[Line]]] = {
+        "sliders": lambda _: sliders.lines(walker.work),
+        "conditions": _conditions,
+        "economics": _economics,
+        "solve": _solve,
+        "about": _about,
+    }
+    if part in own:
+        return own[part](walker)
+    node = _FIELDS[part]
+    if isinstance(node, nodes.Entries):
+        return entries.lines(walker, node, part, 0)
+    assert isinstance(node, nodes.Table)
+    return walker.table(node, part, 0)
+
+
+def _conditions(walker: Walker) -> Iterator[Line]:
+    work, draft, hidden = walker.work, walker.draft, set()
+    for key, title, paths in (("flow", "Calculate", HYDRAULIC), ("heat", "and", THERMAL)):
+        unknown = [path for path in paths if draft.at(path) is None]
+        if len(unknown) == 1 and not draft.at("solve.free"):
+            hidden.add(unknown[0])
+            options = {path: path_label(path) for path in paths}
+            choice = select(f"unknown:{key}", unknown[0], options, partial(_swap, work, unknown[0]))
+            yield Line(choice.key, title, [choice], help="The others are given below.")
+    if not draft.at("inlet.flow_of") and not (
+        draft.at("fluid.diluent") or draft.at("fluid.emulsion") or draft.at("fluid.solids")
+    ):
+        hidden.add("inlet.flow_of")
+    for end in ("inlet", "outlet"):
+        lines = walker.node(_FIELDS[end], end, label(end), 0)
+        yield from (line for line in lines if line.key not in hidden)
+
+
+def _swap(work: Work, now_given: str, now_unknown: str) -> None:
+    """What was calculated becomes a given, so the line stays as it is."""
+    name, kind = now_given.replace(".", "_"), now_given.partition(".")[2]
+    name, kind = ("standard_flow", "volume_flow") if kind == "flow" else (name, kind)
+    unit = unit_for(work.draft.at(now_unknown) if kind == "pressure" else None, kind, "")
+    value = f"{in_unit(work.result.summary[name], unit, kind):.6g} {unit}" if work.result else ""
+    work.edit({now_given: value, now_unknown: None})
+
+
+def _economics(walker: Walker) -> Iterator[Line]:
+    work, table = walker.work, schema.ECONOMICS
+    if walker.draft.at("economics"):
+        yield from walker.table(table, "economics", 0)
+        toggle = button(
+            "economics:remove",
+            "Remove the prices",
+            partial(work.set, "economics", None),
+            tone="menu",
+        )
+    else:
+        keys = ("electricity_price", "heat_price")
+        prices = {key: walker.seeds.value(table.fields[key], key) for key in keys}
+        toggle = button(
+            "economics:new",
+            "Add prices, for the annual cost",
+            partial(work.set, "economics", prices),
+            tone="menu",
+        )
+    yield Line(toggle.key, "", [toggle], "bar")
+
+
+def _solve(walker: Walker) -> Iterator[Line]:
+    work, held = walker.work, walker.draft.at("solve.free") or []
+    free = [str(path) for path in held] if isinstance(held, list) else [str(held)]
+    yield note(
+        "solve",
+        "Find the bore, the insulation or any other number. For each, give one more value under "
+        "Inlet and outlet.",
+    )
+    for path in free:
+        others = [other for other in free if other != path] or None
+        removing = remover(f"free:{path}", partial(work.set, "solve.free", others))
+        yield Line(f"free:{path}", path_label(path), [removing])
+    paths = (p for p in walker.numbers if p not in free and not p.startswith("outlet."))
+    adding = menu(
+        "solve.free",
+        "Solve for…",
+        {path: path_label(path) for path in paths},
+        lambda path: work.set("solve.free", [*free, path]),
+    )
+    yield Line("solve.free", "", [adding], "bar")
+    yield from walker.node(
+        nodes.Raw("Relative error; 1e-6 if left out"), "solve.tolerance", "Tolerance", 0
+    )
+
+
+def _about(walker: Walker) -> Iterator[Line]:
+    for key in ("name", "description"):
+        yield from walker.node(_FIELDS[key], key, label(key), 0)
+    place = getattr(walker.draft.error, "place", None) or ""
+    strays = [key for key in walker.draft.document if key not in _FIELDS]
+    for path in strays + [place] * place.startswith(("optimize", "uncertainty")):
+        yield walker.unknown(path, path, 0)

@@ -1,0 +1,122 @@
+"""The keys of a pipe that stand in for one another: length or route, and bore or nominal size."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from oleoduct.app.controls import Files, Line, note, select, text, upload
+from oleoduct.app.quantities import Guess
+from oleoduct.case import schema
+from oleoduct.case.display import show
+from oleoduct.case.route import ROUTE
+from oleoduct.case.standard_parts import SCHEDULES, pipe_size
+
+if TYPE_CHECKING:
+    from oleoduct.app.form.tables import Walker
+
+_ROUTE_KEYS = ("route", "route_columns", "route_decimal", "route_sheet")
+HANDLED = {"length", "elevation_change", *_ROUTE_KEYS, "inner_diameter", "nominal_size", "schedule"}
+DECIMAL_MARKS = {"": "Automatic", "point": "Point", "comma": "Comma"}
+_USUAL_SIZES = (1, 2, 3, 4, *range(6, 37, 2))
+_FIELDS = schema.PIPE.fields
+
+
+def lines(walker: Walker, path: str, held: Mapping[str, Any], depth: int) -> Iterator[Line]:
+    if path == "pipe":
+        yield from _course(walker, held, depth)
+    work, key = walker.work, f"{path}:size"
+    sized = bool(held.keys() & {"nominal_size", "schedule"})
+    options = {} if path == "pipe" else {"": "As the line"}
+    options |= {"bore": "Inner diameter", "nominal": "Nominal size"}
+    way = "nominal" if sized else "bore" if path == "pipe" or "inner_diameter" in held else ""
+    choice = select(key, way, options, partial(_resize, walker, path))
+    yield Line(key, "Size given by", [choice], help="The bore, or a standard pipe.", depth=depth)
+    if sized:
+        yield from walker.node(
+            _FIELDS["nominal_size"], f"{path}.nominal_size", "Nominal size", depth
+        )
+        place = f"{path}.schedule"
+        options = {name: name for name in SCHEDULES}
+        choice = select(place, held.get("schedule"), options, partial(work.set, place))
+        yield Line(place, "Schedule", [choice], help="Sets the bore and the steel.", depth=depth)
+    if way:
+        yield from walker.node(
+            _FIELDS["inner_diameter"], f"{path}.inner_diameter", "Inner diameter", depth
+        )
+    if (
+        (steel := walker.numbers.get(f"{path}.layers.steel.thickness"))
+        and steel.default
+        and work.case
+    ):
+        wall = show(work.case.values[f"{path}.layers.steel.thickness"], "thickness")
+        yield note(key, f"The schedule gives a steel wall of {wall}.", depth)
+
+
+def _course(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Line]:
+    work, route = walker.work, held.get("route")
+
+    def survey(files: Files) -> None:
+        work.take(work.draft.with_survey(*next(iter(files.items()))))
+
+    def straighten(_: str) -> None:
+        changes: dict[str, Any] = {f"pipe.{key}": None for key in _ROUTE_KEYS}
+        changes["pipe.length"] = walker.seeds.value(_FIELDS["length"], "pipe.length")
+        if known := work.draft.route:
+            changes["pipe.elevation_change"] = f"{known.elevation[-1] - known.elevation[0]:.6g} m"
+        work.edit(changes)
+
+    about = "A table with columns of distance and elevation, each with its unit."
+    if route is None or "length" in held:
+        for key, title in (("length", "Length"), ("elevation_change", "Elevation change")):
+            yield from walker.node(_FIELDS[key], f"pipe.{key}", title, depth)
+    if route is None:
+        yield Line(ROUTE, "Or a surveyed route", [upload(ROUTE, "Upload…", survey)], help=about)
+        return
+    name = route if isinstance(route, str) else "Points in the case"
+    choice = select("pipe:route", "route", {"route": name, "length": "A plain length"}, straighten)
+    yield Line("pipe:route", "Route", [choice], help=about)
+    count = f"{len(known.distance):,} points" if (known := work.draft.route) else "Survey"
+    yield Line(ROUTE, count, [upload(ROUTE, "Upload…", survey)], help=about, depth=depth + 1)
+    if isinstance(route, str) and (not known or held.keys() & set(_ROUTE_KEYS[1:])):
+        yield from _reading(walker, held, depth + 1)
+
+
+def _reading(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Line]:
+    def put(key: str, value: Any) -> None:
+        walker.work.set(f"pipe.route_{key}", value or None)
+
+    columns = held.get("route_columns", [])
+    controls = {
+        "Columns": text(
+            "pipe.route_columns",
+            "; ".join(map(str, columns)) if isinstance(columns, list) else str(columns),
+            lambda said: put("columns", [part.strip() for part in said.split(";") if part.strip()]),
+            hint="PK=distance [km]; Z=elevation [m]",
+        ),
+        "Decimal mark": select(
+            "pipe.route_decimal", held.get("route_decimal"), DECIMAL_MARKS, partial(put, "decimal")
+        ),
+        "Sheet": text("pipe.route_sheet", str(held.get("route_sheet", "")), partial(put, "sheet")),
+    }
+    for title, control in controls.items():
+        yield Line(
+            control.key, title, [control], "wide" if title == "Columns" else "field", depth=depth
+        )
+
+
+def _resize(walker: Walker, path: str, way: str) -> None:
+    values = walker.work.case.values if walker.work.case else {}
+    bore = values.get(f"{path}.inner_diameter", values.get("pipe.inner_diameter", 0.3))
+    changes: dict[str, Any] = dict.fromkeys(("inner_diameter", "nominal_size", "schedule"))
+    if way == "nominal":
+        size = min(_USUAL_SIZES, key=lambda size: abs(pipe_size(size, "STD", path)[0] - bore))
+        changes |= {"nominal_size": Guess(size), "schedule": "STD"}
+    elif way == "bore":
+        # The steel that the schedule implied is written out while the schedule still stands.
+        steel = [f"layers.steel.{key}" for key in ("thickness", "conductivity")]
+        implied = {key: walker.numbers.get(f"{path}.{key}") for key in steel}
+        kept = {key: number.default for key, number in implied.items() if number and number.default}
+        changes = kept | changes | {"inner_diameter": f"{1000 * bore:.6g} mm"}
+    walker.work.edit({f"{path}.{key}": value for key, value in changes.items()})

@@ -1,0 +1,195 @@
+"""Starting values for the keys that a choice brings in, so that there is a result at once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from oleoduct.app.quantities import Guess
+from oleoduct.case import nodes
+from oleoduct.case.case import Case
+from oleoduct.case.kinds import KINDS
+from oleoduct.case.units import read_quantity, split_quantity
+from oleoduct.errors import InputError
+from oleoduct.model.catalogue import Param
+
+_BY_KIND = {
+    "number": "1",
+    "fraction": "10 %",
+    "temperature": "60 °C",
+    "temperature_difference": "4000 K",
+    "per_temperature": "0.0007 1/K",
+    "temperature_gradient": "-6 K/km",
+    "pressure": "10 barg",
+    "vapor_pressure": "0.3 bara",
+    "pressure_difference": "1 bar",
+    "stress": "5 Pa",
+    "height": "0 m",
+    "diameter": "300 mm",
+    "thickness": "25 mm",
+    "particle_size": "100 µm",
+    "density": "950 kg/m³",
+    "heat_capacity": "1900 J/kg/K",
+    "conductivity": "0.12 W/m/K",
+    "film": "15 W/m²/K",
+    "viscosity": "500 cP",
+    "cubic_fluidity": "0.0001 1/Pa³/s",
+    "speed": "2950 rpm",
+    "heat_flow": "500 kW",
+    "heat_per_length": "10 W/m",
+    "money": "100000 ¤",
+    "electricity_price": "0.14 ¤/kWh",
+    "heat_price": "4 ¤/GJ",
+    "volume_price": "100 ¤/m³",
+    "mass_price": "30 ¤/t",
+    "emission_factor": "0.3 kg/kWh",
+}
+_BY_ENDING = {
+    "diluent.density": "780 kg/m³",
+    "diluent.api_gravity": "48",
+    "diluent.viscosity": "2 cP",
+    "solids.density": "1100 kg/m³",
+    "burial.depth": "0 m",
+    "burial.conductivity": "1.4 W/m/K",
+    "surroundings.conductivity": "1.4 W/m/K",
+    "surroundings.temperature": "15 °C",
+    "api_gravity": "15",
+    "depth": "1.5 m",
+    "overall_u": "2 W/m²/K",
+    "flow_index": "0.9",
+    "exponent": "2",
+    "alpha": "0.5",
+    "half_stress": "50 Pa",
+    "infinite_shear_viscosity": "20 cP",
+    "water_viscosity": "1 cP",
+    "inversion": "60 %",
+    "final_ratio": "1.5",
+    "dilute_slope": "4",
+    "concentrated_slope": "17",
+    "supply_temperature": "30 °C",
+    "pressure_rise": "5 bar",
+    "rated_head": "50 m",
+    "shutoff_head": "65 m",
+    "npsh_required": "5 m",
+    "k1": "800",
+    "ki": "0.1",
+    "kd": "4",
+}
+_FORMULAS = {"shear_rate": "0.5 * shear_rate", "reynolds": "0.3164 / reynolds^0.25"}
+_STEEP = ("viscosity", "consistency", "stress")
+
+
+def fields_of(table: nodes.Table, variant: str | None) -> dict[str, nodes.Node]:
+    own = table.variants[variant].fields if variant and variant in table.variants else {}
+    return {**table.fields, **own}
+
+
+def groups_of(table: nodes.Table, variant: str | None) -> tuple[tuple[str, ...], ...]:
+    own = table.variants[variant].one_of if variant and variant in table.variants else ()
+    return table.one_of + own
+
+
+def required(node: nodes.Node) -> bool:
+    node = node.number if isinstance(node, nodes.NumberOrLaws) else node
+    if isinstance(node, Param):
+        return not node.optional and node.default is None
+    return isinstance(node, nodes.Formula) or not getattr(node, "optional", True)
+
+
+class Seeds:
+    """Some values follow from the line: its length, and the `flow` in it, in m³/s."""
+
+    def __init__(self, case: Case | None, flow: float, currency: str) -> None:
+        self.span, self.flow, self.currency = case.span if case else (0.0, 1e4), flow, currency
+
+    def value(self, node: nodes.Node, path: str) -> Any:
+        if isinstance(node, nodes.Table):
+            return self.table(node, path, next(iter(node.variants), None), {})
+        if isinstance(node, nodes.Formula):
+            return Guess(next((_FORMULAS[v] for v in node.variables if v in _FORMULAS), "1"))
+        if isinstance(node, nodes.Option):
+            return node.options[0]
+        node = node.number if isinstance(node, nodes.NumberOrLaws) else node
+        return Guess(self._number(node, path)) if isinstance(node, Param) else ""
+
+    def table(
+        self, table: nodes.Table, path: str, variant: str | None, held: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        """The table with this variant, keeping what it can of what it `held`."""
+        fields = fields_of(table, variant)
+        before = fields_of(table, str(held.get(table.selector)))
+        made = {table.selector: variant} if variant else {}
+        made |= {
+            key: value
+            for key, value in held.items()
+            if key == "name" or (key in fields and _alike(fields[key], before.get(key)))
+        }
+        viscosity = next((v for k, v in held.items() if _is_viscosity(k) and k not in made), None)
+        for key, node in fields.items():
+            if key not in made and required(node):
+                carried = viscosity if _is_viscosity(key) else None
+                made[key] = carried or self.value(node, f"{path}.{key}")
+        for first, *others in groups_of(table, variant):
+            if not made.keys() & {first, *others}:
+                made[first] = self.value(fields[first], f"{path}.{first}")
+        return made
+
+    def law(self, param: Param, path: str, name: str, held: Any) -> Any:
+        """A property under another law of temperature, or with no name as a constant."""
+        value, at = held, Guess("50 °C")
+        if isinstance(held, Mapping):
+            rows = [held.get(key) for key in ("values", "temperatures")]
+            value, at = (
+                (rows[0][0], rows[1][0])  # type: ignore[index]
+                if all(isinstance(row, list) and row for row in rows)
+                else (held.get("reference"), held.get("at", at))
+            )
+        try:
+            number, unit = split_quantity(value)
+            warmer = Guess(f"{read_quantity(at, 'temperature').value + 30:.6g} K")
+            si = read_quantity(value, param.kind).value
+        except InputError:
+            return self.law(param, path, name, self.value(param, path))
+        steep = param.kind in _STEEP
+        less = Guess(f"{number * (0.3 if steep else 0.99):.4g} {unit}".strip())
+        anchor = {"reference": value, "at": at}
+        keys = {
+            "andrade": {**anchor, "b": Guess("4000 K" if steep else "50 K")},
+            "exponential": {**anchor, "b": Guess("0.04 1/K" if steep else "0.0005 1/K")},
+            "linear": {**anchor, "b": Guess("0.005 1/K" if steep else "0.0005 1/K")},
+            "power": {**anchor, "exponent": Guess("-1.5" if steep else "-0.02")},
+            "walther": {**anchor, "second_reference": less, "second_at": warmer},
+            "table": {"temperatures": [at, warmer], "values": [value, less]},
+            "formula": {"expression": Guess(f"{si:.6g}")},
+        }
+        if not name:
+            return Guess(value) if isinstance(held, Mapping) else value
+        return {"law": name, **keys.get(name, anchor)}
+
+    def _number(self, param: Param, path: str) -> str:
+        if param.default is not None:
+            return str(param.default)
+        start, end = self.span
+        of_line = {
+            "at": f"{(start + end) / 2:.6g} m",
+            "from": f"{(start + end) / 2:.6g} m",
+            "to": f"{end:.10g} m",
+            "length": f"{end - start:.6g} m",
+            "flow": f"{360 * self.flow:.2g} m³/h",
+            "rated_flow": f"{3600 * self.flow:.3g} m³/h",
+            "displacement": f"{1000 * self.flow * 60 / 2950:.3g} L",
+        }
+        known = (v for ending, v in (_BY_ENDING | of_line).items() if path.endswith(f".{ending}"))
+        usual = _BY_KIND.get(param.kind, f"1 {KINDS[param.kind].metric}")
+        coded = len(self.currency) == 3 and self.currency.isupper()
+        return next(known, usual).replace("¤", self.currency if coded else "¤")
+
+
+def _alike(new: nodes.Node, old: nodes.Node | None) -> bool:
+    if isinstance(new, Param) and isinstance(old, Param):
+        return new.kind == old.kind
+    return type(new) is type(old)
+
+
+def _is_viscosity(key: str) -> bool:
+    return key in ("viscosity", "plastic_viscosity", "zero_shear_viscosity")

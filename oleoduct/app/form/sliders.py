@@ -1,0 +1,62 @@
+"""The numbers that the user has put on sliders."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from oleoduct.app.controls import Control, Line, note, remover, words
+from oleoduct.app.quantities import in_unit, reach, typed, unit_for
+from oleoduct.app.wording import path_label
+from oleoduct.app.work import Work
+from oleoduct.case.display import show_number
+
+_USUAL = (
+    "inlet.flow",
+    "inlet.temperature",
+    "pipe.layers.insulation.thickness",
+    "inlet.pressure",
+    "pipe.inner_diameter",
+    "surroundings.temperature",
+)
+
+
+def toggle_slider(work: Work, path: str) -> None:
+    sliders = work.sliders = dict(work.sliders or {})
+    if path in sliders:
+        del sliders[path]
+    else:
+        sliders[path] = None
+        work.unfolded.add("sliders")
+
+
+def lines(work: Work) -> Iterator[Line]:
+    if not (case := work.case):
+        return
+    if work.sliders is None:
+        given = (path for path in _USUAL if work.draft.at(path) and path not in case.free)
+        work.sliders = dict.fromkeys([path for path in given if path in case.numbers][:3])
+    for path, held in list(work.sliders.items()):
+        if path not in case.numbers:
+            continue
+        number = case.numbers[path]
+        unit = unit_for(work.draft.at(path), number.kind, case.currency)
+        value = in_unit(case.values[path], unit, number.kind)
+        # The range stays still under the hand, and moves only when the value leaves it.
+        if not held or held[0] != unit or not held[1] - held[3] <= value <= held[2] + held[3]:
+            held = work.sliders[path] = (unit, *reach(case, path, unit))
+        shown = {"value": value, "min": held[1], "max": held[2], "step": held[3]}
+        key = f"slider:{path}"
+        controls = [
+            Control("slider", key, partial(_slide, work, path, unit), shown),
+            words(f"{key}:value", f"{show_number(value)} {unit}", "reading"),
+            remover(key, partial(toggle_slider, work, path)),
+        ]
+        yield Line(key, path_label(path), controls, "wide", number.param.help)
+    if not work.sliders:
+        yield note("sliders", "The icon beside any number puts it on a slider.")
+
+
+def _slide(work: Work, path: str, unit: str, position: Any) -> None:
+    work.slide(path, typed(f"{float(position):.10g}", unit))

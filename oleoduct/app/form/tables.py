@@ -1,0 +1,253 @@
+"""Walk the schema beside a draft, giving a line for each key that it has or needs."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+from oleoduct.app.controls import Line, icon, menu, note, remover, select, text
+from oleoduct.app.form import entries, pipe
+from oleoduct.app.form.seeds import Seeds, fields_of, groups_of, required
+from oleoduct.app.form.sliders import toggle_slider
+from oleoduct.app.quantities import Guess, quantity
+from oleoduct.app.wording import label, labels
+from oleoduct.app.work import Work
+from oleoduct.case import nodes, schema
+from oleoduct.case.editing import read_setting
+from oleoduct.model.catalogue import CATALOGUE, FAMILIES, Param
+
+_ALWAYS = ("inlet", "outlet", "limits")
+_GIVEN = "(given)"
+
+
+class Walker:
+    def __init__(self, work: Work) -> None:
+        self.work, self.draft = work, work.draft
+        self.numbers = work.case.numbers if work.case else {}
+        flow = work.result.summary["standard_flow"] if work.result else 0.0
+        self.seeds = Seeds(work.case, flow or 0.05, work.draft.currency)
+
+    def table(self, table: nodes.Table, path: str, depth: int) -> Iterator[Line]:
+        held = self.draft.at(path)
+        if isinstance(held, str) and table.selector:
+            held = {table.selector: held}
+        held = held if isinstance(held, Mapping) else {}
+        # A section's tables hold only what differs from the line's.
+        overriding = re.fullmatch(r"sections\..*\.(pipe|surroundings)", path) is not None
+        variant = _variant(held.get(table.selector))
+        if table.selector:
+            yield from self._selector(table, path, held, overriding, depth)
+        inherits = overriding and not variant
+        variant = _variant(self.draft.at("surroundings.kind")) if inherits else variant
+        fields, hidden = fields_of(table, variant), set[str]()
+        if "nominal_size" in fields:
+            yield from pipe.lines(self, path, held, depth)
+            hidden |= pipe.HANDLED
+        if "temperatures" in fields:
+            hidden |= {"temperatures", "values"}
+        groups = [group for group in groups_of(table, variant) if not hidden & set(group)]
+        absent = {}
+        # Plain values come first, so that none seems to belong to a table above it.
+        for key, node in sorted(fields.items(), key=lambda item: _is_nested(item[1])):
+            group = next((group for group in groups if key in group), ())
+            if key in hidden:
+                continue
+            if group and key == group[0] and table.selector not in group:
+                yield self._one_of(group, fields, path, held, depth)
+            present = held.get(key, False) is not False
+            needed = required(node) and not (overriding and (inherits or key in table.fields))
+            usual = path in _ALWAYS or _has_default(node) or key in ("constants", "currency")
+            if present or needed or (usual and not overriding):
+                yield from self.node(node, f"{path}.{key}", label(key), depth, not needed)
+            elif not group:
+                absent[key] = node
+        if "temperatures" in fields:
+            yield from entries.temperature_rows(self, path, depth)
+        named = {"name"} if path.count(".") else set()
+        for key in sorted(held.keys() - {*fields, table.selector, *named}):
+            yield self.unknown(f"{path}.{key}", key, depth)
+        if absent:
+            options = {key: f"{label(key)}: {node.help.lower()}" for key, node in absent.items()}
+            adding = menu(f"{path}:add", "Add…", options, lambda k: self._add(absent[k], path, k))
+            yield Line(f"{path}:add", "", [adding], "bar", "More that can be given here.", depth)
+
+    def node(
+        self, node: nodes.Node, path: str, title: str, depth: int, removable: bool = False
+    ) -> Iterator[Line]:
+        held, put = self.draft.at(path), partial(self.work.set, path)
+        if isinstance(node, nodes.Table):
+            removing = [remover(path, partial(put, None))] if removable else []
+            yield Line(path, title, removing, "heading", node.help, depth)
+            yield from self.table(node, path, depth + 1)
+        elif isinstance(node, nodes.Entries):
+            yield Line(path, title, (), "heading", node.help, depth)
+            yield from entries.lines(self, node, path, depth + 1)
+        elif isinstance(node, Param):
+            yield from self._property(node, path, title, depth)
+        elif isinstance(node, nodes.NumberOrLaws):
+            yield from self._number_or_laws(node, path, title, depth)
+        elif isinstance(node, nodes.Option):
+            choice = select(path, held or node.default, labels(node.options), put)
+            yield Line(path, title, [choice], help=node.help, depth=depth)
+        elif isinstance(node, nodes.Text | nodes.Formula):
+            guess = isinstance(held, Guess)
+            entry = text(path, str(held or ""), lambda said: put(said or None), guess=guess)
+            short = path.endswith("currency")
+            yield Line(path, title, [entry], "field" if short else "wide", node.help, depth)
+        elif path.endswith(".constants"):
+            pairs = held.items() if isinstance(held, Mapping) else ()
+            entry = text(
+                path,
+                ", ".join(f"{key} = {value}" for key, value in pairs) if pairs else str(held or ""),
+                lambda said: put(read_setting(f"all={{{said}}}")[1] or None),
+                hint="k = 2.5, n = 0.8",
+            )
+            yield Line(path, title, [entry], "wide", node.help, depth)
+        else:
+            entry = text(path, str(held or ""), lambda said: put(read_setting(f"it={said}")[1]))
+            yield Line(path, title, [entry], help=node.help, depth=depth)
+
+    def number(self, param: Param, path: str, title: str, depth: int) -> Line:
+        known, held = self.numbers.get(path), self.draft.at(path)
+        assumed = known.default if known and known.default else param.default
+        put, currency = partial(self.work.set, path), self.draft.currency
+        controls = [quantity(path, held, param.kind, currency, put, assumed, "not given")]
+        if known:
+            sliding = path in (self.work.sliders or {})
+            toggle = partial(toggle_slider, self.work, path)
+            controls.append(icon(f"{path}:slide", "tune", "Slider", toggle, sliding))
+        freed = self.work.case is not None and path in self.work.case.free
+        title = f"{title} (first guess)" if freed else title
+        return Line(path, title, controls, help=param.help, depth=depth)
+
+    def unknown(self, path: str, key: str, depth: int) -> Line:
+        removing = remover(path, partial(self.work.set, path, None))
+        return Line(path, key, [removing], help="Not a key of this table.", depth=depth)
+
+    def _property(self, param: Param, path: str, title: str, depth: int) -> Iterator[Line]:
+        held = self.draft.at(path)
+
+        def follow(name: str) -> None:
+            self.work.set(path, self.seeds.law(param, path, name, held))
+
+        if not (param.varies and isinstance(held, Mapping)):
+            line = self.number(param, path, title, depth)
+            if param.varies:
+                varying = partial(follow, "andrade" if "viscosity" in param.kind else "exponential")
+                hint = "Let it vary with temperature"
+                line.controls = [*line.controls, icon(f"{path}:vary", "thermostat", hint, varying)]
+            yield line
+            return
+        laws = nodes.temperature_laws(param)
+        name = _variant(held.get("law"))
+        choice = select(f"{path}.law", name, {"": "Constant", **labels(laws.variants)}, follow)
+        about = laws.variants[name].help if name in laws.variants else ""
+        said = f"{param.help}, as a law of temperature. {about}"
+        yield Line(path, title, [choice], help=said, depth=depth)
+        keys = {"law": nodes.Raw(""), **fields_of(laws, name)}
+        lines = self.table(nodes.Table("", keys), path, depth + 1)
+        yield from (line for line in lines if line.key != f"{path}.law")
+
+    def _number_or_laws(
+        self, node: nodes.NumberOrLaws, path: str, title: str, depth: int
+    ) -> Iterator[Line]:
+        held, put = self.draft.at(path), partial(self.work.set, path)
+        names = [held] if isinstance(held, str) and _variant(held) in node.options else held
+        chosen = [_variant(name) for name in names] if isinstance(names, list) else None
+        modes = {"": "Automatic"} if node.number.optional else {}
+        modes |= {_GIVEN: "A given value", "laws": "By correlation"}
+        firsts = [next(iter(CATALOGUE[family])) for family in node.families]
+        seeds = {"": None, _GIVEN: self.seeds.value(node, path), "laws": firsts}
+        mode = select(f"{path}:mode", "laws" if chosen else _GIVEN, modes, lambda m: put(seeds[m]))
+        yield Line(
+            f"{path}:mode" if not chosen else path, title, [mode], help=node.help, depth=depth
+        )
+        if not chosen:
+            yield self.number(node.number, path, "Value", depth + 1)
+            return
+
+        def choose(family: str, name: str) -> None:
+            others = [other for other in chosen if node.options.get(other) != family]
+            put([*others, *filter(None, [name])] or None)
+
+        for family in node.families:
+            own = next((name for name in chosen if node.options.get(name) == family), "")
+            options = {"": "Automatic", **labels(CATALOGUE[family])}
+            choice = select(f"{path}:{family}", own, options, partial(choose, family))
+            about = CATALOGUE[family][own].summary if own else ""
+            title = label(FAMILIES[family].rpartition(", ")[2])
+            yield Line(f"{path}:{family}", title, [choice], help=about, depth=depth + 1)
+
+    def _selector(
+        self, table: nodes.Table, path: str, held: Mapping[str, Any], overriding: bool, depth: int
+    ) -> Iterator[Line]:
+        place, variant = f"{path}.{table.selector}", _variant(held.get(table.selector))
+        options = labels(table.variants)
+        if overriding:
+            options = {"": "As the line", **options}
+        elif table.selector_optional:
+            options = {"": "Settling, with a friction law", **options}
+
+        def choose(name: str) -> None:
+            if overriding and not name:
+                return self.work.set(path, {k: v for k, v in held.items() if k in table.fields})
+            kept = {k: v for k, v in held.items() if not table.selector_optional or k != "friction"}
+            made = self.seeds.table(table, path, name, kept) if name else None
+            if made is None:
+                made = {key: value for key, value in kept.items() if key in table.fields}
+                for key in ("friction", "particle_size"):
+                    made.setdefault(key, self.seeds.value(table.fields[key], f"{path}.{key}"))
+            if overriding:
+                made = {k: v for k, v in made.items() if k in held or k not in table.fields}
+            return self.work.set(path, made)
+
+        about = table.variants[variant].help if variant in table.variants else table.help
+        choice = select(place, variant, options, choose)
+        yield Line(place, label(table.selector), [choice], help=about, depth=depth)
+        if table.selector != "kind" and variant in table.variants:
+            yield note(place, about.replace("`", ""), depth)
+
+    def _one_of(
+        self,
+        group: tuple[str, ...],
+        fields: Mapping[str, nodes.Node],
+        path: str,
+        held: Mapping[str, Any],
+        depth: int,
+    ) -> Line:
+        def choose(key: str) -> None:
+            changes: dict[str, Any] = {f"{path}.{other}": None for other in group}
+            self.work.edit(
+                changes | {f"{path}.{key}": self.seeds.value(fields[key], f"{path}.{key}")}
+            )
+
+        key, given = f"{path}:{group[0]}", next((key for key in group if key in held), "")
+        choice = select(key, given, labels(group), choose)
+        return Line(key, "Given by", [choice], help="Which of these is known.", depth=depth)
+
+    def _add(self, node: nodes.Node, path: str, key: str) -> None:
+        place = f"{path}.{key}"
+        if isinstance(node, nodes.Entries):
+            entries.add(self, node, place)
+        elif (
+            path.startswith("sections.")
+            and isinstance(node, nodes.Table)
+            and key in schema.SECTION.fields
+        ):
+            self.work.set(place, {})
+        else:
+            self.work.set(place, self.seeds.value(node, place))
+
+
+def _variant(given: Any) -> str:
+    return re.sub(r"[- ]", "_", given.strip().lower()) if isinstance(given, str) else ""
+
+
+def _is_nested(node: nodes.Node) -> bool:
+    return isinstance(node, nodes.Table | nodes.Entries)
+
+
+def _has_default(node: nodes.Node) -> bool:
+    return getattr(node, "default", None) is not None

@@ -1,0 +1,57 @@
+"""Long work, in a thread of its own, that tells its progress and can be cancelled."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from oleoduct.app.wording import message
+from oleoduct.case.display import display_units
+
+
+class _Cancelled(BaseException):
+    """Not an Exception, so that no study takes it for a failed case."""
+
+
+class Job:
+    """`inputs` is whatever the work depends on, to tell when its `value` is out of date. The work
+    may set `value` early, to show a part of it, and until then an `earlier` one may stand in."""
+
+    def __init__(self, inputs: object, units: str, work: Callable[[Job], None]) -> None:
+        self.inputs, self.units = inputs, units
+        self.value: Any = None
+        self.earlier: Any = None
+        self.error, self.stage = "", "Solving"
+        self.share: float | None = None
+        self.running, self.cancelled = True, False
+        self.adopted: object = None
+        """The draft that the value was taken into."""
+        self.thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self.thread.start()
+
+    def progress(self, done: int, total: int) -> None:
+        if self.cancelled:
+            raise _Cancelled
+        self.share = done / total if total else None
+
+    def cancel(self) -> None:
+        """The page is free at once. The thread ends when it next tells its progress."""
+        if self.running:
+            self.cancelled, self.running = True, False
+
+    @property
+    def state(self) -> tuple[object, ...]:
+        """It differs whenever there is something new to show."""
+        return id(self), id(self.value), self.running, self.stage, self.share
+
+    def _run(self, work: Callable[[Job], None]) -> None:
+        with display_units(self.units):
+            try:
+                work(self)
+            except _Cancelled:
+                pass
+            except Exception as error:
+                self.error = message(error)
+            finally:
+                self.running = False

@@ -1,0 +1,70 @@
+"""A study's page as plain data for `browser/blocks.js`, and as files to download."""
+
+from __future__ import annotations
+
+import base64
+import threading
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any
+
+from oleoduct.app.controls import Control, Files, button
+from oleoduct.app.wording import without_flags
+from oleoduct.case.display import display_units
+from oleoduct.errors import Notice
+from oleoduct.report import files
+from oleoduct.report.page import Block, Page, Picture, Sheet
+
+Shown = dict[str, Any]
+# Matplotlib shares its parser of mathematics among threads.
+_DRAWING = threading.Lock()
+
+
+def blocks(found: Iterable[Block]) -> list[Shown]:
+    shown = [{"kind": type(block).__name__.lower(), **vars(block)} for block in found]
+    for block in shown:
+        block["note"] = without_flags(block.get("note", ""))
+        block["paragraphs"] = [without_flags(said) for said in block.get("paragraphs", ())]
+    return shown
+
+
+def details(page: Page) -> list[Shown]:
+    return [{"kind": "details", "blocks": blocks(page.details)}] if page.details else []
+
+
+def warnings(notices: Sequence[Notice]) -> list[Shown]:
+    said = [without_flags(notice.message) for notice in notices]
+    return [{"kind": "warnings", "messages": said}] if said else []
+
+
+def banner(tone: str, said: str) -> Shown:
+    return {"kind": "banner", "tone": tone, "text": said}
+
+
+def draw(picture: Picture) -> bytes:
+    with _DRAWING:
+        return files.png(picture)
+
+
+def image(picture: Picture) -> Shown:
+    source = f"data:image/png;base64,{base64.b64encode(draw(picture)).decode()}"
+    return {"kind": "image", "source": source, "caption": picture.caption}
+
+
+def downloads(page: Page, units: str, stem: str) -> list[Control]:
+    """Buttons for the report and each table, in the `units` that the page was made in."""
+
+    @display_units(units)
+    def report() -> Files:
+        images = {picture.name: draw(picture) for picture in page.figures}
+        return {f"{stem}_{page.name}.html": files.html(page, images).encode()}
+
+    @display_units(units)
+    def table(sheet: Sheet) -> Files:
+        return {f"{stem}_{sheet.name}.csv": files.csv(sheet)}
+
+    acts = {"Report": report} | {f"{s.name}.csv": partial(table, s) for s in page.sheets}
+    return [
+        button(f"download:{name}", name, act, slow=True, icon="download", tone="quiet")
+        for name, act in acts.items()
+    ]

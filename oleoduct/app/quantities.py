@@ -1,0 +1,104 @@
+"""A quantity as a field shows it: a number, beside the unit that a bare number is taken in."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+from oleoduct.app.controls import Control, text
+from oleoduct.case.case import Case
+from oleoduct.case.display import unit_label
+from oleoduct.case.kinds import ABSOLUTE_PRESSURES
+from oleoduct.case.units import read_quantity, read_unit, split_quantity
+from oleoduct.errors import InputError
+from oleoduct.studies.axes import Axis
+
+_BARE = re.compile(r"[-+−]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_REACH = {"linear": 1.5, "log": math.log(2), "sinh": math.asinh(1)}
+
+
+class Guess(str):
+    """A value that the page put in, to be marked until the user replaces it."""
+
+    __slots__ = ()
+
+
+def unit_for(given: Any, kind: str, currency: str) -> str:
+    """The unit on display, which keeps to what was typed in being gauge, or by volume."""
+    gauge = False
+    try:
+        unit = read_quantity(given, kind).unit
+        kind, gauge = unit.kind, unit.kind in ABSOLUTE_PRESSURES and unit.offset != 0
+    except InputError:
+        pass
+    shown = unit_label(kind, currency if re.fullmatch("[A-Z]{3}", currency) else "¤")
+    return f"{shown[:-1]}g" if gauge else shown
+
+
+def in_unit(value: float, unit: str, kind: str) -> float:
+    return read_unit(unit, kind).from_si(value)
+
+
+def shown(given: Any, kind: str, unit: str) -> str:
+    """The number in that unit, or whatever was typed if it cannot be read."""
+    try:
+        value = read_quantity(given, kind).value
+    except InputError:
+        return "" if given is None else str(given)
+    return f"{float(f'{in_unit(value, unit, kind):.6g}'):.12g}"
+
+
+def typed(entry: str, unit: str) -> str | float | None:
+    """What a case is to hold for what was entered beside a unit."""
+    if not _BARE.fullmatch(entry):
+        return entry or None
+    if unit:
+        return f"{entry} {unit}"
+    try:
+        return split_quantity(entry)[0]
+    except InputError:
+        return entry
+
+
+def quantity(
+    key: str,
+    given: Any,
+    kind: str,
+    currency: str,
+    act: Callable[[Any], None],
+    assumed: Any = None,
+    hint: str = "",
+    like: Any = None,
+) -> Control:
+    """An empty field shows what is `assumed`, in its unit or in that of a neighbour `like` it."""
+    unit = unit_for(next((v for v in (given, assumed) if v is not None), like), kind, currency)
+    return text(
+        key,
+        shown(given, kind, unit),
+        lambda entry: act(typed(entry, unit)),
+        unit=unit,
+        hint=hint if assumed is None else shown(assumed, kind, unit),
+        guess=isinstance(given, Guess),
+    )
+
+
+def reach(case: Case, path: str, unit: str) -> tuple[float, float, float]:
+    """A range round a number that is worth exploring, and a step across it, in a unit."""
+    value = case.values[path]
+    axis = Axis.of(case, path, value)
+    middle = axis.position(value) if value else 0.0
+    stride = _REACH[axis.shape]
+    low, high = (in_unit(axis.value(middle + s), unit, axis.kind) for s in (-stride, stride))
+    step = 10.0 ** math.floor(math.log10((high - low) / 50)) if high > low else 1.0
+    first, last = math.ceil(round(low / step, 6)), math.floor(round(high / step, 6))
+    return float(f"{first * step:.10g}"), float(f"{last * step:.10g}"), step
+
+
+def bounds(case: Case, path: str) -> dict[str, Any]:
+    """That range, as a study's table has it."""
+    number = case.numbers[path]
+    unit = unit_for(case.typed(path), number.kind, case.currency)
+    low, high, _ = reach(case, path, unit)
+    return {"min": Guess(f"{low:g} {unit}".strip()), "max": Guess(f"{high:g} {unit}".strip())}

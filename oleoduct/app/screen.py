@@ -1,0 +1,165 @@
+"""One open page: it shows a tab's work, and acts on what the user does."""
+
+from __future__ import annotations
+
+import asyncio
+from functools import cache, partial
+from typing import Any
+
+from nicegui import ui
+
+from oleoduct import examples
+from oleoduct.app import pages
+from oleoduct.app.controls import Control, Line, button, menu, upload, words
+from oleoduct.app.draft import Draft
+from oleoduct.app.form.panel import panel
+from oleoduct.app.views import STUDIES, line
+from oleoduct.app.widgets import Blocks, Charts, Form
+from oleoduct.app.wording import message
+from oleoduct.app.work import Work
+from oleoduct.case.display import display_units
+
+_POLL_SECONDS = 0.1
+_FOOTER = (
+    "Type a number, or a number with its own unit, such as 12 in. Grey values are assumed; amber"
+    " ones are placeholders for you to replace."
+)
+
+
+class Screen:
+    def __init__(self, work: Work) -> None:
+        self.work, self._drawn, self._solving = work, line.Drawn(), False
+        self._jobs: object = None
+        self._header = Form(self.perform).classes("header")
+        with ui.element().classes("body"):
+            self._inputs = Form(self.perform, _FOOTER).classes("inputs")
+            with ui.element().classes("side"):
+                self._tabs = Form(self.perform).classes("tabs")
+                with ui.element("main").classes("view") as self._view:
+                    self._editor = Form(self.perform).classes("editor")
+                    self._above = Blocks().classes("above")
+                    self._charts = Charts()
+                    self._below = Blocks().classes("below")
+        ui.timer(_POLL_SECONDS, self._follow_jobs)
+        self.refresh()
+
+    async def perform(self, control: Control, value: Any) -> None:
+        assert control.act
+        try:
+            with display_units(self.work.units):
+                files = (
+                    await asyncio.to_thread(control.act, value)
+                    if control.slow
+                    else control.act(value)
+                )
+        except Exception as error:
+            files = None
+            ui.notify(
+                message(error),
+                type="negative",
+                multi_line=True,
+                close_button="Close",
+                timeout=15_000,
+            )
+        for name, content in (files or {}).items():
+            ui.download.content(content, name)
+        if files and len(files) > 1:
+            ui.notify("The case and its route are two files. Keep them together.")
+        # A slider's change is shown with its result, which halves the browser's work.
+        if control.kind != "slider":
+            self.refresh()
+        await self.catch_up()
+
+    async def catch_up(self) -> None:
+        """Solve the latest draft, skipping any that came and went while the last was solved."""
+        if self._solving:
+            return
+        self._solving = True
+        try:
+            while self._drawn.of != line.subject(self.work) and not self._view.is_deleted:
+                self._drawn = await asyncio.to_thread(line.solve_and_draw, self.work)
+                self.refresh()
+        finally:
+            self._solving = False
+
+    def refresh(self) -> None:
+        work = self.work
+        if self._view.is_deleted:
+            return
+        self._jobs = self._job_states()
+        with display_units(work.units):
+            self._header.list([_header(work)])
+            self._tabs.list([_tabs(work)])
+            scene = self._scene()
+            try:
+                self._inputs.list(panel(work))
+            except Exception as error:
+                self._inputs.list([Line("fault", error=message(error))])
+        self._editor.list(scene.lines)
+        self._above.show(scene.above)
+        self._charts.show(scene.panels)
+        self._below.show(scene.below)
+        busy = self._drawn.of != line.subject(work)
+        self._view.classes(replace="view" + " stale" * scene.stale + " busy" * busy)
+
+    def _scene(self) -> line.Scene:
+        work = self.work
+        try:
+            if work.view in STUDIES:
+                return STUDIES[work.view](work).scene()
+            return line.scene(work, self._drawn)
+        except Exception as error:
+            return line.Scene(above=[pages.banner("bad", message(error))])
+
+    def _job_states(self) -> object:
+        return [job.state for job in list(self.work.jobs.values())]
+
+    def _follow_jobs(self) -> None:
+        if self._job_states() != self._jobs:
+            self.refresh()
+
+
+@cache
+def _examples() -> dict[str, str]:
+    return {name: examples.title(name) for name in examples.names()}
+
+
+def _header(work: Work) -> Line:
+    def example(name: str) -> None:
+        work.open(Draft.from_disk(examples.path(name)))
+
+    controls = [
+        words("brand", "Oleoduct", "brand"),
+        words("title", str(work.draft.at("name") or work.draft.origin.name), "title"),
+        menu("example", "Examples…", _examples(), example, slow=True),
+        upload(
+            "open",
+            "Open…",
+            work.open_files,
+            several=True,
+            icon="folder_open",
+            title="A case file, with its route if it has one",
+        ),
+        button("save", "Save case", lambda: work.draft.files(), slow=True, icon="download"),
+        button("undo", "Undo", work.undo if work.history else None, icon="undo"),
+    ]
+    for units, title in (("si", "Metric"), ("field", "Field")):
+        tone = f"half {units}" + " on" * (units == work.units)
+        controls.append(
+            button(f"units:{units}", title, partial(setattr, work, "units", units), tone=tone)
+        )
+    return Line("header", "", controls, "bar")
+
+
+def _tabs(work: Work) -> Line:
+    titles = {"line": "Line", **{name: view.title for name, view in STUDIES.items()}}
+    controls = [
+        button(
+            f"view:{name}",
+            title + " …" * (name != work.view and name in work.jobs and work.jobs[name].running),
+            partial(setattr, work, "view", name),
+            tone="on" if name == work.view else "",
+        )
+        for name, title in titles.items()
+    ]
+    return Line("tabs", "", controls, "bar")

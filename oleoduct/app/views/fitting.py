@@ -1,0 +1,286 @@
+"""Fits to an uploaded table: drop it in, confirm its columns, see the fit, adopt it."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any, ClassVar
+
+import oleoduct
+from oleoduct import examples
+from oleoduct.app.controls import Files, Line, check, menu, note, select, text, upload, words
+from oleoduct.app.draft import Draft
+from oleoduct.app.form.pipe import DECIMAL_MARKS
+from oleoduct.app.jobs import Job
+from oleoduct.app.views.by_path import PathTable
+from oleoduct.app.views.study import Study, StudyView
+from oleoduct.app.wording import label, labels, path_label, without_flags
+from oleoduct.case.editing import read_setting
+from oleoduct.case.tables import ColumnPreview, ReadOptions, Upload, preview
+from oleoduct.errors import InputError
+from oleoduct.studies.fitting import wanted
+from oleoduct.studies.rheometry.curves import WANTED
+
+_IGNORE = "ignore"
+_MAX_COLUMNS = 60
+
+
+class TableView(StudyView):
+    prompt: ClassVar[str]
+    samples: ClassVar[dict[str, str]]
+
+    @abstractmethod
+    def wanted(self) -> Callable[[], Mapping[str, str]]:
+        """How to find the columns that the fit reads, which may be slow."""
+
+    @abstractmethod
+    def choices(self) -> Iterator[Line]: ...
+
+    def ready(self) -> bool:
+        return "data" in self.settings
+
+    def editor(self) -> Iterator[Line]:
+        data = self.settings.get("data")
+        prompt = f"{data.name}: drop another here, or click" if data else self.prompt
+        controls = [
+            upload("data", prompt, self._take, tone="drop" if data else "drop large"),
+            menu("sample", "Or try sample data…", self.samples, self._sample),
+        ]
+        yield Line("data", "", controls, "bar")
+        if data:
+            yield from self._columns(data)
+            yield from self.choices()
+
+    def options(self) -> ReadOptions:
+        said = self.settings.get("columns", {})
+        columns = tuple(
+            f"{key}={name}" + (f" [{unit}]" if unit and name != _IGNORE else "")
+            for key, (name, unit) in said.items()
+        )
+        decimal, order, sheet = (
+            self.settings.get(key) or None for key in ("decimal", "date_order", "sheet")
+        )
+        return ReadOptions(columns, decimal, order, sheet)
+
+    def field(self, key: str, hint: str, tone: str = "") -> Any:
+        return text(key, self.settings.get(key, ""), partial(self.put, key), hint=hint, tone=tone)
+
+    def choice(self, key: str, options: Mapping[str, str]) -> Any:
+        return select(key, self.settings.get(key), options, partial(self.put, key))
+
+    def _take(self, files: Files) -> None:
+        free = {key: self.settings[key] for key in ("free",) if key in self.settings}
+        self.settings.clear()
+        self.settings.update(free, data=Upload(*next(iter(files.items()))))
+        for name in (self.name, f"{self.name}:columns"):
+            if job := self.work.jobs.pop(name, None):
+                job.cancel()
+
+    def _sample(self, name: str) -> None:
+        self._take({name: (examples.DATA / name).read_bytes()})
+
+    def _columns(self, data: Upload) -> Iterator[Line]:
+        name, options, finding = f"{self.name}:columns", self.options(), self.wanted()
+        inputs = data, options, bool(self.settings.get("period")), tuple(self.paths())
+
+        def read(job: Job) -> None:
+            known = finding()
+            job.value = known, preview(data, known, options)
+
+        job = self.work.jobs.get(name)
+        if not job or job.inputs != inputs:
+            earlier, job = job and (job.value or job.earlier), Job(inputs, self.work.units, read)
+            job.earlier = earlier
+            self.work.start(name, job)
+        known, columns = job.value or job.earlier or ({}, [])
+        shown = (
+            self.name not in self.work.jobs
+            or name in self.work.unfolded
+            or job.error
+            or self.work.jobs[self.name].error
+        )
+        if self.name in self.work.jobs:
+            folding = check(
+                name, "Show how the columns are read", bool(shown), lambda _: self.work.toggle(name)
+            )
+            yield Line(name, "", [folding], "bar")
+        if not shown:
+            return
+        if columns:
+            titles = [words(f"title:{t}", t) for t in ("Read as", "Unit", "First values")]
+            yield Line("titles", "Column in the file", titles, "titles")
+        elif job.running:
+            yield note("reading", "Reading the table…")
+        names = {_IGNORE: "Not used", **{key: path_label(key) for key in known}}
+        for column in columns[:_MAX_COLUMNS]:
+            yield self._column(column, names)
+        controls = [
+            self.choice("decimal", DECIMAL_MARKS),
+            words("sheet:title", "Sheet"),
+            self.field("sheet", "all"),
+        ]
+        yield Line("reading", "Decimal mark", controls, "row", error=job.error)
+
+    def _column(self, column: ColumnPreview, names: Mapping[str, str]) -> Line:
+        said = self.settings.get("columns", {})
+        name, unit = said.get(column.key, (column.name or _IGNORE, ""))
+
+        def put(name: str, unit: str) -> None:
+            self.put("columns", {**said, column.key: (name, unit)})
+
+        key = f"column:{column.key}"
+        controls = [
+            select(key, name, names, lambda chosen: put(chosen, unit)),
+            text(f"{key}:unit", unit or column.unit or "", partial(put, name), hint="none"),
+            words(f"{key}:cells", "   ".join(column.cells[:4]), "cells"),
+        ]
+        return Line(key, column.header, controls, "row", error=without_flags(column.problem or ""))
+
+
+class RheologyView(TableView):
+    name, title, verb = "rheology", "Fit rheology", "Fit"
+    about = (
+        "Fit and rank laws for flow curves, or for viscosity against temperature or concentration."
+    )
+    prompt = "Drop a rheometer export here (CSV, text or Excel), or click to choose one"
+    samples: ClassVar = {
+        "emulsion_rheogram.csv": "Flow curves of an emulsion (Laurencio 2007)",
+        "heavy_crude_power_law.csv": "A heavy crude against temperature (Laurencio et al.)",
+    }
+
+    def wanted(self) -> Callable[[], Mapping[str, str]]:
+        return lambda: WANTED
+
+    def inputs(self) -> object:
+        return dict(self.settings)
+
+    def choices(self) -> Iterator[Line]:
+        job = self.work.jobs.get(self.name)
+        rankings = job.value.outcome.rankings if job and job.value else {}
+        laws = labels(fit.form.model for own in rankings.values() for fit in own)
+        controls = [
+            self.choice("model", {"": "The best of all", **laws}),
+            words("curve:title", "Curve"),
+            self.choice("curve", {"": "All", **{name: name for name in rankings}}),
+        ]
+        if rankings or self.settings.get("model") or self.settings.get("curve"):
+            yield Line("law", "Law", controls, "row", "Narrow the fit, and press Fit again.")
+        controls = [
+            self.field("low", "1 1/s"),
+            self.field("high", "500 1/s"),
+            words("given:title", "Given"),
+            self.field("given", "flow_index=0.8"),
+        ]
+        yield Line(
+            "range",
+            "Use from … to (optional)",
+            controls,
+            "row",
+            "Part several givens with semicolons.",
+        )
+
+    def study(self) -> Study:
+        said = {key: self.settings.get(key) or None for key in ("model", "curve", "low", "high")}
+        within = (said["low"], said["high"]) if said["low"] or said["high"] else None
+        parts = [part for part in self.settings.get("given", "").split(";") if part.strip()]
+        given = dict(read_setting(part, "--given") for part in parts)
+        fit = partial(
+            oleoduct.fit_rheology, self.settings["data"], said["model"], options=self.options()
+        )
+        return lambda progress: fit(
+            curve=said["curve"], within=within, given=given, progress=progress
+        )
+
+    def adoption(self, outcome: Any, current: bool) -> tuple[str, Callable[[], Draft] | None]:
+        def adopted() -> Draft:
+            try:
+                return Draft.of(outcome.applied_to(self.work.valid_case()))
+            except InputError:
+                # The draft then shows what the law still needs, at its field.
+                return self.work.draft.edited(outcome.settings)
+
+        best = outcome.best
+        which = (
+            f" for {best.curve.name[:30]}"
+            if len(outcome.rankings) > 1 and not best.curve.parts
+            else ""
+        )
+        return f"Adopt {label(best.form.model)}{which}", adopted if current else None
+
+
+class RecordsView(TableView):
+    name, title, verb = "records", "Fit records", "Fit"
+    lead = 2
+    about = (
+        "Calibrate this case against measurements on the line. Each row is one steady state. With"
+        " nothing to fit, the model is set beside them."
+    )
+    prompt = "Drop production records here (CSV, text or Excel), or click to choose them"
+    samples: ClassVar = {
+        "emulsion_loop.csv": "For the example “Test loop” (Laurencio 2007)",
+        "heavy_crude_plant.csv": "For the example of plant lines (Laurencio et al.)",
+    }
+
+    def ready(self) -> bool:
+        return super().ready() and self.work.draft.case is not None
+
+    def wanted(self) -> Callable[[], Mapping[str, str]]:
+        case, dated = self.work.case, bool(self.settings.get("period"))
+        return lambda: wanted(case or self.work.valid_case(), dated)
+
+    def choices(self) -> Iterator[Line]:
+        free = PathTable(
+            self.work, "free", self.settings.get("free", {}), partial(self.put, "free")
+        )
+        for path in free.entries:
+            controls = [
+                words(f"{path}:fit", "is fitted, between", "lead"),
+                free.quantity(path, "min", hint="no least"),
+                words(f"{path}:and", "and"),
+                free.quantity(path, "max", hint="no greatest"),
+            ]
+            yield free.row(path, controls)
+        periods = {
+            name: f"Also each {name}" for name in ("day", "week", "month", "quarter", "year")
+        }
+        controls = [
+            menu(
+                "free",
+                "Add a number to fit…",
+                self.paths(free.entries),
+                lambda path: free.replace(path, {}),
+            ),
+            check(
+                "robust",
+                "Leave out outliers",
+                self.settings.get("robust", False),
+                partial(self.put, "robust"),
+            ),
+            self.choice("period", {"": "All records together", **periods}),
+        ]
+        if self.settings.get("period"):
+            controls.append(
+                self.choice(
+                    "date_order", {"": "Dates: automatic", "dmy": "Day first", "mdy": "Month first"}
+                )
+            )
+        yield Line("add", "", controls, "bar")
+
+    def study(self) -> Study:
+        settings = self.settings
+        free = {
+            path: (entry.get("min"), entry.get("max")) if entry else None
+            for path, entry in settings.get("free", {}).items()
+        }
+        fit = partial(
+            oleoduct.fit, self.work.valid_case(), settings["data"], free, options=self.options()
+        )
+        robust, period = settings.get("robust", False), settings.get("period") or None
+        return lambda progress: fit(robust=robust, period=period, progress=progress)
+
+    def adoption(
+        self, outcome: Any, current: bool
+    ) -> tuple[str, Callable[[], Draft] | None] | None:
+        making = (lambda: Draft.of(outcome.case)) if current else None
+        return ("Adopt the fitted values", making) if outcome.parameters else None

@@ -1,0 +1,128 @@
+"""The line as it stands: its chief numbers, its profiles and its tables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import partial
+
+from oleoduct.app import pages
+from oleoduct.app.charts import Panel, line_panels
+from oleoduct.app.controls import Line, button
+from oleoduct.app.draft import Draft
+from oleoduct.app.pages import Shown
+from oleoduct.app.wording import message, path_label
+from oleoduct.app.work import Work
+from oleoduct.case.display import difference_kind, display_units, show
+from oleoduct.model.quantities import describe
+from oleoduct.report.page import Page
+from oleoduct.studies.simulate import Result, simulate
+
+_CHIEF = ("inlet_pressure", "pressure_drop", "outlet_temperature", "heat_loss")
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What a view shows: its own controls, then blocks, charts and more blocks."""
+
+    lines: list[Line] = field(default_factory=list)
+    above: list[Shown] = field(default_factory=list)
+    panels: list[Panel] = field(default_factory=list)
+    below: list[Shown] = field(default_factory=list)
+    stale: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """A result made ready to show, which is too slow for the event loop. `of` says of what."""
+
+    of: tuple[object, ...] = ()
+    units: str = "si"
+    page: Page | None = None
+    tiles: list[Shown] = field(default_factory=list)
+    panels: list[Panel] = field(default_factory=list)
+
+
+def subject(work: Work) -> tuple[object, ...]:
+    return work.draft, work.pinned, work.units
+
+
+def solve_and_draw(work: Work) -> Drawn:
+    """It runs in a thread, while the work may change."""
+    draft, pinned, units = work.draft, work.pinned, work.units
+    with display_units(units):
+        return _drawn(work, draft, pinned, units)
+
+
+def _drawn(work: Work, draft: Draft, pinned: Result | None, units: str) -> Drawn:
+    of = draft, pinned, units
+    if draft is not work.tried:
+        try:
+            result, failure = simulate(draft.case) if draft.case else work.result, None
+        except Exception as error:
+            result, failure = work.result, error
+        # Another case may have been opened meanwhile, and this is no result of that one.
+        if work.draft.origin.text == draft.origin.text:
+            work.result, work.failure, work.tried = result, failure, draft
+    if not (result := work.result):
+        return Drawn(of)
+    try:
+        return Drawn(of, units, result.page(), _tiles(result, pinned), line_panels(result, pinned))
+    except Exception as error:
+        work.failure = error
+        return Drawn(of)
+
+
+def scene(work: Work, drawn: Drawn) -> Scene:
+    trouble, page = work.trouble, drawn.page
+    pin = partial(setattr, work, "pinned")
+    current = page if work.tried is work.draft and not trouble else None
+    controls = [
+        button(
+            "pin",
+            "Pin to compare",
+            partial(pin, work.result) if page and not trouble else None,
+            icon="push_pin",
+        ),
+        *([button("unpin", "Unpin", partial(pin, None))] if work.pinned else []),
+    ]
+    for control in pages.downloads(page, drawn.units, work.draft.origin.name) if page else ():
+        control.act = control.act if current else None
+        controls.append(control)
+    lines = [Line("line", "", controls, "bar")]
+    if trouble:
+        lead = "Stale: this is the last good result. " if page else ""
+        status = [pages.banner("bad", lead + message(trouble))]
+    else:
+        status = pages.warnings(page.warnings) if page else [pages.banner("plain", "Solving…")]
+    if not page:
+        return Scene(lines, status)
+    above = [
+        {"kind": "tiles", "tiles": drawn.tiles},
+        *(status or [pages.banner("plain", "No warnings.")]),
+    ]
+    below = [*pages.blocks(page.blocks), *pages.details(page)]
+    return Scene(lines, above, drawn.panels, below, stale=trouble is not None)
+
+
+def _tiles(result: Result, pinned: Result | None) -> list[Shown]:
+    case, summary = result.case, result.summary
+    names = [*_CHIEF, "annual_cost" if "annual_cost" in summary else "hydraulic_power"]
+    if "inlet.flow" not in case.numbers:
+        names[0] = "standard_flow"
+    elif "outlet.pressure" not in case.numbers:
+        names[0] = "outlet_pressure"
+    if "inlet.temperature" not in case.numbers:
+        names[2] = "inlet_temperature"
+    facts = {path: (path_label(path), case.numbers[path].kind) for path in case.free}
+    facts |= {name: describe(name) for name in names}
+    now = summary | result.solved
+    before = pinned.summary | pinned.solved if pinned else {}
+    tiles = []
+    for name, (label, kind) in list(facts.items())[: len(names)]:
+        tile = {"name": name, "label": label, "value": show(now[name], kind, case.currency)}
+        if pinned and name in before and pinned.case.currency == case.currency:
+            change = now[name] - before[name]
+            size = show(abs(change), difference_kind(kind), case.currency, 3)
+            tile["change"] = f"{'+' if change > 0 else '−'}{size}" if change else "as pinned"
+        tiles.append(tile)
+    return tiles

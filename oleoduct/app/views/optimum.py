@@ -1,0 +1,91 @@
+"""The best design, with an editor of the case's `optimize` table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import oleoduct
+from oleoduct.app.controls import Line, menu, note, select, words
+from oleoduct.app.draft import Draft
+from oleoduct.app.quantities import Guess, in_unit, unit_for
+from oleoduct.app.views.by_path import PathTable
+from oleoduct.app.views.study import Study, StudyView
+from oleoduct.case.design import kind_of
+from oleoduct.case.schema import OPTIMIZE
+from oleoduct.errors import InputError
+from oleoduct.model.quantities import describe
+
+
+class OptimumView(StudyView):
+    name, title, verb, table = "optimum", "Optimum", "Optimise", "optimize"
+    lead = 2
+    about = (
+        "Choose what to make least or greatest, what may vary, and what must hold. The line's"
+        " limits always hold."
+    )
+
+    def editor(self) -> Iterator[Line]:
+        work, outputs = self.work, self.outputs()
+
+        def choice(key: str, usual: str, options: dict[str, str]) -> Any:
+            path = f"optimize.{key}"
+            chosen = work.draft.at(path) or usual
+            return select(path, chosen, options, lambda option: work.set(path, option or None))
+
+        priced = {"annual_cost": "Annual cost (needs prices)"} | outputs
+        aim = [
+            choice("goal", "least", {"least": "Least", "greatest": "Greatest"}),
+            choice("objective", "annual_cost", priced | self.paths()),
+            words("tradeoff:title", "traded against"),
+            choice("tradeoff", "", {"": "Nothing", **outputs}),
+        ]
+        yield Line("aim", "Aim", aim, "row")
+        variables = PathTable.in_case(
+            work, "optimize.variables", OPTIMIZE.fields["variables"], "values"
+        )
+        for path in variables.entries:
+            yield variables.row(path, variables.range_or_list(path))
+        limits = PathTable.in_case(
+            work, "optimize.constraints", OPTIMIZE.fields["constraints"], "max"
+        )
+        for name in limits.entries:
+            kind = kind_of(work.case, name) if work.case else describe(name)[1]
+            controls = [
+                words(f"{name}:must", "must stay between", "lead"),
+                limits.quantity(name, "min", kind, "no least"),
+                words(f"{name}:and", "and"),
+                limits.quantity(name, "max", kind, "no greatest"),
+            ]
+            yield limits.row(name, controls, outputs.get(name, ""))
+        unbound = {name: title for name, title in outputs.items() if name not in limits.entries}
+        adders = [
+            menu(
+                "variable",
+                "Add something to vary…",
+                self.paths(variables.entries),
+                variables.add_range,
+            ),
+            menu("constraint", "Add a constraint…", unbound, partial(self._constrain, limits)),
+        ]
+        yield Line("add", "", adders, "bar")
+        if isinstance(scenarios := work.draft.at("optimize.scenarios"), list):
+            yield note(
+                "scenarios", f"One design serves the {len(scenarios)} scenarios of the case file."
+            )
+
+    def study(self) -> Study:
+        case = self.work.valid_case()
+        if not case.table("optimize").get("variables"):
+            raise InputError("Add something to vary first.")
+        return lambda progress: oleoduct.optimize(case, progress=progress)
+
+    def adoption(self, outcome: Any, current: bool) -> tuple[str, Callable[[], Draft] | None]:
+        return "Adopt this design", (lambda: Draft.of(outcome.case)) if current else None
+
+    def _constrain(self, limits: PathTable, name: str) -> None:
+        result, kind = self.work.result, describe(name)[1]
+        unit = unit_for(None, kind, self.work.draft.currency)
+        now = in_unit(result.solution[name], unit, kind) if result else 0.0
+        limits.replace(name, {"max": Guess(f"{now:.4g} {unit}".strip())})

@@ -1,0 +1,180 @@
+"""What the views of all studies share: run, progress, cancel, show, download and adopt."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, ClassVar
+
+from oleoduct.app import pages
+from oleoduct.app.charts import Panel
+from oleoduct.app.controls import Control, Line, button, menu, note, words
+from oleoduct.app.draft import Draft
+from oleoduct.app.jobs import Job
+from oleoduct.app.pages import Shown
+from oleoduct.app.views.line import Scene
+from oleoduct.app.wording import path_label
+from oleoduct.app.work import Work
+from oleoduct.model.quantities import SUMMARY, describe
+from oleoduct.report.page import Page
+from oleoduct.studies.outcome import Outcome, Progress
+
+Study = Callable[[Progress], Outcome]
+_STUDY_TABLES = ("optimize", "uncertainty")
+
+
+@dataclass(frozen=True)
+class Rendered:
+    outcome: Any
+    page: Page
+    panels: list[Panel]
+    images: list[Shown]
+
+
+class StudyView(ABC):
+    """`table` is the study's own in the case. One with no `verb` runs unasked, being quick."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    about: ClassVar[str]
+    verb: ClassVar[str] = ""
+    table: ClassVar[str] = ""
+    lead: ClassVar[int] = 0
+    """How many of the page's blocks come before its main figure."""
+
+    def __init__(self, work: Work) -> None:
+        self.work, self.settings = work, work.settings[self.name]
+
+    @abstractmethod
+    def editor(self) -> Iterable[Line]: ...
+
+    @abstractmethod
+    def study(self) -> Study:
+        """The work, with all that it needs taken now. Raises `InputError` if it cannot start."""
+
+    def panels(self, page: Page) -> list[Panel]:
+        """Interactive charts, in place of the page's figures."""
+        return []
+
+    def adoption(
+        self, outcome: Any, current: bool
+    ) -> tuple[str, Callable[[], Draft] | None] | None:
+        """The label of a button that takes the outcome into the case, and the draft it makes."""
+        return None
+
+    def ready(self) -> bool:
+        return self.work.draft.case is not None
+
+    def inputs(self) -> object:
+        draft, others = self.work.draft, set(_STUDY_TABLES) - {self.table}
+        tables = {key: value for key, value in draft.document.items() if key not in others}
+        return tables, draft.origin.files, dict(self.settings)
+
+    def put(self, key: str, value: Any) -> None:
+        self.settings[key] = value
+
+    def paths(self, but: Iterable[str] = ()) -> dict[str, str]:
+        """The numbers of the case that a study may vary."""
+        case = self.work.case
+        skipped = {*but, *(case.free if case else ())}
+        return {
+            path: path_label(path) for path in (case.numbers if case else ()) if path not in skipped
+        }
+
+    def outputs(self) -> dict[str, str]:
+        result = self.work.result
+        names = [*result.summary] if result else [*SUMMARY]
+        if result:
+            names += [n for n in result.solution.line.outputs if n.startswith("stations.")]
+        return {name: describe(name)[0] for name in names}
+
+    def adder(
+        self, key: str, prompt: str, options: Mapping[str, str], act: Callable[[str], None]
+    ) -> Line:
+        return Line(key, "", [menu(key, prompt, options, act)], "bar")
+
+    def run(self) -> None:
+        self._start(self.inputs(), self.study())
+
+    def scene(self) -> Scene:
+        lines = [note(self.name, self.about), *self.editor()]
+        job, inputs = self._job(), self.inputs()
+        if not self.verb and self.ready() and not (job and (job.running or job.inputs == inputs)):
+            self.run()
+            self.work.jobs[self.name].earlier = job and (job.value or job.earlier)
+            job = self.work.jobs[self.name]
+        adopted = job is not None and job.adopted is self.work.draft
+        current = job is not None and job.inputs == inputs
+        shown: Rendered | None = (job.value or (job.running and job.earlier)) if job else None
+        lines.append(Line("actions", "", self._actions(job, current), "bar"))
+        above = []
+        if self.work.draft.error and not self.ready():
+            above.append(pages.banner("bad", "Mend the marked input first."))
+        elif job and job.error:
+            above.append(pages.banner("bad", job.error))
+        elif job and job.cancelled:
+            above.append(pages.banner("plain", "Cancelled."))
+        elif adopted:
+            above.append(
+                pages.banner("good", "Adopted: the inputs now hold it. Undo takes it back.")
+            )
+        elif shown and not current and self.verb:
+            above.append(pages.banner("bad", "Stale: the inputs have changed since this was run."))
+        if not (job and shown):
+            return Scene(lines, above)
+        page = shown.page
+        blocks = pages.blocks(page.blocks)
+        below = [*blocks[: self.lead], *shown.images[:1], *blocks[self.lead :], *shown.images[1:]]
+        above += pages.warnings(page.warnings)
+        stale = not (current or adopted) or not job.value
+        return Scene(lines, above, shown.panels, below + pages.details(page), stale)
+
+    def _job(self) -> Job | None:
+        """The last run, drawn again if the units have changed."""
+        job = self.work.jobs.get(self.name)
+        if job and job.value and not job.running and job.units != self.work.units:
+            outcome = job.value.outcome
+            self._start(job.inputs, lambda _: outcome)
+            self.work.jobs[self.name].adopted = job.adopted
+        return self.work.jobs.get(self.name)
+
+    def _actions(self, job: Job | None, current: bool) -> list[Control]:
+        running, controls = job is not None and job.running, []
+        if self.verb:
+            act = self.run if self.ready() and not running else None
+            controls.append(button("run", self.verb, act, tone="primary", icon="play_arrow"))
+        if job and job.value and (adoption := self.adoption(job.value.outcome, current)):
+            label, making = adoption
+            adopt = (
+                partial(self._adopt, job, making)
+                if making and job.adopted is not self.work.draft
+                else None
+            )
+            controls.append(button("adopt", label, adopt, icon="check"))
+        if job and running:
+            controls += [Control("progress", "progress", None, {"value": job.share})]
+            controls += [words("stage", f"{job.stage}…"), button("cancel", "Cancel", job.cancel)]
+        elif job and job.value:
+            controls += pages.downloads(job.value.page, job.units, self.work.draft.origin.name)
+        return controls
+
+    def _adopt(self, job: Job, making: Callable[[], Draft]) -> None:
+        self.work.take(making())
+        job.adopted = self.work.draft
+
+    def _start(self, inputs: object, study: Study) -> None:
+        def work(job: Job) -> None:
+            outcome = study(job.progress)
+            job.progress(0, 0)
+            page = outcome.page()
+            shown = Rendered(outcome, page, self.panels(page), [])
+            job.stage = "Drawing"
+            for count, picture in enumerate(() if shown.panels else page.figures):
+                job.progress(count, len(page.figures))
+                job.value = shown if self.verb else None
+                shown = replace(shown, images=[*shown.images, pages.image(picture)])
+            job.value = shown
+
+        self.work.start(self.name, Job(inputs, self.work.units, work))

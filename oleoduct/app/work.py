@@ -1,0 +1,119 @@
+"""All that one tab holds. It outlives a reload, and no other tab sees it."""
+
+from __future__ import annotations
+
+import copy
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from oleoduct.app.controls import Files
+from oleoduct.app.draft import Draft
+from oleoduct.app.jobs import Job
+from oleoduct.case.case import Case
+from oleoduct.errors import InputError
+from oleoduct.studies.simulate import Result
+
+MAX_UNDO = 100
+
+
+@dataclass
+class Work:
+    """`result` is the last good one. `tried` is the draft last solved, and `failure` why it had no
+    solution. `settings` holds each view's own fields, and `sliders` the range of each slider."""
+
+    draft: Draft
+    units: str = "si"
+    view: str = "line"
+    result: Result | None = None
+    tried: Draft | None = None
+    failure: Exception | None = None
+    pinned: Result | None = None
+    unfolded: set[str] = field(default_factory=lambda: {"sliders", "conditions"})
+    sliders: dict[str, Any] | None = None
+    settings: dict[str, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
+    jobs: dict[str, Job] = field(default_factory=dict)
+    history: list[Draft] = field(default_factory=list)
+    sliding: str = ""
+
+    @property
+    def case(self) -> Case | None:
+        """The case, or the last good one while the draft is wrong."""
+        return self.draft.case or (self.result.case if self.result else None)
+
+    @property
+    def trouble(self) -> Exception | None:
+        return self.draft.error or self.failure
+
+    def valid_case(self) -> Case:
+        if not self.draft.case:
+            raise InputError(f"Mend the inputs first. {self.draft.error}")
+        return self.draft.case
+
+    def copy(self) -> Work:
+        return replace(
+            self,
+            unfolded=set(self.unfolded),
+            sliders=copy.copy(self.sliders),
+            settings=copy.deepcopy(self.settings),
+            jobs={name: copy.copy(job) for name, job in self.jobs.items() if not job.running},
+            history=list(self.history),
+        )
+
+    def edit(self, changes: Mapping[str, Any]) -> None:
+        self.take(self.draft.edited(changes))
+
+    def set(self, path: str, value: Any) -> None:
+        self.edit({path: value})
+
+    def slide(self, path: str, value: Any) -> None:
+        """An edit, of which a whole run is undone as one."""
+        if self.sliding == path:
+            self.draft = self.draft.edited({path: value})
+        else:
+            self.set(path, value)
+        self.sliding = path
+
+    def take(self, draft: Draft) -> None:
+        self.history = [*self.history[1 - MAX_UNDO :], self.draft]
+        self.draft, self.sliding = draft, ""
+
+    def undo(self) -> None:
+        undone, self.draft, self.sliding = self.draft, self.history.pop(), ""
+        if undone.origin.text != self.draft.origin.text:
+            self._forget_case()
+
+    def open(self, draft: Draft) -> None:
+        self.take(draft)
+        self._forget_case()
+
+    def open_files(self, files: Files) -> None:
+        """A case with its survey, or the survey that the open case is waiting for."""
+        cases = [name for name in files if name.lower().endswith(".toml")]
+        if len(cases) == 1:
+            self.open(Draft.uploaded(cases[0], files))
+        elif len(files) == 1 and self.draft.error and self.draft.error.place == "pipe.route":
+            self.take(self.draft.with_survey(*next(iter(files.items()))))
+        else:
+            raise InputError(
+                "Choose one case file (.toml), together with its route if it has one. "
+                "Measurements go to the two Fit views."
+            )
+
+    def toggle(self, fold: str) -> None:
+        self.unfolded ^= {fold}
+
+    def start(self, name: str, job: Job) -> None:
+        if name in self.jobs:
+            self.jobs[name].cancel()
+        self.jobs[name] = job
+
+    def _forget_case(self) -> None:
+        self.result = self.tried = self.failure = self.sliders = None
+        for job in self.jobs.values():
+            job.cancel()
+        self.jobs = {}
+        for view in ("curve", "sensitivity", "sweep"):
+            self.settings.pop(view, None)
+        self.settings["records"].pop("free", None)
