@@ -43,6 +43,7 @@ WANTED = {
 _VARIABLES = ("shear_rate", "time", *CONCENTRATIONS, "temperature")
 _JITTER = 0.5
 _DRIFT = 2.0
+_DECADES = 15
 _TITLED = re.compile(r"(?<![\d.,])(\d{1,3}(?:[.,]\d)?) ?((?:[°º]|deg) ?)?([CF])(?![^\W_])")
 
 
@@ -242,6 +243,8 @@ def _usable(table: Table, against: str, measured: str, within: Sequence[object] 
             table = table.keep(values >= 0, f"{header} is negative")
         else:
             table = table.keep(values > 0, f"{header} is zero or negative")
+            absurd = np.abs(np.log10(table.columns[name])) > _DECADES
+            table = table.keep(~absurd, f"{header} is beyond any instrument")
     if within:
         low, high = (
             default if end in (None, "") else read_quantity(end, WANTED[against], "--range").value
@@ -295,7 +298,7 @@ def _split(
     samples = [columns["sample"][rows[0]] if "sample" in columns else "" for rows in groups]
     counts = Counter(samples)
     for rows, sample, conditions in zip(groups, samples, states, strict=True):
-        title = table.title if titled or not sample else ""
+        title = table.title if titled or (len(groups) == 1 and not sample) else ""
         alone = counts[sample] == 1 and (title or sample)
         labels = [] if alone else [_label(*item) for item in conditions.items()]
         if measured in PROPERTIES:

@@ -77,7 +77,7 @@ def fit_rheology(
             else:
                 batches[form].append(subject)
     if not batches:
-        each, name, reason = skipped[0]
+        each, name, reason = min(skipped, key=lambda skip: len(skip[2]))
         raise InputError(f"{name} cannot be fitted to {quoted(each.name)}: {reason}.", "data")
     fits: dict[Curve, list[CurveFit]] = {each: [] for each in forms}
     work = [(form, part) for form, subjects in batches.items() for part in _portions(subjects)]

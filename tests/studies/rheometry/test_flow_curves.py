@@ -185,6 +185,13 @@ def test_rows_left_out_are_counted():
     assert [message.rpartition(": ")[2] for message in left_out] == ["row 4.", "row 2.", "row 7."]
 
 
+def test_a_title_and_a_spelt_out_degree_change_no_name():
+    rows = [f"{degrees},{rate},{rate}" for degrees in (20, 30) for rate in (1, 2, 4)]
+    text = "\n".join(["Lab report", "Temperature [Deg C],Shear Rate [1/s],Stress [Pa]", *rows])
+    result = oleoduct.fit_rheology(Upload("a.csv", text.encode()), "newtonian")
+    assert [fit.curve.name for fit in result.fits] == ["20 °C", "30 °C"]
+
+
 def test_a_thermometers_jitter_parts_no_curve_but_close_set_points_do():
     jitter = np.resize([24.9, 25.0, 25.1], len(RATES))
     one = curve(RATES, RATES, **{"temperature [degC]": jitter})
