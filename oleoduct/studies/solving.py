@@ -160,7 +160,9 @@ class Problem:
         grid = sorted({*np.linspace(*axis.bounds, 36).tolist(), start})
         tried: dict[float, Point | None] = {}
         for x in sorted(grid, key=lambda x: abs(x - start)):
-            tried[x] = self._curve(x)
+            here = tried[x] = self._curve(x)
+            if here and not here.slope and abs(here.value) < roots.faint(self._tolerance):
+                raise self._unfixed(axis)
             inner = grid[grid.index(x) + (x < start) - (x > start)]
             pair = [point for place in sorted({x, inner}) if (point := tried[place])]
             if solution := self._nearest(roots.zeros(self._curve, pair, 1e-10), start):

@@ -93,7 +93,7 @@ class _Line:
             Mixture(case["fluid"], not self.flow),
             Friction(pipe, self.flow),
         )
-        self.wall = Wall(pipe, case["surroundings"], tolerance / 10)
+        self.wall = Wall(pipe, case["surroundings"], min(tolerance / 10, 1e-7))
         self.lapse = case["surroundings"].get("temperature_gradient", 0.0)
         self.length = self.route[-1][0] - self.route[0][0]
         self.start = self.height = self.slope = self.conductance = 0.0
@@ -125,13 +125,21 @@ class _Line:
         ageing = self.mixture.dissolving(temperature) * (1 - state.extent) / section.velocity
         return [warming - self.lapse * self.slope, falling, conductance * excess, friction, ageing]
 
+    def jacobian(self, along: float, y: Vector) -> Vector:
+        """By differences wide enough to clear the noise of the iterations within the rates."""
+        matrix, here = np.zeros((5, 5)), self.rates(along, y)
+        for column in (0, 4) if self.mixture.kinetics else (0,):
+            moved = y + 1e-4 * (np.arange(5) == column)
+            matrix[:, column] = 1e4 * np.subtract(self.rates(along, moved), here)
+        return matrix
+
     def run(self, wanted: list[float]) -> Profile:
         self.start, self.height = self.route[0]
         inlet = self.case["inlet"]["temperature"] if self.flow else self.ambient(0)
         extent = self.mixture.kinetics.get("initial_extent", 0.0)
         y = np.array([inlet - self.ambient(0), 0, 0, 0, extent])
         capacity = self.flow * State(self.mixture, inlet, extent).heat_capacity
-        pressure = 1e-6 * self.rates(0.0, y)[3] * self.length or 1.0
+        pressure = 1e-3 * self.rates(0.0, y)[3] * self.length or 1.0
         floors = self.tolerance * np.array([0.1, pressure, 0.1 * capacity or 1.0, pressure, 0.1])
         steps, probes = [[self.start, inlet, 0.0, 0.0, 0.0]], []
         for first, (end, top) in itertools.pairwise(self.route):
@@ -154,7 +162,7 @@ class _Line:
 
     def _steps(self, y: Vector, run: float, floors: Vector) -> Iterator[OdeSolver]:
         """The solver after each step along one straight leg."""
-        options = {"rtol": self.tolerance, "atol": floors}
+        options = {"rtol": self.tolerance, "atol": floors, "jac": self.jacobian}
         solver, restarts = LSODA(self.rates, 0.0, y, run, **options), 0
         for count in range(MAX_STEPS):
             along, y = solver.t, solver.y.copy()
