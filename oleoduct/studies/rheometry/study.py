@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from oleoduct.case.case import Case
+from oleoduct.case.display import show
 from oleoduct.case.reader import Number, check_bounds
 from oleoduct.case.tables import ReadOptions, Source
 from oleoduct.case.tables.table import listed
@@ -36,6 +37,8 @@ if TYPE_CHECKING:
 
 POOR_FIT = 0.1
 _FEWEST_TO_RANK = 4
+_PLAUSIBLE = 4.0
+"""A law this far behind in AICc has about a seventh of the best one's weight."""
 _POINTS_AT_ONCE = 20_000
 
 
@@ -166,6 +169,7 @@ class Rheometry(Outcome):
                 names.append(curve.name)
         return [
             *self.notices,
+            *_disagreement(self.rankings[self.best.curve.name]),
             *(
                 Notice(notice.code, f"{_some(names)}, {notice.message}")
                 for notice, names in about.items()
@@ -225,6 +229,28 @@ def _remarks(ranking: Sequence[CurveFit]) -> Iterator[Notice]:
         if len(at_none) and abs(at_none.mean()) > POOR_FIT:
             message = f"{BASE} is far from the viscosity measured with nothing added."
             yield Notice("poor_fit", message)
+
+
+def _disagreement(ranking: Sequence[CurveFit]) -> Iterator[Notice]:
+    """A large line shears far more slowly than a rheometer, where laws that fit alike may part."""
+    best, curve = ranking[0], ranking[0].curve
+    if (
+        curve.against != "shear_rate"
+        or len(ranking) < 2
+        or not ranking[1].aicc - best.aicc < _PLAUSIBLE
+    ):
+        return
+    rate = curve.x.min(keepdims=True) / 10
+    temperature = float(curve.temperatures.mean()) if curve.parts else None
+    own, other = (float(fit.predict(rate, temperature)[0][0]) for fit in ranking[:2])
+    if abs(math.log(other / own)) > POOR_FIT:
+        message = (
+            f"{ranking[1].model} fits {quoted(curve.name)} nearly as well as {best.model}, but"
+            f" gives {other / own:.2g} times the stress at {show(float(rate[0]), 'shear_rate')}, a"
+            " tenth of the least rate measured. Measure down to your line's 8v/D, or try both with"
+            " --model."
+        )
+        yield Notice("laws_disagree", message)
 
 
 def _ranked(fits: list[CurveFit]) -> list[CurveFit]:

@@ -144,6 +144,12 @@ def test_the_rheogram_predicts_the_loop():
     assert oleoduct.fit(case, DATA / "emulsion_loop.csv").mean_relative_error < 0.07
 
 
+def test_laws_that_fit_alike_and_part_below_the_data_are_pointed_out(emulsion, every_law):
+    (message,) = (notice.message for notice in emulsion.warnings if notice.code == "laws_disagree")
+    assert "power_law" in message and "casson" in message and "9 1/s" in message
+    assert "laws_disagree" not in codes(every_law)
+
+
 def test_a_yield_stress_that_rests_on_zero_gets_no_interval():
     result = oleoduct.fit_rheology(curve(RATES, 2 * RATES**0.6 - 0.2), "herschel_bulkley")
     stress = result.to_dict()["fits"][0]["parameters"]["yield_stress"]
