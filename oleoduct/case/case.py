@@ -177,7 +177,10 @@ class Case:
             check_bounds(value, number, path)
             if number.default is not None:
                 case.numbers = {**case.numbers, path: Number(number.param, number.unit)}
-        case._arrange()
+        if numbers.get("inlet.flow") == 0 or self.layout.at_rest or any(map(_is_position, numbers)):
+            case._arrange()
+        else:
+            rules.check_numbers(case.spec, case._values, case.layout, case.free)
         return case
 
     def _reread(self, edits: Mapping[str, Any]) -> Case:
@@ -236,6 +239,10 @@ def _check_format(version: Any) -> None:
         raise InputError(
             f"is {quoted(version)}, and this version reads format {FORMAT}. {mend}", "format"
         )
+
+
+def _is_position(path: str) -> bool:
+    return path.endswith((".at", ".from", ".to", ".length"))
 
 
 def _reorders(path: str) -> bool:

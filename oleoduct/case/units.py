@@ -150,7 +150,7 @@ def _normalised(text: str) -> str:
     text = text.replace("º", "°").replace("˚", "°")
     text = unicodedata.normalize("NFKC", text).strip()
     text = text.replace("−", "-").replace("μ", "u").replace("**", "^")
-    text = re.sub(r"(?:°|\bdeg) ?(?=[CFKRcfkr]\b)", " deg", text)
+    text = re.sub(r"(?i)(?:°|\bdeg(?:rees?|\.)?) ?(?=[CFKR]\b)", " deg", text)
     # The time in a consistency is in seconds whatever the flow index, so its power is dropped.
     text = re.sub(r"(?<=s)(?:\^\(?(?:n|\d*\.\d+)\)?|n\b)", "", text, flags=re.IGNORECASE)
     return re.sub(r"[*·⋅×]|(?<=[^\W\d])[.-](?=[^\W\d])|(?<=\d)[.-](?=[^\W\d])", " ", text).strip()

@@ -93,20 +93,16 @@ class Trace:
 
     def gradient(self, tap: Tap, seed: Vector) -> Vector:
         """The gradient of the tap's seeded outputs by every parameter, in one sweep backward."""
-        gradient = np.zeros(len(self.parameters))
         *before, last = tap.steps
         adjoint, local = last.stage.pull_back(last, 0.0, seed)
+        places, terms = [self.links[tap.link].index], [local]
         for link in range(tap.link, -1, -1):
-            steps = self.steps(link)
-            if link == tap.link:
-                steps = steps[: tap.after] + before
-            else:
-                local = np.zeros(len(self.links[link].index))
+            steps = self.steps(link)[: tap.after] + before if link == tap.link else self.steps(link)
             for step in reversed(steps):
-                adjoint, more = step.stage.pull_back(step, adjoint)
-                local += more
-            np.add.at(gradient, self.links[link].index, local)
-        return gradient
+                adjoint, local = step.stage.pull_back(step, adjoint)
+                places.append(self.links[link].index)
+                terms.append(local)
+        return np.bincount(np.concatenate(places), np.concatenate(terms), len(self.parameters))
 
     def tangents(self, taps: Sequence[Tap], directions: Vector) -> list[Vector]:
         """The derivatives of each tap's outputs along each column of `directions`, in one sweep

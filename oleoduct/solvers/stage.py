@@ -125,13 +125,13 @@ class Stage:
         return Step(self, inputs.copy(), space.results.copy())
 
     def reread(self, step: Step, parameters: Vector) -> Step:
-        """The step again, after a change to parameters that only its outputs depend on."""
-        if self.equations.needs:
-            return self.solve(step.start, parameters) or step
+        """The step again, after a change to parameters that its end state does not depend on."""
         space = self._space()
         space.inputs[:] = step.inputs
         space.inputs[self.parameters] = parameters
         space.finish()
+        if not space.results[-1] < RESIDUAL:
+            return self.solve(step.start, parameters) or step
         return Step(self, space.inputs.copy(), space.results.copy())
 
     def pull_back(self, step: Step, end_seed: Any, output_seed: Any = 0.0) -> tuple[Vector, Vector]:
@@ -242,20 +242,21 @@ class _Workspace:
 class Batch:
     """A function of vectors, applied to each row of its arguments."""
 
-    ROWS = 64
+    _SIZES = (256, 16, 1)
 
     def __init__(self, made: ca.Function) -> None:
-        self._width = made.numel_out(0)
+        self._width, self._threads = made.numel_out(0), threading.local()
         with SYMBOLIC:
-            self._single, self._mapped = made, made.map(self.ROWS)
+            self._mapped = {rows: made.map(rows) for rows in self._SIZES}
 
     def __call__(self, *arguments: Vector) -> Vector:
+        if not hasattr(self._threads, "buffers"):
+            with SYMBOLIC:
+                self._threads.buffers = {rows: made.buffer() for rows, made in self._mapped.items()}
         arguments = tuple(np.ascontiguousarray(argument, float) for argument in arguments)
         count = len(arguments[0])
         results, done = np.zeros((count, self._width)), 0
-        for made, rows in ((self._mapped, self.ROWS), (self._single, 1)):
-            with SYMBOLIC:
-                buffer, call = made.buffer()
+        for rows, (buffer, call) in self._threads.buffers.items():
             while done + rows <= count:
                 part = slice(done, done + rows)
                 _point(buffer, [argument[part] for argument in arguments], results[part])

@@ -16,6 +16,8 @@ from oleoduct.solvers.stage import SYMBOLIC, Batch, Stage, Step, Vector, functio
 
 MAX_ELEMENTS = 20_000
 SHORTEST = 1e-15
+FIRST_STEP = 18
+"""Scales the first element. It is the value that takes the fewest tries over the examples."""
 PATIENCE, CREEP = 100, 1e-7
 """A march that so many tries take less than this share further is held at the edge of a law."""
 FEW_POINTS = 60
@@ -92,7 +94,7 @@ class Stretch:
         if opened is None:
             return passage
         algebraic = opened.unknowns
-        size = 9 * tolerance ** (1 / radau.POINTS) / (opened.extras[0] * length + 1e-300)
+        size = FIRST_STEP * tolerance ** (1 / radau.POINTS) / (opened.extras[0] * length + 1e-300)
         a, exponent = 0.0, -1 / (radau.POINTS + 1)
         for stop in self._stops(span, signal, stops):
             tries, mark = 0, a

@@ -50,17 +50,14 @@ def warning_codes(solution: Solution, survey: Survey) -> list[str]:
     """The codes alone, which take far less work than the places and the messages."""
     codes = [notice.code for notice in solution.case.notices]
     for link, part in enumerate(solution.trace.parts):
-        checks = solution.line.parts[link].system.checks
-        if checks:
+        if checks := solution.line.parts[link].system.checks:
             excesses = (
-                part.extras[::4]
+                part.extras[::4].tolist()
                 if isinstance(part, Step)
-                else solution.peaks(link, part)[-len(checks) :]
+                else solution.peaks[link][-len(checks) :]
             )
             codes += [
-                check.code
-                for check, excess in zip(checks, excesses.tolist(), strict=True)
-                if excess > 0
+                check.code for check, excess in zip(checks, excesses, strict=True) if excess > 0
             ]
     codes += [notice.code for notice in (*_limits(solution, survey), *_general(solution))]
     return list(dict.fromkeys(codes))

@@ -13,7 +13,6 @@ from oleoduct.model.states import STATE
 from oleoduct.solvers.chain import Tap, march
 from oleoduct.solvers.signal import Signal
 from oleoduct.solvers.stage import Step, Vector
-from oleoduct.solvers.stretch import Passage
 from oleoduct.studies.compiled import Junction, compile_line
 
 PRESSURE = "inlet.pressure"
@@ -93,17 +92,19 @@ class Solution:
     def summary(self) -> dict[str, float]:
         return self.outputs_of(0) | self.outputs_of(len(self.line.parts) - 1)
 
-    def peaks(self, link: int, passage: Passage) -> Vector:
-        """The greatest value of each watched quantity at a segment's collocation points."""
-        watched = self.line.segments[link].stretch.peaks
-        return np.maximum.reduce([cell.element.extras[watched] for cell in passage.cells])
+    @cached_property
+    def peaks(self) -> dict[int, list[float]]:
+        """For each segment, the greatest of each watched quantity at its collocation points."""
+        found = {}
+        for link, passage in self.trace.passages():
+            watched = self.line.segments[link].stretch.peaks
+            rows = [cell.element.extras[watched].tolist() for cell in passage.cells]
+            found[link] = list(map(max, zip(*rows, strict=True)))
+        return found
 
     def peak(self, name: str) -> float:
         segments = self.line.segments
-        return max(
-            self.peaks(link, part)[segments[link].peak[name]]
-            for link, part in self.trace.passages()
-        )
+        return max(peaks[segments[link].peak[name]] for link, peaks in self.peaks.items())
 
     def probe(self, distance: float, link: int | None = None) -> tuple[Tap, tuple[str, ...]]:
         """A gauge on the line, and the names of its readings. At a station it reads the fluid
@@ -166,9 +167,12 @@ class Solution:
         return following
 
     def _total(self, partials: Vector) -> Vector:
-        direct = partials[self._unknown_places]
-        partials[self._unknown_places] = 0
-        return partials + direct @ self._following if direct.any() else partials
+        places = self._unknown_places
+        direct = [partials[place] for place in places]
+        if not any(direct):
+            return partials
+        partials[places] = 0
+        return partials + direct @ self._following
 
     def _partials(self, tap: Tap, place: int) -> Vector:
         seed = np.zeros(len(tap.outputs))

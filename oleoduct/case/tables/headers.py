@@ -82,7 +82,6 @@ class Glossary:
     def unit(self, text: str, name: str) -> Unit:
         kind = self.kinds[name]
         text = text.replace("Â", "")  # What UTF-8 leaves before ° and ³ when read as a code page.
-        text = re.sub(r"(?i)\bdeg(?:rees?|\.)? ?(?=[CF]\b)", "deg", text)
         if kind == "shear_rate" and re.search(r"rpm|rev", text, re.IGNORECASE):
             raise InputError(
                 f"{quoted(text)} is a spindle's speed, not a shear rate. Convert it to 1/s."

@@ -119,7 +119,7 @@ def formula(expression: Expr) -> Expr:
         "a": Param("number", "Coefficient of the added Darcy factor", 0.14, closed=True),
         "b": Param("number", "Power of the Reynolds number", 0.2, low=-1, high=2),
     },
-    valid={"reynolds": (16, 277)},
+    valid={"reynolds": (16, 285)},
 )
 def mixing_loss(reynolds: Expr, a: Expr, b: Expr) -> Expr:
     """An added Darcy factor for mixing between layers. The defaults are for one 11 °API crude."""

@@ -23,6 +23,8 @@ from oleoduct.studies.outcome import Progress
 _ONLY = np.zeros(1, np.intp)
 _SAMPLE = 40
 _ROUNDS = 10
+_PRECISION = 0.02
+"""In standard errors. Each further step is another pass through the whole table."""
 _FARTHEST_LINEAR = 3.0
 _SUSPICIOUS = 2.0
 """A scatter this many times the typical error may be that of a false minimum."""
@@ -132,7 +134,7 @@ class Estimator:
             x = self._roughly(x)
         weights = self._weights(x)
         for _ in range(_ROUNDS):
-            found = minimise(self._problems(weights.factors), x, _ONLY, precision=2e-3)
+            found = minimise(self._problems(weights.factors), x, _ONLY, precision=_PRECISION)
             if not found.converged[0]:
                 raise self._unsettled()
             x, before, weights = found.positions, weights, self._weights(found.positions)

@@ -10,6 +10,7 @@ import numpy as np
 from oleoduct.case.case import Case
 from oleoduct.case.tables.table import row_list
 from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError, SlackFlowError
+from oleoduct.solvers.nlp import shape
 from oleoduct.solvers.stage import Vector
 from oleoduct.studies.fitting.records import ALONG, Records
 from oleoduct.studies.outcome import Progress
@@ -18,14 +19,17 @@ from oleoduct.studies.solution import Solution
 from oleoduct.studies.solving import solve
 
 _SOLVES_A_REPORT = 50
+_ELEMENTS_KEPT = 5000
 
 
 class Predictor:
-    """Solves each experiment afresh, and keeps only numbers, so that memory stays small."""
+    """Solves each experiment afresh. It keeps the last solutions only while they are few, so that
+    memory stays small."""
 
     def __init__(self, records: Records, paths: Sequence[str], progress: Progress | None) -> None:
         self.records, self.paths, self.progress = records, list(paths), progress
         self.failure: OleoductError | None = None
+        self._kept: tuple[list[float], list[Solution]] = [], []
         self._last: tuple[list[float], Vector, Vector] | None = None
 
     def __call__(self, values: Vector) -> tuple[Vector, Vector]:
@@ -91,15 +95,25 @@ class Predictor:
 
     def _solutions(self, values: Vector) -> Iterator[tuple[range, Solution]]:
         records, edges = self.records, self.records.edges.tolist()
+        if self._kept[0] != values.tolist():
+            self._kept = values.tolist(), []
+        kept, elements = self._kept[1], 0
         for count, start in enumerate(edges[:-1]):
             if self.progress and count % _SOLVES_A_REPORT == 0:
                 self.progress(count, records.count)
             try:
-                solution = solve(self.case_of(records.experiment[start], values))
+                solution = (
+                    kept[count]
+                    if count < len(kept)
+                    else solve(self.case_of(records.experiment[start], values))
+                )
             except InputError as error:
                 raise InputError(str(error), records.place(start)) from None
             except NoSolutionError as error:
                 raise NoSolutionError(f"{records.place(start)}: {error}", error.details) from None
+            elements += sum(shape(solution.trace))
+            if count == len(kept) and elements < _ELEMENTS_KEPT:
+                kept.append(solution)
             yield range(start, edges[count + 1]), solution
         if self.progress:
             self.progress(records.count, records.count)

@@ -13,10 +13,6 @@ from oleoduct.solvers.stage import SYMBOLIC, Batch, Vector, function
 from oleoduct.studies.rheometry.forms import Form, X
 
 
-class _WideBatch(Batch):
-    ROWS = 256
-
-
 class Lowered:
     """Takes rows of `x`, and of `numbers` in the order of `names`: the parameters, then the
     rest."""
@@ -31,16 +27,11 @@ class Lowered:
             logarithm = ca.log(lower(form.expression))
             by_parameters = ca.gradient(logarithm, numbers)[: len(form.parameters)]
             slope = x * ca.gradient(logarithm, x)
-            self._batch = _WideBatch(function([x, numbers], logarithm, slope, by_parameters))
+            self._batch = Batch(function([x, numbers], logarithm, slope, by_parameters))
 
     def explicit(self, x: Vector, numbers: Vector) -> Vector:
         """Columns of the formula's logarithm, its slope against ln x, and its gradient."""
-        # Rows short of a whole batch would be taken one by one.
-        spare = -len(x) % _WideBatch.ROWS
-        padded = (
-            np.concatenate([part, part[:1].repeat(spare, 0)]) for part in (x[:, None], numbers)
-        )
-        return self._batch(*padded)[: len(x)]
+        return self._batch(x[:, None], numbers)
 
     def __call__(self, x: Vector, numbers: Vector, near: Vector) -> tuple[Vector, Vector]:
         """`near` is a guess at the logarithm. It is NaN where the law gives no value."""
