@@ -1,0 +1,60 @@
+"""Clocks, and the tables that the benchmarks print."""
+
+from __future__ import annotations
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+TRUNK = Path(__file__).parent / "trunk.toml"
+
+
+def race(
+    contenders: Sequence[Callable[[], object]], rounds: int = 7, each: float = 0.25
+) -> list[float]:
+    """The median seconds for one call of each. They take turns, so that a machine whose speed
+    drifts treats them alike."""
+    for contender in contenders:
+        contender()
+    found: list[list[float]] = [[] for _ in contenders]
+    for _ in range(rounds):
+        for times, contender in zip(found, contenders, strict=True):
+            calls, start = 0, time.perf_counter()
+            while not calls or time.perf_counter() - start < each:
+                contender()
+                calls += 1
+            times.append((time.perf_counter() - start) / calls)
+    return [statistics.median(times) for times in found]
+
+
+def process(*arguments: object) -> tuple[float, float]:
+    """The seconds and the peak megabytes of a Python process. Windows gives no megabytes."""
+    start = time.perf_counter()
+    child = subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    megabytes = float("nan")
+    if hasattr(os, "wait4"):
+        _, child.returncode, usage = os.wait4(child.pid, 0)
+        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    if child.wait():
+        raise RuntimeError(f"{arguments} failed")
+    return time.perf_counter() - start, megabytes
+
+
+def command(*arguments: object) -> tuple[float, float]:
+    return process("-m", "oleoduct", *arguments)
+
+
+def seconds(value: float) -> str:
+    return f"{value:.3g} s" if value >= 1 else f"{1000 * value:.3g} ms"
+
+
+def table(title: str, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    print(f"\n## {title}\n")
+    for row in (headers, ["---"] * len(headers), *rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
