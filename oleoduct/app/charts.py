@@ -62,18 +62,22 @@ def line_panels(result: Result, pinned: Result | None) -> list[Panel]:
         ]
     panels["grade"] = _grade_line(result, pinned)
     start, end = result.case.span
+    warned: dict[tuple[str, tuple[float, float]], list[str]] = {}
     for count, notice in enumerate(result.warnings[:_MAX_BANDS], 1):
         limit = notice.code in LIMITS
         if notice.span and (limit or notice.span[1] - notice.span[0] < 0.999 * (end - start)):
-            about = (name for name in names[:2] if notice.code.endswith(name))
-            panel = panels[next(about, "grade")]
-            panel["bands"].append(_band(notice.span, f"warning {count}", RED if limit else ORANGE))
+            about = next((name for name in names[:2] if notice.code.endswith(name)), "grade")
+            warned.setdefault((about, notice.span), []).append(str(count))
+    for (about, span), counts in warned.items():
+        colour = ORANGE if about == "grade" else RED
+        panels[about]["bands"].append(_band(span, f"warning {', '.join(counts)}", colour))
     places: dict[float, list[str]] = {}
     for name, station in result.stations.items():
         places.setdefault(to_display(station["distance"], "distance"), []).append(name)
+    ends = [start, end, *(pinned.case.span if pinned else ())]
     for name, panel in panels.items():
         panel["x"] = heading("Distance", "distance")
-        panel["span"] = [to_display(at, "distance") for at in (start, end)]
+        panel["span"] = [to_display(at, "distance") for at in (min(ends), max(ends))]
         panel["marks"] = [
             {"at": at, "label": ", ".join(there)[:60] if name == "grade" else ""}
             for at, there in (places.items() if len(places) <= MAX_NAMED_STATIONS else ())
@@ -124,9 +128,7 @@ def _profile(result: Result, pinned: Result | None, name: str) -> Panel:
     for side, sign in (("max", 1), ("min", -1)):
         if (margin := columns.get(f"limits.{side}_{name}")) is not None:
             limit = columns[name] + sign * margin
-            drawn.append(
-                along(f"{side.capitalize()}. limit", result, limit, RED, thin=True, dashed=True)
-            )
+            drawn.append(along("Limit", result, limit, RED, thin=True, dashed=True))
     log = name in ("viscosity", "reynolds") and _is_wide(everything)
     return {"title": heading(label, kind), "series": drawn, "bands": [], "log": log}
 

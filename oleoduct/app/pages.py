@@ -6,6 +6,7 @@ import base64
 import threading
 from collections.abc import Iterable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from oleoduct.app.controls import Control, Files, button
@@ -13,7 +14,7 @@ from oleoduct.app.wording import without_flags
 from oleoduct.case.display import display_units
 from oleoduct.errors import Notice
 from oleoduct.report import files
-from oleoduct.report.page import Block, Page, Picture, Sheet
+from oleoduct.report.page import Attachment, Block, Page, Picture, Sheet
 
 Shown = dict[str, Any]
 # Matplotlib shares its parser of mathematics among threads.
@@ -63,7 +64,12 @@ def downloads(page: Page, units: str, stem: str) -> list[Control]:
     def table(sheet: Sheet) -> Files:
         return {f"{stem}_{sheet.name}.csv": files.csv(sheet)}
 
+    def attached(attachment: Attachment) -> Files:
+        content = attachment.content(Path())
+        return {attachment.name: content.encode() if isinstance(content, str) else content}
+
     acts = {"Report": report} | {f"{s.name}.csv": partial(table, s) for s in page.sheets}
+    acts |= {each.name: partial(attached, each) for each in page.attachments}
     return [
         button(f"download:{name}", name, act, slow=True, icon="download", tone="quiet")
         for name, act in acts.items()

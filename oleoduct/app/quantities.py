@@ -72,8 +72,9 @@ def quantity(
     hint: str = "",
     like: Any = None,
 ) -> Control:
-    """An empty field shows what is `assumed`, in its unit or in that of a neighbour `like` it."""
-    unit = unit_for(next((v for v in (given, assumed) if v is not None), like), kind, currency)
+    """An empty field shows what is `assumed`. An empty or wrong one keeps the unit of a value
+    `like` it, so that a bare number does not turn from gauge to absolute, or volume to mass."""
+    unit = unit_for(next((v for v in (given, like) if _readable(v, kind)), assumed), kind, currency)
     return text(
         key,
         shown(given, kind, unit),
@@ -81,7 +82,16 @@ def quantity(
         unit=unit,
         hint=hint if assumed is None else shown(assumed, kind, unit),
         guess=isinstance(given, Guess),
+        unreadable=given is not None and not _readable(given, kind),
     )
+
+
+def _readable(given: Any, kind: str) -> bool:
+    try:
+        read_quantity(given, kind)
+    except InputError:
+        return False
+    return True
 
 
 def reach(case: Case, path: str, unit: str) -> tuple[float, float, float]:

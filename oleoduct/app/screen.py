@@ -10,7 +10,7 @@ from nicegui import ui
 
 from oleoduct import examples
 from oleoduct.app import pages
-from oleoduct.app.controls import Control, Line, button, menu, upload, words
+from oleoduct.app.controls import Control, Files, Line, button, menu, upload, words
 from oleoduct.app.draft import Draft
 from oleoduct.app.form.panel import panel
 from oleoduct.app.views import STUDIES, line
@@ -30,6 +30,7 @@ class Screen:
     def __init__(self, work: Work) -> None:
         self.work, self._drawn, self._solving = work, line.Drawn(), False
         self._jobs: object = None
+        self._turn = asyncio.Lock()
         self._header = Form(self.perform).classes("header")
         with ui.element().classes("body"):
             self._inputs = Form(self.perform, _FOOTER).classes("inputs")
@@ -44,14 +45,9 @@ class Screen:
         self.refresh()
 
     async def perform(self, control: Control, value: Any) -> None:
-        assert control.act
         try:
             with display_units(self.work.units):
-                files = (
-                    await asyncio.to_thread(control.act, value)
-                    if control.slow
-                    else control.act(value)
-                )
+                files = await self._act(control, value)
         except Exception as error:
             files = None
             ui.notify(
@@ -69,6 +65,17 @@ class Screen:
         if control.kind != "slider":
             self.refresh()
         await self.catch_up()
+
+    async def _act(self, control: Control, value: Any) -> Files | None:
+        """Changes take turns, or one made while a file is being read would be lost. A slow button
+        only makes a download, and holds nothing up."""
+        assert control.act
+        async with self._turn:
+            if not control.slow:
+                return control.act(value)
+            if control.kind != "button":
+                return await asyncio.to_thread(control.act, value)
+        return await asyncio.to_thread(control.act, value)
 
     async def catch_up(self) -> None:
         """Solve the latest draft, skipping any that came and went while the last was solved."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import os
 import socket
 import threading
 import webbrowser
@@ -85,8 +84,7 @@ def _listen(port: int | None) -> socket.socket:
         if port is None:
             return _listen(0)
         raise InputError(
-            f"cannot listen on {port}: {os.strerror(error.errno or 0)}. Choose another, or leave "
-            "it out.",
+            f"cannot listen on {port}: {error.strerror}. Choose another, or leave it out.",
             "--port",
         ) from None
     # Otherwise a small message can wait 40 ms for the last one to be acknowledged.

@@ -30,8 +30,9 @@ _OPTIONS = {
     "decimal": "Decimal mark",
     "free": "Numbers to fit",
     "from": "Least flow",
+    "given": "Hold",
     "model": "Law",
-    "range": "Use from … to",
+    "range": "Range to use",
     "to": "Greatest flow",
 }
 

@@ -14,7 +14,7 @@ from oleoduct.errors import InputError
 
 def app(
     case: Annotated[
-        str, typer.Argument(metavar="[CASE]", help="A case file, or the name of an example.")
+        str, typer.Argument(metavar="CASE", help="A case file, or the name of an example.")
     ] = "heated_crude",
     port: Annotated[
         int | None,

@@ -82,7 +82,7 @@ def test_a_bad_value_is_marked_and_the_last_result_stands_as_stale(page):
     page.reload()
     expect(control(page, "inlet.flow")).to_have_value("5 bar")
     expect_drop(page, HEATED)
-    enter(page, "inlet.flow", "100 m3/h")
+    enter(page, "inlet.flow", "100")
     expect_drop(page, HEATED.with_values({"inlet.flow": "100 m3/h"}))
     expect(page.locator(".stale, .error")).to_have_count(0)
 

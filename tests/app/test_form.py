@@ -202,7 +202,7 @@ def test_the_other_studies_run_from_their_editors():
         {"inlet.temperature": "3 K"},
         samples=64,
     )
-    assert found.page().blocks[0] == expected.page().blocks[0]
+    assert found.page().blocks == expected.page().blocks
     assert not STUDIES["sweep"](work).scene().stale
     use(work, "inlet.flow", "150")
     assert STUDIES["sweep"](work).scene().stale

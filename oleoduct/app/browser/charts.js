@@ -52,24 +52,25 @@ function option(panel) {
     areaStyle: each.filled ? { opacity: 0.2, origin: "start" } : undefined,
   }));
   const label = (text, more) => ({ show: !!text, fontSize: 11, formatter: () => text, ...more });
-  series[0].markArea = {
+  const markArea = {
     silent: true,
     data: panel.bands.map(({ span, colour, label: text }) => [
       {
         xAxis: span[0],
         itemStyle: { color: colour, opacity: 0.1 },
-        label: label(text, { position: "insideTop", color: colour, opacity: 1 }),
+        label: label(text, { position: "insideTopLeft", color: colour, opacity: 1 }),
       },
       { xAxis: span[1] },
     ]),
   };
-  series[0].markLine = {
+  const markLine = {
     silent: true,
     symbol: "none",
     precision: 10,
     lineStyle: { color: GREY, width: 0.8, type: "dotted" },
     data: panel.marks.map(({ at, label: text }) => ({ xAxis: at, label: label(text, { color: GREY, distance: 1 }) })),
   };
+  Object.assign(series[0], panel.bands.length && { markArea }, panel.marks.length && { markLine });
   const xAxis = { ...axis(panel.logx), min: panel.span[0], max: panel.span[1] };
   xAxis.axisLabel.formatter = (value) => digits.format(value);
   return {
@@ -80,6 +81,7 @@ function option(panel) {
     tooltip: {
       trigger: "axis",
       confine: true,
+      axisPointer: { animation: false },
       padding: 6,
       transitionDuration: 0,
       textStyle: { fontSize: 12 },
@@ -103,12 +105,18 @@ const Panel = {
     this.chart.dispose();
   },
   data: () => ({ drag: null }),
+  computed: {
+    legend() {
+      return [...new Map(this.panel.series.map((each) => [each.name, each])).values()];
+    },
+  },
   watch: { panel: "draw", zoom: "draw" },
   methods: {
     draw() {
       const panel = { ...this.panel, span: this.zoom ?? this.panel.span };
       // Merging is quicker, and is safe while the series are the same ones.
-      const shape = JSON.stringify([panel.title, panel.log, panel.logx, panel.series.map((each) => each.name)]);
+      const names = panel.series.map((each) => each.name);
+      const shape = JSON.stringify([panel.title, panel.log, panel.logx, names, panel.bands.length, panel.marks.length]);
       this.chart.setOption(option(panel), { notMerge: shape !== this.shape });
       this.shape = shape;
       this.$el.dispatchEvent(new CustomEvent("drawn", { bubbles: true, detail: panel }));
@@ -129,9 +137,8 @@ const Panel = {
     <div class="card panel" :class="{ wide: panel.wide, tall: panel.tall }">
       <div class="caption">
         <h3>{{ panel.title }}</h3>
-        <button v-if="zoom" class="menu" @click="$emit('zoom', null)">Zoom out</button>
         <template v-if="panel.series.length > 1">
-          <span v-for="each in panel.series" class="legend">
+          <span v-for="each in legend" class="legend">
             <i :style="{ borderColor: each.colour }" :class="{ dashed: each.dashed, dot: each.dots, hollow: each.hollow }"></i>{{ each.name }}
           </span>
         </template>
@@ -141,6 +148,7 @@ const Panel = {
         <div ref="plot" class="plot" role="img" :aria-label="panel.title"></div>
         <div v-if="drag" class="chosen" :style="{ left: Math.min(...drag) + 'px', width: Math.abs(drag[1] - drag[0]) + 'px' }"></div>
       </div>
+      <button v-if="zoom" class="menu" @click="$emit('zoom', null)">Zoom out</button>
     </div>`,
 };
 

@@ -23,7 +23,7 @@ const Entry = {
     },
   },
   template: `
-    <span class="entry" :class="{ guess: control.guess, numeric: 'unit' in control }">
+    <span class="entry" :class="{ guess: control.guess, unreadable: control.unreadable }">
       <input :value="text" :placeholder="control.hint" :data-key="control.key" :aria-label="label"
         spellcheck="false" autocomplete="off" maxlength="2000"
         @input="text = $event.target.value; typing = true" @blur="commit" @keydown.enter="commit">
@@ -61,6 +61,8 @@ export default {
   watch: {
     async wrong() {
       await this.$nextTick();
+      // A slider must not be pulled from under the hand.
+      if (this.$el.querySelector("input[type=range]:active")) return;
       this.$el.querySelector(".line.wrong")?.scrollIntoView({ block: "nearest" });
     },
   },

@@ -93,7 +93,7 @@ def _reading(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Li
             "pipe.route_columns",
             "; ".join(map(str, columns)) if isinstance(columns, list) else str(columns),
             lambda said: put("columns", [part.strip() for part in said.split(";") if part.strip()]),
-            hint="PK=distance [km]; Z=elevation [m]",
+            hint="e.g. PK=distance [km]; Z=elevation [m]",
         ),
         "Decimal mark": select(
             "pipe.route_decimal", held.get("route_decimal"), DECIMAL_MARKS, partial(put, "decimal")

@@ -41,7 +41,11 @@ def lines(work: Work) -> Iterator[Line]:
         if path not in case.numbers:
             continue
         number = case.numbers[path]
-        unit = unit_for(work.draft.at(path), number.kind, case.currency)
+        unit = unit_for(
+            case.typed(path) if work.draft.error else work.draft.at(path),
+            number.kind,
+            case.currency,
+        )
         value = in_unit(case.values[path], unit, number.kind)
         # The range stays still under the hand, and moves only when the value leaves it.
         if not held or held[0] != unit or not held[1] - held[3] <= value <= held[2] + held[3]:

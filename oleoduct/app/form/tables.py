@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from oleoduct.app.controls import Line, icon, menu, note, remover, select, text
+from oleoduct.app.draft import Draft
 from oleoduct.app.form import entries, pipe
 from oleoduct.app.form.seeds import Seeds, fields_of, groups_of, required
 from oleoduct.app.form.sliders import toggle_slider
@@ -26,6 +27,7 @@ class Walker:
     def __init__(self, work: Work) -> None:
         self.work, self.draft = work, work.draft
         self.numbers = work.case.numbers if work.case else {}
+        self._last_good = Draft.of(work.case) if work.case and work.draft.error else work.draft
         flow = work.result.summary["standard_flow"] if work.result else 0.0
         self.seeds = Seeds(work.case, flow or 0.05, work.draft.currency)
 
@@ -70,7 +72,9 @@ class Walker:
             yield self.unknown(f"{path}.{key}", key, depth)
         if absent:
             options = {key: f"{label(key)}: {node.help.lower()}" for key, node in absent.items()}
-            adding = menu(f"{path}:add", "Add…", options, lambda k: self._add(absent[k], path, k))
+            owner = path.rpartition(".")[2].replace("_", " ")
+            prompt = "Add a diluent, water, solids…" if path == "fluid" else f"Add to {owner}…"
+            adding = menu(f"{path}:add", prompt, options, lambda k: self._add(absent[k], path, k))
             yield Line(f"{path}:add", "", [adding], "bar", "More that can be given here.", depth)
 
     def node(
@@ -93,8 +97,11 @@ class Walker:
             yield Line(path, title, [choice], help=node.help, depth=depth)
         elif isinstance(node, nodes.Text | nodes.Formula):
             guess = isinstance(held, Guess)
-            entry = text(path, str(held or ""), lambda said: put(said or None), guess=guess)
             short = path.endswith("currency")
+            hint = self.draft.currency if short else ""
+            entry = text(
+                path, str(held or ""), lambda said: put(said or None), guess=guess, hint=hint
+            )
             yield Line(path, title, [entry], "field" if short else "wide", node.help, depth)
         elif path.endswith(".constants"):
             pairs = held.items() if isinstance(held, Mapping) else ()
@@ -102,7 +109,7 @@ class Walker:
                 path,
                 ", ".join(f"{key} = {value}" for key, value in pairs) if pairs else str(held or ""),
                 lambda said: put(read_setting(f"all={{{said}}}")[1] or None),
-                hint="k = 2.5, n = 0.8",
+                hint="e.g. k = 2.5, n = 0.8",
             )
             yield Line(path, title, [entry], "wide", node.help, depth)
         else:
@@ -113,7 +120,10 @@ class Walker:
         known, held = self.numbers.get(path), self.draft.at(path)
         assumed = known.default if known and known.default else param.default
         put, currency = partial(self.work.set, path), self.draft.currency
-        controls = [quantity(path, held, param.kind, currency, put, assumed, "not given")]
+        last_good = self._last_good.at(path)
+        controls = [
+            quantity(path, held, param.kind, currency, put, assumed, "not given", last_good)
+        ]
         if known:
             sliding = path in (self.work.sliders or {})
             toggle = partial(toggle_slider, self.work, path)

@@ -91,5 +91,5 @@ class PathTable:
         said = "; ".join(map(str, values))
         return [
             choice,
-            text(f"{key}.values", said, relist, hint="25 mm; 50 mm; 80 mm", tone="long"),
+            text(f"{key}.values", said, relist, hint="e.g. 25 mm; 50 mm; 80 mm", tone="long"),
         ]

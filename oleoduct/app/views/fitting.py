@@ -15,7 +15,7 @@ from oleoduct.app.form.pipe import DECIMAL_MARKS
 from oleoduct.app.jobs import Job
 from oleoduct.app.views.by_path import PathTable
 from oleoduct.app.views.study import Study, StudyView
-from oleoduct.app.wording import label, labels, path_label, without_flags
+from oleoduct.app.wording import labels, path_label, without_flags
 from oleoduct.case.editing import read_setting
 from oleoduct.case.tables import ColumnPreview, ReadOptions, Upload, preview
 from oleoduct.errors import InputError
@@ -28,6 +28,7 @@ _MAX_COLUMNS = 60
 
 class TableView(StudyView):
     prompt: ClassVar[str]
+    headers: ClassVar[str]
     samples: ClassVar[dict[str, str]]
 
     @abstractmethod
@@ -51,6 +52,12 @@ class TableView(StudyView):
         if data:
             yield from self._columns(data)
             yield from self.choices()
+        else:
+            yield note(
+                "headers",
+                f"Each column's header gives its name and unit, such as {self.headers}. You confirm"
+                " them next.",
+            )
 
     def options(self) -> ReadOptions:
         said = self.settings.get("columns", {})
@@ -143,6 +150,7 @@ class RheologyView(TableView):
     about = (
         "Fit and rank laws for flow curves, or for viscosity against temperature or concentration."
     )
+    headers = "“Shear rate [1/s]” and “Stress [Pa]”"
     prompt = "Drop a rheometer export here (CSV, text or Excel), or click to choose one"
     samples: ClassVar = {
         "emulsion_rheogram.csv": "Flow curves of an emulsion (Laurencio 2007)",
@@ -167,14 +175,14 @@ class RheologyView(TableView):
         if rankings or self.settings.get("model") or self.settings.get("curve"):
             yield Line("law", "Law", controls, "row", "Narrow the fit, and press Fit again.")
         controls = [
-            self.field("low", "1 1/s"),
-            self.field("high", "500 1/s"),
-            words("given:title", "Given"),
-            self.field("given", "flow_index=0.8"),
+            self.field("low", "e.g. 1 1/s"),
+            self.field("high", "e.g. 500 1/s"),
+            words("given:title", "Hold"),
+            self.field("given", "e.g. flow_index=0.8"),
         ]
         yield Line(
             "range",
-            "Use from … to (optional)",
+            "Range to use (optional)",
             controls,
             "row",
             "Part several givens with semicolons.",
@@ -206,7 +214,7 @@ class RheologyView(TableView):
             if len(outcome.rankings) > 1 and not best.curve.parts
             else ""
         )
-        return f"Adopt {label(best.form.model)}{which}", adopted if current else None
+        return f"Adopt {best.form.model}{which}", adopted if current else None
 
 
 class RecordsView(TableView):
@@ -216,6 +224,7 @@ class RecordsView(TableView):
         "Calibrate this case against measurements on the line. Each row is one steady state. With"
         " nothing to fit, the model is set beside them."
     )
+    headers = "“Flow [m3/h]” and “Pressure drop [bar]”"
     prompt = "Drop production records here (CSV, text or Excel), or click to choose them"
     samples: ClassVar = {
         "emulsion_loop.csv": "For the example “Test loop” (Laurencio 2007)",

@@ -107,7 +107,7 @@ class StudyView(ABC):
             job = self.work.jobs[self.name]
         adopted = job is not None and job.adopted is self.work.draft
         current = job is not None and job.inputs == inputs
-        shown: Rendered | None = (job.value or (job.running and job.earlier)) if job else None
+        shown = (job.value or (job.running and job.earlier)) if job else None
         lines.append(Line("actions", "", self._actions(job, current), "bar"))
         above = []
         if self.work.draft.error and not self.ready():
