@@ -201,12 +201,15 @@ class Element:
         for node in radau.NODES.tolist():
             decay = ca.fmin(node * self._size * own, 0)
             # Close to the exponential approach of a linear equation, at any stiffness.
-            change = (
+            reach = (
                 node
                 * self._size
-                * pick(rates, coupled)
                 / ca.sqrt(1 - decay + decay**2 * (1 - decay / 4) / (2.4 - decay / 4))
             )
+            change = reach * pick(rates, coupled)
+            if len(coupled) > 1:
+                # A stiff state follows the others as they move its equilibrium.
+                change += reach * (jacobian[coupled, :] @ change - own * change)
             algebraic.append(self._first + ca.fmin(ca.fmax(following @ change, -3), 3))
             changes.append(change / self._strides if coupled else change)
         return ca.vertcat(*algebraic, *changes)

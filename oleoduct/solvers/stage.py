@@ -21,6 +21,7 @@ Vector = NDArray[np.float64]
 LAST_STEP = 1e-5
 """After a Newton step this short, the error left is about its square."""
 RESIDUAL = 1e-7
+POLISHED, POLISHES = 1e-9, 4
 LONGEST_STEP = 3.0
 
 # CasADi's symbolic layer is not safe to enter from two threads, though its buffers are.
@@ -119,6 +120,13 @@ class Stage:
             else:
                 return None
         space.finish()
+        # Where the equations bend sharply, even a short step leaves more than its square.
+        for _ in range(POLISHES if self.size and space.results[-1] > POLISHED else 0):
+            space.newton()
+            unknowns[:] = space.trial_unknowns
+            space.finish()
+            if not space.results[-1] > POLISHED:
+                break
         # A NaN or an infinity anywhere in the end state fails this too.
         if not space.results[-1] < RESIDUAL:
             return None

@@ -18,7 +18,7 @@ MAX_ELEMENTS = 20_000
 SHORTEST = 1e-15
 FIRST_STEP = 18
 """Scales the first element. It is the value that takes the fewest tries over the examples."""
-PATIENCE, CREEP = 100, 1e-7
+PATIENCE, CREEP = 200, 1e-5
 """A march that so many tries take less than this share further is held at the edge of a law."""
 FEW_POINTS = 60
 """A signal with no more points than this gets an element boundary at each."""

@@ -36,6 +36,7 @@ class FlowScan:
         heaters = sum(piece.kind == "station" for piece in case.layout.pieces)
         self._length = case.span[1] - case.span[0]
         self._short = self._length / (100 * (1 + heaters))
+        self._feels_wall = any("pipe.wall_viscosity." in path for path in case.values)
         # Solids that dissolve or settle add the more friction, the slower the flow.
         self._has_solids = any(
             f"fluid.solids.{key}" in case.spec
@@ -95,7 +96,7 @@ class FlowScan:
             point = tried[x] = self(x)
             past = point and point.value > drop and point.slope > 0
             # Once the line hardly cools, more flow only ever takes more pressure.
-            if past and (x > 3 or self.solution(x).peak("cooling_length") > 30 * self._length):
+            if past and (x > 3 or self._hardly_cools(x)):
                 break
             x += STEP
         return tried
@@ -113,6 +114,10 @@ class FlowScan:
                     break
                 step = min(2 * step, 4)
         return tried
+
+    def _hardly_cools(self, x: float) -> bool:
+        """A correction for the wall's viscosity feels the cold however little heat is lost."""
+        return not self._feels_wall and self.solution(x).peak("cooling_length") > 30 * self._length
 
     def _is_settled(self, point: Point) -> bool:
         """Whether less flow only ever takes less pressure: the line is cold nearly all the way,

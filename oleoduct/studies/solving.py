@@ -257,7 +257,8 @@ class Problem:
             if solution := self.newton([a.value(p) for a, p in zip(self.axes, x, strict=True)]):
                 return solution
             _, gains, directions = np.linalg.svd(np.nan_to_num(found[1]()))
-            if np.abs(found[0]).max() < self._tolerance and gains[-1] < self._tolerance:
+            # With no slope to follow, the last of the residual cannot be removed.
+            if max(np.abs(found[0]).max() / 30, gains[-1]) < roots.faint(self._tolerance):
                 raise self._unfixed(self.axes[int(np.abs(directions[-1]).argmax())])
         solution = self.at(centre.tolist())
         if solution is None:

@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 from benchmarks.campaign.reference.mixture import STRESS_EXPLICIT, State
 from benchmarks.campaign.reference.properties import (
     GRAVITY,
+    NoFlowError,
     Table,
     UndecidedError,
     rounded_corner,
@@ -93,7 +94,14 @@ class Friction:
         if math.isnan(x):
             x = 0.0 if model in STRESS_EXPLICIT else math.log(nominal)
         for _ in range(200):
-            rates, stresses = state.curve(math.exp(x) * _PROBES)
+            try:
+                rates, stresses = state.curve(math.exp(x) * _PROBES)
+            except NoFlowError:
+                # A blend that thins past its law's domain may yet have a solution lower down.
+                if x - low < 1e-6 or x < -60:
+                    raise
+                high, x = x, max(x - 2, (low + x) / 2)
+                continue
             wall, rate = stresses[-1], float(rates[-1].real)
             terms = (stresses.real / wall.real) ** 2 * rates.real * stresses.imag
             carried = 4 * float(terms @ _WEIGHTS / wall.real) / _STEP
