@@ -21,6 +21,7 @@ BENCHMARKS = {
     "rheograms": "fitting",
     "records": "fitting",
     "year": "fitting",
+    "slider": "slider",
 }
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import statistics
 import tempfile
 
+from benchmarks.timing import seconds, table
 from tests.app.browsing import BROWSERS, LAPTOP, chromium, find_browser, server
 
 # The clock stops after the frame that holds the new charts has been painted.
@@ -39,7 +40,6 @@ def measure(example: str = "heated_crude", moves: int = 40) -> tuple[float, floa
     return statistics.median(times), max(times)
 
 
-if __name__ == "__main__":
-    for name in ("heated_crude", "hilly"):
-        median, worst = measure(name)
-        print(f"{name}: median {1000 * median:.0f} ms, worst {1000 * worst:.0f} ms")
+def slider() -> None:
+    rows = [(f"`{name}`", *map(seconds, measure(name))) for name in ("heated_crude", "hilly")]
+    table("From a moved slider to a painted frame", ("", "Median", "Worst of 40"), rows)

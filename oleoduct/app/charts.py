@@ -9,12 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.case.display import heading, to_display
-from oleoduct.case.units import ATMOSPHERE
-from oleoduct.model.constants import GRAVITY
 from oleoduct.model.limits import LIMITS
 from oleoduct.model.quantities import describe
 from oleoduct.report.drawing import BLUE, BROWN, GREEN, GREY, ORANGE, PURPLE, RED
-from oleoduct.report.profiles import MAX_NAMED_STATIONS
+from oleoduct.report.profiles import MAX_NAMED_STATIONS, grade_line
 from oleoduct.studies.simulate import Result
 
 if TYPE_CHECKING:
@@ -135,10 +133,8 @@ def _profile(result: Result, pinned: Result | None, name: str) -> Panel:
 
 def _grade_line(result: Result, pinned: Result | None) -> Panel:
     def level(title: str, of: Result, above: Any, colour: str, **style: Any) -> dict[str, Any]:
-        columns = of.columns
-        head = (columns["pressure"] + above - ATMOSPHERE) / (columns["density"] * GRAVITY)
-        height = to_display(columns["elevation"] + head, "height")
-        return series(title, to_display(columns["distance"], "distance"), height, colour, **style)
+        distance = to_display(of.columns["distance"], "distance")
+        return series(title, distance, grade_line(of.columns, above), colour, **style)
 
     columns = result.columns
     ground = to_display(columns["distance"], "distance"), to_display(columns["elevation"], "height")

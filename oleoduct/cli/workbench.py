@@ -29,7 +29,9 @@ def app(
 ) -> None:
     """The workbench: all of Oleoduct on a page in your browser."""
     if find_spec("nicegui") is None:
-        raise InputError('The workbench is not installed. Run: pip install "oleoduct[app]"')
+        raise InputError(
+            'The workbench is not installed. In the clone of Oleoduct, run: pip install ".[app]"'
+        )
     from oleoduct import examples
     from oleoduct.app.draft import Draft
     from oleoduct.app.server import serve

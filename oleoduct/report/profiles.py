@@ -74,24 +74,24 @@ def profile_figure(result: Result) -> Figure:
     return figure
 
 
+def grade_line(columns: dict[str, Any], above: Any = 0.0) -> Any:
+    """For display, the level that the fluid would rise to at a pressure `above` its own."""
+    head = (columns["pressure"] + above - ATMOSPHERE) / (columns["density"] * GRAVITY)
+    return to_display(columns["elevation"] + head, "height")
+
+
 def grade_line_figure(result: Result) -> Figure:
     columns = result.columns
     figure, (axis,) = panels(1, height=4)
     distance = to_display(columns["distance"], "distance")
 
-    def level(pressure: Any) -> Any:
-        head = (pressure - ATMOSPHERE) / (columns["density"] * GRAVITY)
-        return to_display(columns["elevation"] + head, "height")
-
     ground = to_display(columns["elevation"], "height")
-    axis.plot(
-        distance, level(columns["pressure"]), color=BLUE, linewidth=2, label="Hydraulic grade line"
-    )
+    axis.plot(distance, grade_line(columns), color=BLUE, linewidth=2, label="Hydraulic grade line")
     axis.plot(distance, ground, color=BROWN, linewidth=1, label="Pipe")
     if (margin := columns.get("limits.max_pressure")) is not None:
         axis.plot(
             distance,
-            level(columns["pressure"] + margin),
+            grade_line(columns, margin),
             ":",
             color=RED,
             linewidth=1,

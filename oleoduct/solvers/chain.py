@@ -102,7 +102,8 @@ class Trace:
                 adjoint, local = step.stage.pull_back(step, adjoint)
                 places.append(self.links[link].index)
                 terms.append(local)
-        return np.bincount(np.concatenate(places), np.concatenate(terms), len(self.parameters))
+        gradient = np.bincount(np.concatenate(places), np.concatenate(terms), len(self.parameters))
+        return np.asarray(gradient, float)
 
     def tangents(self, taps: Sequence[Tap], directions: Vector) -> list[Vector]:
         """The derivatives of each tap's outputs along each column of `directions`, in one sweep

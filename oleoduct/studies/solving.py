@@ -59,7 +59,9 @@ def operating_points(case: Case) -> list[OperatingPoint]:
         return _flows(case)
     if FLOW in sought and problem.conditions != ["=outlet.temperature"]:
         return problem.over_flows()
-    return [OperatingPoint(problem.newton(problem.guesses) or problem.search(), True)]
+    solution = problem.newton(problem.guesses) or problem.search()
+    problem.check_fixed(solution)
+    return [OperatingPoint(solution, True)]
 
 
 def _flows(case: Case) -> list[OperatingPoint]:
@@ -193,7 +195,22 @@ class Problem:
             keep(self.newton([g * factor if i == place else g for i, g in enumerate(self.guesses)]))
         if not found:
             keep(self.search())
-        return [found[flow] for flow in sorted(found)]
+        points = [found[flow] for flow in sorted(found)]
+        self.check_fixed(preferred(points))
+        return points
+
+    def check_fixed(self, solution: Solution) -> None:
+        """Raise if a whole step of the unknowns leaves the conditions met. A small derivative is
+        no proof either way, since long elements blur it."""
+        x = self._position([solution.value(axis.path) for axis in self.axes])
+        if (here := self._system(x)) is None:
+            return
+        _, gains, directions = np.linalg.svd(np.nan_to_num(here[1]()))
+        low, high = np.array([axis.bounds for axis in self.axes]).T
+        for other in (x + directions[-1], x - directions[-1]) if gains[-1] < 1e-2 else ():
+            there = self._system(other) if np.all((low <= other) & (other <= high)) else None
+            if there and np.abs(there[0] - here[0]).max() < roots.faint(self._tolerance):
+                raise self._unfixed(self.axes[int(np.abs(directions[-1]).argmax())])
 
     def _meets(self, point: Point) -> bool:
         """A change of sign may be a jump."""

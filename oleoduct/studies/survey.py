@@ -34,7 +34,7 @@ class Sample:
     def observed(self) -> Observed:
         system = self.segment.system
         results = self._observe(self.segment.observer, np.full(len(self.distance), True))
-        if (failed := np.isnan(results).all(axis=1)).any():
+        if (failed := np.isnan(results).min(axis=1)).any():
             results[failed] = self._observe(self.segment.plain_observer, failed)
         profile, active, checks = np.split(
             results.T, np.cumsum([len(system["profile"]), len(system.uses)])

@@ -201,7 +201,7 @@ def dask_client(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            'needs Dask. Install it with: pip install "oleoduct[dask]"', "--scheduler"
+            'needs Dask. In the clone of Oleoduct, run: pip install ".[dask]"', "--scheduler"
         ) from None
     example = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
     if not address.strip():

@@ -88,4 +88,4 @@ def test_it_listens_on_loopback_and_steps_aside_from_a_busy_port(monkeypatch, ca
 def test_without_the_extra_it_says_how_to_install_it(monkeypatch, capsys):
     monkeypatch.setattr(workbench, "find_spec", lambda _: None)
     assert main(["app"]) == 2
-    assert 'pip install "oleoduct[app]"' in capsys.readouterr().err
+    assert 'pip install ".[app]"' in capsys.readouterr().err
