@@ -76,7 +76,7 @@ def changed(case: Table, values: Mapping[str, Any]) -> Table:
     case = copy.deepcopy(case)
     for path, value in values.items():
         owner, _, key = path.rpartition(".")
-        table = value_at(case, owner) if "." in owner else case.setdefault(owner, {})
+        table = (value_at(case, owner) or case.setdefault(owner, {})) if owner else case
         if value is None:
             del table[key]
         else:
