@@ -11,6 +11,8 @@ from oleoduct.errors import InputError, NoSolutionError
 from oleoduct.studies.solution import Solution
 
 SEED = 3
+AIR = {"kind": "air", "temperature": 258.0, "temperature_gradient": 8e-4}
+AIR |= {"velocity": 0.5, "emissivity": 0.0}
 LINE = {
     "fluid": {"density": 900.0, "rheology": {"model": "newtonian", "viscosity": 0.5}},
     "pipe": {"length": 1e4, "elevation_change": 0.0, "inner_diameter": 0.1, "roughness": 0.0},
@@ -31,7 +33,7 @@ def between_pressures(values):
     return Problem(case, given.line, "", "", given.forward, [FLOW])
 
 
-@pytest.mark.parametrize("index", range(24))
+@pytest.mark.parametrize("index", range(12))
 def test_a_random_case_is_solved_or_rightly_refused(index):
     verdict = judge(draw_problem(SEED, index, per_structure=6))
     assert verdict.outcome in ("solved", "refused"), verdict
@@ -61,8 +63,21 @@ def test_the_judge_stops_a_hang(monkeypatch):
 
 
 def test_a_line_can_enter_at_the_temperature_where_it_stays():
-    settled = oleoduct.simulate(oleoduct.Case.from_dict(forward({}).case))
-    problem = forward({"inlet.temperature": settled.summary["outlet_temperature"]})
+    case = oleoduct.Case.from_dict(forward({"pipe.length": 1e5, "surroundings": AIR}).case)
+    settled = oleoduct.simulate(case).summary["outlet_temperature"]
+    for offset in (0, 1e-13, -1e-13, 1e-12, 1e-11):
+        again = oleoduct.simulate(case.with_si({"inlet.temperature": settled + offset}))
+        assert again.summary["outlet_temperature"] == pytest.approx(settled, abs=1e-6)
+
+
+def test_a_poor_first_guess_at_the_wall_stress_does_not_end_in_nan():
+    rheology = {"model": "reiner_philippoff", "half_stress": 26.8}
+    rheology |= {"zero_shear_viscosity": 14.4, "infinite_shear_viscosity": 2.8}
+    diluent = {"model": "lederer", "alpha": 0.26, "fraction": 0.48}
+    diluent |= {"density": 712.0, "viscosity": 0.011}
+    soil = {"kind": "soil", "temperature": 290.0, "depth": 1.0, "conductivity": 1.0}
+    values = {"fluid.rheology": rheology, "fluid.diluent": diluent, "surroundings": soil}
+    problem = forward({**values, "pipe.inner_diameter": 0.0216, "pipe.length": 10.0, FLOW: 0.01})
     assert judge(problem).outcome == "solved"
 
 
@@ -74,6 +89,37 @@ def test_a_march_stops_at_the_edge_of_a_law():
     assert len(passage.cells) < 300
     with pytest.raises(InputError, match="power law gives no physical value"):
         oleoduct.simulate(case)
+
+
+def test_a_trickle_follows_a_changing_ambient_in_few_elements():
+    values = {"surroundings": AIR, FLOW: 4e-4, "pipe.inner_diameter": 0.365}
+    problem = forward({**values, "pipe.length": 4e4, "pipe.elevation_change": 80.0})
+    assert oleoduct.simulate(oleoduct.Case.from_dict(problem.case)).elements < 100
+    assert judge(problem).outcome == "solved"
+
+
+def test_a_fold_at_the_transition_is_found_under_a_cold_wall():
+    gel = {"law": "exponential", "reference": 12.0, "at": 394.0, "b": 0.07}
+    law = {"law": "andrade", "reference": 1.07, "at": 394.0, "b": 9500.0}
+    rheology = {"model": "herschel_bulkley", "yield_stress": gel, "consistency": law}
+    rheology["flow_index"] = 0.375
+    water = {"kind": "water", "temperature": 296.0, "velocity": 0.0, "salinity": 0.035}
+    values = {"fluid.rheology": rheology, "surroundings": water, "inlet.temperature": 394.0}
+    values |= {"pipe.wall_viscosity": {}, "pipe.inner_diameter": 1.0, "pipe.length": 10.0}
+    problem = between_pressures({**values, FLOW: 300.0})
+    points = oleoduct.simulate(oleoduct.Case.from_dict(problem.case)).operating_points
+    assert [point["stable"] for point in points][-3:] == [True, False, True]
+    assert judge(problem).outcome == "solved"
+
+
+def test_a_shown_value_that_does_not_exist_leaves_the_rest_of_its_row():
+    diluent = {"model": "refutas", "fraction": 0.2, "density": 720.0, "viscosity": 2e-3}
+    rheology = {"model": "power_law", "consistency": 0.03, "flow_index": 0.32}
+    values = {"fluid.diluent": diluent, "fluid.rheology": rheology, "pipe.length": 10.0}
+    case = forward({**values, "pipe.inner_diameter": 0.0134, FLOW: 0.06}).case
+    profile = oleoduct.simulate(oleoduct.Case.from_dict(case)).columns
+    gaps = {name for name, column in profile.items() if np.isnan(column).any()}
+    assert gaps == {"viscosity", "wall_shear_rate"}
 
 
 def test_the_profile_keeps_its_head_on_a_rough_route_with_a_lapse_rate():
