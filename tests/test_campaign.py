@@ -63,7 +63,9 @@ def test_the_judge_stops_a_hang(monkeypatch):
 
 
 def test_a_line_can_enter_at_the_temperature_where_it_stays():
-    case = oleoduct.Case.from_dict(forward({"pipe.length": 1e5, "surroundings": AIR}).case)
+    case = oleoduct.Case.from_dict(
+        forward({"pipe.length": 1e6, "surroundings": AIR, FLOW: 3.0}).case
+    )
     settled = oleoduct.simulate(case).summary["outlet_temperature"]
     for offset in (0, 1e-13, -1e-13, 1e-12, 1e-11):
         again = oleoduct.simulate(case.with_si({"inlet.temperature": settled + offset}))
