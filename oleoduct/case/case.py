@@ -19,7 +19,7 @@ from oleoduct.case.layout import arrange, order_of
 from oleoduct.case.reader import Number, Reader, check_bounds
 from oleoduct.case.route import ROUTE, Route, read_route
 from oleoduct.case.schema import FORMAT
-from oleoduct.case.units import read_quantity, read_unit, split_quantity
+from oleoduct.case.units import Based, read_quantity, read_unit, split_quantity
 from oleoduct.errors import InputError, quoted, suggest
 from oleoduct.model.spec import Spec
 
@@ -74,9 +74,9 @@ class Case:
         rules.check_ends(self.spec, self.free)
         rules.check_structure(self.spec)
         self.route = (route or read_route(pipe, origin.locate)) if "route" in pipe else None
-        remarks = rules.remarks(self.spec, self.numbers, pipe)
-        self.notices = (*(self.route.notices if self.route else ()), *remarks)
         self._arrange()
+        remarks = rules.remarks(self.layout, self.numbers, pipe)
+        self.notices = (*(self.route.notices if self.route else ()), *remarks)
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Case:
@@ -171,10 +171,11 @@ class Case:
     def _renumbered(self, numbers: Mapping[str, float], edits: Mapping[str, Any]) -> Case:
         case = object.__new__(Case)
         case.__dict__.update(self.__dict__)
-        case._values, case._edits = {**self._values, **numbers}, {**self._edits, **edits}
+        case._values, case._edits = dict(self._values), {**self._edits, **edits}
         for path, value in numbers.items():
             number = self.numbers[path]
             check_bounds(value, number, path)
+            case._values[path] = number.held(value)
             if number.default is not None:
                 case.numbers = {**case.numbers, path: Number(number.param, number.unit)}
         if numbers.get("inlet.flow") == 0 or self.layout.at_rest or any(map(_is_position, numbers)):
@@ -193,6 +194,9 @@ class Case:
         for path, given in edits.items():
             if isinstance(given, _Si):
                 given = self._typed(path, given.value, find(document, path))
+            elif isinstance(given, Based):
+                kind = "volume_flow" if path.endswith("flow") else "kinematic_viscosity"
+                given = f"{float(given)!r} {KINDS[kind].si}"
             elif str(path).endswith(".expression"):
                 given = plain({"expression": given}).get("expression")
             assign(document, str(path), plain(given))
@@ -207,6 +211,13 @@ class Case:
         if not unit:
             return float(f"{value:.13g}")
         return f"{read_unit(unit, number.kind).from_si(value):.13g} {unit}"
+
+
+def check_case(case: object) -> None:
+    if not isinstance(case, Case):
+        raise InputError(
+            f"is {quoted(case)}, not a Case. Make one with oleoduct.load or Case.from_dict.", "case"
+        )
 
 
 def load(path: str | os.PathLike[str], values: Mapping[str, Any] | None = None) -> Case:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,6 +19,8 @@ from oleoduct.model.quantities import describe
 MAX_VARIABLES = 60
 MAX_SCENARIOS = 24
 MAX_COMBINATIONS = 2000
+HAIR = 2e-6
+"""The share of the line by which a break that is being placed keeps off another."""
 _GOALS = {"least": 1, "min": 1, "minimize": 1, "greatest": -1, "max": -1, "maximize": -1}
 
 
@@ -106,6 +109,11 @@ class Design:
             if scenario is None or len(self.scenarios) == 1
             else f"{name} ({self.scenarios[scenario].name})"
         )
+
+
+def is_position(path: str) -> bool:
+    """Whether the number places a station or the end of a section."""
+    return re.fullmatch(r"stations\..*\.at|sections\..*\.(from|to)", path) is not None
 
 
 def kind_of(case: Case, name: str) -> str:
@@ -236,6 +244,10 @@ def _variable(
         raise InputError(
             f"min ({show(low, kind)}) must be at most max, and in the same kind of unit.", place
         )
+    if is_position(path):
+        # At an end of the line the break would merge with it, and the equations would change.
+        (start, end), hair = case.span, HAIR * (case.span[1] - case.span[0])
+        low, high = (min(max(bound, start + hair), end - hair) for bound in (low, high))
     # A scenario that lacks the number, or has it on another basis, takes it from the bound.
     scenarios = tuple(
         (

@@ -14,7 +14,7 @@ from oleoduct.case import nodes, schema
 from oleoduct.case.display import show
 from oleoduct.case.editing import flatten
 from oleoduct.case.standard_parts import fitting_constants, pipe_size
-from oleoduct.case.units import Unit, read_quantity
+from oleoduct.case.units import Based, Unit, read_quantity
 from oleoduct.errors import InputError, quoted, suggest
 from oleoduct.model.catalogue import Param
 from oleoduct.model.formula import FUNCTIONS, parse_formula
@@ -39,15 +39,18 @@ class Number:
     def kind(self) -> str:
         return self.unit.kind
 
+    def held(self, value: float) -> float:
+        return value if self.unit.kind == self.param.kind else Based(value)
+
 
 def check_bounds(value: float, number: Number, place: str) -> None:
     param = number.param
     if param.low < value <= param.high or (param.closed and value == param.low):
         return
-    if value > param.high:
-        need = f"at most {show(param.high, number.kind)}"
-    elif param.low == 0 and number.kind == "temperature":
+    if value <= 0 <= param.low and number.kind == "temperature":
         need = "above absolute zero"
+    elif value > param.high:
+        need = f"at most {show(param.high, number.kind)}"
     elif param.low == 0 and number.kind in ("pressure", "vapor_pressure"):
         need = "above a perfect vacuum"
     elif param.low == 0:
@@ -94,7 +97,7 @@ class Reader:
         quantity = read_quantity(given, param.kind, path)
         number = Number(param, quantity.unit, str(given) if assumed else None)
         check_bounds(quantity.value, number, path)
-        self.values[path], self.numbers[path] = quantity.value, number
+        self.values[path], self.numbers[path] = number.held(quantity.value), number
 
     def property(self, param: Param, given: Any, path: str) -> None:
         if not (param.varies and isinstance(given, Mapping)):

@@ -25,6 +25,11 @@ def read_solve(solve: Mapping[str, Any], spec: Spec) -> tuple[tuple[str, ...], f
     if not isinstance(free, list) or not all(isinstance(path, str) for path in free):
         raise InputError('must be a list of paths, such as ["pipe.inner_diameter"].', "solve.free")
     for path in free:
+        if path.endswith(("nominal_size", "schedule")):
+            raise InputError(
+                f"{path} comes in steps. Free the inner_diameter, or list sizes under optimize.",
+                "solve.free",
+            )
         if not spec.is_number(path):
             hint = suggest(path, spec.numbers)
             raise InputError(
@@ -247,14 +252,25 @@ def _check_segment(piece: Piece, values: Mapping[str, float]) -> None:
         )
 
 
-def remarks(spec: Spec, numbers: Mapping[str, Number], pipe: Mapping[str, Any]) -> list[Notice]:
+def remarks(layout: Layout, numbers: Mapping[str, Number], pipe: Mapping[str, Any]) -> list[Notice]:
     """Warnings of keys that were given and have no effect."""
     found = []
-    kinds = {choice for path, choice in spec.choices.items() if path.endswith("surroundings.kind")}
-    if kinds == {"coefficient"} and (pipe.get("layers") or "inner_film" in pipe):
+    walls: dict[bool, set[str]] = {True: set(), False: set()}
+    for piece in _distinct_segments(layout):
+        # Whatever a section does not override is bound to the line's own keys.
+        typed = {
+            path.partition(".layers.")[0] + ".layers" if ".layers." in path else path
+            for local, path in piece.binding.items()
+            if local.startswith(("pipe.layers.", "pipe.inner_film"))
+            and numbers[path].default is None
+        }
+        if named := piece.spec.choice("pipe.inner_film"):
+            typed.add(f"the inner film {' and '.join(named)}")
+        walls[piece.spec.choice("surroundings.kind") == "coefficient"] |= typed
+    if ignored := sorted(walls[True] - walls[False]):
         message = (
-            "overall_u stands for the whole wall, so the layers and films given do not affect heat"
-            " loss."
+            "overall_u stands for the whole wall, so heat loss is not affected by:"
+            f" {', '.join(ignored)}."
         )
         found.append(Notice("wall_ignored", message))
     if "nominal_size" in pipe and numbers[BORE].default is None:

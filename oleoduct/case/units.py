@@ -58,9 +58,18 @@ class Quantity:
     unit: Unit
 
 
+class Based(float):
+    """A volume flow or a kinematic viscosity in SI. It is read back as one, where a plain number
+    would be taken for a mass flow or a dynamic viscosity."""
+
+    __slots__ = ()
+
+
 def read_quantity(given: object, kind: str, place: str | None = None) -> Quantity:
     """Read `"2 barg"`, or a bare SI number. The unit's kind may be the alternative of `kind`."""
     number, unit_text = split_quantity(given, place)
+    if isinstance(given, Based) and kind in ALTERNATIVES:
+        unit_text = KINDS[ALTERNATIVES[kind]].si
     if unit_text:
         unit = read_unit(unit_text, kind, place)
         value = unit.to_si(number)
@@ -196,8 +205,11 @@ def _factors(text: str, kind: str, typed: str) -> list[tuple[str, int]]:
 def _lookup(symbol: str, kind: str) -> str:
     if symbol in SYMBOLS:
         return SYMBOLS[symbol]
-    if symbol in ("Mm", "MMm") or (symbol == "MM" and "volume" in kind):
-        raise InputError(f"{quoted(symbol)} may mean a thousand or a million. Write it out in m.")
+    if symbol in ("Mm", "MMm", "Mt", "MT") or (symbol == "MM" and "flow" in kind):
+        raise InputError(
+            f"the M of {quoted(symbol)} may mean a thousand or a million. Write the number out in"
+            " full."
+        )
     # Typed in the wrong letter case, milli and mega look alike: the kind of quantity decides.
     alike = sorted(
         (known for known in SYMBOLS if known.lower() == symbol.lower()), key=str.swapcase
@@ -208,9 +220,10 @@ def _lookup(symbol: str, kind: str) -> str:
 
 
 def _nearest_unit(symbol: str, kind: str) -> str:
-    hint = suggest(symbol, SYMBOLS)
+    # Short symbols are all a letter apart, so only a misspelt word gets a guess.
+    hint = suggest(symbol, [known for known in SYMBOLS if len(known) > 4])
     usual = KINDS[kind].metric.replace("¤", "USD") or "a bare number"
-    return hint if hint.startswith("Did") else f"Use, for example, {usual}."
+    return hint if len(symbol) > 4 and hint.startswith("Did") else f"Use, for example, {usual}."
 
 
 def _product(factors: list[tuple[str, int]]) -> Measure:

@@ -170,7 +170,11 @@ def _variables(optimum: Optimum) -> Block:
                 flat,
             )
         )
-    return Grid("Design", rows, ("Variable", "As given", "Optimum", "Within 1 % of the best"))
+    return Grid(
+        "Design",
+        rows,
+        ("Variable", "As given", "Optimum", f"Within {optimum.flatness} of the best"),
+    )
 
 
 def _comparison(optimum: Optimum) -> Block:
@@ -201,6 +205,8 @@ def _active(optimum: Optimum) -> Block:
             active["worth"] / to_display(1.0, kind), difference_kind(optimum.kind), currency, 3
         )
         rows.append((active["name"], f"{gain} for each {unit_label(kind, currency) or 'unit'}"))
+    if any(notice.code == "stall" for notice in optimum.warnings):
+        rows.append(("The line is at the point of stalling", "see the warning"))
     if not rows and optimum.design.variables:
         return Prose(
             "Active constraints", ["None: the optimum lies inside every bound and constraint."]
@@ -276,7 +282,7 @@ def _slices(optimum: Optimum, places: list[int]) -> Figure:
             color=BLUE,
             alpha=0.1,
             linewidth=0,
-            label="Within 1 %",
+            label=f"Within {optimum.flatness}",
         )
         axis.plot(
             to_display(optimum.best.values[place], variable.kind),

@@ -166,6 +166,7 @@ def test_the_greatest_throughput():
     )
     unknown = simulate(heated({"inlet.flow": None, "inlet.pressure": "90 barg"}))
     assert given.objective == pytest.approx(unknown.summary["mass_flow"], rel=1e-6)
+    assert simulate(heated(given.variables)).summary["mass_flow"] == pytest.approx(given.objective)
 
 
 def test_limits_hold_on_the_whole_survey():
@@ -205,3 +206,28 @@ def test_an_infeasible_design_names_the_conflict_and_the_nearest():
 def test_a_bad_problem_is_refused(values, says):
     with pytest.raises(InputError, match=says):
         optimize(heated(values))
+
+
+def test_a_station_may_be_best_at_an_end_of_the_line():
+    heater = {"name": "h", "kind": "heater", "at": "10 km", "duty": "1 MW"}
+    anywhere = {"stations.h.at": {"min": "0 km", "max": "20 km"}}
+    case = heated({"stations": [heater], "optimize.variables": anywhere})
+    optimum = optimize(case, starts=2)
+    assert optimum.objective == pytest.approx(cost(case, {"stations.h.at": 0}), rel=1e-5)
+
+
+def test_an_optimum_at_the_point_of_stalling_says_so():
+    problem = {"objective": "inlet_pressure", "variables": {"inlet.flow": {"min": 15, "max": 90}}}
+    case = oleoduct.example("three_flows").with_values({"inlet.pressure": None, "inlet.flow": 60})
+    optimum = optimize(case.with_values({"optimize": problem}), starts=1)
+    assert optimum.variables["inlet.flow"] == pytest.approx(
+        oleoduct.curve(case).least_safe_flow, rel=1e-4
+    )
+    assert [warning.code for warning in optimum.warnings] == ["stall"]
+
+
+def test_a_diluent_that_is_free_or_displaces_crude_is_pointed_out():
+    case = oleoduct.example("diluted_crude")
+    careless = case.with_values({"inlet.flow_of": None, "economics.diluent_price": None})
+    codes = [{w.code for w in optimize(each, starts=1).warnings} for each in (case, careless)]
+    assert "free_additive" in codes[1] - codes[0]

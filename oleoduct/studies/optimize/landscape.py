@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from oleoduct.case.design import kind_of
 from oleoduct.solvers.stage import Vector
 from oleoduct.studies.optimize.formulation import Aim
 from oleoduct.studies.optimize.requirements import Trial
@@ -14,6 +15,8 @@ from oleoduct.studies.optimize.search import Search
 
 FLAT = 0.01
 """The share by which the objective may worsen, within the flat range."""
+FLAT_TEMPERATURE = 0.5
+"""The kelvins by which it may, if it is a temperature."""
 SLICE_POINTS = 31
 MAP_POINTS = 21
 FRONT_POINTS = 9
@@ -50,11 +53,14 @@ def flat_range(best: Trial, place: int) -> tuple[float, float]:
     """How far one variable can move alone, staying feasible and within `FLAT` of the optimum."""
     design, variable = best.design, best.design.variables[place]
 
+    is_temperature = kind_of(best.solutions[0].case, design.objective) == "temperature"
+    allowance = FLAT_TEMPERATURE if is_temperature else FLAT * abs(best.objective)
+
     def acceptable(value: float) -> bool:
         trial = _moved(best, {place: value})
         return bool(
             trial
-            and design.sign * (trial.objective - best.objective) <= FLAT * abs(best.objective)
+            and design.sign * (trial.objective - best.objective) <= allowance
             and not trial.broken
         )
 

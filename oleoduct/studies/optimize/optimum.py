@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from oleoduct.case.case import Case
+from oleoduct.case.case import Case, check_case
 from oleoduct.case.design import Design, Variable, kind_of, read_design, read_scenarios
 from oleoduct.case.display import show
 from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError
 from oleoduct.studies.optimize import landscape
+from oleoduct.studies.optimize.cautions import free_additives, stalling
 from oleoduct.studies.optimize.formulation import Aim
 from oleoduct.studies.optimize.requirements import Trial
 from oleoduct.studies.optimize.search import Found, Search, refined
@@ -42,6 +43,7 @@ def optimize(case: Case, *, starts: int = 4, progress: Progress | None = None) -
 
     Raises `NoSolutionError` if no design is feasible, with the nearest in its `details`.
     """
+    check_case(case)
     if not 1 <= starts <= MAX_STARTS:
         raise InputError(f"must be from 1 to {MAX_STARTS}.", "starts")
     design = read_design(case)
@@ -136,11 +138,11 @@ def _rescue(design: Design, branches: Sequence[Branch], search: Search) -> None:
 
 def _settings(design: Design, branch: Branch, trial: Trial) -> list[tuple[Variable, Any]]:
     """Each variable with its value: in SI, or as it was listed if it is not a number."""
-    listed = [
-        (variable, trial.solutions[variable.scenario or 0].case.values.get(variable.path, option))
-        for variable, option in zip(design.choices, branch.options, strict=True)
+    typed = [*trial.values, *branch.options]
+    return [
+        (variable, trial.solutions[variable.scenario or 0].case.values.get(variable.path, given))
+        for variable, given in zip((*design.variables, *design.choices), typed, strict=True)
     ]
-    return [*zip(design.variables, trial.values, strict=True), *listed]
 
 
 class Optimum(Outcome):
@@ -238,9 +240,16 @@ class Optimum(Outcome):
             if worth * scale > 1e-6 * abs(self.objective)
         ]
 
+    @property
+    def flatness(self) -> str:
+        """How much worse the objective may be within the flat ranges."""
+        if self.kind == "temperature":
+            return show(landscape.FLAT_TEMPERATURE, "temperature_difference")
+        return show(landscape.FLAT, "fraction")
+
     @cached_property
     def flat_ranges(self) -> dict[Variable, tuple[float, float]]:
-        """For each continuous variable alone, the feasible range within 1 % of the optimum."""
+        """For each continuous variable alone, the feasible range within `flatness` of the best."""
         return {
             variable: landscape.flat_range(self.best, place)
             for place, variable in enumerate(self.design.variables)
@@ -269,11 +278,11 @@ class Optimum(Outcome):
 
     @cached_property
     def warnings(self) -> list[Notice]:
-        found, several = [], len(self.cases) > 1
+        found, several = free_additives(self.design), len(self.cases) > 1
         for scenario, result in zip(self.design.scenarios, self.results, strict=True):
             found += [
                 replace(n, message=f"{scenario.name}: {n.message}") if several else n
-                for n in result.warnings
+                for n in (*stalling(result.solution), *result.warnings)
             ]
         if self.baseline and self.baseline.broken:
             names = ", ".join(

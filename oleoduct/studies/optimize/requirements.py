@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from oleoduct.case.design import Bound, Design
@@ -44,7 +44,7 @@ class Requirement:
     kind: str
     bound: Bound | None = None
     reading: str = ""
-    station: tuple[int, int] | None = None
+    station: tuple[int, int] | None = field(default=None, compare=False)
     cushion: float = 0.0
 
     @property

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from oleoduct.case.design import Design
+from oleoduct.case.design import HAIR, Design, is_position
 from oleoduct.errors import OleoductError
 from oleoduct.studies.optimize.requirements import Trial
 
@@ -14,10 +14,7 @@ SCREENING_TOLERANCE = 1e-3
 
 def starting_trials(design: Design, count: int) -> tuple[list[Trial], OleoductError | None]:
     """Up to `count` designs that solve, and why the first that does not, if any, fails."""
-    given = [
-        min(max(design.scenarios[v.scenario or 0].case.values[v.path], v.low), v.high)
-        for v in design.variables
-    ]
+    given = [_as_given(design, place) for place in range(len(design.variables))]
     tried = [Trial.attempt(design, given)]
     trials = [trial for trial in tried if isinstance(trial, Trial)]
     if design.variables and len(trials) < count:
@@ -25,6 +22,16 @@ def starting_trials(design: Design, count: int) -> tuple[list[Trial], OleoductEr
         tried += [Trial.attempt(design, values) for values in screened[: count - len(trials)]]
     failure = next((trial for trial in tried if isinstance(trial, OleoductError)), None)
     return [trial for trial in tried if isinstance(trial, Trial)], failure
+
+
+def _as_given(design: Design, place: int) -> float:
+    variable = design.variables[place]
+    case = design.scenarios[variable.scenario or 0].case
+    value = case.values[variable.path]
+    if is_position(variable.path):
+        # Two breaks at one place move as one, so they are parted.
+        value += (place + 1) * HAIR * (case.span[1] - case.span[0])
+    return min(max(value, variable.low), variable.high)
 
 
 def _screened(design: Design, count: int) -> list[list[float]]:
