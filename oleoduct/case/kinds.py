@@ -26,7 +26,7 @@ class Kind:
 KINDS: dict[str, Kind] = {
     "number": Kind("", "", ""),
     "fraction": Kind("", "%", "%", (0, 1)),
-    "temperature": Kind("K", "°C", "°F", (200, 700)),
+    "temperature": Kind("K", "°C", "°F", (230, 700)),
     "temperature_difference": Kind("K", "K", "°F"),
     "per_temperature": Kind("1/K", "1/K", "1/°F"),
     "temperature_gradient": Kind("K/m", "K/km", "°F/ft", (-0.5, 0.5)),
@@ -72,6 +72,7 @@ KINDS: dict[str, Kind] = {
     "electricity_price": Kind("¤/J", "¤/kWh", "¤/kWh", (0, 1e-5)),
     "heat_price": Kind("¤/J", "¤/GJ", "¤/MMBtu", (0, 1e-5)),
     "volume_price": Kind("¤/m³", "¤/m³", "¤/bbl"),
+    "material_price": Kind("¤/m³", "¤/m³", "¤/ft³"),
     "mass_price": Kind("¤/kg", "¤/t", "¤/t", (0, 2)),
     "emission_factor": Kind("kg/J", "kg/kWh", "lb/MMBtu", (0, 1e-5)),
 }

@@ -18,6 +18,7 @@ from oleoduct.case.nodes import (
     law_table,
 )
 from oleoduct.model.catalogue import Param
+from oleoduct.model.constants import COLDEST, HOTTEST
 from oleoduct.model.laws.dispersions import redissolution
 from oleoduct.model.laws.friction import darby, mixing_loss, wall_viscosity
 from oleoduct.model.limits import LIMITS, VAPOR_PRESSURE
@@ -122,7 +123,7 @@ LAYER = Table(
     {
         "thickness": Param("thickness", "Radial thickness", closed=True, high=10),
         "conductivity": Param("conductivity", "Thermal conductivity", varies=True),
-        "price": _optional("volume_price", "Installed price for its volume", closed=True),
+        "price": _optional("material_price", "Installed price for its volume", closed=True),
     },
 )
 FITTING = Table(
@@ -212,7 +213,7 @@ SURROUNDINGS = Table(
 
 _END = {
     "pressure": Param("pressure", "Pressure", optional=True, high=1e10),
-    "temperature": _optional("temperature", "Temperature"),
+    "temperature": Param("temperature", "Temperature", optional=True, low=COLDEST, high=HOTTEST),
 }
 INLET = Table(
     "Conditions at the inlet",

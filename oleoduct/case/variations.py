@@ -204,14 +204,7 @@ def read_cases(
         for path, values in table.columns.items()
         for kind in [table.kinds[path]]
     ]
-    notices = list(table.notices)
-    if unused := [h for h in table.ignored if not any(quoted(h) in n.message for n in notices)]:
-        message = (
-            f"{table.source}: these columns set nothing: {', '.join(map(quoted, unused[:12]))}. "
-            'To use one, head it with a path, or give --column "HEADER=PATH [UNIT]".'
-        )
-        notices.append(Notice("column_ignored", message))
-    return table, columns, notices
+    return table, columns, [*table.notices, *table.unexplained()]
 
 
 def as_typed(column: Column, currency: str) -> Variation:

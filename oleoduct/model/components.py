@@ -9,7 +9,7 @@ from sympy import Expr
 
 from oleoduct.model.block import Block
 from oleoduct.model.catalogue import Law
-from oleoduct.model.constants import WATER_AT_SIXTY_FAHRENHEIT
+from oleoduct.model.constants import SIXTY_FAHRENHEIT, WATER_AT_SIXTY_FAHRENHEIT
 from oleoduct.model.laws import materials
 from oleoduct.model.properties import given, property_at
 
@@ -32,23 +32,33 @@ class Oil:
 
     def __init__(self, block: Block, path: str, name: str) -> None:
         self.block, self.path, self.name = block, path, name
-        self.reference = block.number("fluid.reference_temperature")
+        reference = block.number("fluid.reference_temperature")
         self.density_by_law = f"{path}.density.law" in block.spec
         if f"{path}.api_gravity" in block.spec:
+            # Gravity is defined at 60 °F, whatever the temperature of standard volumes.
             gravity = 141.5 / (131.5 + block.number(f"{path}.api_gravity"))
-            standard = block.define(f"standard_{name}_density", WATER_AT_SIXTY_FAHRENHEIT * gravity)
-        else:
-            standard = property_at(
-                block, f"standard_{name}_density", f"{path}.density", self.reference
+            self._stated = block.define(
+                f"{name}_density_at_60F", WATER_AT_SIXTY_FAHRENHEIT * gravity
             )
-        self.standard_density = standard
+            self._stated_at = sp.Float(SIXTY_FAHRENHEIT)
+            self.standard_density = block.define(
+                f"standard_{name}_density", self._expanded(reference)
+            )
+        else:
+            self._stated = property_at(
+                block, f"standard_{name}_density", f"{path}.density", reference
+            )
+            self._stated_at, self.standard_density = reference, self._stated
 
     def density(self, temperature: Expr) -> Expr:
         name = f"{self.name}_density"
         if self.density_by_law:
             return property_at(self.block, name, f"{self.path}.density", temperature)
-        swelling = self.expansion(temperature) * (temperature - self.reference)
-        return self.block.define(name, self.standard_density * sp.exp(-swelling, evaluate=False))
+        return self.block.define(name, self._expanded(temperature))
+
+    def _expanded(self, temperature: Expr) -> Expr:
+        swelling = self.expansion(temperature) * (temperature - self._stated_at)
+        return self._stated * sp.exp(-swelling, evaluate=False)
 
     def expansion(self, temperature: Expr) -> Expr:
         path = f"{self.path}.thermal_expansion"
@@ -57,7 +67,7 @@ class Oil:
         if path in self.block.spec:
             return self.block.number(path)
         law = materials.crude_expansion
-        return self.block.apply(f"{self.name}_expansion", law, path, density=self.standard_density)
+        return self.block.apply(f"{self.name}_expansion", law, path, density=self._stated)
 
     def heat_capacity(self, temperature: Expr) -> Expr:
         return self._thermal("heat_capacity", materials.cragoe_heat_capacity, temperature)
@@ -69,9 +79,7 @@ class Oil:
         name, path = f"{self.name}_{key}", f"{self.path}.{key}"
         if given(self.block, path):
             return property_at(self.block, name, path, temperature)
-        return self.block.apply(
-            name, default, path, temperature=temperature, density=self.standard_density
-        )
+        return self.block.apply(name, default, path, temperature=temperature, density=self._stated)
 
 
 class Water:

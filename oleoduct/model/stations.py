@@ -14,13 +14,12 @@ from sympy import Expr
 
 from oleoduct.model.block import Block
 from oleoduct.model.catalogue import Param
-from oleoduct.model.constants import GRAVITY
+from oleoduct.model.constants import GRAVITY, HOTTEST
 from oleoduct.model.fluid import Fluid
 from oleoduct.model.hydraulics import Flow
 from oleoduct.model.laws import pumps
 from oleoduct.model.limits import vapor_pressure
 from oleoduct.model.mixing import REDISSOLUTION
-from oleoduct.model.segment import LIQUID
 from oleoduct.model.smooth import blend, greater, lesser
 from oleoduct.model.spec import Spec
 from oleoduct.model.states import (
@@ -119,13 +118,16 @@ def station(spec: Spec) -> System:
         "outlet_temperature": leaving,
         "mass_flow": site.state.get("mass_flow", MASS_FLOW),
     }
-    unphysical = LIQUID.excess.xreplace({TEMPERATURE: leaving})
-    site.checks.append(Check(LIQUID.code, LIQUID.message, unphysical, fatal=True))
+    message = (
+        f"The fluid would leave at over {HOTTEST:g} K {{where}}, where no oil is a liquid. The"
+        " station's duty or power is too much for this flow: lower it, or raise the flow."
+    )
+    site.checks.append(Check("not_liquid", message, leaving - HOTTEST, fatal=True))
     message = (
         "Slack flow {where}: the pressure at a station falls below the vapour pressure. Raise it."
     )
     boiling = vapor_pressure(site.block) - PRESSURE - lesser(rise, 0)
-    site.checks.append(Check("slack_flow", message, boiling, fatal=True))
+    site.checks.append(Check("slack_flow", message, boiling, fatal=True, afterwards=True))
     return site.finish()
 
 
@@ -171,7 +173,7 @@ def _pumping(site: Site, rise: Expr, shaft: Expr) -> None:
         "A pump would have to lower the pressure {where}: the line passes more than the pump can "
         "deliver. Lower the flow or the pressure upstream, or choose a larger pump."
     )
-    site.checks.append(Check("pump_overrun", message, -rise, fatal=True))
+    site.checks.append(Check("pump_overrun", message, -rise, fatal=True, afterwards=True))
 
 
 @equipment(

@@ -48,6 +48,8 @@ class Check:
     range: Range | None = None
     fatal: bool = False
     path: str = ""
+    afterwards: bool = False
+    """Whether it depends on the level of pressure, which is known only once the line is solved."""
 
 
 @dataclass(frozen=True)

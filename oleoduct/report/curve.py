@@ -43,6 +43,7 @@ def curve_page(curve: Curve) -> Page:
     ]
     places += [(f"Turning point, {p['kind']}", p) for p in curve.turning_points]
     places += [("Capacity at the pressure limit", curve.capacity)] if curve.capacity else []
+    places = [(label + ", slack" * place["slack"], place) for label, place in places]
     places.sort(key=lambda place: place[1]["mass_flow"])
     verdict = "More flow always needs more pressure, so the line cannot stall."
     if curve.least_safe_flow:
@@ -57,14 +58,18 @@ def curve_page(curve: Curve) -> Page:
         notes.append("Set limits.max_pressure to get the line's capacity.")
     stride = -(-len(curve.rows) // _LISTED_ROWS)
     listed = [
-        ("slack" if row["slack"] else "stable" if row["stable"] else "unstable", row["summary"])
+        (
+            "slack" if row["slack"] else "stable" if row["stable"] else "unstable",
+            {**row["summary"], "pressure_rise": row["pump_rise"]},
+        )
         for row in curve.rows[::stride]
     ]
     columns: dict[str, Any] = {
         name: np.array([row["summary"][name] for row in curve.rows])
         for name in curve.rows[0]["summary"]
     }
-    kinds = {name: describe(name)[1] for name in columns}
+    kinds = {name: describe(name)[1] for name in columns} | {"pump_rise": "pressure_difference"}
+    columns["pump_rise"] = np.array([row["pump_rise"] for row in curve.rows])
     columns |= {flag: [row[flag] for row in curve.rows] for flag in ("stable", "slack")}
     caption = "The inlet pressure that the line needs at each flow, with the outlet pressure held."
     return Page(
@@ -82,13 +87,14 @@ def curve_page(curve: Curve) -> Page:
 
 
 def _grid(title: str, places: list[tuple[str, Any]]) -> Grid:
+    pumped = any(values.get("pressure_rise") for _, values in places)
+    shown = _SHOWN | {"pressure_rise": "Pumps"} if pumped else _SHOWN
+    kinds = {name: describe(name)[1] for name in shown}
     rows = [
-        (label, *(show_number(to_display(values[name], describe(name)[1])) for name in _SHOWN))
+        (label, *(show_number(to_display(values[name], kind)) for name, kind in kinds.items()))
         for label, values in places
     ]
-    return Grid(
-        title, rows, ("", *(heading(title, describe(name)[1]) for name, title in _SHOWN.items()))
-    )
+    return Grid(title, rows, ("", *(heading(shown[name], kind) for name, kind in kinds.items())))
 
 
 def _figure(curve: Curve, columns: dict[str, Any]) -> Figure:
@@ -99,7 +105,7 @@ def _figure(curve: Curve, columns: dict[str, Any]) -> Figure:
         else "standard_flow"
     )
     label, kind = describe(name)
-    flow, rise = to_display(columns[name], kind), np.array([row["pump_rise"] for row in curve.rows])
+    flow, rise = to_display(columns[name], kind), columns["pump_rise"]
     needed = to_display(columns["inlet_pressure"] + rise, "pressure")
     # A turning point belongs to the branches on both sides of it.
     stable = np.array(columns["stable"])
@@ -122,7 +128,16 @@ def _figure(curve: Curve, columns: dict[str, Any]) -> Figure:
         )
     if any(slack := columns["slack"]):
         axis.plot(flow[slack], needed[slack], "x", color=GREY, label="Would go slack")
-    if curve.inlet_pressure:
+    if curve.displaced:
+        delivered = to_display(curve.operating_points[-1][name], kind)
+        axis.plot(
+            [delivered] * 2,
+            [needed.min(), needed.max()],
+            color=GREEN,
+            linewidth=1.3,
+            label="The pump delivers",
+        )
+    elif curve.inlet_pressure:
         supplied = to_display(curve.inlet_pressure + rise, "pressure")
         axis.plot(
             flow,

@@ -17,15 +17,25 @@ def show_input(case: Case, path: str, value: float | None = None, digits: int = 
     return show(value, case.numbers[path].kind, case.currency, digits)
 
 
+def _source(path: str) -> str:
+    return " (schedule)" if path.endswith(("inner_diameter", "thickness")) else " (assumed)"
+
+
 def inputs_grid(case: Case) -> Grid:
     rows = {
-        path: show_input(case, path, digits=5) + (" (assumed)" if number.default else "")
+        path: show_input(case, path, digits=5) + (_source(path) if number.default else "")
         for path, number in case.numbers.items()
     }
     rows |= {path: f"{rows[path]} (solved)" for path in case.free}
     for path, choice in case.spec.choices.items():
         if not path.endswith(_BOOKKEEPING) and choice != "mixture":
             rows[path] = choice if isinstance(choice, str) else ", ".join(choice)
+    for owner in {
+        path.removesuffix(".inner_diameter") for path in rows if path.endswith(".inner_diameter")
+    }:
+        if case.numbers[f"{owner}.inner_diameter"].default:
+            size, schedule = (case.typed(f"{owner}.{key}") for key in ("nominal_size", "schedule"))
+            rows[f"{owner}.nominal_size"] = f"{size}, schedule {schedule}"
     if case.route:
         rows["pipe.route"] = f"{len(case.route.distance):,} points"
     # A choice goes just before the first number of its table.

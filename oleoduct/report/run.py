@@ -120,6 +120,10 @@ def _ends(result: Result) -> Block:
 
 def _totals(result: Result) -> Block:
     summary = result.summary
+    if abs(summary["pressure_drop"]) < 1e-7 * summary["friction_drop"]:
+        # Between equal pressures, what is left is the solver's residue.
+        power = summary["hydraulic_power"] if summary["station_rise"] else 0.0
+        summary = {**summary, "pressure_drop": 0.0, "hydraulic_power": power}
     rows = [fact(name, summary[name]) for name in ("mass_flow", "standard_flow")]
     if summary["outlet_mass_flow"] != summary["mass_flow"]:
         rows.append(fact("outlet_mass_flow", summary["outlet_mass_flow"]))

@@ -21,11 +21,13 @@ from oleoduct.solvers.stretch import Passage, Stretch
 @dataclass(frozen=True, eq=False)
 class Link:
     """A junction or a stretch. `index` picks its parameters from the chain's, and `span` the two
-    that a stretch runs between."""
+    that a stretch runs between. A march stops after a junction if any of its extras numbered in
+    `halts` is positive."""
 
     part: Stage | Stretch
     index: NDArray[np.intp]
     span: tuple[int, int] = (0, 0)
+    halts: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -180,6 +182,8 @@ def march(
             return trace
         trace.parts.append(part)
         if isinstance(part, Passage) and not part.complete:
+            return trace
+        if isinstance(part, Step) and any(part.extras[index] > 0 for index in link.halts):
             return trace
         state = part.end
     trace.complete = True

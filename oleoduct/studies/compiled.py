@@ -189,7 +189,9 @@ class Line:
         places = {local: self.index[path] for local, path in piece.binding.items()}
         index = np.array([places[local] for local in part.system.parameters], np.intp)
         if isinstance(part, Junction):
-            return Link(part.stage, index)
+            checks = enumerate(part.system.checks)
+            halts = tuple(4 * n for n, check in checks if check.fatal and not check.afterwards)
+            return Link(part.stage, index, halts=halts)
         return Link(part.stretch, index, (places["segment.start"], places["segment.end"]))
 
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from oleoduct.case.case import Case
+from oleoduct.case.case import Case, check_case
 from oleoduct.case.display import show
 from oleoduct.case.units import read_quantity
-from oleoduct.errors import InputError, NoSolutionError, Notice, SlackFlowError
+from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError, SlackFlowError
 from oleoduct.solvers import roots
 from oleoduct.solvers.roots import Point
 from oleoduct.studies.diagnosis import failure, verify
-from oleoduct.studies.flows import FLOW, FlowScan
+from oleoduct.studies.flows import FLOW, DisplacedScan, FlowScan
 from oleoduct.studies.notices import notices, warning_codes
 from oleoduct.studies.outcome import Outcome
 from oleoduct.studies.solution import PRESSURE, Solution, unknowns_of
@@ -40,6 +40,7 @@ def curve(
 ) -> Curve:
     """Vary the flow, holding the outlet pressure, the inlet temperature and any freed number as
     the case solves them. By default the range takes in every turning and operating point."""
+    check_case(case)
     if not 2 <= points <= MAX_POINTS:
         raise InputError(f"must be from 2 to {MAX_POINTS}.", "points")
     return Curve(case, lowest, highest, points)
@@ -53,10 +54,17 @@ class Curve(Outcome):
         self._points = self._operating_points()
         solved = preferred(self._points) if self._points else None
         self.inlet_pressure = solved["inlet_pressure"] if solved else case.values.get(PRESSURE)
+        self.displaced = "displacement_pump" in case.spec.choices.values() and solved is not None
+        """Whether a displacement pump sets the flow, and gives whatever rise each flow needs."""
         self._scan = scan = FlowScan(_at_given_flow(case, solved), {})
+        if solved and self.displaced:
+            self._scan = scan = DisplacedScan(scan.case, solved)
         outlet = scan.case.values["outlet.pressure"]
         limits = [value for path, value in case.values.items() if path.endswith(LIMIT)]
-        traced = scan.trace(max([self.inlet_pressure or outlet, *limits]) - outlet)
+        needed = (
+            solved["pressure_drop"] + solved["station_rise"] if solved and self.displaced else 0
+        )
+        traced = scan.trace(max([self.inlet_pressure or outlet, outlet + needed, *limits]) - outlet)
         if not traced:
             raise failure(scan.solution(0.0))
         capacity = self._capacity(traced) if limits else None
@@ -157,13 +165,18 @@ class Curve(Outcome):
             least = Survey(solution).least(LIMIT) if solution.complete else None
             return Point(x, least.value, math.nan) if least else None
 
-        above = None
-        for point in filter(None, (margin(point.x) for point in reversed(traced))):
-            if point.value >= 0:
-                found = above and roots.zero_between(margin, point, above, tolerance=1e-9)
-                return found.x if found else None
-            above = point
+        above: Point | None = None
         message = "No flow keeps the whole line within its greatest operating pressure."
+        for point in filter(None, (margin(point.x) for point in reversed(traced))):
+            if point.value < 0:
+                above = point
+                continue
+            found = roots.zero_between(margin, point, above, tolerance=1e-9) if above else None
+            fault = _fault(self._scan.solution(found.x)) if found else None
+            if found and (not fault or isinstance(fault, SlackFlowError)):
+                return found.x
+            message = f"The line's capacity is not set by its pressure limit. {fault or ''}".strip()
+            break
         self._notices.append(Notice("no_capacity", message))
         return None
 
@@ -171,25 +184,19 @@ class Curve(Outcome):
         rows, failed = {}, []
         for x in positions:
             solution, point = self._scan.solution(x), self._scan(x)
-            survey, slack = Survey(solution), False
-            try:
-                if point is None:
-                    raise failure(solution)
-                verify(solution, survey)
-            except SlackFlowError:
-                slack = True
-            except (InputError, NoSolutionError) as error:
-                failed.append(error)
+            fault = _fault(solution)
+            if fault and not isinstance(fault, SlackFlowError):
+                failed.append(fault)
                 continue
             pumps = [name for name in solution.line.outputs if name.endswith(".npsh_available")]
             rows[x] = {
                 "summary": solution.summary(),
                 "stable": point is not None and point.slope > 0,
-                "slack": slack,
+                "slack": fault is not None,
                 "pump_rise": sum(
                     solution[name.replace("npsh_available", "pressure_rise")] for name in pumps
                 ),
-                "warnings": warning_codes(solution, survey),
+                "warnings": warning_codes(solution, Survey(solution)),
             }
         if not rows:
             raise failed[0]
@@ -232,10 +239,11 @@ class Curve(Outcome):
         return {**self._place(here), "kind": "minimum" if point and point.slope > 0 else "maximum"}
 
     @staticmethod
-    def _place(solution: Solution) -> dict[str, float]:
+    def _place(solution: Solution) -> dict[str, Any]:
+        names = ("mass_flow", "standard_flow", "inlet_pressure", "outlet_temperature")
         return {
-            name: solution[name]
-            for name in ("mass_flow", "standard_flow", "inlet_pressure", "outlet_temperature")
+            **{name: solution[name] for name in names},
+            "slack": isinstance(_fault(solution), SlackFlowError),
         }
 
     def _warn_of_stalling(self) -> None:
@@ -247,6 +255,16 @@ class Curve(Outcome):
                 " and a line held at a steady pressure stalls."
             )
             self._notices.insert(0, Notice("stall", message))
+
+
+def _fault(solution: Solution) -> OleoductError | None:
+    if not solution.complete:
+        return failure(solution)
+    try:
+        verify(solution, Survey(solution))
+    except OleoductError as error:
+        return error
+    return None
 
 
 def _at_given_flow(case: Case, solved: Solution | None) -> Case:

@@ -16,8 +16,6 @@ from oleoduct.studies.solution import PRESSURE, Solution
 from oleoduct.studies.survey import Sample, Survey, spans
 
 _TEMPERATURE = STATE_NAMES.index("temperature")
-# These depend on the level of pressure, which is not known until the march is complete.
-_AFTERWARDS = ("slack_flow", "pump_overrun")
 
 
 def where(stretches: Sequence[tuple[float, float]]) -> str:
@@ -49,13 +47,13 @@ def verify(solution: Solution, survey: Survey) -> None:
         tightest = survey.least("pressure_margin")
         if tightest and tightest.value < 0:
             raise _slack(solution, survey, -tightest.value, tightest.distance)
-    if error := _failed_junction(solution, ()):
+    if error := _failed_junction(solution):
         raise error
 
 
 def failure(solution: Solution) -> OleoductError:
     """The cause of a march that did not reach the outlet."""
-    if error := _failed_junction(solution, _AFTERWARDS):
+    if error := _failed_junction(solution):
         return error
     parts = solution.trace.parts
     passage = (
@@ -80,7 +78,7 @@ def failure(solution: Solution) -> OleoductError:
         for check, excess in zip(checks, excesses, strict=True):
             if (
                 check.fatal
-                and check.code not in _AFTERWARDS
+                and not check.afterwards
                 and (excess > 0 or (check.path and np.isnan(excess)))
             ):
                 return _error(solution, link, check, place)
@@ -94,11 +92,11 @@ def failure(solution: Solution) -> OleoductError:
     return NoSolutionError(f"The solution stops {place}: {cause}.", {"distance": position})
 
 
-def _failed_junction(solution: Solution, ignored: Sequence[str]) -> OleoductError | None:
+def _failed_junction(solution: Solution) -> OleoductError | None:
     for link, step in enumerate(solution.trace.parts):
         if isinstance(step, Step) and (checks := solution.line.parts[link].system.checks):
             for check, excess in zip(checks, step.extras[::4].tolist(), strict=True):
-                if check.fatal and excess > 0 and check.code not in ignored:
+                if check.fatal and excess > 0 and (solution.complete or not check.afterwards):
                     return _error(solution, link, check, at_junction(solution, link)[0])
     return None
 

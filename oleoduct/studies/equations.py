@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from oleoduct.case.case import Case
+from oleoduct.case.case import Case, check_case
 from oleoduct.errors import Notice
 from oleoduct.report.equations import Equation, equations_of, latex_document
 from oleoduct.report.inputs import inputs_grid
@@ -16,6 +16,7 @@ from oleoduct.studies.solution import unknowns_of
 
 def equations(case: Case) -> Equations:
     """The equations that `simulate` solves for this case, as `.text` and `.latex`."""
+    check_case(case)
     return Equations(case)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from oleoduct.case.units import split_quantity
 from oleoduct.errors import InputError, Notice, quoted
 from oleoduct.model.catalogue import Param
 from oleoduct.solvers.inference import Spread, Verdict, profile_intervals
@@ -59,10 +60,12 @@ def limits(param: Param) -> tuple[float, float]:
 
 
 def read_range(text: str, option: str) -> tuple[str | None, str | None]:
-    """`LOW:HIGH`, of which either may be left out."""
+    """`LOW:HIGH`, of which either may be left out. A unit on the last alone serves both."""
     low, colon, high = (part.strip() for part in text.partition(":"))
     if not colon or ":" in high:
         raise InputError(f"{quoted(text)} is not LOW:HIGH. Either end may be left empty.", option)
+    if low and high and not split_quantity(low, option)[1]:
+        low = f"{low} {split_quantity(high, option)[1]}".strip()
     return low or None, high or None
 
 

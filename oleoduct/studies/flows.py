@@ -62,11 +62,13 @@ class FlowScan:
         tried = {**self._upward(drop), **self._downward(drop)}
         points = [point for point in tried.values() if point]
         order = sorted(tried)
+        # Just above the flow that deliveries take, the rest of the line runs through all its range.
+        delivers = "delivery" in self.case.spec.choices.values()
         for left, right in itertools.pairwise(order):
             # Where the line stops solving before the drop is reached, look closer.
             if (good := tried[left]) and not tried[right] and good.value < drop:
                 points += roots.edge(self, good, right, 12)
-            if (good := tried[right]) and not tried[left] and good.value > drop:
+            if (good := tried[right]) and not tried[left] and (good.value > drop or delivers):
                 points += roots.edge(self, good, left, 12)
         points = roots.refine(self, points, finest=0.02, noise=100 * self.case.tolerance)
         self.turns = roots.turning_points(self, points)
@@ -127,3 +129,32 @@ class FlowScan:
             return False
         gain = solution.partials("outlet_temperature")[solution.line.index[FLOW]]
         return bool(abs(gain * solution.value(FLOW)) < UNWARMED)
+
+
+class DisplacedScan(FlowScan):
+    """For a line whose displacement pump, as `solved`, has become a pump of a given rise. At each
+    flow that rise is whatever keeps the inlet's pressure, and it counts in the drop."""
+
+    def __init__(self, case: Case, solved: Solution) -> None:
+        super().__init__(case, {})
+        (self._rise,) = (
+            path for path in solved.unknowns if path not in solved.case.numbers and "rise" in path
+        )
+        self._inlet = solved["inlet_pressure"]
+
+    def solution(self, x: float) -> Solution:
+        if x not in self.solutions:
+            solution = super().solution(x)
+            # The rise feeds back on the drop only through the little heat that it adds.
+            for _ in range(20):
+                lacking = solution["inlet_pressure"] - self._inlet if solution.complete else 0.0
+                rise = max(solution.value(self._rise) + lacking, 0.0)
+                if math.isclose(rise, solution.value(self._rise), rel_tol=1e-9):
+                    break
+                solution = Solution(solution.case.with_si({self._rise: rise}), {})
+            self.solutions[x] = solution
+        return self.solutions[x]
+
+    def __call__(self, x: float) -> Point | None:
+        point = super().__call__(x)
+        return point and Point(x, point.value + self.solution(x).value(self._rise), point.slope)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from oleoduct.case.case import Case
+from oleoduct.case.case import Case, check_case
 from oleoduct.case.units import read_quantity
 from oleoduct.errors import InputError, Notice
 from oleoduct.model.quantities import describe
@@ -37,6 +37,7 @@ def sensitivity(
     Inputs are ranked by the linear effect of a step: `temperature_step` for a temperature, and
     `relative_step` of its value for any other.
     """
+    check_case(case)
     steps = (
         read_quantity(temperature_step, "temperature_difference", "--temperature-step").value,
         read_quantity(relative_step, "fraction", "--relative-step").value,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from oleoduct.case.case import Case
+from oleoduct.case.case import Case, check_case
 from oleoduct.case.display import show
 from oleoduct.errors import Notice
 from oleoduct.model.catalogue import Law
@@ -41,6 +41,7 @@ _HAVE_DEFAULTS = (
 
 def simulate(case: Case) -> Result:
     """Solve a case. Raises `NoSolutionError` if no full, steady flow satisfies it."""
+    check_case(case)
     points = operating_points(case)
     return Result(preferred(points), points)
 
@@ -70,7 +71,9 @@ class Result(Outcome):
     @property
     def solved(self) -> dict[str, float]:
         """The value of each freed number."""
-        return {path: self.solution.value(path) for path in self.case.free}
+        return {
+            path: self.case.numbers[path].held(self.solution.value(path)) for path in self.case.free
+        }
 
     @property
     def operating_points(self) -> list[dict[str, Any]]:

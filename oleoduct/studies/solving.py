@@ -100,9 +100,11 @@ def _flows(case: Case) -> list[OperatingPoint]:
     static = scan.static
     lift, restart = (static["pressure_drop"], static["restart_pressure"]) if static else (0.0, 0.0)
     needed = outlet + (lift + restart if static else points[0].value)
-    why = (
-        "to overcome the yield stress and move the fluid" if restart > 0 else "for any flow at all"
-    )
+    why = "for any flow at all"
+    if restart > 0:
+        why = "to overcome the yield stress and move the fluid"
+    elif "delivery" in case.spec.choices.values():
+        why = "to supply the deliveries and leave any flow for the outlet"
     message = f"{given} The inlet needs more than {show(needed, 'pressure')} {why}."
     if least is not points[0] and outlet + least.value < needed:
         flow = show(scan.solution(least.x)["mass_flow"], "mass_flow")
@@ -327,8 +329,16 @@ class Problem:
             show(axis.value(point.x), axis.kind) for point in (points[0], points[-1])
         )
         bound = "at most" if target > high else "at least"
+        there = show(axis.value(where.x), axis.kind)
+        best = f"it is {bound} {show(nearest, kind)}, at {there}"
+        if kind == "pressure" and target > high:
+            needed = show(self.case.values[PRESSURE] + target - nearest, kind)
+            best = (
+                f"{best if nearest > 0 else 'the line runs out of pressure'}. The inlet needs at"
+                f" least {needed}"
+            )
         return NoSolutionError(
-            f"{path} = {show(target, kind)} cannot be reached. With {axis.path} from {tried}, it is"
-            f" {bound} {show(nearest, kind)}, at {show(axis.value(where.x), axis.kind)}.",
+            f"{path} = {show(target, kind)} cannot be reached. With {axis.path} from {tried},"
+            f" {best}.",
             {"path": path, "reachable": [low, high]},
         )

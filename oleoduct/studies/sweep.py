@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
-from oleoduct.case.case import Case
+from oleoduct.case.case import Case, check_case
 from oleoduct.case.display import display_units
 from oleoduct.case.plan import Plan
 from oleoduct.case.tables import ReadOptions, Source
@@ -52,6 +52,7 @@ def sweep(
     memory, and those already there are not solved again. With no `executor`, a long sweep uses
     every core.
     """
+    check_case(case)
     options = ReadOptions(tuple(columns), decimal, sheet=sheet)
     plan = Plan(case, {} if vary is None else vary, table, options)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from oleoduct.case.case import Case
+from oleoduct.case.case import Case, check_case
 from oleoduct.case.design import Bound, read_bounds
 from oleoduct.case.distributions import Factor, Single, read_factors
 from oleoduct.case.variations import check_size
@@ -50,6 +50,7 @@ def uncertainty(
 
     The Sobol indices cost `samples` more solves for each factor, and `samples` more again.
     """
+    check_case(case)
     factors, notices = read_factors(case, inputs or {})
     asked = _whole(case, "samples", samples, SAMPLES, MIN_SAMPLES)
     seed, samples = _whole(case, "seed", seed, 0, 0), 1 << (asked - 1).bit_length()

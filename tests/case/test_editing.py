@@ -1,3 +1,4 @@
+import math
 import pickle
 
 import pytest
@@ -88,3 +89,40 @@ def test_a_case_can_be_sent_to_a_worker():
         oleoduct.simulate(pickle.loads(pickle.dumps(case))).summary
         == oleoduct.simulate(case).summary
     )
+
+
+@pytest.mark.parametrize("name", ["hilly", "diluted_crude"])
+def test_a_cases_own_values_can_be_given_back(name):
+    case = oleoduct.example(name)
+    based = {
+        path: case.values[path] for path in case.values if path.endswith(("flow", "reference"))
+    }
+    for changed in (case.with_values(based), case.with_values({**based, "name": "reread"})):
+        assert oleoduct.simulate(changed).summary == pytest.approx(oleoduct.simulate(case).summary)
+
+
+def test_a_file_name_is_not_a_case():
+    with pytest.raises(InputError, match=r"oleoduct\.load"):
+        oleoduct.simulate("line.toml")
+
+
+def test_gravity_is_at_sixty_fahrenheit_whatever_the_standard_temperature():
+    values = {"fluid.density": None, "fluid.api_gravity": 22, "fluid.thermal_expansion": 7e-4}
+    values |= {
+        "fluid.reference_temperature": "20 degC",
+        "inlet.temperature": "60 degF",
+        "inlet.flow": "0.05 m3/s",
+    }
+    result, density = oleoduct.simulate(plain_line(values)), 999.016 * 141.5 / 153.5
+    assert result.columns["density"][0] == pytest.approx(density)
+    assert result.summary["mass_flow"] == pytest.approx(0.05 * density * math.exp(-7e-4 * 40 / 9))
+
+
+def test_a_wall_that_an_overall_coefficient_overrides_is_pointed_out():
+    layer = {"name": "foam", "thickness": 0.1, "conductivity": 0.03}
+    (notice,) = plain_line(
+        {"sections": [{"name": "end", "from": 5000, "pipe": {"layers": [layer]}}]}
+    ).notices
+    assert "sections.end.pipe.layers" in notice.message
+    bare = {"name": "end", "from": 5000, "surroundings": {"kind": "coefficient", "overall_u": 3}}
+    assert not oleoduct.example("heated_crude").with_values({"sections": [bare]}).notices

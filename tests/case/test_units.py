@@ -30,6 +30,8 @@ def test_every_size_and_dimension_agrees_with_pint():
         ("86400 bpd", "mass_flow", BARREL),
         ("86.4 Mbbl/d", "mass_flow", BARREL),
         ("3600 m3/h", "mass_flow", 1),
+        ("86.4 ML/d", "mass_flow", 1),
+        ("70 Deg C", "temperature", 343.15),
         ("3.6 t/h", "mass_flow", 1),
         ("250 cp", "viscosity", 0.25),
         ("250 cP", "viscosity", 0.25),

@@ -151,7 +151,7 @@ def test_an_injection_makes_the_fluid_that_premixing_would(added, table, fractio
     [
         ({"kind": "delivery", "flow": 41}, "takes all that arrives at the station 's'"),
         ({**CENTRIFUGAL, "rated_flow": "40 m3/h"}, "more than the pump can deliver"),
-        ({"kind": "heater", "duty": "80 MW"}, "no oil is a liquid"),
+        ({"kind": "heater", "duty": "80 MW"}, "duty or power is too much"),
         ({"kind": "pump", "pressure_rise": "30 bar", "at": 0}, "Slack flow"),
     ],
 )

@@ -138,3 +138,31 @@ def test_too_little_pressure_to_climb():
     case = plain_line({"pipe.elevation_change": 100, "inlet.flow": None, "inlet.pressure": "9 bar"})
     with pytest.raises(NoSolutionError, match=r"13\.83 bara"):
         simulate(case)
+
+
+DELIVERY = {"stations": [{"name": "d", "kind": "delivery", "at": "4 km", "flow": 20}]}
+
+
+def test_a_flow_below_the_deliveries_is_no_part_of_any_curve():
+    supplied = 5e5 + 128 * 0.5 * 4e3 * 20 / 900 / (math.pi * 0.3**4)
+    found = curve(plain_line({**DELIVERY, "limits.max_pressure": 0.99 * supplied}))
+    assert found.capacity is None
+    assert found.table.mass_flow.min() > 20
+    with pytest.raises(NoSolutionError, match="supply the deliveries") as raised:
+        simulate(plain_line({**DELIVERY, "inlet.flow": None, "inlet.pressure": 0.99 * supplied}))
+    assert raised.value.details["least_inlet_pressure"] == pytest.approx(supplied, rel=1e-3)
+
+
+def test_the_curve_of_a_displacement_pump_keeps_its_suction():
+    pump = {"name": "p", "kind": "displacement_pump", "at": 0, "displacement": "10 L", "speed": 5}
+    found = curve(plain_line({"stations": [pump], "inlet.flow": None, "inlet.pressure": "2 bar"}))
+    assert found.table.inlet_pressure.to_numpy() == pytest.approx(2e5)
+    assert [row["pump_rise"] for row in found.rows] == pytest.approx(
+        3e5 + found.table.friction_drop
+    )
+    assert not found.table.slack.any()
+
+
+def test_a_slack_operating_point_is_marked_on_the_curve():
+    hill = {"pipe.length": None, "pipe.route": [[0, 0], [9000, 200], [10_000, 0]]}
+    assert [point["slack"] for point in curve(plain_line(hill)).operating_points] == [True]

@@ -90,7 +90,10 @@ _SYNONYMS = {
     "pipe.elevation_change": "elevation change, desnivel",
     "fluid.density": "density, densidad",
     "fluid.api_gravity": "api gravity, api, gravedad api, grados api",
-    "surroundings.temperature": "ambient temperature, ambient temp, temperatura ambiente",
+    "surroundings.temperature": (
+        "ambient temperature, ambient temp, ground temperature, ground temp, soil temperature,"
+        " temperatura ambiente"
+    ),
 }
 
 # These could mean other things, so they count only with a unit that fits and with no better rival.

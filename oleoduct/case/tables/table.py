@@ -57,6 +57,17 @@ class Table:
             return f"{origin.source}, row {row}"
         return cell_place(origin.source, row, origin.positions[name], origin.is_frame)
 
+    def unexplained(self) -> list[Notice]:
+        """A notice of the columns that were not understood, unless one names them already."""
+        told = " ".join(notice.message for notice in self.notices)
+        unused = [quoted(header) for header in self.ignored if quoted(header) not in told]
+        option = self.option_names.example("column", "HEADER=NAME [UNIT]")
+        message = (
+            f"{self.source}: these columns are not used: {listed(unused)}. To use one, head it with"
+            f" a path, or give {option}."
+        )
+        return [Notice("column_ignored", message)] if unused else []
+
     def require(self, *names: str) -> None:
         """Raise an InputError unless the table has all these columns."""
         for name in names:

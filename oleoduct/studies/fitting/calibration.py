@@ -131,7 +131,8 @@ class Calibration(Outcome):
             return {}
         solution, predictions = self._solved.solution, {}
         columns = [solution.line.index[path] for path in self.parameters]
-        supported = (found.spread.verdicts <= Verdict.SKEWED).all()
+        # The band is linearised, so it is false wherever the parameters' own intervals would be.
+        supported = (found.spread.verdicts == Verdict.SOUND).all()
         for name in _PREDICTED:
             if name in solution.line.outputs:
                 value, gradient = measure(solution, name, 0.0, columns)
@@ -143,7 +144,8 @@ class Calibration(Outcome):
 
     @cached_property
     def warnings(self) -> list[Notice]:
-        return [*self.records.table.notices, *self._doubts(), *self._notices]
+        table = self.records.table
+        return [*table.notices, *table.unexplained(), *self._doubts(), *self._notices]
 
     def data(self) -> dict[str, Any]:
         records = self.records

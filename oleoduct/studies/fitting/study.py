@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from oleoduct.case.case import Case
+from oleoduct.case.case import Case, check_case
 from oleoduct.case.tables import ReadOptions, Source
 from oleoduct.errors import InputError
 from oleoduct.studies.fitting.calibration import Calibration
@@ -38,6 +38,7 @@ def fit(
     `priors` a path to `(value, standard deviation)`. `robust` finds outliers and leaves them out.
     `period` is day, week, month, quarter or year. `progress` counts each pass through the data.
     """
+    check_case(case)
     case, freed = read_freed(case, free, priors or {})
     if period is not None:
         check_period(period)
