@@ -83,6 +83,13 @@ def test_a_poor_first_guess_at_the_wall_stress_does_not_end_in_nan():
     assert judge(problem).outcome == "solved"
 
 
+def test_a_first_guess_outside_the_domain_of_a_blend_is_not_the_end():
+    rheology = {"model": "steiger_ory", "c": 6e-3, "a": 8e-7}
+    diluent = {"model": "refutas", "fraction": 0.5, "density": 810.0, "viscosity": 3e-3}
+    values = {"fluid.rheology": rheology, "fluid.diluent": diluent, "pipe.length": 7.0}
+    assert judge(forward({**values, "pipe.inner_diameter": 0.022})).outcome == "solved"
+
+
 def test_a_march_stops_at_the_edge_of_a_law():
     law = {"law": "power", "reference": 0.2, "at": 283.0, "exponent": -0.1}
     values = {"fluid.rheology.viscosity": law, "surroundings.temperature": 271.0}

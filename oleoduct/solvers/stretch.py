@@ -70,7 +70,7 @@ class Stretch:
         self._carried = slice(1, 1 + count)
         self.peaks = slice(1 + count, 1 + count + dae.watched.numel())
         self.scales = slice(self.peaks.stop, None)
-        self._unguessed = [math.nan] * count
+        self._unguessed, self._zeros = [math.nan] * count, [0.0] * count
 
     @cached_property
     def nodes(self) -> Batch:
@@ -91,6 +91,9 @@ class Stretch:
         """`stops` are positions at which an element must end."""
         passage, length = Passage(state, span), span[1] - span[0]
         opened = self.opening.solve(state, parameters, [span[0], 0.0, *self._unguessed])
+        if opened is None:
+            # A guess may lie outside the domain of a law, and the unknowns are of order one.
+            opened = self.opening.solve(state, parameters, [span[0], 0.0, *self._zeros])
         if opened is None:
             return passage
         algebraic = opened.unknowns

@@ -129,8 +129,12 @@ class _Line:
         """By differences wide enough to clear the noise of the iterations within the rates."""
         matrix, here = np.zeros((5, 5)), self.rates(along, y)
         for column in (0, 4) if self.mixture.kinetics else (0,):
-            moved = y + 1e-4 * (np.arange(5) == column)
-            matrix[:, column] = 1e4 * np.subtract(self.rates(along, moved), here)
+            move, change = np.arange(5) == column, 1e-4
+            try:
+                there = self.rates(along, y + change * move)
+            except NoFlowError:
+                there = self.rates(along, y + (change := -change) * move)
+            matrix[:, column] = np.subtract(there, here) / change
         return matrix
 
     def run(self, wanted: list[float]) -> Profile:
