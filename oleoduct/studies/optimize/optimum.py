@@ -1,31 +1,25 @@
-"""Find the best design, and say what it saves, what holds it back and how flat it is."""
+"""An optimal design: what it saves, what holds it back and how flat it is."""
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from oleoduct.case.case import Case, check_case
-from oleoduct.case.design import Design, Variable, kind_of, read_design, read_scenarios
+from oleoduct.case.case import Case
+from oleoduct.case.design import Design, Variable, kind_of, read_scenarios
 from oleoduct.case.display import show
-from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError
+from oleoduct.errors import Notice, OleoductError
 from oleoduct.studies.optimize import landscape
 from oleoduct.studies.optimize.cautions import free_additives, stalling
-from oleoduct.studies.optimize.formulation import Aim
 from oleoduct.studies.optimize.requirements import Trial
-from oleoduct.studies.optimize.search import Found, Search, refined
-from oleoduct.studies.optimize.starts import starting_trials
-from oleoduct.studies.outcome import Outcome, Progress
+from oleoduct.studies.optimize.search import Found, Search
+from oleoduct.studies.outcome import Outcome
 from oleoduct.studies.simulate import Result, simulate
 
 if TYPE_CHECKING:
     from oleoduct.report.page import Page
-
-MAX_STARTS = 200
-NEAREST = Aim(first=0.0, slack=1e3)
 
 
 @dataclass
@@ -38,105 +32,7 @@ class Branch:
     failure: OleoductError | None = None
 
 
-def optimize(case: Case, *, starts: int = 4, progress: Progress | None = None) -> Optimum:
-    """Solve the design problem in the case's `optimize` table, from several starts.
-
-    Raises `NoSolutionError` if no design is feasible, with the nearest in its `details`.
-    """
-    check_case(case)
-    if not 1 <= starts <= MAX_STARTS:
-        raise InputError(f"must be from 1 to {MAX_STARTS}.", "starts")
-    design = read_design(case)
-    tight, search = refined(design), Search(design)
-    branches = [
-        Branch(options) for options in itertools.product(*(v.options for v in design.choices))
-    ]
-    for done, branch in enumerate(branches):
-        _open(branch, tight, starts)
-        if not design.variables:
-            branch.optima = [Found(trial, None) for trial in branch.starts if not trial.broken]
-        else:
-            search.prepare(branch.starts)
-        for count, start in enumerate(branch.starts):
-            if progress:
-                progress(done * starts + count, len(branches) * starts)
-            found = search.descend(start, Aim(), branch.optima) if design.variables else None
-            if found and found not in branch.optima:
-                branch.optima.append(found)
-    if not any(branch.optima for branch in branches):
-        _rescue(design, branches, search)
-    return Optimum(case, design, branches, search)
-
-
-def _open(branch: Branch, design: Design, starts: int) -> None:
-    try:
-        chosen = design.choosing(branch.options) if branch.options else design
-    except InputError as error:
-        branch.failure = error
-        return
-    branch.starts, branch.failure = starting_trials(chosen, starts)
-    for trial in branch.starts[:1]:
-        trial.mean(design.objective, "optimize.objective")
-        trial.mean(design.tradeoff or design.objective, "optimize.tradeoff")
-
-
-def _rescue(design: Design, branches: Sequence[Branch], search: Search) -> None:
-    """Seek the nearest design. Descend from it if it is feasible, and otherwise say what
-    conflicts."""
-    status, nearest = search.status, []
-    for branch in branches:
-        ends = [
-            search.descend(start, NEAREST) if design.variables else None for start in branch.starts
-        ]
-        trials = [*(found.trial for found in ends if found), *branch.starts]
-        if trials:
-            trial = min(trials, key=lambda each: each.violation)
-            nearest.append((branch, trial))
-            if not trial.broken and (found := search.descend(trial, Aim())):
-                branch.optima.append(found)
-    if any(branch.optima for branch in branches):
-        return
-    if not nearest:
-        cause = branches[0].failure
-        raise (
-            cause
-            if isinstance(cause, InputError)
-            else NoSolutionError(f"The line has no solution at any design tried. {cause}")
-        )
-    branch, trial = min(nearest, key=lambda pair: pair[1].violation)
-    if not trial.broken:
-        raise NoSolutionError(
-            "Feasible designs exist, but the optimiser did not converge"
-            f" ({status.replace('_', ' ').lower()}). Narrow the bounds, or try more starts."
-        )
-    currency = design.scenarios[0].case.currency
-    conflicts = {
-        design.label(each.name, each.scenario): (shortfall, each.kind)
-        for each, shortfall in trial.broken.items()
-    }
-    missed = "; ".join(
-        f"{name}, missed by {show(*gap, currency)}" for name, gap in conflicts.items()
-    )
-    settings = {
-        design.label(v.path, v.scenario): (v, value)
-        for v, value in _settings(design, branch, trial)
-    }
-    described = ", ".join(
-        f"{name} = {v.show(value, currency)}"
-        + " (at its bound)" * (not v.options and value in (v.low, v.high))
-        for name, (v, value) in settings.items()
-    )
-    raise NoSolutionError(
-        f"No design within the bounds meets every constraint. In conflict: {missed}. The nearest"
-        f" design has {described}. Relax a constraint, or widen a bound.",
-        {
-            "conflicts": {name: gap for name, (gap, _) in conflicts.items()},
-            "nearest": {name: value for name, (_, value) in settings.items()},
-        },
-    )
-
-
-def _settings(design: Design, branch: Branch, trial: Trial) -> list[tuple[Variable, Any]]:
+def settings_of(design: Design, branch: Branch, trial: Trial) -> list[tuple[Variable, Any]]:
     """Each variable with its value: in SI, or as it was listed if it is not a number."""
     typed = [*trial.values, *branch.options]
     return [
@@ -163,7 +59,7 @@ class Optimum(Outcome):
             self.best.objective,
             kind_of(self.best.solutions[0].case, design.objective),
         )
-        self.settings = _settings(design, self._branch, self.best)
+        self.settings = settings_of(design, self._branch, self.best)
         self.variables = {
             v.path: value
             for v, value in self.settings
@@ -259,7 +155,7 @@ class Optimum(Outcome):
     def alternatives(self) -> list[tuple[float, list[tuple[Variable, Any]]]]:
         """The other local optima and combinations of listed values, best first."""
         return [
-            (found.trial.objective, _settings(self.design, branch, found.trial))
+            (found.trial.objective, settings_of(self.design, branch, found.trial))
             for branch, found in self._ranked[1:]
         ]
 
