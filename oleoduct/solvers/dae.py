@@ -72,16 +72,24 @@ def pick(vector: SX, indices: list[int]) -> SX:
     return ca.vertcat(SX(0, 1), *(vector[index] for index in indices))
 
 
+def resolved(guesses: SX, unknowns: SX) -> SX:
+    """A guess may lean on unknowns before it, for which their own guesses then stand."""
+    while unknowns.numel() and ca.depends_on(guesses, unknowns):
+        guesses = ca.substitute(guesses, unknowns, guesses)
+    return guesses
+
+
 def point(dae: Dae, algebraic: SX, guess: SX, residuals: SX, outputs: SX) -> Implicit:
     """The algebraic unknowns at one position. Its data are the position, the slope, and a guess
-    at the unknowns, in which NaN asks for the one given here."""
+    at the unknowns, in which NaN asks for the one given here, which may lean on those before."""
     near = SX.sym("near", algebraic.numel())
+    guess = ca.if_else(near > -1e300, near, guess) if near.numel() else near
     return Implicit(
         dae.state,
         dae.parameters,
         dae.state,
         algebraic,
-        ca.if_else(near > -1e300, near, guess) if near.numel() else near,
+        resolved(guess, algebraic),
         residuals,
         ca.vertcat(dae.position, dae.slope, near),
         outputs,

@@ -14,7 +14,7 @@ from oleoduct.model.spec import Spec
 from oleoduct.model.states import DISTANCE, SLOPE, STATE, STATE_NAMES, STRIDES
 from oleoduct.model.system import System, Unknown
 from oleoduct.solvers.chain import Link
-from oleoduct.solvers.dae import Dae, point
+from oleoduct.solvers.dae import Dae, point, resolved
 from oleoduct.solvers.lowering import Lowering
 from oleoduct.solvers.stage import SYMBOLIC, Implicit, Stage, Vector
 from oleoduct.solvers.stretch import Stretch
@@ -41,10 +41,7 @@ class Part:
         """The symbols of some unknowns, their guesses and their residuals."""
         column = self.lower.column
         symbols, guesses = column(u.symbol for u in unknowns), column(u.guess for u in unknowns)
-        # A guess may lean on unknowns before it, for which their own guesses then stand.
-        while unknowns and ca.depends_on(guesses, symbols):
-            guesses = ca.substitute(guesses, symbols, guesses)
-        return symbols, guesses, column(u.residual for u in unknowns)
+        return symbols, resolved(guesses, symbols), column(u.residual for u in unknowns)
 
     @cached_property
     def check_values(self) -> ca.SX:
@@ -145,7 +142,9 @@ class Segment(Part):
     def _observer(self, solved: tuple[Unknown, ...], left: tuple[Unknown, ...]) -> Stage:
         system = self.system
         with SYMBOLIC:
-            algebra = self.algebra(system.unknowns + solved)
+            unknowns = system.unknowns + solved
+            algebraic, _, residuals = self.algebra(unknowns)
+            guesses = self.lower.column(unknown.guess for unknown in unknowns)
             shown = self.lower.column(
                 [*system["profile"].values(), *(use.active for use in system.uses)]
             )
@@ -153,7 +152,7 @@ class Segment(Part):
             if left:
                 symbols = self.lower.column(unknown.symbol for unknown in left)
                 shown = ca.substitute(shown, symbols, ca.SX(np.full(len(left), np.nan)))
-            return Stage(point(self.dae, *algebra, shown))
+            return Stage(point(self.dae, algebraic, guesses, residuals, shown))
 
     def _explicit(self, group: str) -> Stage:
         with SYMBOLIC:
