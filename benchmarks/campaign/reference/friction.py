@@ -147,11 +147,11 @@ class Friction:
             thickened = 11.6 * (ratio - 1) - 2.5 * math.log(ratio)
             return shear * (smooth + thickened - blunting) - section.velocity
 
-        low, high = 0.0, 1.0
+        low, high = 0.0, 0.1
         while surplus(low) > 0 and low > -60:
             low, high = low - 2, low
         while surplus(high) < 0 and high < 60:
-            low, high = high, high + 2
+            low, high = high, 1.3 * high + 0.1
         root = brentq(surplus, low, high, xtol=1e-11)
         return 4 * float(state.curve(section.parameter * math.exp(root))[1]) / section.head
 
