@@ -102,4 +102,4 @@ def sweeps() -> None:
             vary = f"inlet.temperature=35 degC:45 degC:{count}"
             time, memory = command("sweep", TRUNK, "--vary", vary, "--out", folder)
         rows.append((f"{count:,}", seconds(time), f"{memory:.0f} MB"))
-    table("Long sweeps", ("Cases", "`oleoduct sweep --out`", "Memory of the main process"), rows)
+    table("Long sweeps", ("Cases", "`oleoduct sweep --out`", "Memory of the largest process"), rows)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import statistics
 import subprocess
 import sys
@@ -11,6 +10,18 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 TRUNK = Path(__file__).parent / "trunk.toml"
+
+# A child's peak memory starts from its parent's, so the parent has to be a small one.
+_LAUNCHER = """
+import os, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], capture_output=True, check=True)
+taken, peak = time.perf_counter() - start, "nan"
+if os.name == "posix":
+    import resource
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(taken, peak)
+"""
 
 
 def race(
@@ -33,17 +44,9 @@ def race(
 
 def process(*arguments: object) -> tuple[float, float]:
     """The seconds and the peak megabytes of a Python process. Windows gives no megabytes."""
-    start = time.perf_counter()
-    child = subprocess.Popen(
-        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    megabytes = float("nan")
-    if hasattr(os, "wait4"):
-        _, child.returncode, usage = os.wait4(child.pid, 0)
-        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    if child.wait():
-        raise RuntimeError(f"{arguments} failed")
-    return time.perf_counter() - start, megabytes
+    launch = [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
+    taken, peak = subprocess.run(launch, capture_output=True, check=True).stdout.split()
+    return float(taken), float(peak) / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def command(*arguments: object) -> tuple[float, float]:
