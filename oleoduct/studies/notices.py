@@ -147,7 +147,27 @@ def _general(solution: Solution) -> list[Notice]:
                 f" by {abs(gain):.1g} K. The inlet temperature found is very uncertain."
             )
             found.append(Notice("ill_conditioned", message))
-    return found
+    return [*found, *_loosely_fixed(solution)]
+
+
+def _loosely_fixed(solution: Solution) -> list[Notice]:
+    """Freed numbers that an outlet condition, moved by less than any gauge could read, moves by
+    a tenth."""
+    case = solution.case
+    if not case.free:
+        return []
+    slight = {"outlet.temperature": 0.01, "outlet.pressure": 1e-4 * solution["friction_drop"]}
+    given = [path for path in slight if path in case.numbers]
+    moves = np.abs(solution.directions(given)) @ [slight[path] for path in given]
+    return [
+        Notice(
+            "ill_conditioned",
+            f"The end conditions barely fix {path}: a change in them too small to measure moves it"
+            " by a tenth or more. The value found is very uncertain.",
+        )
+        for path in case.free
+        if moves[solution.line.index[path]] > 0.1 * abs(solution.value(path)) > 0
+    ]
 
 
 def _idle_films(survey: Survey) -> list[Notice]:

@@ -166,3 +166,13 @@ def test_the_curve_of_a_displacement_pump_keeps_its_suction():
 def test_a_slack_operating_point_is_marked_on_the_curve():
     hill = {"pipe.length": None, "pipe.route": [[0, 0], [9000, 200], [10_000, 0]]}
     assert [point["slack"] for point in curve(plain_line(hill)).operating_points] == [True]
+
+
+@pytest.mark.parametrize(("overall_u", "codes"), [(2, []), (150, ["ill_conditioned"])])
+def test_a_freed_number_that_is_barely_fixed_warns(overall_u, codes):
+    case = plain_line({"surroundings.overall_u": overall_u})
+    arrival = simulate(case).summary["outlet_temperature"]
+    freed = case.with_values(
+        {"outlet.temperature": arrival, "solve.free": ["surroundings.overall_u"]}
+    )
+    assert simulate(freed).warning_codes == codes
