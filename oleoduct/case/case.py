@@ -15,7 +15,7 @@ from oleoduct.case import rules
 from oleoduct.case.editing import MISSING, assign, find, plain
 from oleoduct.case.files import decode, read_bytes
 from oleoduct.case.kinds import KINDS
-from oleoduct.case.layout import arrange, order_of
+from oleoduct.case.layout import arrange, is_position, order_of
 from oleoduct.case.reader import Number, Reader, check_bounds
 from oleoduct.case.route import ROUTE, Route, read_route
 from oleoduct.case.schema import FORMAT
@@ -178,7 +178,8 @@ class Case:
             case._values[path] = number.held(value)
             if number.default is not None:
                 case.numbers = {**case.numbers, path: Number(number.param, number.unit)}
-        if numbers.get("inlet.flow") == 0 or self.layout.at_rest or any(map(_is_position, numbers)):
+        moved = "pipe.length" in numbers or any(map(is_position, numbers))
+        if moved or numbers.get("inlet.flow") == 0 or self.layout.at_rest:
             case._arrange()
         else:
             rules.check_numbers(case.spec, case._values, case.layout, case.free)
@@ -250,10 +251,6 @@ def _check_format(version: Any) -> None:
         raise InputError(
             f"is {quoted(version)}, and this version reads format {FORMAT}. {mend}", "format"
         )
-
-
-def _is_position(path: str) -> bool:
-    return path.endswith((".at", ".from", ".to", ".length"))
 
 
 def _reorders(path: str) -> bool:

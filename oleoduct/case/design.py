@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 from oleoduct.case.case import Case
 from oleoduct.case.display import show
 from oleoduct.case.editing import flatten
+from oleoduct.case.layout import is_position
 from oleoduct.case.reader import check_keys
 from oleoduct.case.units import read_quantity
 from oleoduct.errors import InputError, quoted
@@ -109,11 +109,6 @@ class Design:
             if scenario is None or len(self.scenarios) == 1
             else f"{name} ({self.scenarios[scenario].name})"
         )
-
-
-def is_position(path: str) -> bool:
-    """Whether the number places a station or the end of a section."""
-    return re.fullmatch(r"stations\..*\.at|sections\..*\.(from|to)", path) is not None
 
 
 def kind_of(case: Case, name: str) -> str:

@@ -7,6 +7,7 @@ share one set of equations however many there are.
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -19,6 +20,7 @@ from oleoduct.model.spec import Spec
 
 INLET_KEYS = ("inlet.flow", "inlet.pressure", "inlet.temperature")
 BORE = "pipe.inner_diameter"
+_POSITION = re.compile(r"stations\..*\.at|sections\..*\.(from|to)")
 
 Order = tuple[tuple[str, tuple[str, ...], str], ...]
 """For each break in the line: the path of its position, its stations, and the section after it."""
@@ -87,6 +89,16 @@ class _View:
         return Piece(kind, name, spec, self.numbers, at)
 
 
+def stations_of(spec: Spec, kind: str) -> list[str]:
+    names = spec.choice("stations", ())
+    return [name for name in names if spec.choice(f"stations.{name}.kind") == kind]
+
+
+def is_position(path: str) -> bool:
+    """Whether the number places a station or the end of a section."""
+    return _POSITION.fullmatch(path) is not None
+
+
 def line_end(spec: Spec) -> str:
     return "pipe.length" if "pipe.length" in spec else "line.end"
 
@@ -146,11 +158,7 @@ def order_of(spec: Spec, values: Mapping[str, float], start: float, end: float) 
 
 @lru_cache(maxsize=256)
 def arrange(spec: Spec, order: Order, at_rest: bool) -> Layout:
-    pumps = [
-        f"stations.{name}.pressure_rise"
-        for name in spec.choice("stations", ())
-        if spec.choice(f"stations.{name}.kind") == "displacement_pump"
-    ]
+    pumps = [f"stations.{name}.pressure_rise" for name in stations_of(spec, "displacement_pump")]
     wanted = ("line.start", "line.elevation", line_end(spec), *INLET_KEYS, *pumps)
     added = tuple(path for path in wanted if path not in spec)
     whole = _View(dict(spec.choices), {path: path for path in (*spec.numbers, *added)})

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from oleoduct.case.display import show
-from oleoduct.case.layout import BORE, INLET_KEYS, Layout, Piece
+from oleoduct.case.layout import BORE, INLET_KEYS, Layout, Piece, stations_of
 from oleoduct.case.reader import Number
 from oleoduct.errors import InputError, Notice, quoted, suggest
 from oleoduct.model.spec import Spec
@@ -76,11 +76,7 @@ def check_ends(spec: Spec, free: tuple[str, ...]) -> None:
         )
     if "inlet.pressure" in free and "outlet.pressure" not in spec:
         raise InputError("no pressure is fixed. Give outlet.pressure.", "end conditions")
-    pumps = [
-        n
-        for n in spec.choice("stations", ())
-        if spec.choice(f"stations.{n}.kind") == "displacement_pump"
-    ]
+    pumps = stations_of(spec, "displacement_pump")
     if len(pumps) > 1:
         raise InputError(
             "two displacement pumps in series would each set the flow. Make one a `pump` with a"

@@ -10,6 +10,7 @@ import numpy as np
 
 from oleoduct.case.case import Case, check_case
 from oleoduct.case.display import show
+from oleoduct.case.layout import stations_of
 from oleoduct.case.units import read_quantity
 from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError, SlackFlowError
 from oleoduct.solvers import roots
@@ -54,9 +55,9 @@ class Curve(Outcome):
         self._points = self._operating_points()
         solved = preferred(self._points) if self._points else None
         self.inlet_pressure = solved["inlet_pressure"] if solved else case.values.get(PRESSURE)
-        self.displaced = "displacement_pump" in case.spec.choices.values() and solved is not None
+        self.displaced = bool(solved and stations_of(case.spec, "displacement_pump"))
         """Whether a displacement pump sets the flow, and gives whatever rise each flow needs."""
-        self._scan = scan = FlowScan(_at_given_flow(case, solved), {})
+        self._scan = scan = FlowScan(_at_given_flow(case, solved))
         if solved and self.displaced:
             self._scan = scan = DisplacedScan(scan.case, solved)
         outlet = scan.case.values["outlet.pressure"]

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Mapping
 from functools import cached_property
 
 from oleoduct.case.case import Case
-from oleoduct.case.layout import BORE
+from oleoduct.case.layout import BORE, stations_of
 from oleoduct.solvers import roots
 from oleoduct.solvers.roots import Point
 from oleoduct.studies.solution import Solution
@@ -22,13 +21,10 @@ UNWARMED = 1.0
 
 
 class FlowScan:
-    """The drop against x, the logarithm of the flow over that which runs at about 1 m/s.
+    """The drop against x, the logarithm of the flow over that which runs at about 1 m/s."""
 
-    `held` has the values of the case's other unknowns.
-    """
-
-    def __init__(self, case: Case, held: Mapping[str, float]) -> None:
-        self.case, self.held = case, held
+    def __init__(self, case: Case) -> None:
+        self.case = case
         area = math.pi * case.values[BORE] ** 2 / 4
         self.unit = area * (1.0 if case.spec.basis(FLOW) else 950.0)
         self.solutions: dict[float, Solution] = {}
@@ -47,7 +43,7 @@ class FlowScan:
         if x not in self.solutions:
             flow = {FLOW: self.unit * math.exp(x)}
             case = self.case.with_si(flow) if FLOW in self.case.numbers else self.case
-            self.solutions[x] = Solution(case, {**self.held, **flow})
+            self.solutions[x] = Solution(case, flow)
         return self.solutions[x]
 
     def __call__(self, x: float) -> Point | None:
@@ -63,7 +59,7 @@ class FlowScan:
         points = [point for point in tried.values() if point]
         order = sorted(tried)
         # Just above the flow that deliveries take, the rest of the line runs through all its range.
-        delivers = "delivery" in self.case.spec.choices.values()
+        delivers = bool(stations_of(self.case.spec, "delivery"))
         for left, right in itertools.pairwise(order):
             # Where the line stops solving before the drop is reached, look closer.
             if (good := tried[left]) and not tried[right] and good.value < drop:
@@ -136,7 +132,7 @@ class DisplacedScan(FlowScan):
     flow that rise is whatever keeps the inlet's pressure, and it counts in the drop."""
 
     def __init__(self, case: Case, solved: Solution) -> None:
-        super().__init__(case, {})
+        super().__init__(case)
         (self._rise,) = (
             path for path in solved.unknowns if path not in solved.case.numbers and "rise" in path
         )

@@ -10,7 +10,7 @@ import numpy as np
 
 from oleoduct.case.case import Case
 from oleoduct.case.display import show
-from oleoduct.case.layout import BORE
+from oleoduct.case.layout import BORE, stations_of
 from oleoduct.errors import InputError, NoSolutionError, OleoductError
 from oleoduct.model.quantities import describe
 from oleoduct.solvers import roots
@@ -66,7 +66,7 @@ def operating_points(case: Case) -> list[OperatingPoint]:
 
 def _flows(case: Case) -> list[OperatingPoint]:
     drop = case.values[PRESSURE] - case.values["outlet.pressure"]
-    scan = FlowScan(case, {})
+    scan = FlowScan(case)
     points = scan.trace(drop)
     found = [
         OperatingPoint(scan.solution(zero.x), zero.slope > 0)
@@ -103,7 +103,7 @@ def _flows(case: Case) -> list[OperatingPoint]:
     why = "for any flow at all"
     if restart > 0:
         why = "to overcome the yield stress and move the fluid"
-    elif "delivery" in case.spec.choices.values():
+    elif stations_of(case.spec, "delivery"):
         why = "to supply the deliveries and leave any flow for the outlet"
     message = f"{given} The inlet needs more than {show(needed, 'pressure')} {why}."
     if least is not points[0] and outlet + least.value < needed:

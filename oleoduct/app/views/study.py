@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar
 
 from oleoduct.app import pages
 from oleoduct.app.charts import Panel
-from oleoduct.app.controls import Control, Line, button, menu, note, words
+from oleoduct.app.controls import Control, Line, button, note, words
 from oleoduct.app.draft import Draft
 from oleoduct.app.jobs import Job
 from oleoduct.app.pages import Shown
@@ -89,11 +89,6 @@ class StudyView(ABC):
         if result:
             names += [n for n in result.solution.line.outputs if n.startswith("stations.")]
         return {name: describe(name)[0] for name in names}
-
-    def adder(
-        self, key: str, prompt: str, options: Mapping[str, str], act: Callable[[str], None]
-    ) -> Line:
-        return Line(key, "", [menu(key, prompt, options, act)], "bar")
 
     def run(self) -> None:
         self._start(self.inputs(), self.study())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from oleoduct.case.design import Design
+from oleoduct.case.layout import stations_of
 from oleoduct.errors import Notice
 from oleoduct.model.fluid import FRACTIONS
 from oleoduct.studies.flows import FLOW
@@ -14,7 +15,7 @@ stalls."""
 
 
 def stalling(solution: Solution) -> list[Notice]:
-    if solution.case.layout.at_rest or "displacement_pump" in solution.case.spec.choices.values():
+    if solution.case.layout.at_rest or stations_of(solution.case.spec, "displacement_pump"):
         return []
     slope = solution.partials("pressure_drop")[solution.line.index[FLOW]] * solution.value(FLOW)
     if slope > LEAST_STIFFNESS * solution["friction_drop"]:

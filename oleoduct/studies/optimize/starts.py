@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from oleoduct.case.design import HAIR, Design, is_position
+from oleoduct.case.design import HAIR, Design
+from oleoduct.case.layout import is_position
 from oleoduct.errors import OleoductError
 from oleoduct.studies.optimize.requirements import Trial
 
