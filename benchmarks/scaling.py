@@ -12,7 +12,7 @@ import numpy as np
 import oleoduct
 from benchmarks.peers import with_scipy
 from benchmarks.timing import TRUNK, command, race, seconds, table
-from oleoduct.studies.solution import Solution
+from oleoduct.line.solution import Solution
 
 
 def routes() -> None:

@@ -8,7 +8,7 @@ from benchmarks.campaign import verdicts
 from benchmarks.campaign.problems import FLOW, Problem, changed, draw_problem, solved_line
 from benchmarks.campaign.verdicts import judge
 from oleoduct.errors import InputError, NoSolutionError
-from oleoduct.studies.solution import Solution
+from oleoduct.line.solution import Solution
 
 SEED = 3
 AIR = {"kind": "air", "temperature": 258.0, "temperature_gradient": 8e-4}

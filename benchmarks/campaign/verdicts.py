@@ -28,9 +28,9 @@ from benchmarks.campaign.problems import (
 from benchmarks.campaign.reference.line import Profile, integrate
 from benchmarks.campaign.reference.properties import NoFlowError, Table, UndecidedError
 from oleoduct.errors import OleoductError, SlackFlowError
+from oleoduct.line.end_conditions import solve
+from oleoduct.line.solution import Solution
 from oleoduct.studies.simulate import Result
-from oleoduct.studies.solution import Solution
-from oleoduct.studies.solving import solve
 
 AGREEMENT = 1e-5
 REFERENCE_ERROR = 2e-7

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from oleoduct.case.display import heading, to_display
 from oleoduct.model.limits import LIMITS
 from oleoduct.model.quantities import describe
 from oleoduct.report.drawing import BLUE, BROWN, GREEN, ORANGE, PURPLE, RED
-from oleoduct.report.profiles import MAX_NAMED_STATIONS, companions, grade_line
+from oleoduct.report.line.profiles import MAX_NAMED_STATIONS, companions, grade_line
 from oleoduct.studies.simulate import Result
+from oleoduct.units.display import heading, to_display
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,11 +12,11 @@ from typing import Any
 from oleoduct.app.controls import Files
 from oleoduct.case.case import MAX_BYTES, Case, Origin, parse
 from oleoduct.case.editing import MISSING, assign, find, plain
-from oleoduct.case.files import check_size, decode, read_bytes
 from oleoduct.case.route import ROUTE, Route
-from oleoduct.case.tables import MAX_BYTES as MAX_TABLE_BYTES
 from oleoduct.case.writing import rewritten
 from oleoduct.errors import InputError
+from oleoduct.tables import MAX_BYTES as MAX_TABLE_BYTES
+from oleoduct.tables.formats.files import check_size, decode, read_bytes
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from oleoduct.app.wording import message
-from oleoduct.case.display import display_units
+from oleoduct.units.display import display_units
 
 
 class _Cancelled(BaseException):

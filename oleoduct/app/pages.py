@@ -11,10 +11,10 @@ from typing import Any
 
 from oleoduct.app.controls import Control, Files, button
 from oleoduct.app.wording import without_flags
-from oleoduct.case.display import display_units
 from oleoduct.errors import Notice
 from oleoduct.report import files
 from oleoduct.report.page import Attachment, Block, Page, Picture, Sheet
+from oleoduct.units.display import display_units
 
 Shown = dict[str, Any]
 # Matplotlib shares its parser of mathematics among threads.

@@ -9,11 +9,11 @@ from typing import Any
 
 from oleoduct.app.controls import Control, text
 from oleoduct.case.case import Case
-from oleoduct.case.display import unit_label
-from oleoduct.case.kinds import ABSOLUTE_PRESSURES
-from oleoduct.case.units import read_quantity, read_unit, split_quantity
 from oleoduct.errors import InputError
-from oleoduct.studies.axes import Axis
+from oleoduct.line.axes import Axis
+from oleoduct.units.display import unit_label
+from oleoduct.units.kinds import ABSOLUTE_PRESSURES
+from oleoduct.units.quantities import read_quantity, read_unit, split_quantity
 
 _BARE = re.compile(r"[-+−]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _REACH = {"linear": 1.5, "log": math.log(2), "sinh": math.asinh(1)}

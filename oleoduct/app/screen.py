@@ -16,8 +16,8 @@ from oleoduct.app.form.panel import panel
 from oleoduct.app.views import STUDIES, line
 from oleoduct.app.widgets import Blocks, Charts, Form
 from oleoduct.app.wording import message
-from oleoduct.app.work import Work
-from oleoduct.case.display import display_units
+from oleoduct.app.workspace import Work
+from oleoduct.units.display import display_units
 
 _POLL_SECONDS = 0.1
 _FOOTER = (

@@ -15,7 +15,7 @@ from oleoduct.app.draft import Draft
 from oleoduct.app.guard import guarded
 from oleoduct.app.screen import Screen
 from oleoduct.app.widgets import STYLE, receive_files
-from oleoduct.app.work import Work
+from oleoduct.app.workspace import Work
 from oleoduct.errors import InputError
 
 USUAL_PORT = 8765

@@ -13,18 +13,18 @@ from typing import TYPE_CHECKING, Any
 
 from oleoduct.case import rules
 from oleoduct.case.editing import MISSING, assign, find, plain
-from oleoduct.case.files import decode, read_bytes
-from oleoduct.case.kinds import KINDS
 from oleoduct.case.layout import arrange, is_position, order_of
 from oleoduct.case.reader import Number, Reader, check_bounds
-from oleoduct.case.route import ROUTE, Route, read_route
+from oleoduct.case.route import ROUTE, Route, route_of
 from oleoduct.case.schema import FORMAT
-from oleoduct.case.units import read_quantity, read_unit, split_quantity
 from oleoduct.errors import InputError, quoted, suggest
-from oleoduct.model.spec import Spec
+from oleoduct.model.symbolic.structure import Spec
+from oleoduct.tables.formats.files import decode, read_bytes
+from oleoduct.units.kinds import KINDS
+from oleoduct.units.quantities import read_quantity, read_unit, split_quantity
 
 if TYPE_CHECKING:
-    from oleoduct.case.tables import Upload
+    from oleoduct.tables import Upload
 
 MAX_BYTES = 5_000_000
 
@@ -41,7 +41,7 @@ class Origin:
     def locate(self, name: str) -> Path | Upload:
         if self.folder is not None:
             return self.folder / name.replace("\\", "/")
-        from oleoduct.case.tables import Upload
+        from oleoduct.tables import Upload
 
         base = name.replace("\\", "/").rpartition("/")[2]
         if base not in (self.files or {}):
@@ -73,7 +73,7 @@ class Case:
         self.free, self.tolerance = rules.read_solve(self.table("solve"), self.spec)
         rules.check_ends(self.spec, self.free)
         rules.check_structure(self.spec)
-        self.route = (route or read_route(pipe, origin.locate)) if "route" in pipe else None
+        self.route = (route or route_of(pipe, origin.locate)) if "route" in pipe else None
         self._arrange()
         remarks = rules.remarks(self.layout, self.numbers, pipe)
         self.notices = (*(self.route.notices if self.route else ()), *remarks)

@@ -7,9 +7,9 @@ from collections.abc import Collection, Mapping
 from numbers import Integral, Real
 from typing import Any
 
-from oleoduct.case.based import Based
-from oleoduct.case.kinds import KINDS
 from oleoduct.errors import InputError, quoted, suggest
+from oleoduct.units.kinds import KINDS
+from oleoduct.units.tagged import Based
 
 MAX_NESTING = 12
 MISSING = object()

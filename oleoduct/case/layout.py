@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from oleoduct.case.display import show
 from oleoduct.errors import InputError
 from oleoduct.model.costs import SUPPLY_KEYS
 from oleoduct.model.ends import AT_REST
-from oleoduct.model.spec import Spec
+from oleoduct.model.symbolic.structure import Spec
+from oleoduct.units.display import show
 
 INLET_KEYS = ("inlet.flow", "inlet.pressure", "inlet.temperature")
 BORE = "pipe.inner_diameter"

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-from oleoduct.model.catalogue import CATALOGUE, SAME, Law, Param
+from oleoduct.model.symbolic.catalogue import CATALOGUE, SAME, Law, Param
 
 
 @dataclass(frozen=True)

@@ -11,15 +11,15 @@ from typing import Any
 import sympy as sp
 
 from oleoduct.case import nodes, schema
-from oleoduct.case.based import BASED
-from oleoduct.case.display import show
 from oleoduct.case.editing import flatten
 from oleoduct.case.standard_parts import fitting_constants, pipe_size
-from oleoduct.case.units import Unit, read_quantity
 from oleoduct.errors import InputError, quoted, suggest
-from oleoduct.model.catalogue import Param
-from oleoduct.model.formula import FUNCTIONS, parse_formula
-from oleoduct.model.spec import basis_key
+from oleoduct.model.symbolic.catalogue import Param
+from oleoduct.model.symbolic.formula import FUNCTIONS, parse_formula
+from oleoduct.model.symbolic.structure import basis_key
+from oleoduct.units.display import show
+from oleoduct.units.quantities import Unit, read_quantity
+from oleoduct.units.tagged import BASED
 
 MAX_TEXT = 2000
 MAX_NAME = 80

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from oleoduct.case.display import show
-from oleoduct.case.units import read_quantity
 from oleoduct.errors import InputError, Notice
+from oleoduct.units.display import show
+from oleoduct.units.quantities import read_quantity
 
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from oleoduct.case.tables import Upload
+    from oleoduct.tables import Upload
 
 ROUTE = "pipe.route"
 
@@ -29,21 +29,22 @@ class Route:
     notices: tuple[Notice, ...] = ()
 
 
-def read_route(pipe: Mapping[str, Any], locate: Callable[[str], Path | Upload]) -> Route:
+def route_of(pipe: Mapping[str, Any], locate: Callable[[str], Path | Upload]) -> Route:
     given = pipe["route"]
     if isinstance(given, list):
         return _tidied(*_inline(given), ())
     if not isinstance(given, str):
         raise InputError("must be a file's name, or a list of [distance, elevation].", ROUTE)
-    from oleoduct.case import tables
+    from oleoduct.case.route_table import read_route
+    from oleoduct.tables import ReadOptions
 
     columns = pipe.get("route_columns", [])
-    options = tables.ReadOptions(
+    options = ReadOptions(
         columns=tuple(map(str, columns)) if isinstance(columns, list) else (str(columns),),
         decimal=str(pipe["route_decimal"]) if "route_decimal" in pipe else None,
         sheet=str(pipe["route_sheet"]) if "route_sheet" in pipe else None,
     )
-    return _tidied(*tables.read_route(locate(given), options))
+    return _tidied(*read_route(locate(given), options))
 
 
 def _inline(points: list[Any]) -> tuple[np.ndarray, np.ndarray]:

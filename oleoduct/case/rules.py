@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from oleoduct.case.based import Based
-from oleoduct.case.display import show
-from oleoduct.case.kinds import KINDS
 from oleoduct.case.layout import BORE, INLET_KEYS, Layout, Piece, stations_of
 from oleoduct.case.reader import Number
 from oleoduct.errors import InputError, Notice, quoted, suggest
-from oleoduct.model.spec import Spec
+from oleoduct.model.symbolic.structure import Spec
+from oleoduct.units.display import show
+from oleoduct.units.kinds import KINDS
+from oleoduct.units.tagged import Based
 
 HYDRAULIC = ("inlet.flow", "inlet.pressure", "outlet.pressure")
 THERMAL = ("inlet.temperature", "outlet.temperature")

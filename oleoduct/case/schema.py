@@ -17,12 +17,12 @@ from oleoduct.case.nodes import (
     family,
     law_table,
 )
-from oleoduct.model.catalogue import Param
 from oleoduct.model.constants import COLDEST, HOTTEST
+from oleoduct.model.equipment.stations import EQUIPMENT
 from oleoduct.model.laws.dispersions import redissolution
 from oleoduct.model.laws.friction import darby, mixing_loss, wall_viscosity
 from oleoduct.model.limits import LIMITS, VAPOR_PRESSURE
-from oleoduct.model.stations import EQUIPMENT
+from oleoduct.model.symbolic.catalogue import Param
 
 FORMAT = 1
 ANY = -math.inf

@@ -144,7 +144,7 @@ def _cluster(address: str | None) -> Iterator[Any]:
     if address is None:
         yield None
         return
-    from oleoduct.studies.workers import dask_client
+    from oleoduct.studies.parallel.workers import dask_client
 
     # Dask logs a traceback when it loses a connection, which the error already reports.
     logging.disable(logging.NOTSET if os.environ.get("OLEODUCT_DEBUG") else logging.ERROR)

@@ -28,7 +28,7 @@ def examples(
     from oleoduct import examples as shipped
     from oleoduct.report.files import write_files
     from oleoduct.report.page import Grid, Page
-    from oleoduct.studies.outcome import Document
+    from oleoduct.report.pages import Document
 
     files = shipped.files(name)
     if output.out:
@@ -51,7 +51,7 @@ def examples(
 def laws(output: Output, markdown: Markdown = False) -> None:
     """Every law, with its source and range."""
     from oleoduct.report import reference, terminal
-    from oleoduct.studies.outcome import Document
+    from oleoduct.report.pages import Document
 
     page = reference.laws_page()
     output.emit(
@@ -64,7 +64,7 @@ def keys(output: Output, markdown: Markdown = False) -> None:
     """Every key of a case file."""
     from oleoduct.report import reference, terminal
     from oleoduct.report.page import Grid
-    from oleoduct.studies.outcome import Document
+    from oleoduct.report.pages import Document
 
     page = reference.keys_page()
     tables = {block.title: block.rows for block in page.blocks if isinstance(block, Grid)}

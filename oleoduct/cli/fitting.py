@@ -66,7 +66,7 @@ def fit(
 ) -> None:
     """Estimate numbers of a case from measurements. --out saves the calibrated case."""
     from oleoduct.case.editing import read_setting
-    from oleoduct.case.tables import ReadOptions
+    from oleoduct.tables import ReadOptions
 
     if more and not free:
         raise InputError(

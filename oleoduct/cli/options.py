@@ -85,7 +85,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(function)
     def run(**given: Any) -> None:
-        from oleoduct.case.display import display_units
+        from oleoduct.units.display import display_units
 
         output = Output(**{name: given.pop(name) for name in shared})
         with display_units(output.units):

@@ -50,8 +50,8 @@ def rheology(
 ) -> None:
     """Fit and rank laws for flow curves, or for viscosity against temperature or concentration."""
     from oleoduct.case.editing import read_setting
-    from oleoduct.case.tables import ReadOptions
     from oleoduct.studies.estimates import read_range
+    from oleoduct.tables import ReadOptions
 
     with progress_bar("Fitting") as progress:
         result = oleoduct.fit_rheology(

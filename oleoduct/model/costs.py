@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from sympy import Expr
 
-from oleoduct.model.block import Block
 from oleoduct.model.constants import BAR, YEAR
-from oleoduct.model.fluid import Fluid
+from oleoduct.model.fluid.mixture import Fluid
 from oleoduct.model.states import STRIDES, TOTAL
+from oleoduct.model.symbolic.builder import Block
 
 SUPPLY_TEMPERATURE = "economics.supply_temperature"
 SUCTION_PRESSURE = "economics.suction_pressure"

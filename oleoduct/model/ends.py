@@ -5,23 +5,15 @@ from __future__ import annotations
 import sympy as sp
 from sympy import Expr
 
-from oleoduct.model.block import Block
 from oleoduct.model.costs import SUPPLY_TEMPERATURE, annual_costs, supply_duty
-from oleoduct.model.fluid import Fluid
-from oleoduct.model.mixing import REDISSOLUTION
-from oleoduct.model.spec import Spec
-from oleoduct.model.states import (
-    DROP,
-    DROPS,
-    MASS_FLOW,
-    PRESSURE,
-    SHARES,
-    TEMPERATURE,
-    TOTAL,
-)
-from oleoduct.model.stations import mass_flow_of
-from oleoduct.model.system import System
-from oleoduct.model.wall import ambient_temperature
+from oleoduct.model.equipment.stations import mass_flow_of
+from oleoduct.model.fluid.mixing import REDISSOLUTION
+from oleoduct.model.fluid.mixture import Fluid
+from oleoduct.model.states import DROP, DROPS, MASS_FLOW, PRESSURE, SHARES, TEMPERATURE, TOTAL
+from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.structure import Spec
+from oleoduct.model.symbolic.system import System
+from oleoduct.model.thermal.wall import ambient_temperature
 
 AT_REST = "line.at_rest"
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 
 from sympy import Expr
 
-from oleoduct.model.block import Block
-from oleoduct.model.catalogue import Param
-from oleoduct.model.properties import given, property_at
+from oleoduct.model.fluid.properties import given, property_at
 from oleoduct.model.states import TEMPERATURE
+from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.catalogue import Param
 
 LIMITS = {
     "max_pressure": Param("pressure", "Greatest operating pressure", optional=True),

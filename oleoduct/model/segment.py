@@ -17,19 +17,16 @@ from __future__ import annotations
 import sympy as sp
 from sympy import Expr
 
-from oleoduct.model.block import Block
 from oleoduct.model.constants import COLDEST, GRAVITY, HOTTEST
-from oleoduct.model.films import viscosity_ratio
-from oleoduct.model.flow_curve import FlowCurve
-from oleoduct.model.fluid import Fluid
-from oleoduct.model.hydraulics import Flow
+from oleoduct.model.fluid.flow_curve import FlowCurve
+from oleoduct.model.fluid.mixing import REDISSOLUTION
+from oleoduct.model.fluid.mixture import Fluid
+from oleoduct.model.fluid.properties import given
+from oleoduct.model.hydraulics.flow import Flow
+from oleoduct.model.hydraulics.slurry import PARTICLE, settling_solids
+from oleoduct.model.hydraulics.wall_stress import isothermal_friction
 from oleoduct.model.laws.friction import darby, mixing_loss, wall_viscosity
 from oleoduct.model.limits import margins, vapor_pressure
-from oleoduct.model.mixing import REDISSOLUTION
-from oleoduct.model.properties import given
-from oleoduct.model.slurry import PARTICLE, settling_solids
-from oleoduct.model.smooth import greater
-from oleoduct.model.spec import Spec
 from oleoduct.model.states import (
     DROP,
     DROPS,
@@ -41,9 +38,12 @@ from oleoduct.model.states import (
     TEMPERATURE,
     TOTAL,
 )
-from oleoduct.model.system import Check, System
-from oleoduct.model.wall import Wall, ambient_temperature, price_per_length
-from oleoduct.model.wall_stress import isothermal_friction
+from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.smooth import greater
+from oleoduct.model.symbolic.structure import Spec
+from oleoduct.model.symbolic.system import Check, System
+from oleoduct.model.thermal.films import viscosity_ratio
+from oleoduct.model.thermal.wall import Wall, ambient_temperature, price_per_length
 
 LIQUID = Check(
     "not_liquid",

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from oleoduct.case.display import heading, show_number
 from oleoduct.errors import printable
+from oleoduct.units.display import heading, show_number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

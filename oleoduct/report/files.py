@@ -65,7 +65,7 @@ def png(picture: Picture) -> bytes:
 
 
 def csv(sheet: Sheet) -> bytes:
-    from oleoduct.case.tables import write_csv
+    from oleoduct.tables import write_csv
 
     buffer = io.StringIO(newline="")
     write_csv(buffer, sheet.headers, sheet.rows())

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from oleoduct.case.case import Case
-from oleoduct.case.display import show
-from oleoduct.model.catalogue import Law
+from oleoduct.model.symbolic.catalogue import Law
 from oleoduct.report.page import Grid
+from oleoduct.units.display import show
 
 _BOOKKEEPING = (".(basis)", ".rows", ".constants", "layers", "fittings", "sections", "stations")
 

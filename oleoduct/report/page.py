@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from oleoduct.case.display import heading, show, to_display
 from oleoduct.errors import Notice
 from oleoduct.model.quantities import describe
+from oleoduct.units.display import heading, show, to_display
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
 from oleoduct.case import nodes, schema
-from oleoduct.case.display import show, unit_label
 from oleoduct.case.standard_parts import FITTINGS
-from oleoduct.model.catalogue import CATALOGUE, FAMILIES, SAME, Law, Param
 from oleoduct.model.quantities import describe
+from oleoduct.model.symbolic.catalogue import CATALOGUE, FAMILIES, SAME, Law, Param
 from oleoduct.report.page import Grid, Page, Prose
+from oleoduct.units.display import show_range, unit_label
 
 _CHOSEN_BY = {
     "temperature": "`law`, in place of any property that can vary",
@@ -27,18 +26,6 @@ _CHOSEN_BY = {
     "forced_film": "`surroundings.film`",
     "natural_film": "`surroundings.film`",
 }
-
-
-def show_range(quantity: str, low: float, high: float) -> str:
-    kind = describe(quantity)[1]
-    first, last = (show(value, kind, digits=3) for value in (low, high))
-    return (
-        f"from {first}"
-        if high == math.inf
-        else f"up to {last}"
-        if low == 0
-        else f"{first} to {last}"
-    )
 
 
 def laws_data() -> list[dict[str, Any]]:
@@ -84,7 +71,8 @@ def _law_row(law: Law) -> tuple[str, ...]:
         for key, p in law.params.items()
     ]
     ranges = "; ".join(
-        f"{describe(name)[0]} {show_range(name, *span)}" for name, span in law.valid.items()
+        f"{describe(name)[0]} {show_range(*span, describe(name)[1])}"
+        for name, span in law.valid.items()
     )
     return (
         law.name,

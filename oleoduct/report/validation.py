@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from oleoduct.case.display import difference_kind, show, show_number, to_display, unit_label
 from oleoduct.report.drawing import COLOURS, axis_label, legend, log_if_wide, panels
 from oleoduct.report.page import Grid, Page, Picture, Prose, Sheet, present
+from oleoduct.units.display import difference_kind, show, show_number, to_display, unit_label
+from oleoduct.validation.comparison import Chart, Comparison, Topic
+from oleoduct.validation.friction import FrictionCheck
+from oleoduct.validation.study import Validation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from oleoduct.studies.validation import Validation
-    from oleoduct.studies.validation.comparison import Chart, Comparison, Topic
-    from oleoduct.studies.validation.friction import FrictionCheck
 
 HEADERS = ("Quantity", "Against", "Reference", "Ours", "Error", "Allowed", "Verdict")
 _SHORT = {"published calculation": "published", "recomputation": "recomputed"}

@@ -9,25 +9,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.case.case import Case, check_case
-from oleoduct.case.display import show
 from oleoduct.case.layout import stations_of
-from oleoduct.case.units import read_quantity
 from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError, SlackFlowError
+from oleoduct.line.diagnosis import failure, verify
+from oleoduct.line.end_conditions import OperatingPoint, operating_points, preferred
+from oleoduct.line.flow_scan import FLOW, DisplacedScan, FlowScan
+from oleoduct.line.notices import notices, warning_codes
+from oleoduct.line.profile import Survey
+from oleoduct.line.safe_flows import SLACK, STALL, Edge, SafeFlows
+from oleoduct.line.solution import PRESSURE, Solution, unknowns_of
 from oleoduct.model.limits import BREACHES, breaches
-from oleoduct.solvers.roots import Point
-from oleoduct.studies.diagnosis import failure, verify
-from oleoduct.studies.flows import FLOW, DisplacedScan, FlowScan
-from oleoduct.studies.notices import notices, warning_codes
+from oleoduct.solvers.roots.scalar import Point
 from oleoduct.studies.outcome import Outcome
-from oleoduct.studies.safe_flows import SLACK, STALL, Edge, SafeFlows
-from oleoduct.studies.solution import PRESSURE, Solution, unknowns_of
-from oleoduct.studies.solving import OperatingPoint, operating_points, preferred
-from oleoduct.studies.survey import Survey
+from oleoduct.units.display import show
+from oleoduct.units.quantities import read_quantity
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from oleoduct.report.page import Page
 
 MAX_POINTS = 2000
 LIMIT = "limits.max_pressure"
@@ -140,11 +138,6 @@ class Curve(Outcome):
             "least_safe": self.least_safe,
             "capacity": self.capacity,
         }
-
-    def page(self) -> Page:
-        from oleoduct.report.curve import curve_page
-
-        return curve_page(self)
 
     def _operating_points(self) -> list[OperatingPoint]:
         if self.case.layout.at_rest:

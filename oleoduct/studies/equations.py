@@ -6,12 +6,10 @@ from typing import Any
 
 from oleoduct.case.case import Case, check_case
 from oleoduct.errors import Notice
-from oleoduct.report.equations import Equation, equations_of, latex_document
-from oleoduct.report.inputs import inputs_grid
-from oleoduct.report.page import Attachment, Listing, Page
-from oleoduct.studies.compiled import compile_line
+from oleoduct.line.compiled import compile_line
+from oleoduct.line.solution import unknowns_of
+from oleoduct.model.symbolic.printing import Equation, equations_of, latex_document
 from oleoduct.studies.outcome import Outcome
-from oleoduct.studies.solution import unknowns_of
 
 
 def equations(case: Case) -> Equations:
@@ -40,7 +38,12 @@ class Equations(Outcome):
 
     @property
     def text(self) -> str:
-        return "\n\n".join(f"{block.title}\n{block.text}" for block in self._listings()) + "\n"
+        return "\n\n".join(f"{name}\n{text}" for name, text in self.listings.items()) + "\n"
+
+    @property
+    def listings(self) -> dict[str, str]:
+        """The text of each part."""
+        return {name: "\n".join(f"  {e.text}" for e in own) for name, own in self.parts.items()}
 
     @property
     def latex(self) -> str:
@@ -57,29 +60,3 @@ class Equations(Outcome):
             "unknowns": unknowns_of(self.case),
             "parameters": self.case.values,
         }
-
-    def page(self) -> Page:
-        subtitle = (
-            "In SI. A dotted name is a number of the case. The pressure is inlet.pressure less the"
-            " drops. The end conditions fix:"
-            f" {', '.join(unknowns_of(self.case)) or 'nothing further'}."
-        )
-        files = [
-            Attachment("equations.txt", lambda _: self.text),
-            Attachment("equations.tex", lambda _: self.latex),
-        ]
-        return Page(
-            "equations",
-            self.case.name,
-            subtitle,
-            self._listings(),
-            self.warnings,
-            details=[inputs_grid(self.case)],
-            attachments=files,
-        )
-
-    def _listings(self) -> list[Listing]:
-        return [
-            Listing(name, "\n".join(f"  {e.text}" for e in found))
-            for name, found in self.parts.items()
-        ]

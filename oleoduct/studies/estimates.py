@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from oleoduct.case.based import BASED
-from oleoduct.case.units import split_quantity
 from oleoduct.errors import InputError, Notice, quoted
-from oleoduct.model.catalogue import Param
-from oleoduct.solvers.inference import Spread, Verdict, profile_intervals
-from oleoduct.solvers.least_squares import Minima, Problems
-from oleoduct.solvers.stage import Vector
+from oleoduct.model.symbolic.catalogue import Param
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.regression.inference import Spread, Verdict, profile_intervals
+from oleoduct.solvers.regression.least_squares import Minima, Problems
+from oleoduct.units.quantities import split_quantity
+from oleoduct.units.tagged import BASED
 
 _ENTANGLED = 0.95
 _STATUS = {

@@ -9,13 +9,11 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from oleoduct.case.display import display_units
 from oleoduct.errors import Notice
+from oleoduct.units.display import display_units
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from oleoduct.report.page import Page
 
 RESULT_FORMAT = 1
 
@@ -32,9 +30,9 @@ class Outcome(ABC):
     def data(self) -> dict[str, Any]:
         """The study's own part of `to_dict`, which may hold arrays."""
 
-    @abstractmethod
-    def page(self) -> Page:
-        """The tables and figures, in the units now on display."""
+    def page(self) -> Any:
+        """The tables and figures, as a `Page` in the units now on display."""
+        return _reports().page_of(self)
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`: plain values in SI, with None for a missing
@@ -51,27 +49,18 @@ class Outcome(ABC):
         self, folder: str | os.PathLike[str], units: str = "si", overwrite: bool = False
     ) -> Path:
         """Write the HTML report with its figures and tables, and return the report's path."""
-        from oleoduct.report.files import write_page
-
         with display_units(units):
-            return write_page(self.page(), Path(folder), overwrite)
+            return self._write(self.page(), Path(folder), overwrite)
+
+    def _write(self, page: Any, folder: Path, overwrite: bool) -> Path:
+        return _reports().write_page(page, folder, overwrite)
 
 
-class Document(Outcome):
-    """A page and its data, with nothing to compute."""
+def _reports() -> Any:
+    """The one way from a result up to `report`, which imports every kind of result."""
+    from oleoduct.report import pages
 
-    def __init__(self, page: Page, data: dict[str, Any]) -> None:
-        self._page, self._data = page, data
-
-    @property
-    def warnings(self) -> Sequence[Notice]:
-        return self._page.warnings
-
-    def data(self) -> dict[str, Any]:
-        return self._data
-
-    def page(self) -> Page:
-        return self._page
+    return pages
 
 
 def jsonable(value: Any) -> Any:

@@ -9,17 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.case.case import Case, check_case
-from oleoduct.case.units import read_quantity
 from oleoduct.errors import InputError, Notice
 from oleoduct.model.quantities import describe
-from oleoduct.solvers.stage import Vector
+from oleoduct.solvers.arrays import Vector
 from oleoduct.studies.outcome import Outcome
 from oleoduct.studies.simulate import simulate
+from oleoduct.units.quantities import read_quantity
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from oleoduct.report.page import Page
 
 PROFILE_INTERVALS = 40
 PROFILE_INPUTS = 5
@@ -188,11 +186,6 @@ class Sensitivity(Outcome):
             },
             "along": self.along,
         }
-
-    def page(self) -> Page:
-        from oleoduct.report.sensitivity import sensitivity_page
-
-        return sensitivity_page(self)
 
     def _is_temperature(self, path: str) -> bool:
         return self.case.numbers[path].kind == "temperature"

@@ -9,25 +9,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.case.case import Case, check_case
-from oleoduct.case.display import show
 from oleoduct.case.rules import LOST_KIND
 from oleoduct.errors import NoSolutionError, Notice
-from oleoduct.model.catalogue import Law
+from oleoduct.line.diagnosis import verify
+from oleoduct.line.end_conditions import OperatingPoint, operating_points, preferred
+from oleoduct.line.flow_scan import FLOW
+from oleoduct.line.notices import notices, warning_codes
+from oleoduct.line.profile import Survey, merged, spans
+from oleoduct.line.solution import Solution
 from oleoduct.model.constants import TURBULENT_REYNOLDS
 from oleoduct.model.states import STATE_NAMES
-from oleoduct.solvers.stage import Vector
-from oleoduct.studies.diagnosis import verify
-from oleoduct.studies.flows import FLOW
-from oleoduct.studies.notices import notices, warning_codes
+from oleoduct.model.symbolic.catalogue import Law
+from oleoduct.solvers.arrays import Vector
 from oleoduct.studies.outcome import Outcome
-from oleoduct.studies.solution import Solution
-from oleoduct.studies.solving import OperatingPoint, operating_points, preferred
-from oleoduct.studies.survey import Survey, merged, spans
+from oleoduct.units.display import show
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from oleoduct.report.page import Page
 
 _EXCHANGED = [STATE_NAMES.index(name) for name in ("heat_loss", "flow_work", "tracing_heat")]
 _HAVE_DEFAULTS = (
@@ -236,11 +234,6 @@ class Result(Outcome):
             },
             "profile": self.columns,
         }
-
-    def page(self) -> Page:
-        from oleoduct.report.run import run_page
-
-        return run_page(self)
 
     def _stall(self) -> list[Notice]:
         if len(self._points) < 2:

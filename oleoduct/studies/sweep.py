@@ -15,21 +15,19 @@ from typing import TYPE_CHECKING, Any, TextIO
 import numpy as np
 
 from oleoduct.case.case import Case, check_case
-from oleoduct.case.display import display_units
-from oleoduct.case.plan import Plan
-from oleoduct.case.tables import ReadOptions, Source
+from oleoduct.case.studies.sweep_grid import Plan
 from oleoduct.errors import Notice
-from oleoduct.studies.batches import OK, Batch, Job
-from oleoduct.studies.journal import MODEL, Saved, open_journal
 from oleoduct.studies.outcome import RESULT_FORMAT, Outcome, Progress, jsonable
+from oleoduct.studies.parallel.batches import OK, Batch, Job
+from oleoduct.studies.parallel.checkpoint import MODEL, Saved, open_journal
+from oleoduct.studies.parallel.tally import Tally
+from oleoduct.studies.parallel.workers import solve_all
 from oleoduct.studies.simulate import Result, simulate
-from oleoduct.studies.tally import Tally
-from oleoduct.studies.workers import solve_all
+from oleoduct.tables import ReadOptions, Source
+from oleoduct.units.display import display_units
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from oleoduct.report.page import Page
 
 
 def sweep(
@@ -170,16 +168,9 @@ class Sweep(Outcome):
             stream.write(", " * bool(index) + json.dumps(row, default=str))
         stream.write("]}\n")
 
-    def page(self) -> Page:
-        from oleoduct.report.sweep import sweep_page
-
-        return sweep_page(self)
-
     def report(
         self, folder: str | os.PathLike[str], units: str = "si", overwrite: bool = False
     ) -> Path:
-        from oleoduct.report.files import write_page
-
         with display_units(units):
             fingerprint = self.plan.fingerprint()
             opened = open_journal(Path(folder), self.plan, fingerprint, overwrite, self.model)
@@ -187,7 +178,7 @@ class Sweep(Outcome):
                 for batch in self.batches if journal.count < len(self) else ():
                     if batch.stop > journal.count:
                         journal.append(batch)
-            return write_page(replace(self.page(), sheets=()), Path(folder), overwrite)
+            return self._write(replace(self.page(), sheets=()), Path(folder), overwrite)
 
     def _overview(self) -> dict[str, Any]:
         return {"name": self.case.name, "shape": self.shape, "counts": dict(self.tally.statuses)}

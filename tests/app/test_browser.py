@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 import oleoduct
 from oleoduct import examples
-from oleoduct.case.display import display_units, show
+from oleoduct.units.display import display_units, show
 from tests.support import run_json
 
 HEATED = oleoduct.example("heated_crude")

@@ -14,9 +14,9 @@ from oleoduct.app.form.panel import panel
 from oleoduct.app.jobs import Job
 from oleoduct.app.views import STUDIES
 from oleoduct.app.views.line import solve_and_draw
-from oleoduct.app.work import Work
-from oleoduct.case.display import display_units
+from oleoduct.app.workspace import Work
 from oleoduct.errors import InputError
+from oleoduct.units.display import display_units
 
 
 class Everything(set):

@@ -6,7 +6,7 @@ import pytest
 import oleoduct
 from oleoduct import InputError, examples
 from oleoduct.case.editing import read_setting
-from oleoduct.studies.compiled import compile_line
+from oleoduct.line.compiled import compile_line
 from tests.support import plain_line
 
 

@@ -6,7 +6,7 @@ import casadi as ca
 import sympy as sp
 
 import oleoduct.model.laws  # noqa: F401
-from oleoduct.model.catalogue import CATALOGUE
+from oleoduct.model.symbolic.catalogue import CATALOGUE
 from oleoduct.solvers.lowering import Lowering
 
 AIR = {"kind": "air", "temperature": 280, "velocity": 3}

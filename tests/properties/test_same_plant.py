@@ -5,7 +5,7 @@ import random
 import pytest
 
 import oleoduct
-from oleoduct.case.display import display_units, to_display, unit_label
+from oleoduct.units.display import display_units, to_display, unit_label
 from tests.properties.plants import assert_alike, breaches, draw, each_seed, solve
 
 

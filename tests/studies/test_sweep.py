@@ -8,8 +8,8 @@ import pytest
 
 import oleoduct
 from oleoduct import InputError
-from oleoduct.case.display import display_units
-from oleoduct.case.tables import Upload
+from oleoduct.tables import Upload
+from oleoduct.units.display import display_units
 from tests.support import plain_line, run_command, run_json
 
 VISCOSITY = "fluid.rheology.viscosity"

@@ -5,19 +5,17 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from oleoduct.app.controls import Line, button, icon, menu, remover, text
+from oleoduct.app.form.walker import Walker
 from oleoduct.app.quantities import Guess, quantity
 from oleoduct.app.wording import label, labels
-from oleoduct.app.work import Work
+from oleoduct.app.workspace import Work
 from oleoduct.case import nodes, schema
 from oleoduct.case.editing import flatten
 from oleoduct.case.standard_parts import FITTINGS
 from oleoduct.errors import InputError, quoted
-
-if TYPE_CHECKING:
-    from oleoduct.app.form.tables import Walker
 
 _NAMING_PATHS = ("solve", "optimize", "uncertainty")
 

@@ -7,10 +7,10 @@ from functools import partial
 
 from oleoduct.app.controls import Line, button, menu, note, remover, select
 from oleoduct.app.form import entries, sliders
-from oleoduct.app.form.tables import Walker
+from oleoduct.app.form.tables import SchemaWalker
 from oleoduct.app.quantities import in_unit, unit_for
 from oleoduct.app.wording import label, message, path_label
-from oleoduct.app.work import Work
+from oleoduct.app.workspace import Work
 from oleoduct.case import nodes, schema
 from oleoduct.case.rules import HYDRAULIC, THERMAL
 
@@ -32,7 +32,7 @@ _FIELDS = schema.CASE.fields
 
 
 def panel(work: Work) -> list[Line]:
-    walker, lines = Walker(work), []
+    walker, lines = SchemaWalker(work), []
     place = getattr(work.trouble, "place", None) or ""
     first = place.partition(".")[0].partition(" (")[0]
     home = _HOMES.get(first, first if first in _TITLES else "")
@@ -64,8 +64,8 @@ def _mark(lines: Sequence[Line], place: str, error: Exception) -> None:
     line.error = message(error, placed=key == place)
 
 
-def _part(walker: Walker, part: str) -> Iterable[Line]:
-    own: dict[str, Callable[[Walker], Iterable[Line]]] = {
+def _part(walker: SchemaWalker, part: str) -> Iterable[Line]:
+    own: dict[str, Callable[[SchemaWalker], Iterable[Line]]] = {
         "sliders": lambda _: sliders.lines(walker.work),
         "conditions": _conditions,
         "economics": _economics,
@@ -81,7 +81,7 @@ def _part(walker: Walker, part: str) -> Iterable[Line]:
     return walker.table(node, part, 0)
 
 
-def _conditions(walker: Walker) -> Iterator[Line]:
+def _conditions(walker: SchemaWalker) -> Iterator[Line]:
     work, draft, hidden = walker.work, walker.draft, set()
     for key, title, paths in (("flow", "Calculate", HYDRAULIC), ("heat", "and", THERMAL)):
         unknown = [path for path in paths if draft.at(path) is None]
@@ -108,7 +108,7 @@ def _swap(work: Work, now_given: str, now_unknown: str) -> None:
     work.edit({now_given: value, now_unknown: None})
 
 
-def _economics(walker: Walker) -> Iterator[Line]:
+def _economics(walker: SchemaWalker) -> Iterator[Line]:
     work, table = walker.work, schema.ECONOMICS
     if walker.draft.at("economics"):
         yield from walker.table(table, "economics", 0)
@@ -130,7 +130,7 @@ def _economics(walker: Walker) -> Iterator[Line]:
     yield Line(toggle.key, "", [toggle], "bar")
 
 
-def _solve(walker: Walker) -> Iterator[Line]:
+def _solve(walker: SchemaWalker) -> Iterator[Line]:
     work, held = walker.work, walker.draft.at("solve.free") or []
     free = [str(path) for path in held] if isinstance(held, list) else [str(held)]
     yield note(
@@ -155,7 +155,7 @@ def _solve(walker: Walker) -> Iterator[Line]:
     )
 
 
-def _about(walker: Walker) -> Iterator[Line]:
+def _about(walker: SchemaWalker) -> Iterator[Line]:
     for key in ("name", "description"):
         yield from walker.node(_FIELDS[key], key, label(key), 0)
     place = getattr(walker.draft.error, "place", None) or ""

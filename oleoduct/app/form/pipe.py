@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from oleoduct.app.controls import Files, Line, note, select, text, upload
+from oleoduct.app.form.walker import Walker
 from oleoduct.app.quantities import Guess
 from oleoduct.case import schema
-from oleoduct.case.display import show
 from oleoduct.case.route import ROUTE
 from oleoduct.case.standard_parts import SCHEDULES, pipe_size
-
-if TYPE_CHECKING:
-    from oleoduct.app.form.tables import Walker
+from oleoduct.units.display import show
 
 _ROUTE_KEYS = ("route", "route_columns", "route_decimal", "route_sheet")
 HANDLED = {"length", "elevation_change", *_ROUTE_KEYS, "inner_diameter", "nominal_size", "schedule"}

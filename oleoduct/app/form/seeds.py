@@ -8,10 +8,10 @@ from typing import Any
 from oleoduct.app.quantities import Guess
 from oleoduct.case import nodes
 from oleoduct.case.case import Case
-from oleoduct.case.kinds import KINDS
-from oleoduct.case.units import read_quantity, split_quantity
 from oleoduct.errors import InputError
-from oleoduct.model.catalogue import Param
+from oleoduct.model.symbolic.catalogue import Param
+from oleoduct.units.kinds import KINDS
+from oleoduct.units.quantities import read_quantity, split_quantity
 
 _BY_KIND = {
     "number": "1",

@@ -9,8 +9,8 @@ from typing import Any
 from oleoduct.app.controls import Control, Line, note, remover, words
 from oleoduct.app.quantities import in_unit, reach, typed, unit_for
 from oleoduct.app.wording import path_label
-from oleoduct.app.work import Work
-from oleoduct.case.display import show_number
+from oleoduct.app.workspace import Work
+from oleoduct.units.display import show_number
 
 _USUAL = (
     "inlet.flow",

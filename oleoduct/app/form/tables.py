@@ -12,18 +12,19 @@ from oleoduct.app.draft import Draft
 from oleoduct.app.form import entries, pipe
 from oleoduct.app.form.seeds import Seeds, fields_of, groups_of, required
 from oleoduct.app.form.sliders import toggle_slider
+from oleoduct.app.form.walker import Walker
 from oleoduct.app.quantities import Guess, quantity
 from oleoduct.app.wording import label, labels
-from oleoduct.app.work import Work
+from oleoduct.app.workspace import Work
 from oleoduct.case import nodes, schema
 from oleoduct.case.editing import read_setting
-from oleoduct.model.catalogue import CATALOGUE, FAMILIES, Param
+from oleoduct.model.symbolic.catalogue import CATALOGUE, FAMILIES, Param
 
 _ALWAYS = ("inlet", "outlet", "limits")
 _GIVEN = "(given)"
 
 
-class Walker:
+class SchemaWalker(Walker):
     def __init__(self, work: Work) -> None:
         self.work, self.draft = work, work.draft
         self.numbers = work.case.numbers if work.case else {}

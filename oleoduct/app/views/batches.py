@@ -23,11 +23,11 @@ from oleoduct.app.quantities import Guess, bounds
 from oleoduct.app.views.by_path import PathTable
 from oleoduct.app.views.study import Study, StudyView
 from oleoduct.app.wording import labels
-from oleoduct.case.display import difference_kind
 from oleoduct.case.schema import UNCERTAINTY
-from oleoduct.case.tables import Upload
 from oleoduct.errors import InputError
-from oleoduct.studies.uncertainty import SAMPLES
+from oleoduct.studies.uncertainty.study import SAMPLES
+from oleoduct.tables import Upload
+from oleoduct.units.display import difference_kind
 
 _POINTS = 11
 _SETTINGS = {

@@ -10,7 +10,7 @@ from typing import Any
 from oleoduct.app.controls import Control, Line, remover, select, text, words
 from oleoduct.app.quantities import bounds, quantity
 from oleoduct.app.wording import path_label
-from oleoduct.app.work import Work
+from oleoduct.app.workspace import Work
 from oleoduct.case import nodes
 from oleoduct.case.editing import flatten, read_setting
 

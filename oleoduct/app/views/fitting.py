@@ -17,10 +17,10 @@ from oleoduct.app.views.by_path import PathTable
 from oleoduct.app.views.study import Study, StudyView
 from oleoduct.app.wording import labels, path_label, without_flags
 from oleoduct.case.editing import read_setting
-from oleoduct.case.tables import ColumnPreview, ReadOptions, Upload, preview
 from oleoduct.errors import InputError
 from oleoduct.studies.fitting import wanted
 from oleoduct.studies.rheometry.curves import WANTED
+from oleoduct.tables import ColumnPreview, ReadOptions, Upload, preview
 
 _IGNORE = "ignore"
 _MAX_COLUMNS = 60

@@ -11,11 +11,11 @@ from oleoduct.app.controls import Line, button
 from oleoduct.app.draft import Draft
 from oleoduct.app.pages import Shown
 from oleoduct.app.wording import message, path_label
-from oleoduct.app.work import Work
-from oleoduct.case.display import difference_kind, display_units, show
+from oleoduct.app.workspace import Work
 from oleoduct.model.quantities import describe
 from oleoduct.report.page import Page
 from oleoduct.studies.simulate import Result, simulate
+from oleoduct.units.display import difference_kind, display_units, show
 
 _CHIEF = ("inlet_pressure", "pressure_drop", "outlet_temperature", "heat_loss")
 

@@ -12,8 +12,8 @@ from oleoduct.app.draft import Draft
 from oleoduct.app.quantities import Guess, in_unit, unit_for
 from oleoduct.app.views.by_path import PathTable
 from oleoduct.app.views.study import Study, StudyView
-from oleoduct.case.design import kind_of
 from oleoduct.case.schema import OPTIMIZE
+from oleoduct.case.studies.design import kind_of
 from oleoduct.errors import InputError
 from oleoduct.model.quantities import describe
 

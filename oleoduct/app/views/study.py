@@ -16,7 +16,7 @@ from oleoduct.app.jobs import Job
 from oleoduct.app.pages import Shown
 from oleoduct.app.views.line import Scene
 from oleoduct.app.wording import path_label
-from oleoduct.app.work import Work
+from oleoduct.app.workspace import Work
 from oleoduct.model.quantities import SUMMARY, describe
 from oleoduct.report.page import Page
 from oleoduct.studies.outcome import Outcome, Progress

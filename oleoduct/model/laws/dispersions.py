@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 from sympy import Expr, exp, log, sqrt
 
-from oleoduct.model.catalogue import Param, law
 from oleoduct.model.constants import GRAVITY
 from oleoduct.model.laws import mixtures
 from oleoduct.model.laws.mixtures import room
 from oleoduct.model.laws.sources import HERRERA, LAURENCIO
-from oleoduct.model.smooth import TABLE_BAND, corner, step
+from oleoduct.model.symbolic.catalogue import Param, law
+from oleoduct.model.symbolic.smooth import TABLE_BAND, corner, step
 
 TURBULENT_CARRIER = {"reynolds": (4e3, math.inf)}
 

@@ -9,7 +9,6 @@ import math
 
 from sympy import Expr, exp, log, sqrt
 
-from oleoduct.model.catalogue import Param, law
 from oleoduct.model.constants import INCH
 from oleoduct.model.laws.sources import (
     HERRERA,
@@ -20,7 +19,8 @@ from oleoduct.model.laws.sources import (
     VILLARREAL,
 )
 from oleoduct.model.laws.temperature import log10
-from oleoduct.model.smooth import blend, greater
+from oleoduct.model.symbolic.catalogue import Param, law
+from oleoduct.model.symbolic.smooth import blend, greater
 
 ROUGH_PIPES = {"reynolds": (4e3, 1e8), "relative_roughness": (0, 0.05)}
 LEAST_MEASURED_INDEX = 0.36

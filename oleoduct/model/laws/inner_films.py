@@ -10,9 +10,9 @@ import math
 
 from sympy import Expr, Float, Rational, sqrt
 
-from oleoduct.model.catalogue import law
 from oleoduct.model.laws.sources import CENGEL, PANIAGUA
-from oleoduct.model.smooth import blend, step
+from oleoduct.model.symbolic.catalogue import law
+from oleoduct.model.symbolic.smooth import blend, step
 
 THIRD = Rational(1, 3)
 GHAJAR_TAM = f"Ghajar and Tam (1994), as given by {CENGEL}"

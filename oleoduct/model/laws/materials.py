@@ -6,8 +6,8 @@ import math
 
 from sympy import Expr, Float, exp, sqrt
 
-from oleoduct.model.catalogue import law
 from oleoduct.model.constants import ICE_POINT, WATER_AT_SIXTY_FAHRENHEIT
+from oleoduct.model.symbolic.catalogue import law
 
 CRAGOE = "Cragoe (1929)"
 SHARQAWY = "Sharqawy, Lienhard and Zubair (2010)"

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from sympy import Expr, Rational, exp, log
 
-from oleoduct.model.catalogue import Param, law
 from oleoduct.model.laws.sources import LAURENCIO, VILLARREAL
 from oleoduct.model.laws.temperature import log10
-from oleoduct.model.smooth import blend, corner, greater
+from oleoduct.model.symbolic.catalogue import Param, law
+from oleoduct.model.symbolic.smooth import blend, corner, greater
 
 THIRD = Rational(1, 3)
 

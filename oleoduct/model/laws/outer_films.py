@@ -11,10 +11,10 @@ from collections.abc import Callable
 
 from sympy import Expr, Rational, acos, acosh, cos, log, pi, sin, sqrt
 
-from oleoduct.model.catalogue import law
 from oleoduct.model.constants import STEFAN_BOLTZMANN
 from oleoduct.model.laws.sources import PANIAGUA
-from oleoduct.model.smooth import blend, lesser, power_table, step
+from oleoduct.model.symbolic.catalogue import law
+from oleoduct.model.symbolic.smooth import blend, lesser, power_table, step
 
 THIRD = Rational(1, 3)
 

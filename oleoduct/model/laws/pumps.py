@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from sympy import Expr, pi, sqrt
 
-from oleoduct.model.catalogue import law
 from oleoduct.model.laws.temperature import log10
-from oleoduct.model.smooth import greater
+from oleoduct.model.symbolic.catalogue import law
+from oleoduct.model.symbolic.smooth import greater
 
 HYDRAULIC_INSTITUTE = "ANSI/HI 9.6.7"
 

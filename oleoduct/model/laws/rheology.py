@@ -10,8 +10,8 @@ from __future__ import annotations
 
 from sympy import Expr, sqrt
 
-from oleoduct.model.catalogue import Param, law
 from oleoduct.model.laws.sources import LAURENCIO, USER, VILLARREAL
+from oleoduct.model.symbolic.catalogue import Param, law
 
 YIELD_STRESS = Param(
     "stress", "Stress below which the fluid does not flow", closed=True, varies=True

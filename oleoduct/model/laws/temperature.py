@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 
 from sympy import Expr, exp, log
 
-from oleoduct.model.catalogue import SAME, Law, Param, law
 from oleoduct.model.constants import ICE_POINT
 from oleoduct.model.laws.sources import LAURENCIO, PANIAGUA, USER
-from oleoduct.model.smooth import monotone_cubic
+from oleoduct.model.symbolic.catalogue import SAME, Law, Param, law
+from oleoduct.model.symbolic.smooth import monotone_cubic
 
 REFERENCE = {
     "reference": Param(SAME, "The value at the temperature `at`"),

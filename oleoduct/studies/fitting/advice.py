@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from oleoduct.errors import InputError, NoSolutionError
+from oleoduct.line.end_conditions import solve
+from oleoduct.line.flow_scan import FLOW
 from oleoduct.model.quantities import describe
 from oleoduct.studies.fitting.estimation import Estimation
 from oleoduct.studies.fitting.prediction import Predictor, measure
 from oleoduct.studies.fitting.records import ALONG
 from oleoduct.studies.fitting.weighing import TYPICAL_KELVINS, TYPICAL_SHARE
-from oleoduct.studies.flows import FLOW
-from oleoduct.studies.solving import solve
 
 _VAGUE = 3.0
 """The spread, in positions, of a number that the data leave open."""

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from oleoduct.model.quantities import describe
-from oleoduct.solvers.least_squares import Mask
-from oleoduct.solvers.stage import Vector
+from oleoduct.solvers.arrays import Mask, Vector
 from oleoduct.studies.fitting.records import Records
 from oleoduct.studies.fitting.weighing import Gauges
 

@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.case.case import Case
-from oleoduct.case.tables.table import row_list
 from oleoduct.errors import InputError, NoSolutionError, Notice
-from oleoduct.solvers.inference import Verdict
-from oleoduct.solvers.stage import Vector
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.regression.inference import Verdict
 from oleoduct.studies.estimates import Estimate, doubts, in_words
 from oleoduct.studies.fitting import saving
 from oleoduct.studies.fitting.advice import Suggestion, suggestions
@@ -23,11 +22,10 @@ from oleoduct.studies.fitting.periods import Period, Trend, trend
 from oleoduct.studies.fitting.prediction import measure
 from oleoduct.studies.outcome import Outcome
 from oleoduct.studies.simulate import simulate
+from oleoduct.tables.table import row_list
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from oleoduct.report.page import Page
 
 _PREDICTED = ("mass_flow", "pressure_drop", "outlet_temperature", "heat_loss", "annual_cost")
 _CORRELATED = 0.99
@@ -177,11 +175,6 @@ class Calibration(Outcome):
             },
             "comparison": self.columns,
         }
-
-    def page(self) -> Page:
-        from oleoduct.report.fitting import fitting_page
-
-        return fitting_page(self)
 
     @cached_property
     def _solved(self) -> Any:

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.special import chdtri
 
 from oleoduct.errors import NoSolutionError, Notice, OleoductError
-from oleoduct.solvers.inference import Spread, assess, inverse, serial_correlation
-from oleoduct.solvers.least_squares import Index, Mask, Minima, Problems, best_of, minimise
-from oleoduct.solvers.stage import Vector
+from oleoduct.solvers.arrays import Index, Mask, Vector
+from oleoduct.solvers.regression.inference import Spread, assess, inverse, serial_correlation
+from oleoduct.solvers.regression.least_squares import Minima, Problems, best_of, minimise
 from oleoduct.studies.estimates import Estimate, estimates
-from oleoduct.studies.fitting.freed import Freed
+from oleoduct.studies.fitting.parameters import Freed
 from oleoduct.studies.fitting.prediction import Predictor
 from oleoduct.studies.fitting.records import Records
 from oleoduct.studies.fitting.weighing import GIVEN, LEAST_SCATTER, Gauges, Weights, weigh

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from oleoduct.errors import InputError, NoSolutionError, Notice, quoted, suggest
-from oleoduct.solvers.inference import quantile
-from oleoduct.solvers.stage import Vector
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.regression.inference import quantile
 from oleoduct.studies.estimates import Estimate
 from oleoduct.studies.fitting.agreement import mean_relative_error
 from oleoduct.studies.fitting.estimation import Estimator

@@ -8,15 +8,15 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from oleoduct.case.case import Case
-from oleoduct.case.tables.table import row_list
 from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError, SlackFlowError
-from oleoduct.solvers.nlp import shape
-from oleoduct.solvers.stage import Vector
+from oleoduct.line.end_conditions import solve
+from oleoduct.line.solution import Solution
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.nlp.transcription import shape
 from oleoduct.studies.fitting.records import ALONG, Records
 from oleoduct.studies.outcome import Progress
 from oleoduct.studies.simulate import Result
-from oleoduct.studies.solution import Solution
-from oleoduct.studies.solving import solve
+from oleoduct.tables.table import row_list
 
 _SOLVES_A_REPORT = 50
 _ELEMENTS_KEPT = 5000

@@ -9,16 +9,15 @@ from functools import cached_property
 import numpy as np
 
 from oleoduct.case.case import Case
-from oleoduct.case.kinds import KINDS
-from oleoduct.case.tables import ReadOptions, Source, Table, read_table
-from oleoduct.case.tables.table import listed
 from oleoduct.errors import InputError, quoted
+from oleoduct.line.compiled import compile_line
+from oleoduct.line.flow_scan import FLOW
+from oleoduct.line.solution import PRESSURE
 from oleoduct.model.quantities import describe
-from oleoduct.solvers.least_squares import Index
-from oleoduct.solvers.stage import Vector
-from oleoduct.studies.compiled import compile_line
-from oleoduct.studies.flows import FLOW
-from oleoduct.studies.solution import PRESSURE
+from oleoduct.solvers.arrays import Index, Vector
+from oleoduct.tables import ReadOptions, Source, Table, read_table
+from oleoduct.tables.table import listed
+from oleoduct.units.kinds import KINDS
 
 ALONG = ("pressure", "temperature")
 """What is measured at a distance along the line."""

@@ -10,11 +10,10 @@ from scipy.linalg import block_diag
 
 from oleoduct.case.case import Case
 from oleoduct.case.editing import flatten
-from oleoduct.solvers.inference import Verdict
-from oleoduct.solvers.least_squares import Mask
-from oleoduct.solvers.stage import Vector
+from oleoduct.solvers.arrays import Mask, Vector
+from oleoduct.solvers.regression.inference import Verdict
 from oleoduct.studies.fitting.estimation import Estimation
-from oleoduct.studies.fitting.freed import Freed
+from oleoduct.studies.fitting.parameters import Freed
 
 _DISTRIBUTION = ("distribution", "sd", "factor", "min", "max", "mode")
 _CLOSE, _TOLERABLE = 1.15, 2.5

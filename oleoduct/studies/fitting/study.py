@@ -7,15 +7,15 @@ from collections.abc import Mapping
 import numpy as np
 
 from oleoduct.case.case import Case, check_case
-from oleoduct.case.tables import ReadOptions, Source
 from oleoduct.errors import InputError
 from oleoduct.studies.fitting.calibration import Calibration
 from oleoduct.studies.fitting.estimation import Estimator
-from oleoduct.studies.fitting.freed import Free, read_freed
+from oleoduct.studies.fitting.parameters import Free, read_freed
 from oleoduct.studies.fitting.periods import by_period, check_period
 from oleoduct.studies.fitting.records import read_records
 from oleoduct.studies.fitting.weighing import read_gauges
 from oleoduct.studies.outcome import Progress
+from oleoduct.tables import ReadOptions, Source
 
 
 def fit(

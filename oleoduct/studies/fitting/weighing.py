@@ -8,13 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from oleoduct.errors import InputError, quoted, suggest
+from oleoduct.line.solution import PRESSURE
 from oleoduct.model.quantities import describe
-from oleoduct.solvers.inference import inverse, quantile
-from oleoduct.solvers.least_squares import Index, Mask
-from oleoduct.solvers.stage import Vector
-from oleoduct.studies.fitting.freed import read_error
+from oleoduct.solvers.arrays import Index, Mask, Vector
+from oleoduct.solvers.regression.inference import inverse, quantile
+from oleoduct.studies.fitting.parameters import read_error
 from oleoduct.studies.fitting.records import Records
-from oleoduct.studies.solution import PRESSURE
 
 TYPICAL_SHARE, TYPICAL_KELVINS = 0.02, 0.5
 """Errors that weigh pressures against temperatures, until the data show their own."""

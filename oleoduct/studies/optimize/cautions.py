@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from oleoduct.case.design import Design
-from oleoduct.case.display import show
 from oleoduct.case.layout import stations_of
+from oleoduct.case.studies.design import Design
 from oleoduct.errors import Notice
-from oleoduct.model.fluid import FRACTIONS
-from oleoduct.studies.flows import FLOW
-from oleoduct.studies.solution import Solution
+from oleoduct.line.flow_scan import FLOW
+from oleoduct.line.solution import Solution
+from oleoduct.model.fluid.mixture import FRACTIONS
+from oleoduct.units.display import show
 
 LEAST_STIFFNESS = 0.02
 """The rise in the drop, over the friction, for a relative rise in flow, below which a line

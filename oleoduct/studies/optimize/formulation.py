@@ -14,12 +14,13 @@ import casadi as ca
 import numpy as np
 from casadi import SX
 
-from oleoduct.case.design import Design
-from oleoduct.solvers.nlp import Program, shape
-from oleoduct.solvers.stage import SYMBOLIC
+from oleoduct.case.studies.design import Design
+from oleoduct.line.solution import Solution
+from oleoduct.solvers.functions import SYMBOLIC
+from oleoduct.solvers.nlp.ipopt import Program
+from oleoduct.solvers.nlp.transcription import shape
 from oleoduct.studies.optimize.requirements import ALLOWANCE, Requirement, quantity
-from oleoduct.studies.optimize.transcribed import Transcribed
-from oleoduct.studies.solution import Solution
+from oleoduct.studies.optimize.scenario import Transcribed
 
 _KEPT = 16
 _programs: dict[Hashable, Formulation] = {}

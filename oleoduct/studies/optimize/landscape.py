@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oleoduct.case.design import kind_of
-from oleoduct.solvers.stage import Vector
+from oleoduct.case.studies.design import kind_of
+from oleoduct.solvers.arrays import Vector
 from oleoduct.studies.optimize.formulation import Aim
 from oleoduct.studies.optimize.requirements import Trial, requirements
 from oleoduct.studies.optimize.search import Search

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from oleoduct.case.case import Case
-from oleoduct.case.design import Design, Variable, kind_of, read_scenarios
-from oleoduct.case.display import show
+from oleoduct.case.studies.design import Design, Variable, kind_of, read_scenarios
 from oleoduct.errors import Notice, OleoductError
 from oleoduct.studies.optimize import landscape
 from oleoduct.studies.optimize.cautions import free_additives, stalling, thin_suction
@@ -18,9 +17,7 @@ from oleoduct.studies.optimize.search import Found, Search
 from oleoduct.studies.optimize.unpriced import unpriced
 from oleoduct.studies.outcome import Outcome
 from oleoduct.studies.simulate import Result, simulate
-
-if TYPE_CHECKING:
-    from oleoduct.report.page import Page
+from oleoduct.units.display import show
 
 
 @dataclass
@@ -263,8 +260,3 @@ class Optimum(Outcome):
     def confirmation_gap(self) -> float:
         """How far the optimiser's objective is from a fresh, refined solve's, relatively."""
         return self._found.gap
-
-    def page(self) -> Page:
-        from oleoduct.report.optimum import optimum_page
-
-        return optimum_page(self)

@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from oleoduct.case.design import Bound, Design
-from oleoduct.case.display import difference_kind, show
+from oleoduct.case.studies.design import Bound, Design
 from oleoduct.errors import InputError, OleoductError
+from oleoduct.line.diagnosis import ample_margin
+from oleoduct.line.end_conditions import solve
+from oleoduct.line.profile import Survey, least_of
+from oleoduct.line.solution import Solution
 from oleoduct.model.limits import LIMITS
-from oleoduct.studies.diagnosis import ample_margin
-from oleoduct.studies.solution import Solution
-from oleoduct.studies.solving import solve
-from oleoduct.studies.survey import Survey, least_of
+from oleoduct.units.display import difference_kind, show
 
 FULL_FLOW = "pressure_margin"
 CUSHION = 100.0

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oleoduct.case.design import Design
+from oleoduct.case.studies.design import Design
 from oleoduct.errors import OleoductError
+from oleoduct.line.solution import Solution
 from oleoduct.studies.optimize.formulation import Aim, Proposal, propose
 from oleoduct.studies.optimize.requirements import Requirement, Trial
-from oleoduct.studies.solution import Solution
 
 MAX_ROUNDS = 15
 SHORT_REACH = 0.1

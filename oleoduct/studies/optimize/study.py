@@ -6,14 +6,14 @@ import itertools
 from collections.abc import Sequence
 
 from oleoduct.case.case import Case, check_case
-from oleoduct.case.design import Design, read_design
-from oleoduct.case.display import show
+from oleoduct.case.studies.design import Design, read_design
 from oleoduct.errors import InputError, NoSolutionError
 from oleoduct.studies.optimize.formulation import Aim
 from oleoduct.studies.optimize.optimum import Branch, Optimum, settings_of
 from oleoduct.studies.optimize.search import Found, Search, refined
 from oleoduct.studies.optimize.starts import starting_trials
 from oleoduct.studies.outcome import Progress
+from oleoduct.units.display import show
 
 MAX_STARTS = 200
 NEAREST = Aim(first=0.0, slack=1e3)

@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 
 from oleoduct.case.case import Case
-from oleoduct.case.design import Design, Variable
 from oleoduct.case.layout import BORE
+from oleoduct.case.studies.design import Design, Variable
 from oleoduct.errors import Notice
 from oleoduct.model.costs import SUPPLY_TEMPERATURE
 

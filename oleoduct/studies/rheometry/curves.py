@@ -10,12 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
-from oleoduct.case.display import show
-from oleoduct.case.tables import ReadOptions, Source, Table, read_tables
-from oleoduct.case.units import read_quantity
 from oleoduct.errors import InputError, Notice, quoted, suggest
-from oleoduct.solvers.least_squares import Index
-from oleoduct.solvers.stage import Vector
+from oleoduct.solvers.arrays import Index, Vector
+from oleoduct.tables import ReadOptions, Source, Table, read_tables
+from oleoduct.units.display import show
+from oleoduct.units.quantities import read_quantity
 
 CONCENTRATIONS = (
     *("water_cut", "diluent_fraction", "solids_mass_fraction", "solids_volume_fraction"),

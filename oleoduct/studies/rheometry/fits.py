@@ -10,16 +10,16 @@ import numpy as np
 
 from oleoduct.case.case import Case
 from oleoduct.case.editing import find
-from oleoduct.case.kinds import KINDS
 from oleoduct.errors import Notice
-from oleoduct.model.catalogue import CATALOGUE
 from oleoduct.model.constants import ICE_POINT
-from oleoduct.solvers.inference import Verdict, quantile
-from oleoduct.solvers.stage import Vector
+from oleoduct.model.symbolic.catalogue import CATALOGUE
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.regression.inference import Verdict, quantile
 from oleoduct.studies.estimates import Estimate, doubts
 from oleoduct.studies.rheometry.curves import Curve
 from oleoduct.studies.rheometry.forms import ANCHORS, BASE, DILUENT, RHEOLOGY, Form
 from oleoduct.studies.rheometry.lowered import lowered
+from oleoduct.units.kinds import KINDS
 
 _DENSITIES = {"dispersion": "solids_density", "dilution": "diluent_density"}
 

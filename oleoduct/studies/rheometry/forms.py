@@ -11,9 +11,9 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 import oleoduct.model.laws  # noqa: F401
-from oleoduct.model.catalogue import CATALOGUE, SAME, Law, Param, call
 from oleoduct.model.constants import ICE_POINT
-from oleoduct.solvers.stage import Vector
+from oleoduct.model.symbolic.catalogue import CATALOGUE, SAME, Law, Param, call
+from oleoduct.solvers.arrays import Vector
 from oleoduct.studies.rheometry.curves import CONCENTRATIONS, Curve
 
 RHEOLOGY = "fluid.rheology"

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from oleoduct.model.catalogue import Param
-from oleoduct.solvers.stage import Vector
+from oleoduct.model.symbolic.catalogue import Param
+from oleoduct.solvers.arrays import Vector
 from oleoduct.studies.rheometry.curves import Curve
 from oleoduct.studies.rheometry.forms import BASE, DILUENT, Form
 

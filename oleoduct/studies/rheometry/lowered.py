@@ -8,8 +8,9 @@ import casadi as ca
 import numpy as np
 from sympy import Symbol
 
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.functions import SYMBOLIC, Batch, function
 from oleoduct.solvers.lowering import Lowering
-from oleoduct.solvers.stage import SYMBOLIC, Batch, Vector, function
 from oleoduct.studies.rheometry.forms import Form, X
 
 

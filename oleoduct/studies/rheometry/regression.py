@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from sympy import Symbol
 
-from oleoduct.model.catalogue import call
-from oleoduct.solvers.inference import assess, serial_correlation
-from oleoduct.solvers.least_squares import Index, Minima, Problems, best_of, minimise, sums
-from oleoduct.solvers.stage import Vector
+from oleoduct.model.symbolic.catalogue import call
+from oleoduct.solvers.arrays import Index, Vector
+from oleoduct.solvers.regression.inference import assess, serial_correlation
+from oleoduct.solvers.regression.least_squares import Minima, Problems, best_of, minimise, sums
 from oleoduct.studies.estimates import estimates, in_words, is_logarithmic, limits
 from oleoduct.studies.rheometry.curves import Curve
 from oleoduct.studies.rheometry.fits import CurveFit, Trust

@@ -7,17 +7,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from oleoduct.case.case import Case
-from oleoduct.case.display import show
 from oleoduct.case.reader import Number, check_bounds
-from oleoduct.case.tables import ReadOptions, Source
-from oleoduct.case.tables.table import listed
-from oleoduct.case.units import read_quantity
 from oleoduct.errors import InputError, NoSolutionError, Notice, quoted, suggest
-from oleoduct.model.catalogue import CATALOGUE, Param
+from oleoduct.model.symbolic.catalogue import CATALOGUE, Param
 from oleoduct.studies.outcome import Outcome, Progress
+from oleoduct.studies.rheometry.case_text import toml_block
 from oleoduct.studies.rheometry.curves import PROPERTIES, Curve, across_temperatures, read_curves
 from oleoduct.studies.rheometry.fits import CurveFit
 from oleoduct.studies.rheometry.forms import (
@@ -31,9 +28,10 @@ from oleoduct.studies.rheometry.forms import (
 )
 from oleoduct.studies.rheometry.guesses import Guesses
 from oleoduct.studies.rheometry.regression import Regression, Subject, obstacle
-
-if TYPE_CHECKING:
-    from oleoduct.report.page import Page
+from oleoduct.tables import ReadOptions, Source
+from oleoduct.tables.table import listed
+from oleoduct.units.display import show
+from oleoduct.units.quantities import read_quantity
 
 POOR_FIT = 0.1
 _FEWEST_TO_RANK = 4
@@ -152,9 +150,7 @@ class Rheometry(Outcome):
     @property
     def block(self) -> str:
         """`settings` as TOML, to paste into a case."""
-        from oleoduct.report.rheometry import toml_block
-
-        return toml_block(self)
+        return toml_block(self.best, self.settings)
 
     @cached_property
     def warnings(self) -> list[Notice]:
@@ -186,11 +182,6 @@ class Rheometry(Outcome):
             ],
             "block": self.block,
         }
-
-    def page(self) -> Page:
-        from oleoduct.report.rheometry import rheometry_page
-
-        return rheometry_page(self)
 
 
 def _some(names: Sequence[str]) -> str:

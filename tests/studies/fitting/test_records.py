@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import oleoduct
-from oleoduct.case.tables import Upload, preview
 from oleoduct.examples import DATA
 from oleoduct.studies.fitting import wanted
+from oleoduct.tables import Upload, preview
 from tests.support import plain_line
 
 VISCOSITY, U = "fluid.rheology.viscosity", "surroundings.overall_u"

@@ -8,8 +8,8 @@ import pytest
 from scipy import optimize, stats
 
 import oleoduct
-from oleoduct.case.tables import Upload
 from oleoduct.examples import DATA
+from oleoduct.tables import Upload
 from tests.support import plain_line
 
 RATES = np.geomspace(0.1, 1000, 15)

@@ -1,0 +1,275 @@
+"""The design problem of a case, from its `optimize` table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from oleoduct.case.case import Case
+from oleoduct.case.editing import flatten
+from oleoduct.case.layout import is_position
+from oleoduct.case.reader import check_keys
+from oleoduct.errors import InputError, quoted
+from oleoduct.model.quantities import describe
+from oleoduct.units.display import show
+from oleoduct.units.quantities import read_quantity
+
+MAX_VARIABLES = 60
+MAX_SCENARIOS = 24
+MAX_COMBINATIONS = 2000
+HAIR = 2e-6
+"""The share of the line by which a break that is being placed keeps off another."""
+_GOALS = {"least": 1, "min": 1, "minimize": 1, "greatest": -1, "max": -1, "maximize": -1}
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A number between bounds, or one of a list of `options`. It belongs to one `scenario`, or
+    to all of them if that is None."""
+
+    path: str
+    kind: str
+    low: float = 0.0
+    high: float = 0.0
+    options: tuple[Any, ...] = ()
+    scenario: int | None = None
+
+    def show(self, value: Any, currency: str) -> str:
+        return (
+            show(value, self.kind, currency)
+            if self.kind and isinstance(value, float)
+            else str(value)
+        )
+
+
+@dataclass(frozen=True)
+class Bound:
+    """`side` is 1 for a least value and -1 for a greatest."""
+
+    output: str
+    kind: str
+    side: int
+    value: float
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    weight: float
+    case: Case
+
+
+@dataclass(frozen=True)
+class Design:
+    """`sign` is 1 to make the objective least and -1 to make it greatest."""
+
+    objective: str
+    sign: int
+    tradeoff: str | None
+    variables: tuple[Variable, ...]
+    choices: tuple[Variable, ...]
+    bounds: tuple[Bound, ...]
+    scenarios: tuple[Scenario, ...]
+
+    def cases(self, values: Sequence[float]) -> list[Case]:
+        """Each scenario with these values of the continuous variables."""
+        pairs = list(zip(self.variables, values, strict=True))
+        return [
+            scenario.case.with_si(
+                {v.path: value for v, value in pairs if v.scenario in (None, index)}
+            )
+            for index, scenario in enumerate(self.scenarios)
+        ]
+
+    def choosing(self, options: Sequence[Any]) -> Design:
+        """The continuous problem that is left once an option is taken from each list."""
+        pairs = list(zip(self.choices, options, strict=True))
+        scenarios = tuple(
+            replace(
+                s,
+                case=s.case.with_values(
+                    {v.path: option for v, option in pairs if v.scenario in (None, index)}
+                ),
+            )
+            for index, s in enumerate(self.scenarios)
+        )
+        return replace(self, scenarios=scenarios)
+
+    def with_tolerances(self, tolerances: Sequence[float]) -> Design:
+        pairs = zip(self.scenarios, tolerances, strict=True)
+        return replace(
+            self, scenarios=tuple(replace(s, case=s.case.with_tolerance(t)) for s, t in pairs)
+        )
+
+    def label(self, name: str, scenario: int | None) -> str:
+        return (
+            name
+            if scenario is None or len(self.scenarios) == 1
+            else f"{name} ({self.scenarios[scenario].name})"
+        )
+
+
+def kind_of(case: Case, name: str) -> str:
+    """The kind of an objective or a constraint: an output, or a number of the case."""
+    return case.numbers[name].kind if name in case.numbers else describe(name)[1]
+
+
+def read_scenarios(case: Case) -> tuple[Scenario, ...]:
+    given = case.table("optimize").get("scenarios") or [{"name": "as given"}]
+    if (
+        not isinstance(given, list)
+        or len(given) > MAX_SCENARIOS
+        or not all(isinstance(s, dict) for s in given)
+    ):
+        raise InputError(
+            f"must be a list of up to {MAX_SCENARIOS} tables, each headed [[optimize.scenarios]].",
+            "optimize.scenarios",
+        )
+    found: list[Scenario] = []
+    for count, entry in enumerate(given, 1):
+        name = str(entry.get("name", f"scenario {count}"))
+        place = f"optimize.scenarios.{name}"
+        check_keys(entry, ("name", "weight", "set"), place)
+        weight = read_quantity(entry.get("weight", 1), "number", f"{place}.weight").value
+        if (
+            weight < 0
+            or name in (scenario.name for scenario in found)
+            or not isinstance(entry.get("set", {}), dict)
+        ):
+            raise InputError(
+                "needs a name of its own, a weight of zero or more, and `set` as a table of paths.",
+                place,
+            )
+        try:
+            found.append(Scenario(name, weight, case.with_values(flatten(entry.get("set", {})))))
+        except InputError as error:
+            raise InputError(str(error), f"{place}.set") from None
+    total = sum(scenario.weight for scenario in found)
+    if total == 0:
+        raise InputError(
+            "every weight is zero. Give each its share of the year.", "optimize.scenarios"
+        )
+    return tuple(replace(scenario, weight=scenario.weight / total) for scenario in found)
+
+
+def read_design(case: Case) -> Design:
+    table = case.table("optimize")
+    entries = flatten(table.get("variables", {}), ("min", "max", "values", "per_scenario"))
+    if not entries:
+        raise InputError(
+            'names nothing to choose. Add a line such as "inlet.temperature" = { min = "40 degC",'
+            ' max = "90 degC" }.',
+            "optimize.variables",
+        )
+    scenarios, variables = read_scenarios(case), []
+    for path, entry in entries.items():
+        entry = {"values": entry} if isinstance(entry, list) else entry
+        variable, scenarios = _variable(path, entry, scenarios)
+        owners = range(len(scenarios)) if entry.get("per_scenario") else [None]
+        variables += [replace(variable, scenario=owner) for owner in owners]
+    choices = tuple(variable for variable in variables if variable.options)
+    combinations = math.prod(len(variable.options) for variable in choices)
+    if len(variables) > MAX_VARIABLES or combinations > MAX_COMBINATIONS:
+        raise InputError(
+            f"has {len(variables)} variables and {combinations} combinations of listed values, and"
+            f" the limits are {MAX_VARIABLES} and {MAX_COMBINATIONS}. Take some out.",
+            "optimize.variables",
+        )
+    objective, goal, tradeoff = (
+        table.get("objective", "annual_cost"),
+        table.get("goal", "least"),
+        table.get("tradeoff"),
+    )
+    if not isinstance(goal, str) or goal not in _GOALS:
+        raise InputError(f'is {quoted(goal)}. Write "least" or "greatest".', "optimize.goal")
+    if not isinstance(objective, str) or not isinstance(tradeoff, str | None):
+        raise InputError(
+            'objective and tradeoff each name one output, such as "annual_cost".', "optimize"
+        )
+    bounds = read_bounds(case)
+    continuous = tuple(variable for variable in variables if not variable.options)
+    return Design(objective, _GOALS[goal], tradeoff, continuous, choices, bounds, scenarios)
+
+
+def read_bounds(case: Case) -> tuple[Bound, ...]:
+    constraints = flatten(case.table("optimize").get("constraints", {}), ("min", "max"))
+    return tuple(
+        bound for name, entry in constraints.items() for bound in _bounds(case, name, entry)
+    )
+
+
+def _variable(
+    path: str, entry: Any, scenarios: tuple[Scenario, ...]
+) -> tuple[Variable, tuple[Scenario, ...]]:
+    place, case = f"optimize.variables.{path}", scenarios[0].case
+    keys = entry.keys() - {"per_scenario"} if isinstance(entry, Mapping) else None
+    listed = keys == {"values"} and isinstance(entry["values"], list) and entry["values"]
+    if not listed and keys != {"min", "max"}:
+        raise InputError("needs both min and max, or else a list of values.", place)
+    if path in (*case.free, *case.layout.added):
+        raise InputError(
+            "is solved for from the end conditions, so it cannot be chosen too.", place
+        )
+    givens = entry["values"] if listed else [entry["min"], entry["max"]]
+    try:
+        tried = [
+            [scenario.case.with_values({path: given}) for given in givens] for scenario in scenarios
+        ]
+    except InputError as error:
+        if "unknown key" in str(error) or "names no entry" in str(error):
+            case.number(path, "optimize.variables")
+        raise InputError(str(error), "optimize.variables") from None
+    if any(each.layout.at_rest for each in tried[0]) and path == "inlet.flow":
+        raise InputError("may not be zero. Give a least flow above zero.", place)
+    if listed:
+        return (
+            Variable(
+                path,
+                tried[0][0].numbers[path].kind if path in tried[0][0].numbers else "",
+                options=tuple(givens),
+            ),
+            scenarios,
+        )
+    lowest, highest = tried[0]
+    kind = lowest.number(path, place).kind
+    low, high = lowest.values[path], highest.values[path]
+    if highest.numbers[path].kind != kind or low > high:
+        raise InputError(
+            f"min ({show(low, kind)}) must be at most max, and in the same kind of unit.", place
+        )
+    if is_position(path):
+        # At an end of the line the break would merge with it, and the equations would change.
+        (start, end), hair = case.span, HAIR * (case.span[1] - case.span[0])
+        low, high = (min(max(bound, start + hair), end - hair) for bound in (low, high))
+    # A scenario that lacks the number, or has it on another basis, takes it from the bound.
+    scenarios = tuple(
+        (
+            scenario
+            if path in scenario.case.numbers and scenario.case.numbers[path].kind == kind
+            else replace(scenario, case=ends[0].with_si({path: (low + high) / 2}))
+        )
+        for scenario, ends in zip(scenarios, tried, strict=True)
+    )
+    return Variable(path, kind, low, high), scenarios
+
+
+def _bounds(case: Case, name: str, entry: Any) -> list[Bound]:
+    place = f"optimize.constraints.{name}"
+    if not isinstance(entry, Mapping) or not entry:
+        raise InputError('needs min, max or both, as in { max = "90 barg" }.', place)
+    found = []
+    for key, given in entry.items():
+        quantity = read_quantity(given, kind_of(case, name), f"{place}.{key}")
+        output = (
+            "standard_flow" if (name, quantity.unit.kind) == ("mass_flow", "volume_flow") else name
+        )
+        if quantity.unit.kind != kind_of(case, output):
+            raise InputError(
+                f"must be a {kind_of(case, output).replace('_', ' ')}. Change its unit.", place
+            )
+        if quantity.unit.currency.isalpha() and quantity.unit.currency != case.currency:
+            raise InputError(f"is not in {case.currency}. Convert it.", place)
+        found.append(Bound(output, quantity.unit.kind, 1 if key == "min" else -1, quantity.value))
+    return found

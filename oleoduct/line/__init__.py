@@ -1,0 +1,1 @@
+"""One case, compiled and solved: end conditions, operating points, profile and checks."""

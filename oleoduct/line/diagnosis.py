@@ -1,0 +1,122 @@
+"""Why a line has no answer: a march that stopped, or a state that no real line can be in."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from oleoduct.errors import InputError, NoSolutionError, OleoductError, SlackFlowError
+from oleoduct.line.profile import PipeSample, Survey, below_zero, spans
+from oleoduct.line.solution import PRESSURE, Solution
+from oleoduct.model.states import STATE_NAMES
+from oleoduct.model.symbolic.system import Check
+from oleoduct.solvers.collocation.implicit_step import Step
+from oleoduct.solvers.collocation.integrator import MAX_ELEMENTS, Passage
+from oleoduct.units.display import show, show_span
+
+_TEMPERATURE = STATE_NAMES.index("temperature")
+
+
+def where(stretches: Sequence[tuple[float, float]]) -> str:
+    if len(stretches) <= 3:
+        return " and ".join(show_span(*stretch) for stretch in stretches)
+    return f"in {len(stretches)} stretches {show_span(stretches[0][0], stretches[-1][1])}"
+
+
+def at_junction(solution: Solution, link: int) -> tuple[str, float]:
+    piece = solution.line.layout.pieces[link]
+    position = solution.value(piece.at)
+    place = show_span(position, position)
+    return f"at the station '{piece.name}', {place}" if piece.kind == "station" else place, position
+
+
+def ample_margin(solution: Solution) -> float | None:
+    """The margin over the vapour pressure at the collocation points, if it is so wide that no
+    survey is needed. On an even slope, pressure strays between them by a small part of its range.
+    """
+    needed = solution.peak("pressure_needed")
+    margin = solution.value(PRESSURE) - needed
+    spare = 0.02 * (abs(needed) + abs(solution.peak("pressure_gained")))
+    return None if solution.case.route or margin <= spare else float(margin)
+
+
+def verify(solution: Solution, survey: Survey) -> None:
+    """Raise unless the line runs full and every station can do what is asked of it."""
+    if not ample_margin(solution):
+        tightest = survey.least("pressure_margin")
+        if tightest and tightest.value < 0:
+            raise _slack(solution, survey, -tightest.value, tightest.distance)
+    if error := _failed_junction(solution):
+        raise error
+
+
+def failure(solution: Solution) -> OleoductError:
+    """The cause of a march that did not reach the outlet."""
+    if error := _failed_junction(solution):
+        return error
+    parts = solution.trace.parts
+    passage = (
+        parts[-1] if parts and isinstance(parts[-1], Passage) and not parts[-1].complete else None
+    )
+    link = len(parts) - 1 if passage else len(parts)
+    part = solution.line.parts[link]
+    checks = part.system.checks
+    if passage and passage.cells:
+        sample = PipeSample(solution, link, passage)
+        for check, (excess, *_) in zip(checks, sample.observed.checks, strict=True):
+            if check.fatal and (found := spans(sample.distance, excess)):
+                return _error(solution, link, check, show_span(found[0][0], found[0][0]))
+    position = float(passage.edges[-1]) if passage else at_junction(solution, link)[1]
+    state = parts[-1].end if parts else np.zeros(len(STATE_NAMES))
+    temperature = state[_TEMPERATURE] if parts else solution.value("inlet.temperature")
+    place = f"{show_span(position, position)}, near {show(temperature, 'temperature')}"
+    for change in (0.0, -0.5, 0.5, -5.0, 5.0):
+        nearby = state.copy()
+        nearby[_TEMPERATURE] += change
+        excesses = part.unsolved_checks(nearby, solution.local(link), position)
+        for check, excess in zip(checks, excesses, strict=True):
+            if (
+                check.fatal
+                and not check.afterwards
+                and (excess > 0 or (check.path and np.isnan(excess)))
+            ):
+                return _error(solution, link, check, place)
+    if passage and len(passage.cells) >= MAX_ELEMENTS:
+        cause = f"it needs more than {MAX_ELEMENTS} elements. Loosen solve.tolerance"
+    else:
+        cause = (
+            "the equations have no finite solution there. Check the laws and their parameters at"
+            " that temperature"
+        )
+    return NoSolutionError(f"The solution stops {place}: {cause}.", {"distance": position})
+
+
+def _failed_junction(solution: Solution) -> OleoductError | None:
+    for link, step in enumerate(solution.trace.parts):
+        if isinstance(step, Step) and (checks := solution.line.parts[link].system.checks):
+            for check, excess in zip(checks, step.extras[::4].tolist(), strict=True):
+                if check.fatal and excess > 0 and (solution.complete or not check.afterwards):
+                    return _error(solution, link, check, at_junction(solution, link)[0])
+    return None
+
+
+def _error(solution: Solution, link: int, check: Check, place: str) -> OleoductError:
+    message = check.message.replace("{where}", place)
+    if check.path:
+        return InputError(message, solution.line.layout.pieces[link].path_of(check.path))
+    return (SlackFlowError if check.code == "slack_flow" else NoSolutionError)(message)
+
+
+def _slack(solution: Solution, survey: Survey, shortfall: float, distance: float) -> SlackFlowError:
+    stretches, spec = below_zero(survey.everywhere, "pressure_margin"), solution.case.spec
+    stated = "fluid.vapor_pressure" in spec or "fluid.vapor_pressure.law" in spec
+    floor = "the vapour pressure" if stated else "zero absolute"
+    ends = " and ".join(path for path in (PRESSURE, "outlet.pressure") if path in spec)
+    amount = show(shortfall, "pressure_difference")
+    return SlackFlowError(
+        f"Slack flow {where(stretches)}: the pressure would fall below {floor}, by {amount} at "
+        f"{show(distance, 'distance')}, so the line would not run full. Raise {ends} by at least "
+        "that much, or change the flow.",
+        {"span": [stretches[0][0], stretches[-1][1]], "distance": distance, "shortfall": shortfall},
+    )

@@ -1,0 +1,342 @@
+"""Meet the end conditions of a case, whichever numbers they leave unknown."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from oleoduct.case.case import Case
+from oleoduct.case.layout import BORE, stations_of
+from oleoduct.errors import InputError, NoSolutionError, OleoductError
+from oleoduct.line.axes import Axis
+from oleoduct.line.diagnosis import failure
+from oleoduct.line.flow_scan import FLOW, FlowScan
+from oleoduct.line.solution import PRESSURE, Solution, unknowns_of
+from oleoduct.model.quantities import describe
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.roots.scalar import Point, refine, turning_points, with_domain_edges, zeros
+from oleoduct.solvers.roots.systems import damped_newton, faint, least_residual
+from oleoduct.units.display import show
+
+
+@dataclass(frozen=True)
+class OperatingPoint:
+    """A flow that meets the end conditions. It is stable if more flow would need more pressure."""
+
+    solution: Solution
+    stable: bool
+
+
+def solve(case: Case, near: Solution | None = None) -> Solution:
+    """The solution, or the stable one of highest flow. With `near`, the one next to that.
+
+    It is converged, but may yet be slack or break a limit: see `diagnosis.verify`.
+    """
+    if near is not None and (problem := Problem(case)).axes:
+        found = problem.newton([near.value(axis.path) for axis in problem.axes])
+        if found is not None:
+            return found
+    return preferred(operating_points(case))
+
+
+def preferred(points: Sequence[OperatingPoint]) -> Solution:
+    return next((point for point in reversed(points) if point.stable), points[-1]).solution
+
+
+def operating_points(case: Case) -> list[OperatingPoint]:
+    """Every solution, by rising flow. There can be several only if the flow is unknown."""
+    sought = [path for path in unknowns_of(case) if path != PRESSURE]
+    if not sought:
+        solution = Solution(case, {})
+        if not solution.complete:
+            raise failure(solution)
+        return [OperatingPoint(solution, True)]
+    problem = Problem(case)
+    if sought == [FLOW] and problem.conditions == ["=outlet.pressure"]:
+        return _flows(case)
+    if FLOW in sought and problem.conditions != ["=outlet.temperature"]:
+        return problem.over_flows()
+    solution = problem.newton(problem.guesses) or problem.search()
+    problem.check_fixed(solution)
+    return [OperatingPoint(solution, True)]
+
+
+def _flows(case: Case) -> list[OperatingPoint]:
+    drop = case.values[PRESSURE] - case.values["outlet.pressure"]
+    scan = FlowScan(case)
+    points = scan.trace(drop)
+    found = [
+        OperatingPoint(scan.solution(zero.x), zero.slope > 0)
+        for zero in scan.crossings(points, drop)
+    ]
+    if any(point.stable for point in found):
+        return found
+    if not points:
+        raise failure(scan.solution(0.0))
+    outlet = case.values["outlet.pressure"]
+    least, most = min(points, key=lambda p: p.value), max(points, key=lambda p: p.value)
+    given = (
+        f"No steady flow runs from {show(outlet + drop, 'pressure')} to {show(outlet, 'pressure')}."
+    )
+    if found:
+        unstable = found[-1].solution["mass_flow"]
+        raise NoSolutionError(
+            f"Only an unstable flow, of {show(unstable, 'mass_flow')}, meets these pressures: more"
+            " flow needs less pressure, until the line overheats or runs faster than any pipeline."
+            " Give the flow, or lower the inlet pressure.",
+            {"unstable_mass_flow": unstable},
+        )
+    if drop > least.value:
+        flow = show(scan.solution(most.x)["mass_flow"], "mass_flow")
+        raise NoSolutionError(
+            f"{given} The most that the line can use is {show(outlet + most.value, 'pressure')} at "
+            f"the inlet, at {flow}; past that it overheats or runs faster than any pipeline. "
+            "Lower the inlet pressure, or add a valve.",
+            {"greatest_inlet_pressure": outlet + most.value},
+        )
+    static = scan.static
+    lift, restart = (static["pressure_drop"], static["restart_pressure"]) if static else (0.0, 0.0)
+    needed = outlet + (lift + restart if static else points[0].value)
+    why = "for any flow at all"
+    if restart > 0:
+        why = "to overcome the yield stress and move the fluid"
+    elif stations_of(case.spec, "delivery"):
+        why = "to supply the deliveries and leave any flow for the outlet"
+    message = f"{given} The inlet needs more than {show(needed, 'pressure')} {why}."
+    if least is not points[0] and outlet + least.value < needed:
+        flow = show(scan.solution(least.x)["mass_flow"], "mass_flow")
+        message += (
+            f" Once it runs warm, {show(outlet + least.value, 'pressure')} keeps it going at"
+            f" {flow}."
+        )
+    least_pressure = min(needed, outlet + least.value)
+    raise NoSolutionError(
+        message, {"starting_inlet_pressure": needed, "least_inlet_pressure": least_pressure}
+    )
+
+
+class Problem:
+    """The end conditions as equations in the unknowns other than the inlet pressure."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        unknowns = unknowns_of(case)
+        paths = [path for path in unknowns if path != PRESSURE]
+        self.guesses = [self._guess(path) for path in paths]
+        self.axes = [Axis.of(case, *pair) for pair in zip(paths, self.guesses, strict=True)]
+        self.axes = [replace(a, low=1e-12 * a.scale) if a.path == FLOW else a for a in self.axes]
+        self.conditions = [
+            f"={path}" for path in ("outlet.pressure", "outlet.temperature") if path in case.spec
+        ]
+        self.conditions += [
+            f"={p.removesuffix('pressure_rise')}flow"
+            for p in case.layout.added
+            if p.endswith("rise")
+        ]
+        if PRESSURE in unknowns:
+            self.conditions.remove("=outlet.pressure")
+        self._last: Solution | None = None
+        self._tolerance = max(case.tolerance, 1e-9)
+
+    def at(self, x: Sequence[float]) -> Solution | None:
+        values = {axis.path: axis.value(place) for axis, place in zip(self.axes, x, strict=True)}
+        if self._last is None or any(self._last.value(p) != v for p, v in values.items()):
+            try:
+                case = self.case.with_si({p: values[p] for p in values if p in self.case.numbers})
+            except InputError:
+                return None
+            self._last = Solution(case, values)
+        return self._last if self._last.complete else None
+
+    def newton(self, guesses: Sequence[float]) -> Solution | None:
+        low, high = np.array([axis.bounds for axis in self.axes]).T
+        x = damped_newton(self._system, self._position(guesses), low, high, self._tolerance)
+        return None if x is None else self.at(x.tolist())
+
+    def search(self) -> Solution:
+        """Look over the whole range of each unknown, when Newton's method from the guess fails."""
+        if len(self.axes) > 1:
+            return self._from_other_starts()
+        (axis,), (start,) = self.axes, self._position(self.guesses).tolist()
+        grid = sorted({*np.linspace(*axis.bounds, 36).tolist(), start})
+        tried: dict[float, Point | None] = {}
+        for x in sorted(grid, key=lambda x: abs(x - start)):
+            here = tried[x] = self._curve(x)
+            if here and not here.slope and abs(here.value) < faint(self._tolerance):
+                raise self._unfixed(axis)
+            inner = grid[grid.index(x) + (x < start) - (x > start)]
+            pair = [point for place in sorted({x, inner}) if (point := tried[place])]
+            if solution := self._nearest(zeros(self._curve, pair, 1e-10), start):
+                return solution
+        points = with_domain_edges(self._curve, tried, 12)
+        if not points:
+            raise self._failure()
+        points = refine(self._curve, points, finest=0.05, noise=1e-4)
+        points = sorted([*points, *turning_points(self._curve, points)], key=lambda p: p.x)
+        # A target may be touched without being crossed.
+        met = [point for point in points if abs(point.value) < faint(self._tolerance)]
+        crossed = [p for p in zeros(self._curve, points, 1e-10) if self._meets(p)]
+        if solution := self._nearest(crossed, start) or self._nearest(met, start):
+            return solution
+        raise self._unfixed(axis) if met or crossed else self._unreachable(axis, points)
+
+    def over_flows(self) -> list[OperatingPoint]:
+        found: dict[float, OperatingPoint] = {}
+        place = [axis.path for axis in self.axes].index(FLOW)
+        pumped = any(name.endswith(".flow") for name in self.conditions)
+
+        def keep(solution: Solution | None) -> None:
+            if solution and all(abs(solution["mass_flow"] / flow - 1) > 1e-4 for flow in found):
+                slope = solution.partials("pressure_drop")[solution.line.index[FLOW]]
+                found[solution["mass_flow"]] = OperatingPoint(solution, bool(pumped or slope > 0))
+
+        for factor in (1, 0.1, 0.01) if pumped else (1, 3, 0.3, 0.1, 0.03, 0.01, 1e-3):
+            keep(self.newton([g * factor if i == place else g for i, g in enumerate(self.guesses)]))
+        if not found:
+            keep(self.search())
+        points = [found[flow] for flow in sorted(found)]
+        self.check_fixed(preferred(points))
+        return points
+
+    def check_fixed(self, solution: Solution) -> None:
+        """Raise if a whole step of the unknowns leaves the conditions met. A small derivative is
+        no proof either way, since long elements blur it."""
+        x = self._position([solution.value(axis.path) for axis in self.axes])
+        if (here := self._system(x)) is None:
+            return
+        _, gains, directions = np.linalg.svd(np.nan_to_num(here[1]()))
+        low, high = np.array([axis.bounds for axis in self.axes]).T
+        for other in (x + directions[-1], x - directions[-1]) if gains[-1] < 1e-2 else ():
+            there = self._system(other) if np.all((low <= other) & (other <= high)) else None
+            if there and np.abs(there[0] - here[0]).max() < faint(self._tolerance):
+                raise self._unfixed(self.axes[int(np.abs(directions[-1]).argmax())])
+
+    def _meets(self, point: Point) -> bool:
+        """A change of sign may be a jump."""
+        return abs(point.value) < self._tolerance
+
+    def _nearest(self, points: Sequence[Point], start: float) -> Solution | None:
+        fixed = [point.x for point in points if point.slope and self._meets(point)]
+        return self.at([min(fixed, key=lambda x: abs(x - start))]) if fixed else None
+
+    def _position(self, values: Sequence[float]) -> Vector:
+        pairs = zip(self.axes, values, strict=True)
+        return np.array([axis.position(min(max(v, axis.low), axis.high)) for axis, v in pairs])
+
+    def _guess(self, path: str) -> float:
+        values = self.case.values
+        if path == FLOW and not values.get(path):
+            return (1.0 if self.case.spec.basis(FLOW) else 950.0) * math.pi * values[BORE] ** 2 / 4
+        if path in values:
+            return values[path]
+        return values["outlet.temperature"] if path == "inlet.temperature" else 1e6
+
+    def _scales(self) -> Vector:
+        values = self.case.values
+        drop = abs(values.get(PRESSURE, 0) - values.get("outlet.pressure", 0)) + 1e-4 * values.get(
+            "outlet.pressure", 0
+        )
+        known = {"=outlet.pressure": drop, "=outlet.temperature": 100.0}
+        return np.array([known.get(name, 1.0) for name in self.conditions])
+
+    def _system(self, x: Vector) -> tuple[Vector, Callable[[], Vector]] | None:
+        solution = self.at(x.tolist())
+        if solution is None:
+            return None
+        scales = self._scales()
+
+        def jacobian() -> Vector:
+            columns = [solution.line.index[axis.path] for axis in self.axes]
+            slopes = [axis.slope(place) for axis, place in zip(self.axes, x, strict=True)]
+            rows = np.array([solution.partials(name)[columns] for name in self.conditions])
+            return rows * slopes / scales[:, None]
+
+        return np.array([solution[name] for name in self.conditions]) / scales, jacobian
+
+    def _curve(self, x: float) -> Point | None:
+        if (found := self._system(np.array([x]))) is None:
+            return None
+        slope = float(found[1]()[0, 0])
+        return Point(x, float(found[0][0]), slope if abs(slope) > faint(self._tolerance) else 0.0)
+
+    def _from_other_starts(self) -> Solution:
+        low, high = np.array([axis.bounds for axis in self.axes]).T
+        centre = self._position(self.guesses)
+        reach = np.array([12 if axis.path == FLOW else 3 for axis in self.axes])
+        offsets = np.random.default_rng(0).uniform(-reach, 3, (12, len(centre)))
+        for start in np.clip([centre, *(centre + offsets)], low, high):
+            x = least_residual(self._system, start, low, high)
+            if x is None or not (found := self._system(x)):
+                continue
+            if solution := self.newton([a.value(p) for a, p in zip(self.axes, x, strict=True)]):
+                return solution
+            _, gains, directions = np.linalg.svd(np.nan_to_num(found[1]()))
+            # With no slope to follow, the last of the residual cannot be removed.
+            if max(np.abs(found[0]).max() / 30, gains[-1]) < faint(self._tolerance):
+                raise self._unfixed(self.axes[int(np.abs(directions[-1]).argmax())])
+        solution = self.at(centre.tolist())
+        if solution is None:
+            raise self._failure()
+        reached = " and ".join(
+            f"{name[1:]} {show(solution[output], describe(output)[1])}"
+            for name in self.conditions
+            if (output := name[1:].replace(".", "_")) in solution.line.outputs
+        )
+        raise NoSolutionError(
+            f"No values of {' and '.join(axis.path for axis in self.axes)} were found that meet the"
+            f" end conditions together. The first guesses give {reached}. Solve for one at a time"
+            " to see what can be reached."
+        )
+
+    def _failure(self) -> OleoductError:
+        self.at(self._position(self.guesses).tolist())
+        assert self._last is not None
+        return failure(self._last)
+
+    def _unfixed(self, axis: Axis) -> NoSolutionError:
+        why = (
+            "the line forgets its inlet temperature before the outlet"
+            if axis.path == "inlet.temperature"
+            else "they hardly change with it"
+        )
+        return NoSolutionError(
+            f"The end conditions do not fix {axis.path}: {why}, so a wide range of values meets"
+            " them. Give it a value, and solve for another number or drop a condition.",
+            {"path": axis.path},
+        )
+
+    def _unreachable(self, axis: Axis, points: Sequence[Point]) -> NoSolutionError:
+        path = self.conditions[0][1:]
+        if path not in self.case.values:
+            return NoSolutionError(
+                f"No value of {axis.path} makes the displacement pump pass the line's flow."
+            )
+        target, kind = self.case.values[path], self.case.numbers[path].kind
+        reached = [target + point.value * float(self._scales()[0]) for point in points]
+        low, high = min(reached), max(reached)
+        if high - low <= 1e-5 * abs(target) and not any(point.slope for point in points):
+            return NoSolutionError(
+                f"{axis.path} has no effect on {path}, which stays at {show(low, kind)}. Solve for"
+                " another number."
+            )
+        nearest, where = min(zip(reached, points, strict=True), key=lambda pair: abs(pair[1].value))
+        tried = " to ".join(
+            show(axis.value(point.x), axis.kind) for point in (points[0], points[-1])
+        )
+        bound = "at most" if target > high else "at least"
+        there = show(axis.value(where.x), axis.kind)
+        best = f"it is {bound} {show(nearest, kind)}, at {there}"
+        if kind == "pressure" and target > high:
+            needed = show(self.case.values[PRESSURE] + target - nearest, kind)
+            best = (
+                f"{best if nearest > 0 else 'the line runs out of pressure'}. The inlet needs at"
+                f" least {needed}"
+            )
+        return NoSolutionError(
+            f"{path} = {show(target, kind)} cannot be reached. With {axis.path} from {tried},"
+            f" {best}.",
+            {"path": path, "reachable": [low, high]},
+        )

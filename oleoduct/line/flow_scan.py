@@ -1,0 +1,155 @@
+"""The pressure drop of a line at every flow, with its turning points."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from functools import cached_property
+
+from oleoduct.case.case import Case
+from oleoduct.case.layout import BORE, stations_of
+from oleoduct.line.solution import Solution
+from oleoduct.solvers.roots.scalar import Point, refine, toward_domain_edge, turning_points, zeros
+
+FLOW = "inlet.flow"
+STEP = math.log(2)
+FASTEST, SLOWEST, LEAST = math.log(100), math.log(1e-8), math.log(1e-20)
+"""Velocities, as logarithms. Below the slowest, the scan goes on only if the drop is in reach."""
+UNWARMED = 1.0
+"""Kelvins at the outlet, for a step of one in x, that are too few to fold the curve."""
+
+
+class FlowScan:
+    """The drop against x, the logarithm of the flow over that which runs at about 1 m/s."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        area = math.pi * case.values[BORE] ** 2 / 4
+        self.unit = area * (1.0 if case.spec.basis(FLOW) else 950.0)
+        self.solutions: dict[float, Solution] = {}
+        self.turns: list[Point] = []
+        heaters = sum(piece.kind == "station" for piece in case.layout.pieces)
+        self._length = case.span[1] - case.span[0]
+        self._short = self._length / (100 * (1 + heaters))
+        self._feels_wall = any("pipe.wall_viscosity." in path for path in case.values)
+        # Solids that dissolve or settle add the more friction, the slower the flow.
+        self._has_solids = any(
+            f"fluid.solids.{key}" in case.spec
+            for key in ("redissolution.initial_extent", "friction.law")
+        )
+
+    def solution(self, x: float) -> Solution:
+        if x not in self.solutions:
+            flow = {FLOW: self.unit * math.exp(x)}
+            case = self.case.with_si(flow) if FLOW in self.case.numbers else self.case
+            self.solutions[x] = Solution(case, flow)
+        return self.solutions[x]
+
+    def __call__(self, x: float) -> Point | None:
+        solution = self.solution(x)
+        if not solution.complete:
+            return None
+        slope = solution.partials("pressure_drop")[solution.line.index[FLOW]] * solution.value(FLOW)
+        return Point(x, solution["pressure_drop"], float(slope))
+
+    def trace(self, drop: float) -> list[Point]:
+        """Points between which the curve is monotone, wherever it may come to `drop`."""
+        tried = {**self._upward(drop), **self._downward(drop)}
+        points = [point for point in tried.values() if point]
+        order = sorted(tried)
+        # Just above the flow that deliveries take, the rest of the line runs through all its range.
+        delivers = bool(stations_of(self.case.spec, "delivery"))
+        for left, right in itertools.pairwise(order):
+            # Where the line stops solving before the drop is reached, look closer.
+            if (good := tried[left]) and not tried[right] and good.value < drop:
+                points += toward_domain_edge(self, good, right, 12)
+            if (good := tried[right]) and not tried[left] and (good.value > drop or delivers):
+                points += toward_domain_edge(self, good, left, 12)
+        points = refine(self, points, finest=0.02, noise=100 * self.case.tolerance)
+        self.turns = turning_points(self, points)
+        return sorted([*points, *self.turns], key=lambda point: point.x)
+
+    def crossings(self, points: list[Point], drop: float) -> list[Point]:
+        def excess(x: float) -> Point | None:
+            point = self(x)
+            return point and Point(x, point.value - drop, point.slope)
+
+        shifted = [Point(point.x, point.value - drop, point.slope) for point in points]
+        return zeros(excess, shifted, tolerance=1e-10)
+
+    @cached_property
+    def static(self) -> Solution | None:
+        """The line at rest, unless a station needs it to flow."""
+        if any(piece.kind == "station" for piece in self.case.layout.pieces):
+            return None
+        values = {FLOW: 0, "solve.free": None, "inlet.pressure": None, "outlet.pressure": "1 atm"}
+        values |= {"inlet.temperature": "15 degC", "outlet.temperature": None}
+        solution = Solution(self.case.with_values(values), {})
+        return solution if solution.complete else None
+
+    def _upward(self, drop: float) -> dict[float, Point | None]:
+        tried, x = {}, 0.0
+        while x < FASTEST:
+            point = tried[x] = self(x)
+            past = point and point.value > drop and point.slope > 0
+            # Once the line hardly cools, more flow only ever takes more pressure.
+            if past and (x > 3 or self._hardly_cools(x)):
+                break
+            x += STEP
+        return tried
+
+    def _downward(self, drop: float) -> dict[float, Point | None]:
+        tried, x, step = {}, 0.0, STEP
+        while (x := x - step) > LEAST:
+            point = tried[x] = self(x)
+            if (point and self._is_settled(point)) or x < SLOWEST:
+                if (
+                    point is None
+                    or point.value < drop
+                    or (x < SLOWEST and point.value - 20 * point.slope > drop)
+                ):
+                    break
+                step = min(2 * step, 4)
+        return tried
+
+    def _hardly_cools(self, x: float) -> bool:
+        """A correction for the wall's viscosity feels the cold however little heat is lost."""
+        return not self._feels_wall and self.solution(x).peak("cooling_length") > 30 * self._length
+
+    def _is_settled(self, point: Point) -> bool:
+        """Whether less flow only ever takes less pressure: the line is cold nearly all the way,
+        and its friction does not warm it."""
+        solution = self.solution(point.x)
+        if self._has_solids or point.slope < 0 or solution.peak("cooling_length") > self._short:
+            return False
+        gain = solution.partials("outlet_temperature")[solution.line.index[FLOW]]
+        return bool(abs(gain * solution.value(FLOW)) < UNWARMED)
+
+
+class DisplacedScan(FlowScan):
+    """For a line whose displacement pump, as `solved`, has become a pump of a given rise. At each
+    flow that rise is whatever keeps the inlet's pressure, and it counts in the drop."""
+
+    def __init__(self, case: Case, solved: Solution) -> None:
+        super().__init__(case)
+        (self._rise,) = (
+            path for path in solved.unknowns if path not in solved.case.numbers and "rise" in path
+        )
+        self._inlet = solved["inlet_pressure"]
+
+    def solution(self, x: float) -> Solution:
+        if x not in self.solutions:
+            solution = super().solution(x)
+            # The rise feeds back on the drop only through the little heat that it adds.
+            for _ in range(20):
+                lacking = solution["inlet_pressure"] - self._inlet if solution.complete else 0.0
+                rise = max(solution.value(self._rise) + lacking, 0.0)
+                if math.isclose(rise, solution.value(self._rise), rel_tol=1e-9):
+                    break
+                solution = Solution(solution.case.with_si({self._rise: rise}), {})
+            self.solutions[x] = solution
+        return self.solutions[x]
+
+    def __call__(self, x: float) -> Point | None:
+        point = super().__call__(x)
+        return point and Point(x, point.value + self.solution(x).value(self._rise), point.slope)

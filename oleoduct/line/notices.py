@@ -1,0 +1,169 @@
+"""The warnings that go with a solution, each with the stretch of line it concerns."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from oleoduct.errors import Notice
+from oleoduct.line.diagnosis import at_junction, where
+from oleoduct.line.limits import broken_limits
+from oleoduct.line.profile import Survey, merged, spans
+from oleoduct.line.restart import restart_notices
+from oleoduct.line.solution import PRESSURE, Solution
+from oleoduct.model.quantities import describe
+from oleoduct.model.symbolic.system import Check
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.collocation.implicit_step import Step
+from oleoduct.units.display import show, show_range
+
+HIGH_PRESSURE = 250e5
+
+
+@dataclass
+class _Finding:
+    code: str
+    stretches: list[tuple[float, float]] = field(default_factory=list)
+    stations: list[str] = field(default_factory=list)
+    ranges: dict[str, list[float]] = field(default_factory=dict)
+
+    def note(self, check: Check, values: Vector) -> None:
+        """`values` has the check's four rows at the points where it fails."""
+        if check.range:
+            least, most, *_ = self.ranges.get(check.range.quantity, (math.inf, -math.inf))
+            seen = [min(least, values[1].min()), max(most, values[1].max())]
+            self.ranges[check.range.quantity] = [*seen, values[2, 0], values[3, 0]]
+
+    def notice(self, message: str) -> Notice:
+        stretches = merged(self.stretches)
+        named = len(self.stations) == len(self.stretches) <= 5
+        text = message.replace("{where}", "; ".join(self.stations) if named else where(stretches))
+        if ranges := [_out_of_range(name, *values) for name, values in self.ranges.items()]:
+            text += f": {'; '.join(ranges)}."
+        return Notice(self.code, text, (stretches[0][0], stretches[-1][1]))
+
+
+def warning_codes(solution: Solution, survey: Survey) -> list[str]:
+    """The codes alone, which take far less work than the places and the messages."""
+    codes = [notice.code for notice in solution.case.notices]
+    for link, part in enumerate(solution.trace.parts):
+        if checks := solution.line.parts[link].system.checks:
+            excesses = (
+                part.extras[::4].tolist()
+                if isinstance(part, Step)
+                else solution.peaks[link][-len(checks) :]
+            )
+            codes += [
+                check.code for check, excess in zip(checks, excesses, strict=True) if excess > 0
+            ]
+    codes += [notice.code for notice in (*broken_limits(survey), *_general(solution))]
+    return list(dict.fromkeys(codes))
+
+
+def notices(solution: Solution, survey: Survey) -> list[Notice]:
+    findings: dict[str, _Finding] = {}
+    for link, part in enumerate(solution.trace.parts):
+        if isinstance(part, Step):
+            checks = solution.line.parts[link].system.checks
+            for check, values in zip(checks, part.extras.reshape(-1, 4, 1), strict=True):
+                if values[0, 0] > 0:
+                    place, position = at_junction(solution, link)
+                    finding = findings.setdefault(check.message, _Finding(check.code))
+                    finding.stretches.append((position, position))
+                    finding.stations.append(place)
+                    finding.note(check, values)
+    for sample in survey.samples:
+        for check, values in zip(sample.segment.system.checks, sample.observed.checks, strict=True):
+            if (failing := values[0] > 0).any():
+                finding = findings.setdefault(check.message, _Finding(check.code))
+                finding.stretches += spans(sample.distance, values[0])
+                finding.note(check, values[:, failing])
+    found = [finding.notice(message) for message, finding in findings.items()]
+    return [
+        *broken_limits(survey),
+        *_general(solution),
+        *found,
+        *solution.case.notices,
+        *_idle_films(survey),
+    ]
+
+
+def _out_of_range(quantity: str, least: float, most: float, low: float, high: float) -> str:
+    label, kind = describe(quantity)
+    seen = " to ".join(dict.fromkeys(show(value, kind, digits=3) for value in (least, most)))
+    label = (
+        label
+        if label.endswith("number") or label.startswith("API")
+        else label[0].lower() + label[1:]
+    )
+    return f"the {label} is {seen} (valid {show_range(low, high, kind)})"
+
+
+def _general(solution: Solution) -> list[Notice]:
+    found, case, line = restart_notices(solution), solution.case, solution.line
+    highest = solution.value(PRESSURE) + max(solution.peak("pressure_gained"), 0)
+    for waypoint in line.waypoints:
+        highest = max(highest, solution.outputs_of(waypoint.link).get("discharge_pressure", 0))
+    if highest > HIGH_PRESSURE:
+        message = (
+            f"The pressure reaches {show(highest, 'pressure')}, beyond most pipelines. The model"
+            " leaves out the rise of viscosity and density with pressure, so it understates the"
+            " drop."
+        )
+        found.append(Notice("high_pressure", message))
+    if case.layout.at_rest:
+        message = (
+            "At zero flow the line is a static column at the temperature of its surroundings. End"
+            " temperatures, stations and tracing play no part."
+        )
+        found.append(Notice("at_rest", message))
+    elif "outlet.temperature" in case.spec and "inlet.temperature" in solution.unknowns:
+        gain = solution.partials("outlet_temperature")[solution.line.index["inlet.temperature"]]
+        if abs(gain) < 0.01:
+            message = (
+                "The line all but forgets its inlet temperature: a kelvin there moves the outlet"
+                f" by {abs(gain):.1g} K. The inlet temperature found is very uncertain."
+            )
+            found.append(Notice("ill_conditioned", message))
+    return [*found, *_loosely_fixed(solution)]
+
+
+def _loosely_fixed(solution: Solution) -> list[Notice]:
+    """Freed numbers that an outlet condition, moved by less than any gauge could read, moves by
+    a tenth."""
+    case = solution.case
+    if not case.free:
+        return []
+    slight = {"outlet.temperature": 0.01, "outlet.pressure": 1e-4 * solution["friction_drop"]}
+    given = [path for path in slight if path in case.numbers]
+    moves = np.abs(solution.directions(given)) @ [slight[path] for path in given]
+    return [
+        Notice(
+            "ill_conditioned",
+            f"The end conditions barely fix {path}: a change in them too small to measure moves it"
+            " by a tenth or more. The value found is very uncertain.",
+        )
+        for path in case.free
+        if moves[solution.line.index[path]] > 0.1 * abs(solution.value(path)) > 0
+    ]
+
+
+def _idle_films(survey: Survey) -> list[Notice]:
+    named, active = {}, set()
+    for sample in survey.samples:
+        piece = survey.solution.line.layout.pieces[sample.link]
+        for use, on in zip(sample.segment.system.uses, sample.observed.active, strict=True):
+            if use.law.family.endswith("_film") and use.law.name in piece.spec.choice(use.path, ()):
+                named[use.law.name] = use.law.family.removesuffix("_film")
+                active |= {use.law.name} if np.any(on) else set()
+    return [
+        Notice(
+            "law_unused",
+            f"The {name} correlation is for {regime} flow, which the line does not have, so it"
+            " plays no part.",
+        )
+        for name, regime in named.items()
+        if name not in active
+    ]

@@ -1,0 +1,132 @@
+"""Whether a line that has cooled to its surroundings can be restarted within its pressure limit.
+
+The pumps cut the line into stretches, and each is restarted by the pump at its head. It must break
+the gel, lift the cold column, and deliver at the outlet's pressure or at one atmosphere to the next
+pump. Over a summit it must also keep the fluid above its vapour pressure.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from oleoduct.errors import Notice
+from oleoduct.line.diagnosis import failure
+from oleoduct.line.limits import LIMIT_ALLOWANCE
+from oleoduct.line.profile import Sample, Survey
+from oleoduct.line.solution import Solution
+from oleoduct.model.equipment.stations import PUMPS
+from oleoduct.units.display import show, show_span
+from oleoduct.units.quantities import ATMOSPHERE
+
+RESTART = "restart_pressure"
+LIMIT = "limits.max_pressure"
+
+
+@dataclass
+class Stretch:
+    """The pipe that one pump restarts. If the pump discharges into another station on the edge of
+    a section, the limit of the pipe behind holds there too."""
+
+    samples: list[Sample] = field(default_factory=list)
+    delivered: float = ATMOSPHERE
+    limit_at_pump: float = math.inf
+
+
+@dataclass(frozen=True)
+class Restart:
+    """The place in a stretch that is nearest to its limit. `gel` is the part of the `pressure`
+    that the yield stress takes."""
+
+    span: tuple[float, float]
+    distance: float
+    pressure: float
+    gel: float
+    limit: float
+
+
+def restart_notices(solution: Solution) -> list[Notice]:
+    line, case = solution.line, solution.case
+    if "max_pressure" not in line.limits or not line.yields:
+        return []
+    cold = solution if case.layout.at_rest else Solution(case.stopped(), {})
+    if not cold.complete:
+        message = f"Restart cannot be set against {LIMIT}, since at rest: {failure(cold)}"
+        return [Notice("restart_unknown", message)]
+    survey = Survey(cold)
+    stretches = _between_pumps(survey, solution["outlet_pressure"])
+    found = [each for stretch in stretches if (each := _restart(stretch))]
+    over = [each for each in found if each.pressure > each.limit * (1 + LIMIT_ALLOWANCE)]
+    doubtful = not case.layout.at_rest and _is_extrapolated(survey)
+    doubt = "A law of the fluid is outside its range at that temperature"
+    if not over:
+        message = (
+            f"Restart from the temperature of the surroundings seems to be within {LIMIT}. {doubt}:"
+            " run the case with inlet.flow = 0 to see which, and extend it."
+        )
+        return [Notice("restart_unknown", message)] if doubtful and found else []
+    worst = max(over, key=lambda each: each.pressure - each.limit)
+    stretch = f"the stretch {show_span(*worst.span)}" if len(stretches) > 1 else "it"
+    message = (
+        f"Once the line has cooled to its surroundings, restarting {stretch} needs"
+        f" {show(worst.pressure, 'pressure')} {show_span(worst.distance, worst.distance)}, above"
+        f" the limit of {show(worst.limit, 'pressure')}. The yield stress alone takes"
+        f" {show(worst.gel, 'pressure_difference')}."
+    )
+    message += f" In all, {len(over)} stretches between pumps are over it." * (len(over) > 1)
+    message += f" {doubt}, so the figure is rough." * doubtful
+    message += " Restart before it cools so far, or displace the fluid before a long stop."
+    return [Notice(RESTART, message, (over[0].span[0], over[-1].span[1]))]
+
+
+def _between_pumps(survey: Survey, outlet: float) -> list[Stretch]:
+    solution, samples = survey.solution, {sample.link: sample for sample in survey.samples}
+    stretches, pieces = [Stretch()], solution.line.layout.pieces
+    behind = math.inf
+    for link, piece in enumerate(pieces):
+        if link in samples:
+            stretches[-1].samples.append(samples[link])
+            behind = solution.value(piece.binding[LIMIT]) if LIMIT in piece.binding else math.inf
+        elif piece.kind == "idle_station":
+            if solution.case.spec.choice(f"stations.{piece.name}.kind") in PUMPS:
+                stretches.append(Stretch())
+            elif not stretches[-1].samples:
+                stretches[-1].limit_at_pump = behind
+    stretches[-1].delivered = outlet
+    return [stretch for stretch in stretches if stretch.samples]
+
+
+def _restart(stretch: Stretch) -> Restart | None:
+    """None if the stretch has no gel, or no limit."""
+    samples = stretch.samples
+
+    def joined(reading: str) -> np.ndarray:
+        """A section with no limit has an infinite margin to it."""
+        return np.concatenate(
+            [s.readings.get(reading, np.full(len(s.distance), np.inf)) for s in samples]
+        )
+
+    distance = np.concatenate([sample.distance for sample in samples])
+    gel, static = joined(RESTART), joined("pressure")
+    lost, limit = gel + joined("elevation_drop"), static + joined(LIMIT)
+    limit[0] = min(limit[0], stretch.limit_at_pump)
+    if gel[-1] <= gel[0] or np.isinf(limit).all():
+        return None
+    # What each point needs is set by whichever point after it is the hardest to reach.
+    targets = lost + static - joined("pressure_margin")
+    targets[-1] = max(targets[-1], lost[-1] + stretch.delivered)
+    needed = np.maximum.accumulate(targets[::-1])[::-1] - lost
+    at = int(np.argmax(needed - limit))
+    hardest = at + int(np.argmax(targets[at:]))
+    span = float(distance[0]), float(distance[-1])
+    return Restart(span, distance[at], needed[at], gel[hardest] - gel[at], limit[at])
+
+
+def _is_extrapolated(survey: Survey) -> bool:
+    return any(
+        check.code == "out_of_range" and (values[0] > 0).any()
+        for sample in survey.samples
+        for check, values in zip(sample.segment.system.checks, sample.observed.checks, strict=True)
+    )

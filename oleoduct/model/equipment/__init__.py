@@ -1,0 +1,1 @@
+"""Stations: how a kind is declared, and the kinds that are built in."""

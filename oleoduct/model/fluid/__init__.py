@@ -1,0 +1,1 @@
+"""The fluid: its components, their mixture, and its flow curve."""

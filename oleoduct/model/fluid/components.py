@@ -1,0 +1,163 @@
+"""The pure materials that a fluid is mixed from."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import sympy as sp
+from sympy import Expr
+
+from oleoduct.model.constants import SIXTY_FAHRENHEIT, WATER_AT_SIXTY_FAHRENHEIT
+from oleoduct.model.fluid.properties import given, property_at
+from oleoduct.model.laws import materials
+from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.catalogue import Law
+
+
+class Component(Protocol):
+    standard_density: Expr
+
+    def density(self, temperature: Expr) -> Expr: ...
+    def expansion(self, temperature: Expr) -> Expr: ...
+    def heat_capacity(self, temperature: Expr) -> Expr: ...
+    def conductivity(self, temperature: Expr) -> Expr: ...
+
+
+def expansion_of(density: Expr, temperature: Expr) -> Expr:
+    return -sp.Derivative(density, temperature) / density
+
+
+class Oil:
+    """A crude or a diluent, described by the table at `path`."""
+
+    def __init__(self, block: Block, path: str, name: str) -> None:
+        self.block, self.path, self.name = block, path, name
+        reference = block.number("fluid.reference_temperature")
+        self.density_by_law = f"{path}.density.law" in block.spec
+        if f"{path}.api_gravity" in block.spec:
+            # Gravity is defined at 60 °F, whatever the temperature of standard volumes.
+            gravity = 141.5 / (131.5 + block.number(f"{path}.api_gravity"))
+            self._stated = block.define(
+                f"{name}_density_at_60F", WATER_AT_SIXTY_FAHRENHEIT * gravity
+            )
+            self._stated_at = sp.Float(SIXTY_FAHRENHEIT)
+            self.standard_density = block.define(
+                f"standard_{name}_density", self._expanded(reference)
+            )
+        else:
+            self._stated = property_at(
+                block, f"standard_{name}_density", f"{path}.density", reference
+            )
+            self._stated_at, self.standard_density = reference, self._stated
+
+    def density(self, temperature: Expr) -> Expr:
+        name = f"{self.name}_density"
+        if self.density_by_law:
+            return property_at(self.block, name, f"{self.path}.density", temperature)
+        return self.block.define(name, self._expanded(temperature))
+
+    def _expanded(self, temperature: Expr) -> Expr:
+        swelling = self.expansion(temperature) * (temperature - self._stated_at)
+        return self._stated * sp.exp(-swelling, evaluate=False)
+
+    def expansion(self, temperature: Expr) -> Expr:
+        path = f"{self.path}.thermal_expansion"
+        if self.density_by_law:
+            return expansion_of(self.density(temperature), temperature)
+        if path in self.block.spec:
+            return self.block.number(path)
+        law = materials.crude_expansion
+        return self.block.apply(f"{self.name}_expansion", law, path, density=self._stated)
+
+    def heat_capacity(self, temperature: Expr) -> Expr:
+        return self._thermal("heat_capacity", materials.cragoe_heat_capacity, temperature)
+
+    def conductivity(self, temperature: Expr) -> Expr:
+        return self._thermal("thermal_conductivity", materials.cragoe_conductivity, temperature)
+
+    def _thermal(self, key: str, default: Law, temperature: Expr) -> Expr:
+        name, path = f"{self.name}_{key}", f"{self.path}.{key}"
+        if given(self.block, path):
+            return property_at(self.block, name, path, temperature)
+        return self.block.apply(name, default, path, temperature=temperature, density=self._stated)
+
+
+class Water:
+    """Fresh or salt water, in an emulsion or round the pipe."""
+
+    def __init__(self, block: Block, salinity: Expr, name: str) -> None:
+        self.block, self.salinity, self.name = block, salinity, name
+        with block.scope("standard"):
+            self.standard_density = self.density(block.number("fluid.reference_temperature"))
+
+    def density(self, temperature: Expr) -> Expr:
+        return self._by(materials.water_density, temperature)
+
+    def expansion(self, temperature: Expr) -> Expr:
+        probe = sp.Dummy()
+        density = materials.water_density.formula(probe, self.salinity)
+        return -density.diff(probe).xreplace({probe: temperature}) / self.density(temperature)
+
+    def heat_capacity(self, temperature: Expr) -> Expr:
+        return self._by(materials.water_heat_capacity, temperature)
+
+    def conductivity(self, temperature: Expr) -> Expr:
+        return self._by(materials.water_conductivity, temperature)
+
+    def viscosity(self, temperature: Expr) -> Expr:
+        return self._by(materials.water_viscosity, temperature)
+
+    def _by(self, law: Law, temperature: Expr) -> Expr:
+        name = law.name.replace("water", self.name)
+        return self.block.apply(name, law, temperature=temperature, salinity=self.salinity)
+
+
+class Air:
+    def __init__(self, block: Block) -> None:
+        self.block = block
+
+    def density(self, temperature: Expr) -> Expr:
+        return self._by(materials.air_density, temperature)
+
+    def expansion(self, temperature: Expr) -> Expr:
+        return 1 / temperature
+
+    def heat_capacity(self, temperature: Expr) -> Expr:
+        return self._by(materials.air_heat_capacity, temperature)
+
+    def conductivity(self, temperature: Expr) -> Expr:
+        return self._by(materials.air_conductivity, temperature)
+
+    def viscosity(self, temperature: Expr) -> Expr:
+        return self._by(materials.air_viscosity, temperature)
+
+    def _by(self, law: Law, temperature: Expr) -> Expr:
+        return self.block.apply(law.name, law, temperature=temperature)
+
+
+class Solids:
+    """Particles that do not expand. Their thermal properties are the crude's unless given."""
+
+    def __init__(self, block: Block, crude: Oil) -> None:
+        self.block, self.crude = block, crude
+        self.standard_density = block.number("fluid.solids.density")
+
+    def density(self, temperature: Expr) -> Expr:
+        return self.standard_density
+
+    def expansion(self, temperature: Expr) -> Expr:
+        return sp.S.Zero
+
+    def heat_capacity(self, temperature: Expr) -> Expr:
+        own = self._own("heat_capacity", temperature)
+        return self.crude.heat_capacity(temperature) if own is None else own
+
+    def conductivity(self, temperature: Expr) -> Expr:
+        own = self._own("thermal_conductivity", temperature)
+        return self.crude.conductivity(temperature) if own is None else own
+
+    def _own(self, key: str, temperature: Expr) -> Expr | None:
+        path = f"fluid.solids.{key}"
+        if not given(self.block, path):
+            return None
+        return property_at(self.block, f"solids_{key}", path, temperature)

@@ -1,0 +1,120 @@
+"""A homogeneous mixture of a crude with any of a diluent, water and solids. Volumes add."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from sympy import Expr
+
+from oleoduct.model.fluid.components import Component, Oil, Solids, Water
+from oleoduct.model.laws.materials import maxwell_conductivity
+from oleoduct.model.states import SHARES
+from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.smooth import blend
+
+FRACTIONS = {
+    "diluent": "fluid.diluent.fraction",
+    "water": "fluid.emulsion.water_cut",
+    "solids": "fluid.solids.mass_fraction",
+}
+
+
+class Fluid:
+    """The case's fluid, with these mass `shares` of its additives, or else those it carries."""
+
+    def __init__(self, block: Block, shares: Mapping[str, Expr] = SHARES) -> None:
+        self.block = block
+        self.crude = Oil(block, "fluid", "crude")
+        self.components: dict[str, Component] = {"crude": self.crude}
+        if FRACTIONS["diluent"] in block.spec:
+            self.diluent = Oil(block, "fluid.diluent", "diluent")
+            self.components["diluent"] = self.diluent
+        if FRACTIONS["water"] in block.spec:
+            self.water = Water(block, block.number("fluid.emulsion.salinity"), "water")
+            self.components["water"] = self.water
+        if FRACTIONS["solids"] in block.spec:
+            self.components["solids"] = Solids(block, self.crude)
+        self.additives = {name: shares[name] for name in self.components if name != "crude"}
+        self.shares = {"crude": 1 - sum(self.additives.values()), **self.additives}
+
+    @classmethod
+    def as_supplied(cls, block: Block) -> Fluid:
+        """The fluid that enters the line, from the fractions in the case."""
+        diluent, water, solids = (block.number(path, 0) for path in FRACTIONS.values())
+        volumes = {"crude": (1 - water) * (1 - diluent), "diluent": (1 - water) * diluent}
+        masses = {
+            name: volumes.get(name, water) * component.standard_density
+            for name, component in cls(block).components.items()
+            if name != "solids"
+        }
+        liquid = block.define("supplied_liquid_density", sum(masses.values()))
+        shares = {
+            name: block.define(f"supplied_{name}_share", (1 - solids) * mass / liquid)
+            for name, mass in masses.items()
+        }
+        return cls(block, {**shares, "solids": solids})
+
+    def __contains__(self, component: str) -> bool:
+        return component in self.components
+
+    def standard_volume(self, component: str | None = None) -> Expr:
+        """Standard volume of one component, or of all, in a kilogram of the mixture."""
+        return sum(
+            self.shares[name] / part.standard_density
+            for name, part in self.components.items()
+            if component in (None, name)
+        )
+
+    def volumes(self, temperature: Expr) -> dict[str, Expr]:
+        """Volume of each component in a kilogram of the mixture."""
+        return {
+            name: self.shares[name] / part.density(temperature)
+            for name, part in self.components.items()
+        }
+
+    def density(self, temperature: Expr) -> Expr:
+        return self.block.define("density", 1 / sum(self.volumes(temperature).values()))
+
+    def expansion(self, temperature: Expr) -> Expr:
+        volumes = self.volumes(temperature)
+        swelling = sum(
+            volumes[name] * part.expansion(temperature) for name, part in self.components.items()
+        )
+        return self.block.define("expansion", swelling / sum(volumes.values()))
+
+    def heat_capacity(self, temperature: Expr) -> Expr:
+        parts = self.components.items()
+        return self.block.define(
+            "heat_capacity",
+            sum(self.shares[name] * part.heat_capacity(temperature) for name, part in parts),
+        )
+
+    def heat(self, start: Expr, end: Expr) -> Expr:
+        """Heat to take a kilogram from one temperature to another."""
+        return self.block.integral(self.heat_capacity, start, end)
+
+    def conductivity(self, temperature: Expr, inverted: Expr) -> Expr:
+        """`inverted` goes from 0 to 1 as water becomes the continuous phase."""
+        volumes = self.volumes(temperature)
+        mixed, volume = self.crude.conductivity(temperature), volumes["crude"]
+        for name in self.additives:
+            added = self.components[name].conductivity(temperature)
+            volume += volumes[name]
+            fraction = volumes[name] / volume
+            if name == "diluent":
+                mixed = blend(mixed, added, fraction)
+            elif name == "water":
+                drops = self._dispersed(mixed, added, fraction)
+                mixed = blend(drops, self._dispersed(added, mixed, 1 - fraction), inverted)
+            else:
+                mixed = self._dispersed(mixed, added, fraction)
+        return self.block.define("conductivity", mixed)
+
+    def _dispersed(self, continuous: Expr, dispersed: Expr, fraction: Expr) -> Expr:
+        return self.block.apply(
+            "dispersed_conductivity",
+            maxwell_conductivity,
+            continuous=continuous,
+            dispersed=dispersed,
+            dispersed_fraction=fraction,
+        )

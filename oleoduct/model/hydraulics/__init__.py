@@ -1,0 +1,1 @@
+"""Friction at one cross-section, from laminar flow to turbulent."""

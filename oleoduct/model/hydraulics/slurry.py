@@ -1,0 +1,62 @@
+"""Particles that settle: their speed, the velocity that keeps them up, and their friction."""
+
+from __future__ import annotations
+
+import sympy as sp
+from sympy import Expr
+
+from oleoduct.model.constants import GRAVITY
+from oleoduct.model.hydraulics.flow import Flow
+from oleoduct.model.laws.dispersions import settling, zandi_govatos
+from oleoduct.model.symbolic.catalogue import call
+from oleoduct.model.symbolic.smooth import magnitude
+from oleoduct.model.symbolic.system import Check
+
+PARTICLE = "fluid.solids.particle_size"
+SLURRY = "fluid.solids.friction"
+
+
+def settling_solids(flow: Flow, stress: Expr, checks: list[Check]) -> tuple[Expr, dict[str, Expr]]:
+    """The stress that settling adds to the carrier's, and what the profile shows of it."""
+    block, mixing = flow.block, flow.curve.mixing
+    size, density = block.number(PARTICLE), flow.liquid_density
+    viscosity = block.define("liquid_viscosity", flow.laminar.viscosity / mixing.crowding)
+    buoyancy = block.define(
+        "buoyancy", magnitude(block.number("fluid.solids.density") / density - 1, 1e-9)
+    )
+    archimedes = block.define(
+        "archimedes", GRAVITY * buoyancy * size**3 * (density / viscosity) ** 2
+    )
+    reynolds = block.apply("particle_reynolds", settling, PARTICLE, archimedes=archimedes)
+    offered = {
+        "dispersed_fraction": mixing.solids_fraction,
+        "diameter": flow.diameter,
+        "buoyancy": buoyancy,
+        "drag": block.define("drag", 4 * archimedes / (3 * reynolds**2)),
+    }
+    critical = block.apply(
+        "critical_velocity", zandi_govatos, PARTICLE, reynolds=flow.reynolds, **offered
+    )
+    message = (
+        "Solids may deposit {where}: the velocity is below Zandi and Govatos's critical velocity. "
+        "Raise the flow or narrow the bore."
+    )
+    checks.append(Check("deposition", message, critical - flow.velocity))
+    shown = {
+        "settling_velocity": reynolds * viscosity / (density * size),
+        "drag_coefficient": offered["drag"],
+        "critical_velocity": critical,
+    }
+    if f"{SLURRY}.law" not in block.spec:
+        return sp.S.Zero, shown
+    law = block.chosen("slurry", f"{SLURRY}.law")
+    offered["fanning"] = block.define("carrier_fanning", stress / flow.head)
+    offered["froude"] = block.define(
+        "froude", flow.velocity**2 / (GRAVITY * flow.diameter * buoyancy)
+    )
+    added = block.apply(
+        "solids_fanning", law, SLURRY, reynolds=flow.reynolds, particle_reynolds=reynolds, **offered
+    )
+    if "pattern" in law.traits:
+        shown["flow_pattern"] = call(law.traits["pattern"], offered)
+    return added * flow.head, shown

@@ -1,0 +1,1 @@
+"""How equations are written: the builder, the catalogue, formulas and smooth switches."""

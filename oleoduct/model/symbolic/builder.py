@@ -1,0 +1,189 @@
+"""Write equations one named step at a time. What no result depends on is dropped at the end."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+from sympy import Expr, Symbol
+
+from oleoduct.model.states import RESERVED
+from oleoduct.model.symbolic.catalogue import CATALOGUE, Law, call
+from oleoduct.model.symbolic.formula import parse_formula
+from oleoduct.model.symbolic.smooth import greater, lesser
+from oleoduct.model.symbolic.structure import Spec
+from oleoduct.model.symbolic.system import Check, Range, System, Unknown, Use, links_of, reachable
+
+ALWAYS = sp.Integer(1)
+
+
+class Block:
+    """Equations under construction, for the structure `spec`."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        self._definitions: dict[Symbol, Expr] = {}
+        self._unknowns: dict[Symbol, Unknown] = {}
+        self._checks: dict[Expr, list[Check]] = defaultdict(list)
+        self._uses: dict[Expr, list[Use]] = defaultdict(list)
+        self._suffix = ""
+        self._integrals = 0
+        self._integrating = False
+
+    def number(self, path: str, absent: Any = None) -> Expr:
+        """The symbol of a number in the case, or `absent` where the case leaves it out."""
+        if self.spec.is_number(path):
+            return Symbol(path)
+        if absent is None:
+            raise KeyError(path)
+        return sp.S(absent)
+
+    def chosen(self, family: str, path: str) -> Law:
+        return CATALOGUE[family][self.spec.choice(path)]
+
+    @contextmanager
+    def scope(self, suffix: str) -> Iterator[None]:
+        """Mark the names defined within, as when the fluid is taken at a second temperature."""
+        outer, self._suffix = self._suffix, f"{self._suffix}_{suffix}"
+        try:
+            yield
+        finally:
+            self._suffix = outer
+
+    def define(self, name: str, value: Expr) -> Expr:
+        """A symbol that stands for `value`, or `value` itself if that is no longer."""
+        value = sp.S(value)
+        return value if value.is_Atom else self._name(name, value)
+
+    def unknown(self, name: str, guess: Expr | float) -> Symbol:
+        """A new unknown, to be given its equation by `require`."""
+        symbol = self._fresh(name, None)
+        self._unknowns[symbol] = Unknown(symbol, sp.S(guess), sp.nan)
+        return symbol
+
+    def if_needed(self, name: str, need: Expr, unit: Expr | float) -> Expr:
+        """max(need, 0), as for a heater that is off until it is needed. `unit` is a typical
+        need."""
+        symbol, need = self._fresh(name, None), self.define(f"{name}_needed", need / unit)
+        self._unknowns[symbol] = Unknown(symbol, greater(need, 0), symbol - greater(need, 0), need)
+        return symbol * unit
+
+    def require(self, unknown: Symbol, residual: Expr) -> None:
+        self._unknowns[unknown] = replace(self._unknowns[unknown], residual=residual)
+
+    def apply(
+        self,
+        name: str,
+        law: Law,
+        path: str = "",
+        active: Expr = ALWAYS,
+        watched: Expr | None = None,
+        **offered: Any,
+    ) -> Expr:
+        """Define `name` by a law, whose parameters lie under `path`.
+
+        The law counts as used where `active` is positive. Its range is watched there too, or only
+        where `watched` is positive.
+        """
+        for key in law.params:
+            if key not in offered and self.spec.is_number(f"{path}.{key}"):
+                offered[key] = Symbol(f"{path}.{key}")
+        if "expression" in law.arguments:
+            offered["expression"] = self.formula(path, law, offered)
+        symbol = self._name(name, call(law.formula, offered))
+        self.cite(symbol, law, path, active)
+        for quantity, (low, high) in law.valid.items():
+            # A quantity is one offered, an offered function of the result, or the result itself.
+            value = offered.get(quantity, symbol)
+            value = value if isinstance(value, Expr) else value(symbol)
+            span = Range(quantity, value, sp.S(low), sp.S(high))
+            self.watch(symbol, f"The {law.name} law", span, active if watched is None else watched)
+        return symbol
+
+    def formula(self, path: str, law: Law, offered: Mapping[str, Expr]) -> Expr:
+        """The user's own expression at `path`, in the variables that its law names."""
+        names = {typed: offered[meant] for typed, meant in law.traits["variables"].items()}
+        for constant in self.spec.choice(f"{path}.constants", ()):
+            names[constant] = Symbol(f"{path}.constants.{constant}")
+        return parse_formula(self.spec.choice(f"{path}.expression"), names, f"{path}.expression")
+
+    def cite(self, symbol: Expr, law: Law, path: str, active: Expr = ALWAYS) -> None:
+        self._uses[symbol].append(Use(law, path, active))
+        if law.caution:
+            self.check(symbol, Check(law.name, law.caution, active))
+
+    def watch(self, symbol: Expr, subject: str, span: Range, active: Expr = ALWAYS) -> None:
+        """Warn wherever `symbol` is in use and a quantity is outside its range."""
+        # The margin keeps a value that sits on its bound from warning through round-off.
+        sides = [1 - 1e-9 - span.value / span.low] if span.low != 0 else []
+        sides += [span.value / span.high - 1 - 1e-9] if span.high != math.inf else []
+        message = f"{subject} is used outside its range {{where}}"
+        self.check(symbol, Check("out_of_range", message, lesser(active, greater(*sides)), span))
+
+    def check(self, symbol: Expr, check: Check) -> None:
+        """Make a check, provided that `symbol` turns out to be used."""
+        if not self._integrating:
+            self._checks[symbol].append(check)
+
+    def inherit_checks(self, symbol: Expr, others: list[Expr]) -> None:
+        """Check an integral at its ends, since nothing is checked within one."""
+        self._checks[symbol] += [check for other in others for check in self._checks[other]]
+
+    def integral(self, integrand: Callable[[Expr], Expr], start: Any, end: Any) -> Expr:
+        self._integrals += 1
+        variable = Symbol(f"t{self._integrals}")
+        outer, self._integrating = self._integrating, True
+        with self.scope(f"at_{variable}"):
+            value = sp.S(integrand(variable))
+        self._integrating = outer
+        if variable not in reachable([value], self._links()):
+            return value * (end - start)
+        return sp.Integral(value, (variable, start, end))
+
+    def finish(self, checks: list[Check], **groups: Mapping[str, Any]) -> System:
+        """Keep what the groups and checks need. The group `profile` may need more unknowns."""
+        named = {
+            group: {name: sp.S(value) for name, value in values.items()}
+            for group, values in groups.items()
+        }
+        links = self._links()
+        roots = [
+            v for group, values in named.items() if group != "profile" for v in values.values()
+        ]
+        used = reachable([*roots, *(check.excess for check in checks)], links)
+        checks = [*checks, *(c for s, made in self._checks.items() if s in used for c in made)]
+        solved = used | reachable((check.excess for check in checks), links)
+        shown = reachable(named.get("profile", {}).values(), links)
+        uses = [use for s, made in self._uses.items() if s in solved | shown for use in made]
+        kept = solved | shown | reachable((use.active for use in uses), links)
+        unknowns = self._unknowns.items()
+        return System(
+            {symbol: value for symbol, value in self._definitions.items() if symbol in kept},
+            tuple(unknown for symbol, unknown in unknowns if symbol in solved),
+            tuple(unknown for symbol, unknown in unknowns if symbol in kept - solved),
+            tuple(path for path in self.spec.numbers if Symbol(path) in kept),
+            tuple(dict.fromkeys(checks)),
+            tuple(dict.fromkeys(uses)),
+            named,
+        )
+
+    def _name(self, name: str, value: Expr) -> Symbol:
+        symbol = self._fresh(name, value)
+        self._definitions[symbol] = value
+        return symbol
+
+    def _fresh(self, name: str, value: Expr | None) -> Symbol:
+        symbol, count = Symbol(name + self._suffix), 1
+        taken = RESERVED.union(self._unknowns)
+        while symbol in taken or self._definitions.get(symbol, value) != value:
+            count += 1
+            symbol = Symbol(f"{name}{self._suffix}_{count}")
+        return symbol
+
+    def _links(self) -> dict[Symbol, list[Expr]]:
+        return links_of(self._definitions, self._unknowns.values())

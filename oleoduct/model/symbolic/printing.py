@@ -1,0 +1,90 @@
+"""A system's equations as text and as LaTeX."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+from oleoduct.model.symbolic.system import System, reachable
+
+_LATEX_SPECIALS = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
+
+
+@dataclass(frozen=True)
+class Equation:
+    text: str
+    latex: str
+
+
+class _Text(StrPrinter):
+    def _print_Float(self, number: sp.Float) -> str:
+        return f"{float(number):.10g}"
+
+
+class _Latex(LatexPrinter):
+    def _print_Float(self, number: sp.Float) -> str:
+        digits, _, power = f"{float(number):.10g}".partition("e")
+        return rf"{digits} \cdot 10^{{{int(power)}}}" if power else digits
+
+    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        return rf"\text{{{latex_text(symbol.name)}}}"
+
+
+def latex_text(text: str) -> str:
+    return re.sub(
+        r"[\\^~{}$&#%_]", lambda found: _LATEX_SPECIALS.get(found[0], f"\\{found[0]}"), text
+    )
+
+
+def equations_of(system: System) -> list[Equation]:
+    """Balances first, then the implicit equations, then the definitions that they lean on."""
+    distance = sp.Symbol("x")
+    pairs: list[tuple[Any, Any]] = [
+        (sp.Derivative(sp.Symbol(name), distance), rate) for name, rate in system["rates"].items()
+    ]
+    pairs += [(sp.Symbol(f"{name} after"), value) for name, value in system["state"].items()]
+    pairs += [
+        (sp.Symbol(name), value) for name, value in system["outputs"].items() if str(value) != name
+    ]
+    pairs += [(sp.S.Zero, residual) for residual in system["conditions"].values()]
+    pairs += [(sp.S.Zero, unknown.residual) for unknown in system.unknowns]
+    needed = reachable(
+        (right for _, right in pairs),
+        {symbol: [value] for symbol, value in system.definitions.items()},
+    )
+    pairs += [pair for pair in system.definitions.items() if pair[0] in needed]
+    text, latex = _Text(), _Latex({"mul_symbol": "dot", "ln_notation": True})
+    return [
+        Equation(
+            f"{_left(left)} = {text.doprint(right).replace('**', '^')}",
+            f"{latex.doprint(left)} = {latex.doprint(right)}",
+        )
+        for left, right in pairs
+    ]
+
+
+def _left(side: sp.Expr) -> str:
+    return f"d({side.expr})/dx" if isinstance(side, sp.Derivative) else str(side)
+
+
+def latex_document(title: str, parts: dict[str, list[Equation]]) -> str:
+    lines = [
+        r"\documentclass[fleqn]{article}",
+        r"\usepackage[landscape,margin=15mm]{geometry}",
+        r"\usepackage{amsmath,adjustbox}",
+        r"\setlength{\parindent}{0pt}\setlength{\parskip}{6pt}",
+        r"\begin{document}",
+        rf"\section*{{{latex_text(title)}}}",
+    ]
+    for name, equations in parts.items():
+        lines.append(rf"\subsection*{{{latex_text(name)}}}")
+        lines += [
+            rf"\adjustbox{{max width=\linewidth}}{{$\displaystyle {equation.latex}$}}\par"
+            for equation in equations
+        ]
+    return "\n".join([*lines, r"\end{document}", ""])

@@ -1,0 +1,87 @@
+"""Switches without jumps. Each is exact outside its band, so no published law is altered there."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+import sympy as sp
+from sympy import Expr
+
+TABLE_BAND = 0.05
+"""Half the width, in natural logarithms, over which one row of a table gives way to the next."""
+
+
+def greater(*values: Expr | float) -> Expr:
+    return sp.Max(*values, evaluate=False)
+
+
+def lesser(*values: Expr | float) -> Expr:
+    return sp.Min(*values, evaluate=False)
+
+
+def at_least(x: Expr, floor: Expr) -> Expr:
+    """max(x, floor), for an x that may have no value. `greater` would then give the floor."""
+    return (x + floor + sp.Abs(x - floor, evaluate=False)) / 2
+
+
+def unit_clamp(x: Expr) -> Expr:
+    return lesser(greater(x, 0), 1)
+
+
+def step(x: Expr, start: Expr | float, end: Expr | float) -> Expr:
+    """0 up to `start` and 1 from `end`, rising between with two continuous derivatives."""
+    t = unit_clamp((x - start) / (end - start))
+    return t**3 * (10 + t * (6 * t - 15))
+
+
+def blend(first: Expr, second: Expr, weight: Expr) -> Expr:
+    return (1 - weight) * first + weight * second
+
+
+def ramp(x: Expr, band: Expr | float) -> Expr:
+    """max(x, 0), rounded off between 0 and `band` only."""
+    return x * step(x, 0, band)
+
+
+def corner(x: Expr, band: float) -> Expr:
+    """max(x, 0), rounded off within `band` on either side, and convex."""
+    t = unit_clamp((x + band) / (2 * band))
+    return band * t**3 * (2 - t) + greater(x - band, 0)
+
+
+def magnitude(x: Expr, floor: float) -> Expr:
+    """|x|, kept from falling below `floor` so that its roots have finite derivatives."""
+    return sp.sqrt(x**2 + floor**2)
+
+
+def power_table(x: Expr, rows: Sequence[tuple[float, float, float]]) -> Expr:
+    """C x^m, from rows of (least x, C, m)."""
+    log_x = sp.log(x)
+    lines = [sp.log(factor) + power * log_x for _, factor, power in rows]
+    total = lines[0]
+    for (start, _, _), before, line in zip(rows[1:], lines, lines[1:], strict=False):
+        edge = sp.log(sp.Float(start))
+        total += step(log_x, edge - TABLE_BAND, edge + TABLE_BAND) * (line - before)
+    return sp.exp(total, evaluate=False)
+
+
+def monotone_cubic(x: Expr, knots: Sequence[Expr], values: Sequence[Expr]) -> Expr:
+    """Fritsch and Butland's shape-preserving interpolant, continued straight past its ends."""
+    widths = [b - a for a, b in itertools.pairwise(knots)]
+    rises = [b - a for a, b in itertools.pairwise(values)]
+    secants = [rise / width for rise, width in zip(rises, widths, strict=True)]
+    slopes = [secants[0]]
+    for i in range(1, len(secants)):
+        left, right = 2 * widths[i] + widths[i - 1], widths[i] + 2 * widths[i - 1]
+        divisor = left * secants[i] + right * secants[i - 1]
+        product = greater(secants[i - 1] * secants[i], 0)
+        slopes.append((left + right) * product * divisor / (divisor**2 + 1e-60))
+    slopes.append(secants[-1])
+    terms = [values[0], slopes[0] * lesser(x - knots[0], 0), slopes[-1] * greater(x - knots[-1], 0)]
+    for i, (width, rise) in enumerate(zip(widths, rises, strict=True)):
+        # At a knot each neighbour then supplies half the slope, as min and max split their ties.
+        t = unit_clamp((x - knots[i]) / width)
+        bend = width * t * (1 - t) * (slopes[i] * (1 - t) - slopes[i + 1] * t)
+        terms.append(rise * t**2 * (3 - 2 * t) + bend)
+    return sp.Add(*terms)

@@ -1,0 +1,110 @@
+"""A finished set of equations in SymPy, for one stretch of pipe or one point on the line."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from sympy import Expr, Symbol
+
+from oleoduct.model.symbolic.catalogue import Law
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """An algebraic unknown of order one, a logarithm as a rule, and the residual that fixes it.
+
+    One that has a `need` is a switch: it equals max(need, 0). An optimum often sits on that corner,
+    so the optimiser writes it as a pair of inequalities.
+    """
+
+    symbol: Symbol
+    guess: Expr
+    residual: Expr
+    need: Expr | None = None
+
+
+@dataclass(frozen=True)
+class Range:
+    """The span of one quantity in which a law is known to hold."""
+
+    quantity: str
+    value: Expr
+    low: Expr
+    high: Expr
+
+
+@dataclass(frozen=True)
+class Check:
+    """A condition that fails where `excess` is positive.
+
+    `message` has a `{where}` for the place. A `fatal` failure means that there is no answer, and
+    `path` names the input to blame, if one is.
+    """
+
+    code: str
+    message: str
+    excess: Expr
+    range: Range | None = None
+    fatal: bool = False
+    path: str = ""
+    afterwards: bool = False
+    """Whether it depends on the level of pressure, which is known only once the line is solved."""
+
+
+@dataclass(frozen=True)
+class Use:
+    """A law at work, for the input at `path`, wherever `active` is positive."""
+
+    law: Law
+    path: str
+    active: Expr
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Named definitions and algebraic unknowns, and groups of expressions written in them.
+
+    `unknowns` are those that the balances need. `reported_unknowns` serve the profile alone.
+    """
+
+    definitions: Mapping[Symbol, Expr]
+    unknowns: tuple[Unknown, ...]
+    reported_unknowns: tuple[Unknown, ...]
+    parameters: tuple[str, ...]
+    checks: tuple[Check, ...]
+    uses: tuple[Use, ...]
+    groups: Mapping[str, Mapping[str, Expr]] = field(default_factory=dict)
+
+    def __getitem__(self, group: str) -> Mapping[str, Expr]:
+        return self.groups.get(group, {})
+
+    @property
+    def links(self) -> dict[Symbol, list[Expr]]:
+        return links_of(self.definitions, self.unknowns + self.reported_unknowns)
+
+
+def links_of(
+    definitions: Mapping[Symbol, Expr], unknowns: Iterable[Unknown]
+) -> dict[Symbol, list[Expr]]:
+    """The expressions that each symbol depends on directly."""
+    links = {symbol: [value] for symbol, value in definitions.items()}
+    return links | {unknown.symbol: [unknown.guess, unknown.residual] for unknown in unknowns}
+
+
+def reachable(roots: Iterable[Expr], links: Mapping[Symbol, list[Expr]]) -> set[Symbol]:
+    """Every symbol that the roots depend on, following `links` from symbol to expressions."""
+    found: set[Symbol] = set()
+    seen: set[Expr] = set()
+    pending = list(roots)
+    while pending:
+        expression = pending.pop()
+        if expression in seen:
+            continue
+        seen.add(expression)
+        if expression.is_Symbol:
+            found.add(expression)
+            pending.extend(links.get(expression, ()))
+        else:
+            pending.extend(expression.args)
+    return found

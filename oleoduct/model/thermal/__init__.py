@@ -1,0 +1,1 @@
+"""Heat transfer at one cross-section: films, layers and soil."""

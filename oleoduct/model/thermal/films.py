@@ -1,0 +1,141 @@
+"""Film coefficients from correlations, inside the pipe and outside it."""
+
+from __future__ import annotations
+
+import sympy as sp
+from sympy import Expr
+
+from oleoduct.model.constants import GRAVITY
+from oleoduct.model.fluid.components import Air, Water
+from oleoduct.model.fluid.flow_curve import FlowCurve
+from oleoduct.model.hydraulics.flow import Flow
+from oleoduct.model.hydraulics.wall_stress import Turbulent
+from oleoduct.model.laws.inner_films import gnielinski, mixed_convection
+from oleoduct.model.laws.outer_films import churchill_bernstein, churchill_chu, radiation
+from oleoduct.model.states import DISTANCE
+from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.catalogue import CATALOGUE, Law, call
+from oleoduct.model.symbolic.smooth import blend, greater, magnitude
+
+INNER, OUTER = "pipe.inner_film", "surroundings.film"
+
+# Buoyancy never quite vanishes: its roots would have no derivative where it did.
+LEAST_DIFFERENCE = 0.01
+LEAST_EXPANSION = 1e-7
+LEAST_SUBLAYER_REYNOLDS = 2000
+"""Gnielinski's film vanishes at 1,000, which a fluid that thickens with shear could reach."""
+
+
+def viscosity_ratio(flow: Flow, wall: Expr) -> Expr:
+    """The bulk's apparent viscosity over that at the temperature of the wall."""
+    with flow.block.scope("at_wall"):
+        there = FlowCurve(flow.fluid, wall).at(flow.laminar.argument, "laminar")
+    return flow.block.define("viscosity_ratio", flow.laminar.viscosity / there.viscosity)
+
+
+def inner_film(flow: Flow, turbulent: Turbulent, wall: Expr, warming: Expr) -> Expr:
+    """`warming` is how far the fluid is below the temperature at which the wall would leave it."""
+    block, fluid, bulk = flow.block, flow.fluid, flow.temperature
+    slow_law, fast_law = _named(block, INNER, mixed_convection), _named(block, INNER, gnielinski)
+    conductivity = fluid.conductivity(bulk, flow.curve.mixing.inverted)
+    viscosity = flow.effective_viscosity
+    prandtl = block.define("prandtl", viscosity * fluid.heat_capacity(bulk) / conductivity)
+    grashof = _grashof(fluid.expansion(bulk), bulk - wall, flow.diameter, viscosity / flow.density)
+    # Starting a little inside the inlet keeps the entry laws finite there.
+    travelled = DISTANCE - block.number("line.start") + 1e-6 * flow.diameter
+    offered = {
+        "reynolds": flow.turbulent_reynolds,
+        "prandtl": prandtl,
+        "grashof": block.define("grashof", grashof),
+        "graetz": block.define("graetz", flow.reynolds * prandtl * flow.diameter / travelled),
+        "darcy": turbulent.darcy,
+        "warming": warming,
+    }
+    if "viscosity_ratio" in slow_law.arguments + fast_law.arguments:
+        offered["viscosity_ratio"] = viscosity_ratio(flow, wall)
+    slow = block.apply("laminar_nusselt", slow_law, INNER, -flow.fully_turbulent, **offered)
+    if slow_law.traits.get("mean"):
+        # The local value is d(x Nu)/dx, and Gz varies as 1/x.
+        slope = call(slow_law.formula, offered).diff(offered["graetz"])
+        slow = block.define("local_nusselt", slow - offered["graetz"] * slope)
+    if not flow.curve.newtonian:
+        # Heat crosses the sublayer, whose viscosity is that at the turbulent wall stress.
+        thinning = block.define("sublayer_thinning", turbulent.wall_viscosity / viscosity)
+        reynolds = greater(flow.reynolds / thinning, LEAST_SUBLAYER_REYNOLDS)
+        offered["reynolds"] = block.define("sublayer_reynolds", reynolds)
+        offered["prandtl"] = block.define("sublayer_prandtl", prandtl * thinning)
+    fast = block.apply(
+        "turbulent_nusselt",
+        fast_law,
+        INNER,
+        flow.partly_turbulent,
+        flow.fully_turbulent,
+        **offered,
+    )
+    return (
+        block.define("nusselt", blend(slow, fast, flow.turbulence)) * conductivity / flow.diameter
+    )
+
+
+def outer_film(block: Block, diameter: Expr, surface: Expr, ambient: Expr) -> Expr:
+    """Forced and natural convection, joined by fourth powers, and in air radiation too."""
+    in_air = block.spec.choice("surroundings.kind") == "air"
+    medium = (
+        Air(block) if in_air else Water(block, block.number("surroundings.salinity"), "ambient")
+    )
+    velocity = block.number("surroundings.velocity")
+
+    def convection(name: str, law: Law, active: Expr) -> Expr:
+        weight = law.traits.get("surface_weight", 0.5)
+        with block.scope("outside"):
+            film = block.define("film_temperature", blend(ambient, surface, weight))
+            kinematic = medium.viscosity(film) / medium.density(film)
+            reynolds = block.define("reynolds", magnitude(velocity * diameter / kinematic, 1e-6))
+            prandtl = block.define("prandtl", _prandtl(medium, film))
+            grashof = block.define(
+                "grashof", _grashof(medium.expansion(film), surface - ambient, diameter, kinematic)
+            )
+            conductivity = medium.conductivity(film)
+        offered = {
+            "reynolds": reynolds,
+            "prandtl": prandtl,
+            "grashof": grashof,
+            "rayleigh": grashof * prandtl,
+            "peclet": reynolds * prandtl,
+        }
+        if "surface_prandtl" in law.arguments:
+            with block.scope("at_surface"):
+                offered["surface_prandtl"] = _prandtl(medium, surface)
+        nusselt = block.apply(f"{name}_nusselt", law, OUTER, active, **offered)
+        return nusselt * conductivity / diameter
+
+    forced = convection("forced", _named(block, OUTER, churchill_bernstein), velocity)
+    natural = convection("natural", _named(block, OUTER, churchill_chu), sp.S.One)
+    film = block.define("convection_film", (forced**4 + natural**4) ** sp.Rational(1, 4))
+    if not in_air:
+        return film
+    emissivity = block.number("surroundings.emissivity")
+    return film + block.apply(
+        "radiation_film",
+        radiation,
+        "surroundings.emissivity",
+        surface=surface,
+        ambient=ambient,
+        emissivity=emissivity,
+    )
+
+
+def _named(block: Block, path: str, default: Law) -> Law:
+    """The correlation that the case names in the default's place, if any."""
+    family = CATALOGUE[default.family]
+    return next((family[name] for name in block.spec.choice(path, ()) if name in family), default)
+
+
+def _prandtl(medium: Air | Water, temperature: Expr) -> Expr:
+    diffusion = medium.conductivity(temperature) / medium.heat_capacity(temperature)
+    return medium.viscosity(temperature) / diffusion
+
+
+def _grashof(expansion: Expr, difference: Expr, diameter: Expr, kinematic: Expr) -> Expr:
+    buoyancy = magnitude(expansion, LEAST_EXPANSION) * magnitude(difference, LEAST_DIFFERENCE)
+    return GRAVITY * buoyancy * diameter**3 / kinematic**2

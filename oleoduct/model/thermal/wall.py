@@ -1,0 +1,171 @@
+"""The path of heat from the fluid to its surroundings, as resistances in series."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy import Expr
+
+from oleoduct.model.fluid.properties import property_at
+from oleoduct.model.hydraulics.flow import Flow
+from oleoduct.model.hydraulics.wall_stress import Turbulent
+from oleoduct.model.laws.outer_films import buried, partly_buried
+from oleoduct.model.states import ELEVATION
+from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.thermal.films import INNER, OUTER, inner_film, outer_film
+
+BURIAL = "surroundings.burial"
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    path: str
+    inside: Expr
+    outside: Expr
+
+
+def ambient_temperature(block: Block, elevation: Expr = ELEVATION) -> Expr:
+    rise = elevation - block.number("surroundings.reference_elevation", 0)
+    gradient = block.number("surroundings.temperature_gradient", 0)
+    return block.define(
+        "ambient_temperature", block.number("surroundings.temperature") + gradient * rise
+    )
+
+
+def layers(block: Block) -> list[Layer]:
+    found, inside = [], block.number("pipe.inner_diameter")
+    for name in block.spec.choice("pipe.layers", ()):
+        path = f"pipe.layers.{name}"
+        outside = block.define(
+            f"diameter_over_{name}", inside + 2 * block.number(f"{path}.thickness")
+        )
+        found.append(Layer(name, path, inside, outside))
+        inside = outside
+    return found
+
+
+def price_per_length(block: Block) -> Expr:
+    return sum(
+        block.number(f"{layer.path}.price", 0) * sp.pi * (layer.outside**2 - layer.inside**2) / 4
+        for layer in layers(block)
+    )
+
+
+class Wall:
+    """A coefficient that depends on the temperatures it sets is an unknown, as its logarithm.
+
+    Tracing enters at the wetted surface, and flows from there both into the fluid and outward.
+    `loss` is all that reaches the surroundings.
+    """
+
+    def __init__(self, flow: Flow, turbulent: Turbulent) -> None:
+        self.block = block = flow.block
+        self.ambient = ambient_temperature(block)
+        self.shown: dict[str, Expr] = {"ambient_temperature": self.ambient}
+        self._pending: list[tuple[sp.Symbol, Callable[[], Expr]]] = []
+        self._bulk, self._layers = flow.temperature, layers(block)
+        self._faces: list[Expr] = []
+        self.tracing = block.number("pipe.tracing", 0)
+        self._excess = self._bulk - self.ambient
+        perimeter = sp.pi * flow.diameter
+        if block.spec.choice("surroundings.kind") == "coefficient":
+            self.conductance = block.number("surroundings.overall_u") * perimeter
+        else:
+            self.conductance = 1 / self._in_series(flow, turbulent)
+        self.loss = block.define("heat_loss_per_length", self._excess * self.conductance)
+        self.shown |= {"heat_loss_per_length": self.loss, "overall_u": self.conductance / perimeter}
+
+    @property
+    def temperature(self) -> Expr:
+        """Of the wetted surface."""
+        return self._faces[0]
+
+    def _in_series(self, flow: Flow, turbulent: Turbulent) -> Expr:
+        block = self.block
+
+        def correlation() -> Expr:
+            warming = self.ambient + self.tracing * sum(parts[1:]) - self._bulk
+            return inner_film(flow, turbulent, self.temperature, warming)
+
+        film = self._coefficient("inner_film", INNER, 50, correlation)
+        parts = [block.define("inner_resistance", 1 / (film * sp.pi * flow.diameter))]
+        # Seen from outside, tracing is a fluid hotter by what it takes to cross the inner film.
+        self._excess += self.tracing * parts[0]
+        parts += [self._conduction(index, layer) for index, layer in enumerate(self._layers)]
+        diameter = self._layers[-1].outside if self._layers else flow.diameter
+        parts.append(block.define("outer_resistance", self._outside(diameter, sum(parts))))
+        total = block.define("resistance", sum(parts))
+        face = self.ambient + self._excess
+        for index, part in enumerate(parts[:-1]):
+            face = block.define(f"face_temperature_{index}", face - self._excess * part / total)
+            self._faces.append(face)
+        for logarithm, law in self._pending:
+            block.require(logarithm, logarithm - sp.log(law(), evaluate=False))
+        names = ["(inner film)", *(layer.name for layer in self._layers), "(outside)"]
+        self.shown |= {
+            "inner_film": film,
+            "wall_temperature": self._faces[0],
+            "surface_temperature": self._faces[-1],
+            **{f"resistance.{name}": part for name, part in zip(names, parts, strict=True)},
+        }
+        return total
+
+    def _conduction(self, index: int, layer: Layer) -> Expr:
+        block, path = self.block, f"{layer.path}.conductivity"
+
+        def mean() -> Expr:
+            # Kirchhoff's transform makes the mean over temperature exact for a cylinder.
+            first, last = self._faces[index : index + 2]
+            ends = [
+                property_at(block, f"conductivity_of_{layer.name}", path, face)
+                for face in (first, last)
+            ]
+            value = block.integral(
+                lambda t: property_at(block, "conductivity", path, first + t * (last - first)), 0, 1
+            )
+            mean = block.define(f"mean_conductivity_of_{layer.name}", value)
+            block.inherit_checks(mean, ends)
+            return mean
+
+        conductivity = self._coefficient(f"conductivity_in_{layer.name}", path, 0.1, mean)
+        shape = sp.log(layer.outside / layer.inside, evaluate=False) / (2 * sp.pi)
+        return block.define(f"resistance_of_{layer.name}", shape / conductivity)
+
+    def _outside(self, diameter: Expr, inside: Expr) -> Expr:
+        block = self.block
+        if block.spec.choice("surroundings.kind") == "soil":
+            soil = {key: block.number(f"surroundings.{key}") for key in ("depth", "conductivity")}
+            return block.apply("soil_resistance", buried, "surroundings", diameter=diameter, **soil)
+
+        def correlation() -> Expr:
+            rise = self._excess * resistance / (inside + resistance)
+            surface = block.define("exposed_temperature", self.ambient + rise)
+            return outer_film(block, diameter, surface, self.ambient)
+
+        guess = 15 if block.spec.choice("surroundings.kind") == "air" else 500
+        film = self.shown["outer_film"] = self._coefficient("outer_film", OUTER, guess, correlation)
+        resistance = 1 / (film * sp.pi * diameter)
+        if f"{BURIAL}.depth" not in block.spec:
+            return resistance
+        soil = {key: block.number(f"{BURIAL}.{key}") for key in ("depth", "conductivity")}
+        exposed = block.define("exposed_resistance", inside + resistance)
+        total = block.apply(
+            "partly_buried_resistance",
+            partly_buried,
+            BURIAL,
+            exposed=exposed,
+            diameter=diameter,
+            integral=block.integral,
+            **soil,
+        )
+        return total - inside
+
+    def _coefficient(self, name: str, path: str, guess: float, law: Callable[[], Expr]) -> Expr:
+        if self.block.spec.is_number(path):
+            return self.block.number(path)
+        logarithm = self.block.unknown(f"ln_{name}", sp.log(sp.Float(guess)))
+        self._pending.append((logarithm, law))
+        return self.block.define(name, sp.exp(logarithm, evaluate=False))

@@ -1,0 +1,144 @@
+"""The page of a sweep."""
+
+from __future__ import annotations
+
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from oleoduct.case.studies.variations import Column
+from oleoduct.report.batches import sweep_figures
+from oleoduct.report.inputs import inputs_grid
+from oleoduct.report.page import Grid, Page, Sheet, present
+from oleoduct.studies.parallel.spreadsheet import cells, choice_text, describe_output, headers
+from oleoduct.studies.sweep import Sweep
+from oleoduct.units.display import heading, show, show_number, to_display
+
+MAX_LISTED = 40
+HEADLINE = ("pressure_drop", "outlet_temperature", "annual_cost", "mass_flow", "heat_loss")
+ALSO_OF_NOTE = ("inlet_temperature", "inlet_pressure", "outlet_pressure", "hydraulic_power")
+
+
+def sweep_page(sweep: Sweep) -> Page:
+    plan, tally, outputs = sweep.plan, sweep.tally, _outputs(sweep)
+    failed = len(sweep) - tally.statuses["ok"]
+    subtitle = f"{len(sweep):,} case{'s' * (len(sweep) > 1)}: {tally.statuses['ok']:,} solved"
+    subtitle += f", {failed:,} failed." if failed else "."
+    if broken := tally.statuses["ok"] - tally.within_limits:
+        subtitle += f" Of those solved, {broken:,} break{'s' * (broken == 1)} a limit."
+    sheet = Sheet(
+        "sweep",
+        headers(plan, tally.names),
+        lambda: chain.from_iterable(cells(plan, tally.names, batch) for batch in sweep.batches),
+    )
+    return Page(
+        "sweep",
+        sweep.case.name,
+        subtitle,
+        present(_varied(sweep), _rows(sweep, outputs[:4]), _extremes(sweep, outputs[:6])),
+        sweep.warnings,
+        sweep_figures.pictures(sweep, outputs[:4]),
+        [inputs_grid(sweep.case)],
+        [sheet],
+    )
+
+
+def _outputs(sweep: Sweep) -> list[str]:
+    """The outputs worth showing: those that change, and are not simply given."""
+    case, tally = sweep.case, sweep.tally
+    given = {path.replace(".", "_") for path in case.numbers}
+    given |= {"mass_flow"} if "inlet.flow" in case.numbers else set()
+    found = [n for n in (*case.free, *HEADLINE, *ALSO_OF_NOTE) if n in tally.solved.least]
+    changing = [
+        name
+        for name in found
+        if name not in given
+        and not np.isclose(
+            tally.solved.least[name][0], tally.solved.greatest[name][0], rtol=1e-9, atol=0
+        )
+    ]
+    return changing or list(HEADLINE[:2])
+
+
+def _varied(sweep: Sweep) -> Grid:
+    rows = []
+    for column in sweep.plan.columns:
+        values = column.values
+        if not column.kind:
+            texts = list(dict.fromkeys(map(choice_text, values)))
+            shown = ", ".join(texts[:6]) + (", …" if len(texts) > 6 else "")
+        else:
+            usable = values[np.isfinite(values)]
+            ends = (usable.min(), usable.max()) if len(usable) else ()
+            shown = " to ".join(
+                dict.fromkeys(show(end, column.kind, sweep.case.currency) for end in ends)
+            )
+        rows.append((column.path, shown, f"{len(values):,} value{'s' * (len(values) > 1)}"))
+    return Grid("Varied", rows, labels=2)
+
+
+def _cell(column: Column, value: Any) -> str:
+    return show_number(to_display(value, column.kind)) if column.kind else choice_text(value)
+
+
+def _input_headers(sweep: Sweep) -> list[str]:
+    """Broken at the dots if the paths would fill a terminal's width."""
+    columns = sweep.plan.columns[:4]
+    dot = ".\n" if sum(len(column.path) for column in columns) > 48 else "."
+    return [
+        heading(c.path.replace(".", dot), c.kind or "number", sweep.case.currency).replace(
+            " [", "\n["
+        )
+        for c in columns
+    ]
+
+
+def _rows(sweep: Sweep, outputs: list[str]) -> Grid | None:
+    count = len(sweep) if len(sweep) <= MAX_LISTED else 10
+    listed = sweep_figures.spread(len(sweep), count)
+    taken, case, inputs = sweep.take(listed), sweep.case, sweep.plan.columns[:4]
+    kinds = {name: describe_output(case, name) for name in outputs if name in taken}
+    remarks = [
+        warnings.replace(" ", ", ") if status == "ok" else f"failed: {status}"
+        for status, warnings in zip(taken["status"], taken["warnings"], strict=True)
+    ]
+    rows = [
+        (
+            f"{listed[row] + 1:,}",
+            *(_cell(column, taken[column.path][row]) for column in inputs),
+            *(show_number(to_display(taken[name][row], kind)) for name, (_, kind) in kinds.items()),
+            *([remarks[row]] if any(remarks) else []),
+        )
+        for row in range(count)
+    ]
+    titles = [heading(*about, case.currency).replace(" ", "\n") for about in kinds.values()]
+    more = f"{count} of the {len(sweep):,}, evenly spread. " if count < len(sweep) else ""
+    return Grid(
+        "Cases",
+        rows,
+        ("Case", *_input_headers(sweep), *titles, *(["Remarks"] if any(remarks) else [])),
+        labels=0,
+        note=f"{more}--out writes every row and column to sweep.csv.",
+    )
+
+
+def _extremes(sweep: Sweep, outputs: list[str]) -> Grid | None:
+    rows, tally = [], sweep.tally
+    ends = {"least": tally.allowed.least, "most": tally.allowed.greatest}
+    for name in outputs if tally.statuses["ok"] > 1 else ():
+        label, kind = describe_output(sweep.case, name)
+        for word, extremes in ends.items() if name in tally.allowed.least else ():
+            value, row = extremes[name]
+            inputs = sweep.plan.inputs(np.array([row]))
+            rows.append(
+                (
+                    label if word == "least" else "",
+                    word,
+                    show(value, kind, sweep.case.currency),
+                    f"{row + 1:,}",
+                    *(_cell(column, inputs[column.path][0]) for column in sweep.plan.columns[:4]),
+                )
+            )
+    title = "Extremes" + " within the limits" * (tally.within_limits < tally.statuses["ok"])
+    return Grid(title, rows, ("", "", "Value", "Case", *_input_headers(sweep)), labels=2)

@@ -1,0 +1,67 @@
+"""Fitted numbers as tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from oleoduct.report.page import Grid
+from oleoduct.studies.estimates import Estimate
+from oleoduct.units.display import difference_kind, show_number, to_display, unit_label
+
+
+def percent(fraction: float | None) -> str:
+    return (
+        "–" if fraction is None or math.isnan(fraction) else f"{show_number(100 * fraction, 3)} %"
+    )
+
+
+def number(value: float | None, kind: str, digits: int = 4) -> str:
+    return "–" if value is None else show_number(to_display(value, kind), digits)
+
+
+def between(ends: Sequence[float], kind: str, digits: int = 4) -> str:
+    return " to ".join("open" if math.isnan(end) else number(end, kind, digits) for end in ends)
+
+
+def estimates_grid(
+    title: str, estimates: Mapping[str, Estimate], currency: str = "USD", note: str = ""
+) -> Grid:
+    profiled = any(estimate.profile_interval for estimate in estimates.values())
+    rows = [
+        (
+            name,
+            unit_label(own.kind, currency),
+            number(own.value, own.kind, 5),
+            number(own.standard_error, difference_kind(own.kind), 2),
+            between(own.interval, own.kind) if own.interval else own.status,
+            *([between(own.profile_interval, own.kind)] if own.profile_interval else []),
+        )
+        for name, own in estimates.items()
+    ]
+    headers = ("Parameter", "Unit", "Value", "Standard error", "95 % interval")
+    return Grid(title, rows, headers + ("By profile",) * profiled, 2, note)
+
+
+def estimate_cells(own: Estimate, currency: str = "USD") -> list[Any]:
+    """For a spreadsheet: the unit, value, standard error, interval and status."""
+    error = own.standard_error and to_display(own.standard_error, difference_kind(own.kind))
+    ends = [to_display(end, own.kind) for end in own.interval or ()] or [None, None]
+    return [
+        unit_label(own.kind, currency),
+        to_display(own.value, own.kind),
+        error,
+        *ends,
+        own.status,
+    ]
+
+
+def correlation_grid(names: Sequence[str], correlation: Any) -> Grid | None:
+    if len(names) < 2:
+        return None
+    rows = [
+        (f"{index}  {name}", *(f"{value:.3f}".replace("nan", "–") for value in row))
+        for index, (name, row) in enumerate(zip(names, correlation, strict=True), 1)
+    ]
+    return Grid("Correlations", rows, ("", *map(str, range(1, len(names) + 1))))

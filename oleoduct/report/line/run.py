@@ -1,0 +1,214 @@
+"""The page of one solved line."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from oleoduct.errors import Notice
+from oleoduct.model.quantities import describe
+from oleoduct.report.inputs import inputs_grid, laws_grid, show_input
+from oleoduct.report.line import profiles
+from oleoduct.report.page import Block, Grid, Page, Picture, Prose, columns_sheet, fact, present
+from oleoduct.studies.simulate import Result
+from oleoduct.units.display import heading, show, show_number, show_span, to_display
+
+COSTS = ("pumping_cost", "heating_cost", "capital_cost", "additive_cost", "carbon_cost")
+_CAUSES = ("friction", "fittings", "mixing", "elevation", "acceleration")
+_CONDITIONS = {
+    "distance": "At",
+    "suction_pressure": "p in",
+    "discharge_pressure": "p out",
+    "inlet_temperature": "T in",
+    "outlet_temperature": "T out",
+}
+_WORK = {
+    "power": "Power",
+    "efficiency": "Efficiency",
+    "suction_margin": "Suction margin",
+    "duty": "Duty",
+    "flow": "Flow",
+    "supply_power": "Feed power",
+    "supply_duty": "Feed duty",
+}
+
+
+def run_page(result: Result) -> Page:
+    case, columns = result.case, result.columns
+    blocks = [
+        _solved(result),
+        _ends(result),
+        _totals(result),
+        _points(result),
+        _stations(result, "Stations", _CONDITIONS),
+        _stations(result, "Equipment", _WORK),
+        _along(result),
+        costs_grid(result.summary, case.currency),
+    ]
+    defaults = [
+        (path, show_input(case, path, digits=5) if path in case.numbers else text)
+        for path, text in result.defaults.items()
+    ]
+    assumed = Grid("Assumed", defaults, labels=2, minor=True)
+    accuracy = (
+        f"Estimated error {result.error_estimate:.0e} on {result.elements} collocation element(s). "
+        f"The energy balance closes to {result.energy_residual:.0e}."
+    )
+    figures = [
+        Picture("profile", "The fluid along the line.", lambda: profiles.profile_figure(result))
+    ]
+    if np.ptp(columns["elevation"]) > 0:
+        caption = (
+            "The hydraulic grade line over the terrain. The line would go slack where they met."
+        )
+        figures.append(Picture("grade_line", caption, lambda: profiles.grade_line_figure(result)))
+    if resistances := _resistances(result):
+        caption = "What holds the heat in: each thermal resistance's share of the whole."
+        figures.append(Picture("resistances", caption, lambda: profiles.resistance_figure(result)))
+    summary = {name: np.array([value]) for name, value in result.summary.items()}
+    return Page(
+        "report",
+        case.name,
+        case.description,
+        [*present(*blocks, assumed), Prose("Accuracy", [accuracy], minor=True)],
+        result.warnings,
+        figures,
+        present(resistances, inputs_grid(case), laws_grid(result.laws)),
+        [
+            columns_sheet(name, table, {key: describe(key)[1] for key in table}, case.currency)
+            for name, table in (("profile", columns), ("summary", summary))
+        ],
+    )
+
+
+def restart_caveat(warnings: Sequence[Notice]) -> list[str]:
+    """What must be said beside any verdict on a line that cannot be restarted."""
+    said = "This holds while the line runs. Once cold, it cannot be restarted within its limit."
+    return [said] if any(notice.code == "restart_pressure" for notice in warnings) else []
+
+
+def costs_grid(summary: dict[str, float], currency: str) -> Grid | None:
+    if "annual_cost" not in summary:
+        return None
+    total = summary["annual_cost"] or 1.0
+    rows = [
+        (*fact(name, summary[name], currency), f"{summary[name] / total:.0%}")
+        for name in COSTS
+        if name in summary
+    ]
+    rows += [
+        (*fact(name, summary[name], currency), "")
+        for name in ("annual_cost", "unit_cost", "co2_emitted")
+        if name in summary
+    ]
+    return Grid("Cost", rows)
+
+
+def _solved(result: Result) -> Block | None:
+    rows = [
+        (path, show_input(result.case, path, value, 5)) for path, value in result.solved.items()
+    ]
+    return Grid("Solved for", rows) if rows else None
+
+
+def _ends(result: Result) -> Block:
+    summary, rows = result.summary, []
+    for name in ("pressure", "temperature", "velocity", "viscosity", "reynolds", "plug_radius"):
+        if name in result.columns:
+            label, kind = describe(name)
+            ends = (
+                summary.get(f"{end}_{name}", result.columns[name][at])
+                for end, at in (("inlet", 0), ("outlet", -1))
+            )
+            rows.append((label, *(show(value, kind) for value in ends)))
+    return Grid("Ends", rows, ("", "Inlet", "Outlet"))
+
+
+def _totals(result: Result) -> Block:
+    summary = result.summary
+    if abs(summary["pressure_drop"]) < 1e-7 * summary["friction_drop"]:
+        # Between equal pressures, what is left is the solver's residue.
+        power = summary["hydraulic_power"] if summary["station_rise"] else 0.0
+        summary = {**summary, "pressure_drop": 0.0, "hydraulic_power": power}
+    rows = [fact(name, summary[name]) for name in ("mass_flow", "standard_flow")]
+    if summary["outlet_mass_flow"] != summary["mass_flow"]:
+        rows.append(fact("outlet_mass_flow", summary["outlet_mass_flow"]))
+    rows.append(fact("pressure_drop", summary["pressure_drop"]))
+    parts = {cause: summary[f"{cause}_drop"] for cause in _CAUSES} | {
+        "stations": -summary["station_rise"]
+    }
+    always = ("friction", "elevation", "acceleration")
+    rows += [
+        (f"  {cause}", show(drop, "pressure_difference"))
+        for cause, drop in parts.items()
+        if drop or cause in always
+    ]
+    totals = ("heat_loss", "hydraulic_power", "residence_time", "restart_pressure")
+    return Grid("Line", rows + [fact(name, summary[name]) for name in totals if name in summary])
+
+
+def _points(result: Result) -> Block | None:
+    points, names = result.operating_points, ("mass_flow", "standard_flow", "outlet_temperature")
+    rows = [
+        ("stable" if p["stable"] else "unstable", *(fact(name, p[name])[1] for name in names))
+        for p in points
+    ]
+    return (
+        Grid("Operating points", rows, ("", *(describe(name)[0] for name in names)))
+        if len(points) > 1
+        else None
+    )
+
+
+def _stations(result: Result, title: str, columns: dict[str, str]) -> Block | None:
+    stations = {
+        name: shown for name, shown in result.stations.items() if columns.keys() & shown.keys()
+    }
+    kinds = {
+        key: describe(key)[1] for key in columns if any(key in shown for shown in stations.values())
+    }
+    rows = [
+        (
+            name,
+            *(
+                show_number(to_display(shown[key], kind)) if key in shown else ""
+                for key, kind in kinds.items()
+            ),
+        )
+        for name, shown in stations.items()
+    ]
+    return (
+        Grid(title, rows, ("", *(heading(columns[key], kind) for key, kind in kinds.items())))
+        if rows
+        else None
+    )
+
+
+def _along(result: Result) -> Block:
+    regimes = result.regimes
+    rows = [(f"Flow is {r['regime']}", "", show_span(r["from"], r["to"])) for r in regimes[:12]]
+    labels = {
+        "highest_point": ("Highest point", "height"),
+        "tightest_margin": ("Least margin over vapour pressure", "pressure_difference"),
+        "greatest_pressure": ("Greatest pressure", "pressure"),
+        "least_temperature": ("Least temperature", "temperature"),
+    }
+    for name, extreme in result.extremes.items():
+        if result.case.route or result.stations or extreme["distance"] not in result.case.span:
+            at = extreme["distance"]
+            rows.append(
+                (labels[name][0], show(extreme["value"], labels[name][1]), show_span(at, at))
+            )
+    more = f"And {len(regimes) - 12} more changes of regime." if len(regimes) > 12 else ""
+    return Grid("Along the line", rows, note=more)
+
+
+def _resistances(result: Result) -> Block | None:
+    distance = result.columns["distance"]
+    weights = np.diff(distance) / (distance[-1] - distance[0])
+    rows = [
+        (name, f"{weights @ (share[1:] + share[:-1]) / 2:.1%}")
+        for name, share in profiles.resistance_shares(result).items()
+    ]
+    return Grid("Thermal resistance, mean share", rows) if rows else None

@@ -1,0 +1,1 @@
+"""Radau IIA collocation of a chain of DAEs, with adjoint and tangent derivatives."""

@@ -1,0 +1,232 @@
+"""A semi-explicit DAE of index one, and the stages that solve it at a point and over an element."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import casadi as ca
+from casadi import SX
+
+from oleoduct.solvers.collocation import radau
+from oleoduct.solvers.collocation.implicit_step import Implicit
+from oleoduct.solvers.collocation.linear import solve_in_order
+from oleoduct.solvers.collocation.piecewise import DEGREE
+
+
+@dataclass(frozen=True, eq=False)
+class Dae:
+    """d(state)/d(position) = rates and 0 = residuals, for positions over `span`.
+
+    The state numbered `driven`, if any, follows a signal, and the rates are affine in its `slope`.
+    `strides` gives, for each state that feeds back, the change over which the equations alter
+    markedly. Errors are relative to a state's size plus its entry in `floors`. The greatest value
+    of each entry in `watched` is kept, and a march halts once the first is positive.
+    """
+
+    state: SX
+    algebraic: SX
+    parameters: SX
+    position: SX
+    slope: SX
+    rates: SX
+    residuals: SX
+    guess: SX
+    span: SX
+    floors: SX
+    watched: SX
+    strides: dict[int, float]
+    driven: int | None = None
+
+    @cached_property
+    def coupled(self) -> list[int]:
+        """The states that change and feed back. The rest are plain integrals."""
+        equations = ca.vertcat(self.rates, self.residuals)
+        return [
+            index
+            for index in self.strides
+            if not self.rates[index].is_zero() and ca.depends_on(equations, self.state[index])
+        ]
+
+    def function(self, *results: SX) -> ca.Function:
+        inputs = [self.state, self.algebraic, self.parameters, self.position, self.slope]
+        return ca.Function("point", inputs, list(results))
+
+    @cached_property
+    def linearised(self) -> tuple[SX, SX]:
+        """Derivatives of the rates and of the algebraic unknowns by the coupled states."""
+        coupled = pick(self.state, self.coupled)
+        following = -solve_in_order(
+            ca.jacobian(self.residuals, self.algebraic), ca.jacobian(self.residuals, coupled)
+        )
+        direct = ca.jacobian(self.rates, coupled)
+        return direct + ca.jacobian(self.rates, self.algebraic) @ following, following
+
+    @cached_property
+    def climb(self) -> SX:
+        """The change of the state with the signal, at a fixed position."""
+        return ca.densify(ca.jacobian(self.rates, self.slope))
+
+
+def pick(vector: SX, indices: list[int]) -> SX:
+    return ca.vertcat(SX(0, 1), *(vector[index] for index in indices))
+
+
+def resolved(guesses: SX, unknowns: SX) -> SX:
+    """A guess may lean on unknowns before it, for which their own guesses then stand."""
+    while unknowns.numel() and ca.depends_on(guesses, unknowns):
+        guesses = ca.substitute(guesses, unknowns, guesses)
+    return guesses
+
+
+def point(dae: Dae, algebraic: SX, guess: SX, residuals: SX, outputs: SX) -> Implicit:
+    """The algebraic unknowns at one position. Its data are the position, the slope, and a guess
+    at the unknowns, in which NaN asks for the one given here, which may lean on those before."""
+    near = SX.sym("near", algebraic.numel())
+    guess = ca.if_else(near > -1e300, near, guess) if near.numel() else near
+    return Implicit(
+        dae.state,
+        dae.parameters,
+        dae.state,
+        algebraic,
+        resolved(guess, algebraic),
+        residuals,
+        ca.vertcat(dae.position, dae.slope, near),
+        outputs,
+    )
+
+
+def opening(dae: Dae) -> Implicit:
+    """The point at the start of an element. Its extras are how fast the solution changes there,
+    as the inverse of a length, and then how each rate changes with the signal."""
+    jacobian, _ = dae.linearised
+    moving, length = pick(dae.rates, dae.coupled), dae.span[1] - dae.span[0]
+    stiffness, strides = SX(0), SX(0)
+    for column, index in enumerate(dae.coupled):
+        stiffness = ca.fmax(stiffness, ca.fabs(jacobian[index, column]))
+        strides += ca.fabs(dae.rates[index]) / dae.strides[index]
+    bending = ca.fabs(jacobian @ moving) / (ca.fabs(dae.rates) + dae.floors / length + 1e-300)
+    pace = stiffness + ca.fmin(ca.mmax(ca.densify(bending)), 2 * strides)
+    extras = [pace]
+    if dae.driven is not None:
+        extras += [stiffness, jacobian @ pick(dae.climb, dae.coupled)]
+    solved = point(dae, dae.algebraic, dae.guess, dae.residuals, SX(0, 1))
+    return replace(solved, extras=ca.vertcat(*extras))
+
+
+def lift(dae: Dae) -> Implicit:
+    """Move the state, at a fixed position, until the driven state has a given value.
+
+    Its data are the fraction of the span, and the target as a line: a position, the value there
+    and a slope. The slope keeps the derivative right when a parameter moves the span.
+    """
+    fraction, anchor, value, slope = data = [SX.sym(name) for name in ("a", "x", "u", "du")]
+    position = dae.span[0] + fraction * (dae.span[1] - dae.span[0])
+    change = value + slope * (position - anchor) - dae.state[dae.driven]
+    midway = ca.substitute(dae.climb, dae.state, dae.state + change / 2 * dae.climb)
+    return Implicit(dae.state, dae.parameters, dae.state + change * midway, data=ca.vertcat(*data))
+
+
+class Element:
+    """Radau collocation over the fractions `a` to `b` of the span.
+
+    Its data are `a`, `b`, the algebraic unknowns at its start and, if the DAE is driven, the
+    middle, the half length and the coefficients of the signal's polynomial. Its extras are the
+    error estimate, the algebraic unknowns at its end, the peaks, and the scale of each state.
+    """
+
+    def __init__(self, dae: Dae) -> None:
+        self.dae = dae
+        a, b = SX.sym("a"), SX.sym("b")
+        self._first = SX.sym("z0", dae.algebraic.numel())
+        self._signal = SX.sym("u", 0 if dae.driven is None else DEGREE + 3)
+        length = dae.span[1] - dae.span[0]
+        self._start, self._size = dae.span[0] + a * length, (b - a) * length
+        self._strides = ca.DM([dae.strides[index] for index in dae.coupled])
+        self._algebraic = SX.sym("z", dae.algebraic.numel(), radau.POINTS)
+        self._changes = SX.sym("dy", len(dae.coupled), radau.POINTS)
+
+        evaluate = dae.function(dae.rates, dae.residuals)
+        found = [evaluate(*self._at(node, self._coupled_at(node))) for node in range(radau.POINTS)]
+        self._rates = ca.horzcat(*(rates for rates, _ in found))
+        integrals = self._size * self._rates @ radau.MATRIX.T
+        self.states = ca.repmat(dae.state, 1, radau.POINTS) + integrals
+        defects = SX(len(dae.coupled), radau.POINTS)
+        for row, index in enumerate(dae.coupled):
+            defects[row, :] = self._changes[row, :] - integrals[index, :] / dae.strides[index]
+            self.states[index, :] = dae.state[index] + self._changes[row, :] * dae.strides[index]
+
+        opened = dae.function(dae.rates, *dae.linearised, dae.floors, dae.watched)
+        rates, jacobian, following, floors, watched = opened(
+            dae.state, self._first, dae.parameters, *self._place(0.0)
+        )
+        watch = dae.function(dae.watched)
+        for node in range(radau.POINTS):
+            watched = ca.fmax(watched, watch(*self._at(node, self.states[:, node])))
+        end = self.states[:, -1]
+        # A floor that is itself a running total is still zero where the first element starts.
+        floors = ca.fmax(floors, dae.function(dae.floors)(*self._at(radau.POINTS - 1, end)))
+        scales = ca.fmax(ca.fabs(dae.state), ca.fabs(end)) + floors + 1e-300
+        stiffness = 1 + self._size * ca.norm_1(ca.vertcat(0, ca.vec(jacobian[dae.coupled, :])))
+        self.equations = Implicit(
+            dae.state,
+            dae.parameters,
+            end,
+            ca.vertcat(ca.vec(self._algebraic), ca.vec(self._changes)),
+            self._guess(rates, jacobian, following),
+            ca.vertcat(*(residuals for _, residuals in found), ca.vec(defects)),
+            ca.vertcat(a, b, self._first, self._signal),
+            extras=ca.vertcat(
+                self._error(rates, jacobian, scales), self._algebraic[:, -1], watched, scales
+            ),
+            scale=ca.vertcat(
+                SX.ones(self._algebraic.numel()), stiffness * SX.ones(defects.numel())
+            ),
+        )
+
+    def _coupled_at(self, node: int) -> SX:
+        state = SX(self.dae.state)
+        for row, index in enumerate(self.dae.coupled):
+            state[index] += self._changes[row, node] * self.dae.strides[index]
+        return state
+
+    def _at(self, node: int, state: SX) -> tuple[SX, ...]:
+        place = self._place(float(radau.NODES[node]))
+        return state, self._algebraic[:, node], self.dae.parameters, *place
+
+    def _place(self, fraction: float) -> tuple[SX, SX]:
+        position, slope = self._start + fraction * self._size, SX(0)
+        if self.dae.driven is not None:
+            middle, half = self._signal[0], self._signal[1]
+            for power in range(DEGREE, 0, -1):
+                slope = slope * (position - middle) / half + power * self._signal[2 + power] / half
+        return position, slope
+
+    def _guess(self, rates: SX, jacobian: SX, following: SX) -> SX:
+        algebraic, changes = [], []
+        coupled = self.dae.coupled
+        own = ca.vertcat(SX(0, 1), *(jacobian[index, k] for k, index in enumerate(coupled)))
+        for node in radau.NODES.tolist():
+            decay = ca.fmin(node * self._size * own, 0)
+            # Close to the exponential approach of a linear equation, at any stiffness.
+            reach = (
+                node
+                * self._size
+                / ca.sqrt(1 - decay + decay**2 * (1 - decay / 4) / (2.4 - decay / 4))
+            )
+            change = reach * pick(rates, coupled)
+            if len(coupled) > 1:
+                # A stiff state follows the others as they move its equilibrium.
+                change += reach * (jacobian[coupled, :] @ change - own * change)
+            algebraic.append(self._first + ca.fmin(ca.fmax(following @ change, -3), 3))
+            changes.append(change / self._strides if coupled else change)
+        return ca.vertcat(*algebraic, *changes)
+
+    def _error(self, rates: SX, jacobian: SX, scales: SX) -> SX:
+        """From the mismatch of slope at the start, damped where the equations are stiff."""
+        reach, coupled = radau.ERROR_PER_DEFECT * self._size, self.dae.coupled
+        raw = reach * (self._rates @ radau.AT_START - rates)
+        damped = solve_in_order(
+            SX.eye(len(coupled)) - reach * jacobian[coupled, :], pick(raw, coupled)
+        )
+        return ca.sqrt(ca.sumsqr((raw + reach * jacobian @ damped) / scales))

@@ -1,0 +1,248 @@
+"""One implicit step of a chain, from a state to the next: its Newton solve and its adjoint."""
+
+from __future__ import annotations
+
+import itertools
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from casadi import SX
+
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.collocation.linear import solve_in_order
+from oleoduct.solvers.functions import SYMBOLIC, Batch, function, point_at
+
+LAST_STEP = 1e-5
+"""After a Newton step this short, the error left is about its square."""
+RESIDUAL = 1e-7
+POLISHED, POLISHES = 1e-9, 4
+LONGEST_STEP = 3.0
+
+
+def _nothing() -> SX:
+    return SX(0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Implicit:
+    """`residual` = 0 fixes the `unknowns`, which are of order one, and then the `end` state.
+
+    `end` and `outputs` can be differentiated with respect to `state` and `parameters`. `data` are
+    further inputs and `extras` further results, which cannot. `scale` divides the residual when it
+    is checked.
+    """
+
+    state: SX
+    parameters: SX
+    end: SX
+    unknowns: SX = field(default_factory=_nothing)
+    guess: SX = field(default_factory=_nothing)
+    residual: SX = field(default_factory=_nothing)
+    data: SX = field(default_factory=_nothing)
+    outputs: SX = field(default_factory=_nothing)
+    extras: SX = field(default_factory=_nothing)
+    scale: SX | float = 1.0
+    needs: dict[int, SX] = field(default_factory=dict)
+    """For each unknown that is a switch, whose residual makes it max(need, 0), that need."""
+
+
+class Step:
+    """A solved stage."""
+
+    __slots__ = ("inputs", "results", "stage")
+
+    def __init__(self, stage: Stage, inputs: Vector, results: Vector) -> None:
+        self.stage, self.inputs, self.results = stage, inputs, results
+
+    @property
+    def unknowns(self) -> Vector:
+        return self.inputs[self.stage.unknowns]
+
+    @property
+    def start(self) -> Vector:
+        return self.inputs[self.stage.state]
+
+    @property
+    def data(self) -> Vector:
+        return self.inputs[self.stage.data]
+
+    @property
+    def end(self) -> Vector:
+        return self.results[self.stage.end]
+
+    @property
+    def outputs(self) -> Vector:
+        return self.results[self.stage.outputs]
+
+    @property
+    def extras(self) -> Vector:
+        return self.results[self.stage.extras]
+
+
+class Stage:
+    def __init__(self, equations: Implicit) -> None:
+        self.equations = e = equations
+        self.unknowns, self.state, self.parameters, self.data = _slices(
+            e.unknowns, e.state, e.parameters, e.data
+        )
+        self.end, self.outputs, self.extras = _slices(e.end, e.outputs, e.extras)
+        self.size = e.unknowns.numel()
+        self.inputs = ca.vertcat(e.unknowns, e.state, e.parameters, e.data)
+        self._threads = threading.local()
+
+    def solve(
+        self, state: Vector, parameters: Vector, data: Any = 0.0, patience: int = 200
+    ) -> Step | None:
+        """Solve by Newton's method from the stage's own guess. None if that fails."""
+        space = self._space()
+        inputs, trial, unknowns = space.inputs, space.trial, space.unknowns
+        inputs[self.state], inputs[self.parameters], inputs[self.data] = state, parameters, data
+        if self.size:
+            space.guess()
+            space.limit[0] = LONGEST_STEP
+            for iteration in range(patience):
+                space.newton()
+                unknowns[:] = space.trial_unknowns
+                if not trial[-1] > LAST_STEP:
+                    break
+                if iteration > 20:
+                    # Ever shorter steps break a cycle about a point of inflection.
+                    space.limit[0] *= 0.95
+            else:
+                return None
+        space.finish()
+        # Where the equations bend sharply, even a short step leaves more than its square.
+        for _ in range(POLISHES if self.size and space.results[-1] > POLISHED else 0):
+            space.newton()
+            unknowns[:] = space.trial_unknowns
+            space.finish()
+            if not space.results[-1] > POLISHED:
+                break
+        # A NaN or an infinity anywhere in the end state fails this too.
+        if not space.results[-1] < RESIDUAL:
+            return None
+        return Step(self, inputs.copy(), space.results.copy())
+
+    def reread(self, step: Step, parameters: Vector) -> Step:
+        """The step again, after a change to parameters that its end state does not depend on."""
+        space = self._space()
+        space.inputs[:] = step.inputs
+        space.inputs[self.parameters] = parameters
+        space.finish()
+        if not space.results[-1] < RESIDUAL:
+            return self.solve(step.start, parameters) or step
+        return Step(self, space.inputs.copy(), space.results.copy())
+
+    def pull_back(self, step: Step, end_seed: Any, output_seed: Any = 0.0) -> tuple[Vector, Vector]:
+        """The gradient of the seeded results, with respect to the state and the parameters."""
+        space = self._space()
+        if space.adjoint is None:
+            with SYMBOLIC:
+                space.adjoint = space.bind(
+                    self._adjoint, [space.inputs, space.seeds], space.gradient
+                )
+        space.inputs[:] = step.inputs
+        space.seeds[self.end], space.seeds[self.outputs] = end_seed, output_seed
+        space.adjoint()
+        gradient = space.gradient.copy()
+        return gradient[self.end], gradient[self.end.stop :]
+
+    def solve_many(self, states: Vector, parameters: Vector, data: Vector) -> Vector:
+        """The results for each row of states and data. A row that fails is NaN."""
+        inputs = np.zeros((len(states), self.inputs.numel()))
+        inputs[:, self.state], inputs[:, self.parameters], inputs[:, self.data] = (
+            states,
+            parameters,
+            data,
+        )
+        if self.size:
+            inputs[:, self.unknowns] = self._batches["guess"](inputs)
+            open_rows, limit = np.arange(len(states)), LONGEST_STEP
+            for iteration in range(200):
+                limit *= 0.95 if iteration > 20 else 1
+                trial = self._batches["newton"](
+                    inputs[open_rows], np.full((len(open_rows), 1), limit)
+                )
+                inputs[open_rows, self.unknowns] = trial[:, :-1]
+                open_rows = open_rows[trial[:, -1] > LAST_STEP]
+                if not len(open_rows):
+                    break
+        results = self._batches["finish"](inputs)
+        results[~(results[:, -1] < RESIDUAL)] = np.nan
+        return results
+
+    @cached_property
+    def functions(self) -> dict[str, ca.Function]:
+        with SYMBOLIC:
+            e, limit = self.equations, SX.sym("limit")
+            health = ca.norm_1(ca.vertcat(0, e.residual / e.scale)) + 1e-300 * ca.norm_1(e.end)
+            made = {"finish": function([self.inputs], e.end, e.outputs, e.extras, health)}
+            if self.size:
+                step = solve_in_order(ca.jacobian(e.residual, e.unknowns), e.residual)
+                length = ca.sqrt(ca.sumsqr(step) / self.size)
+                moved = e.unknowns - step * ca.fmin(1, limit / length)
+                made["guess"] = function([self.inputs], e.guess)
+                made["newton"] = function([self.inputs, limit], moved, length)
+            return made
+
+    @cached_property
+    def _batches(self) -> dict[str, Batch]:
+        return {name: Batch(made) for name, made in self.functions.items()}
+
+    @cached_property
+    def _adjoint(self) -> ca.Function:
+        """The implicit function theorem, in reverse."""
+        e = self.equations
+        results, given = ca.vertcat(e.end, e.outputs), ca.vertcat(e.state, e.parameters)
+        seeds = SX.sym("seed", results.numel())
+        direct = ca.jtimes(results, ca.vertcat(e.unknowns, given), seeds, True)
+        gradient = direct[self.size :]
+        if self.size:
+            multipliers = solve_in_order(ca.jacobian(e.residual, e.unknowns).T, direct[: self.size])
+            gradient -= ca.jtimes(e.residual, given, multipliers, True)
+        return function([self.inputs, seeds], gradient)
+
+    def _space(self) -> _Workspace:
+        try:
+            return self._threads.space
+        except AttributeError:
+            with SYMBOLIC:
+                self._threads.space = _Workspace(self)
+            return self._threads.space
+
+
+class _Workspace:
+    """One thread's arrays, bound to the functions so that a call converts nothing."""
+
+    def __init__(self, stage: Stage) -> None:
+        functions = stage.functions
+        self._buffers: list[Any] = []
+        self.inputs = np.zeros(stage.inputs.numel())
+        self.results = np.zeros(stage.extras.stop + 1)
+        self.trial, self.limit = np.zeros(stage.size + 1), np.zeros(1)
+        self.unknowns, self.trial_unknowns = self.inputs[stage.unknowns], self.trial[:-1]
+        self.seeds = np.zeros(stage.outputs.stop)
+        self.gradient = np.zeros(stage.parameters.stop - stage.size)
+        self.adjoint: Callable[[], None] | None = None
+        self.finish = self.bind(functions["finish"], [self.inputs], self.results)
+        if stage.size:
+            self.guess = self.bind(functions["guess"], [self.inputs], self.unknowns)
+            self.newton = self.bind(functions["newton"], [self.inputs, self.limit], self.trial)
+
+    def bind(
+        self, made: ca.Function, arguments: Sequence[Vector], result: Vector
+    ) -> Callable[[], None]:
+        buffer, call = made.buffer()
+        point_at(buffer, arguments, result)
+        self._buffers.append(buffer)
+        return call
+
+
+def _slices(*parts: SX) -> list[slice]:
+    edges = np.cumsum([0, *(part.numel() for part in parts)]).tolist()
+    return [slice(start, stop) for start, stop in itertools.pairwise(edges)]

@@ -1,0 +1,1 @@
+"""Direct transcription of a chain to a nonlinear program, solved by IPOPT."""

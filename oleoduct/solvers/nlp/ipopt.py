@@ -1,0 +1,105 @@
+"""A chain's collocation equations as constraints of a nonlinear program, and IPOPT to solve it."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from casadi import SX
+
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.nlp.interrupts import interruptible
+
+Groups = Mapping[Hashable, SX]
+
+# MUMPS keeps global state.
+_IPOPT = threading.Lock()
+_OPTIONS = {
+    "print_time": False,
+    "show_eval_warnings": False,
+    "calc_lam_p": False,
+    "ipopt": {
+        "sb": "yes",
+        "print_level": 0,
+        "tol": 1e-8,
+        "min_refinement_steps": 0,
+        "acceptable_tol": 1e-6,
+        "acceptable_constr_viol_tol": 1e-7,
+        "acceptable_iter": 6,
+        "max_iter": 200,
+        # A small barrier keeps each start in its own valley.
+        "mu_init": 1e-3,
+        "bound_push": 1e-4,
+        "bound_frac": 1e-4,
+        # Laws need not be defined a hair outside a bound, as for a negative thickness.
+        "bound_relax_factor": 0.0,
+    },
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Each group of variables and constraints by name. A `pull` is the fall in the objective for a
+    unit rise in the bound that is active, so it is negative on a lower bound."""
+
+    status: str
+    objective: float
+    values: dict[Hashable, Vector]
+    pull: dict[Hashable, Vector]
+
+    @property
+    def converged(self) -> bool:
+        return self.status in ("Solve_Succeeded", "Solved_To_Acceptable_Level")
+
+
+class Program:
+    """IPOPT, with the exact Jacobian and Hessian, on named groups of symbols and constraints."""
+
+    def __init__(
+        self, variables: Groups, constants: Groups, objective: SX, constraints: Groups
+    ) -> None:
+        groups = {"x": variables, "p": constants, "g": constraints}
+        self._sizes = {
+            kind: {name: part.numel() for name, part in parts.items()}
+            for kind, parts in groups.items()
+        }
+        problem = {kind: ca.densify(ca.vertcat(*parts.values())) for kind, parts in groups.items()}
+        self._solver = ca.nlpsol("design", "ipopt", {**problem, "f": objective}, _OPTIONS)
+
+    def solve(
+        self, values: Mapping[Hashable, Any], bounds: Mapping[Hashable, tuple[Any, Any]]
+    ) -> Answer:
+        """`values` has the constants and the variables' starts. What has no `bounds` is free."""
+        low, high = ({name: pair[side] for name, pair in bounds.items()} for side in (0, 1))
+        arguments = {"x0": self._packed("x", values, 0.0), "p": self._packed("p", values, np.nan)}
+        for kind in "xg":
+            arguments[f"lb{kind}"] = self._packed(kind, low, -np.inf)
+            arguments[f"ub{kind}"] = self._packed(kind, high, np.inf)
+        with _IPOPT, interruptible():
+            found = self._solver(**arguments)
+            status = self._solver.stats()["return_status"]
+        results = self._unpacked("x", found["x"]) | self._unpacked("g", found["g"])
+        pull = self._unpacked("x", found["lam_x"]) | self._unpacked("g", found["lam_g"])
+        return Answer(status, float(found["f"]), results, pull)
+
+    def _packed(self, kind: str, given: Mapping[Hashable, Any], absent: float) -> Vector:
+        return np.concatenate(
+            [
+                np.full(size, given.get(name, absent), float)
+                for name, size in self._sizes[kind].items()
+            ]
+        )
+
+    def _unpacked(self, kind: str, packed: ca.DM) -> dict[Hashable, Vector]:
+        sizes = self._sizes[kind]
+        return dict(
+            zip(
+                sizes,
+                np.split(packed.full().ravel(), np.cumsum(list(sizes.values()))),
+                strict=False,
+            )
+        )

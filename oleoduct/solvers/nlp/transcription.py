@@ -1,0 +1,124 @@
+"""x"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from functools import lru_cache
+
+import casadi as ca
+import numpy as np
+from casadi import SX
+
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.collocation.chain import Trace
+from oleoduct.solvers.collocation.dae import pick
+from oleoduct.solvers.collocation.implicit_step import Stage, Step
+from oleoduct.solvers.collocation.integrator import Passage
+
+
+def shape(trace: Trace) -> tuple[int, ...]:
+    """The number of elements in each stretch. Traces of one shape share a transcript."""
+    return tuple(len(passage.cells) for _, passage in trace.passages())
+
+
+class Transcript:
+    """Every unknown of a trace as a variable, tied by the stages' residuals.
+
+    The `lifted` states get a variable wherever they change, which keeps the program sparse. The
+    rest stay sums, and cost nothing unless they are read.
+
+    The mesh and the states' scales are `constants`, so they change with no rebuild. For each link,
+    `states` has the state at its start and after each element, and `results` a junction's outputs
+    and extras. A switch has no residual: `switches` has it and its excess over its need, which must
+    both be kept from being negative, and their product zero.
+    """
+
+    def __init__(self, trace: Trace, parameters: SX, lifted: Collection[int]) -> None:
+        self._lifted = lifted
+        size = len(trace.steps(0)[0].start)
+        scales, state = SX.sym("scale", size), SX.zeros(size)
+        variables, constants, residuals = [], [scales], []
+        self.states: list[list[SX]] = []
+        self.switches: list[tuple[SX, SX]] = []
+        self.results: dict[int, tuple[SX, SX]] = {}
+        for number, link in enumerate(trace.links):
+            local = ca.vertcat(SX(0, 1), *(parameters[index] for index in link.index.tolist()))
+            self.states.append([state])
+            for group in _groups(trace, number):
+                for step in group:
+                    unknowns, data = SX.sym("w", step.stage.size), SX.sym("d", len(step.data))
+                    inputs = ca.vertcat(unknowns, state, local, data)
+                    if isinstance(link.part, Stage):
+                        self.results[number] = _reported(step.stage)(inputs)
+                    residual, state, excess = _balanced(step.stage)(inputs)
+                    self.switches += [
+                        (unknowns[i], excess[k]) for k, i in enumerate(step.stage.equations.needs)
+                    ]
+                    variables.append(unknowns)
+                    constants.append(data)
+                    residuals.append(residual)
+                for index in self._changed(group):
+                    variables.append(scaled := SX.sym("y"))
+                    residuals.append(state[index] / scales[index] - scaled)
+                    state[index] = scales[index] * scaled
+                self.states[-1].append(state)
+        self.variables, self.constants, self.residuals = (
+            ca.vertcat(*parts) for parts in (variables, constants, residuals)
+        )
+
+    def values(self, trace: Trace) -> tuple[Vector, Vector]:
+        """The variables and the constants of a trace of this shape."""
+        groups = [group for number in range(len(trace.links)) for group in _groups(trace, number)]
+        scales = np.abs([group[-1].end for group in groups]).max(axis=0)
+        # A total that is zero here, as an idle heater's duty, may be large in another design.
+        scales[scales == 0] = 1e3
+        variables, constants = [], [scales]
+        for group in groups:
+            variables += [
+                *(step.unknowns for step in group),
+                (group[-1].end / scales)[self._changed(group)],
+            ]
+            constants += [step.data for step in group]
+        return np.concatenate(variables), np.concatenate(constants)
+
+    def _changed(self, group: list[Step]) -> list[int]:
+        return [
+            index for index in self._lifted if any(index in _changes(step.stage) for step in group)
+        ]
+
+
+def read(stage: Stage, *inputs: SX) -> tuple[SX, SX]:
+    """The outputs and the residuals of a stage, from its unknowns, state, parameters and data."""
+    packed = ca.vertcat(*inputs)
+    return _reported(stage)(packed)[0], _balanced(stage)(packed)[0]
+
+
+def _groups(trace: Trace, link: int) -> list[list[Step]]:
+    part = trace.parts[link]
+    return [cell.steps for cell in part.cells] if isinstance(part, Passage) else [[part]]
+
+
+@lru_cache(maxsize=512)
+def _changes(stage: Stage) -> list[int]:
+    e = stage.equations
+    return [
+        i
+        for i in range(e.end.numel())
+        if not (ca.is_equal(e.end[i], e.state[i]) or e.end[i].is_zero())
+    ]
+
+
+@lru_cache(maxsize=512)
+def _balanced(stage: Stage) -> ca.Function:
+    e = stage.equations
+    smooth = pick(e.residual, [row for row in range(stage.size) if row not in e.needs])
+    excess = ca.vertcat(SX(0, 1), *(e.unknowns[row] - need for row, need in e.needs.items()))
+    results = [ca.densify(result) for result in (smooth, e.end, excess)]
+    return ca.Function("balanced", [stage.inputs], results, {"cse": True})
+
+
+@lru_cache(maxsize=512)
+def _reported(stage: Stage) -> ca.Function:
+    return ca.Function(
+        "reported", [stage.inputs], [stage.equations.outputs, stage.equations.extras]
+    )

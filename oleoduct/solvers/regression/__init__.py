@@ -1,0 +1,1 @@
+"""Nonlinear least squares by a trust region, and inference from its minimum."""

@@ -1,0 +1,1 @@
+"""Root finding: bracketed Newton for one unknown, and damped Newton for several."""

@@ -1,0 +1,118 @@
+"""Zeros of a few smooth functions of a few unknowns, whose derivatives are exact.
+
+A function returns None where it cannot be evaluated.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Point:
+    x: float
+    value: float
+    slope: float
+
+
+Curve = Callable[[float], Point | None]
+
+
+def refine(curve: Curve, points: Iterable[Point], finest: float, noise: float) -> list[Point]:
+    """Add points until the curve is monotone between neighbours, save at turning points.
+
+    The cubic through two points and their slopes shows where a pair of turns may hide, unless the
+    curve changes by less than the relative `noise` in its values.
+    """
+    pending, done = sorted(points, key=lambda point: -point.x), list[Point]()
+    while pending:
+        if done and pending[-1].x - done[-1].x > finest and _may_fold(done[-1], pending[-1], noise):
+            middle = curve((done[-1].x + pending[-1].x) / 2)
+            if middle:
+                pending.append(middle)
+                continue
+        done.append(pending.pop())
+    return done
+
+
+def _may_fold(left: Point, right: Point, noise: float) -> bool:
+    rise = max(abs(left.slope), abs(right.slope)) * (right.x - left.x)
+    if left.slope * right.slope <= 0 or rise < noise * abs(left.value):
+        return False
+    secant = (right.value - left.value) / (right.x - left.x)
+    sign, t = math.copysign(1, left.slope), np.linspace(0, 1, 11)
+    slopes = left.slope * (1 - t) + right.slope * t
+    slopes += (6 * secant - 3 * (left.slope + right.slope)) * t * (1 - t)
+    return bool((sign * slopes).min() < 0.3 * min(abs(left.slope), abs(right.slope)))
+
+
+def turning_points(curve: Curve, points: Sequence[Point]) -> list[Point]:
+    def slope(x: float) -> Point | None:
+        point = curve(x)
+        return point and Point(x, point.slope, math.nan)
+
+    turns = []
+    for left, right in pairwise(points):
+        if left.slope * right.slope < 0:
+            ends = (Point(end.x, end.slope, math.nan) for end in (left, right))
+            turn = zero_between(slope, *ends, tolerance=1e-6)
+            if turn and (point := curve(turn.x)):
+                turns.append(point)
+    return turns
+
+
+def zeros(curve: Curve, points: Sequence[Point], tolerance: float) -> list[Point]:
+    """One zero between each pair of neighbours that differ in sign."""
+    pairs = [(a, b) for a, b in pairwise(points) if (a.value > 0) != (b.value > 0)]
+    return [zero for pair in pairs if (zero := zero_between(curve, *pair, tolerance=tolerance))]
+
+
+def zero_between(curve: Curve, left: Point, right: Point, *, tolerance: float) -> Point | None:
+    """Newton's method, or the secant's where slopes are NaN, kept within the bracket."""
+    last, before = sorted((left, right), key=lambda point: abs(point.value))
+    stride = math.inf
+    for _ in range(100):
+        slope = last.slope
+        if math.isnan(slope):
+            slope = (last.value - before.value) / (last.x - before.x)
+        step = -last.value / slope if slope else math.inf
+        if abs(step) < tolerance or right.x - left.x < tolerance:
+            return last
+        if not left.x < last.x + step < right.x or abs(step) > stride / 2:
+            step = (left.x + right.x) / 2 - last.x
+        stride, before = abs(step), last
+        if (point := curve(last.x + step)) is None:
+            return None
+        last = point
+        left, right = (last, right) if (last.value > 0) == (left.value > 0) else (left, last)
+    return None
+
+
+def with_domain_edges(
+    curve: Curve, tried: Mapping[float, Point | None], halvings: int
+) -> list[Point]:
+    """The points tried, and more toward each place where the curve stops being defined."""
+    points = [point for point in tried.values() if point]
+    for pair in pairwise(sorted(tried)):
+        for here, there in (pair, pair[::-1]):
+            if (good := tried[here]) and not tried[there]:
+                points += toward_domain_edge(curve, good, there, halvings)
+    return points
+
+
+def toward_domain_edge(curve: Curve, good: Point, bad: float, halvings: int) -> list[Point]:
+    """Points ever nearer to where the curve stops being defined."""
+    found = []
+    for _ in range(halvings):
+        middle = (good.x + bad) / 2
+        if point := curve(middle):
+            good = point
+            found.append(point)
+        else:
+            bad = middle
+    return found

@@ -1,0 +1,160 @@
+"""One scenario of a design problem: its equations, outputs and margins in a program's symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+from casadi import SX
+
+from oleoduct.line.solution import Solution
+from oleoduct.model.states import DROP, STATE, TOTAL
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.collocation.integrator import Passage
+from oleoduct.solvers.nlp.transcription import Transcript, read
+from oleoduct.studies.optimize.requirements import Requirement, is_output
+
+_CONDITION_SCALES = {"=outlet.pressure": 1e6, "=outlet.temperature": 100.0}
+_READ_ALONG_THE_LINE = [
+    n for n, state in enumerate(STATE) if state not in TOTAL.values() or DROP.has(state)
+]
+
+
+@dataclass(frozen=True)
+class _Spot:
+    """Where limits are imposed: the state numbered `index` in a `link`, as a `segment` reads it."""
+
+    segment: int
+    link: int
+    index: int
+
+    @property
+    def in_pipe(self) -> bool:
+        return self.segment == self.link
+
+
+@dataclass(frozen=True)
+class _Wall:
+    """The wall at a spot. Its temperature needs the films, which become variables too."""
+
+    unknowns: SX
+    fraction: SX
+    readings: SX
+    residuals: SX
+
+
+class Transcribed:
+    """`chosen` has the expression of each path that the design sets."""
+
+    def __init__(self, solution: Solution, chosen: Mapping[str, SX]) -> None:
+        self._line = line = solution.line
+        self._outputs = {name for name in line.outputs if is_output(solution, name)}
+        self._places = [line.index[path] for path in solution.unknowns]
+        given, unknowns = SX.sym("p", len(line.paths)), SX.sym("u", len(self._places))
+        self._parameters = parameters = SX(given)
+        for path, value in chosen.items():
+            parameters[line.index[path]] = value
+        for n, place in enumerate(self._places):
+            parameters[place] = given[place] * unknowns[n]
+        self.transcript = Transcript(solution.trace, parameters, _READ_ALONG_THE_LINE)
+        self._spots = _spots(solution)
+        self._walls = {
+            spot: self._wall(spot)
+            for spot in self._spots
+            if line.segments[spot.segment].wall_readings
+        }
+        walls, transcript = self._walls.values(), self.transcript
+        self.variables = ca.vertcat(unknowns, transcript.variables, *(w.unknowns for w in walls))
+        self.constants = ca.vertcat(given, transcript.constants, *(w.fraction for w in walls))
+        conditions = (self[name] / _CONDITION_SCALES.get(name, 1.0) for name in solution.conditions)
+        self.equations = ca.vertcat(
+            transcript.residuals, *conditions, *(wall.residuals for wall in walls)
+        )
+        moving = {*self._places, *(line.index[path] for path in chosen)}
+        spans = (line.links[link].span for link in line.segments)
+        start, end = solution.case.span
+        self.lengths = [
+            (parameters[b] - parameters[a]) / (end - start) for a, b in spans if moving & {a, b}
+        ]
+        """The share of the line of each segment that can shrink, to keep stations in order."""
+
+    def __getitem__(self, name: str) -> SX:
+        if name not in self._outputs:
+            return self._parameters[self._line.index[name]]
+        link, place = self._line.outputs[name]
+        return self.transcript.results[link][0][place]
+
+    def margins(self, requirement: Requirement) -> SX:
+        if requirement.bound:
+            return requirement.bound.side * self[requirement.bound.output]
+        if requirement.station:
+            link, place = requirement.station
+            return -self.transcript.results[link][1][4 * place]
+        found, reading = [], requirement.reading
+        for spot in self._spots:
+            segment = self._line.segments[spot.segment]
+            if reading in segment.wall_readings:
+                found.append(self._walls[spot].readings[segment.wall_readings.index(reading)])
+            elif reading in segment.readings and (spot.in_pipe or requirement.at_waypoints):
+                readings, _ = read(segment.gauge, *self._inputs(spot))
+                found.append(readings[segment.readings.index(reading)])
+        return ca.vertcat(*found)
+
+    def values(self, solution: Solution) -> tuple[Vector, Vector, tuple[Vector, Vector]]:
+        """The variables, the constants and the variables' bounds, for a solution of this shape."""
+        given = solution.trace.parameters.copy()
+        states, mesh = self.transcript.values(solution.trace)
+        walls = [_solved_wall(solution, spot) for spot in self._walls]
+        start = np.concatenate([given[self._places], states, *(films for films, _ in walls)])
+        low, high = np.full(len(start), -np.inf), np.full(len(start), np.inf)
+        for n, (path, place) in enumerate(zip(solution.unknowns, self._places, strict=True)):
+            number = solution.case.numbers.get(path)
+            given[place] = max(abs(start[n]), 1e5) if "pressure" in path else abs(start[n]) or 1.0
+            if "pressure" not in path:
+                low[n], high[n] = (number.param.low, number.param.high) if number else (0, np.inf)
+            start[n], low[n], high[n] = np.array([start[n], low[n], high[n]]) / given[place]
+        return (
+            start,
+            np.concatenate([given, mesh, [fraction for _, fraction in walls]]),
+            (low, high),
+        )
+
+    def _inputs(self, spot: _Spot) -> tuple[SX, SX]:
+        local = self._parameters[self._line.links[spot.segment].index.tolist()]
+        return self.transcript.states[spot.link][spot.index], local
+
+    def _wall(self, spot: _Spot) -> _Wall:
+        gauge = self._line.segments[spot.segment].wall_gauge
+        unknowns, fraction = SX.sym("z", gauge.size), SX.sym("fraction")
+        start, end = (self._parameters[place] for place in self._line.links[spot.segment].span)
+        data = ca.vertcat(start + fraction * (end - start), SX.zeros(1 + gauge.size))
+        return _Wall(unknowns, fraction, *read(gauge, unknowns, *self._inputs(spot), data))
+
+
+def _spots(solution: Solution) -> list[_Spot]:
+    edges = [
+        _Spot(link, link, index)
+        for link, passage in solution.trace.passages()
+        for index in range(len(passage.cells) + 1)
+    ]
+    return [*edges, *(_Spot(w.segment, w.link, 1) for w in solution.line.waypoints)]
+
+
+def _solved_wall(solution: Solution, spot: _Spot) -> tuple[Vector, float]:
+    """The unknowns of the wall's gauge, and the spot's share of the way along its segment."""
+    part, gauge = solution.trace.parts[spot.link], solution.line.segments[spot.segment].wall_gauge
+    near = np.full(gauge.size, np.nan)
+    if not isinstance(part, Passage):
+        state, fraction = part.end, float(spot.segment < spot.link)
+    elif spot.index == 0:
+        state, fraction, near = part.start, 0.0, part.cells[0].element.data[2 : 2 + gauge.size]
+    else:
+        cell = part.cells[spot.index - 1]
+        state, fraction = cell.steps[-1].end, float(cell.element.data[1])
+        near = cell.element.extras[1 : 1 + gauge.size]
+    start, end = solution.trace.parameters[list(solution.line.links[spot.segment].span)]
+    data = [start + fraction * (end - start), 0.0, *near]
+    step = gauge.solve(state, solution.local(spot.segment), data)
+    return step.unknowns if step else np.nan_to_num(near), fraction

@@ -1,0 +1,1 @@
+"""Quasi-Monte Carlo propagation of uncertainty, and Sobol indices."""

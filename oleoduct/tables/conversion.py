@@ -1,0 +1,165 @@
+"""Make a Table of a block, with a notice of all that was passed over."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from oleoduct.errors import InputError, Notice, quoted, suggest
+from oleoduct.tables.formats.delimited import SPACES
+from oleoduct.tables.formats.grid import as_text, filled, is_numeral
+from oleoduct.tables.layout.columns import Column
+from oleoduct.tables.layout.dates import is_clock_time, read_dates
+from oleoduct.tables.layout.headers import Glossary, split_unit
+from oleoduct.tables.layout.regions import Block
+from oleoduct.tables.numeric_columns import NumericColumn, cells_of
+from oleoduct.tables.table import Origin, Table, has_value, left_out_notice, listed, row_list
+from oleoduct.tables.writing import original_text
+
+_PATH = re.compile(r"[a-z]{4,}(?:\.\w+)+")
+
+
+def convert(blocks: Sequence[Block], glossary: Glossary) -> list[Table]:
+    """The blocks of one grid. A decimal mark that any of them shows settles doubt in the rest."""
+    for block in blocks:
+        _check(block)
+    numeric = [
+        {
+            column.name: NumericColumn(block, column, glossary)
+            for column in block.named
+            if glossary.is_numeric(column.name)
+        }
+        for block in blocks
+    ]
+    marks = {mark for columns in numeric for column in columns.values() for mark in column.marks()}
+    return [
+        _table(block, columns, marks, glossary)
+        for block, columns in zip(blocks, numeric, strict=True)
+    ]
+
+
+def _table(
+    block: Block, numeric: dict[str, NumericColumn], marks: set[str], glossary: Glossary
+) -> Table:
+    grid = block.grid
+    columns, kinds, currencies = {}, {}, {}
+    notices = list(_layout_notices(block, glossary))
+    for column in block.named:
+        name = column.name
+        kinds[name] = glossary.kinds[name]
+        if name in numeric:
+            columns[name], unit = numeric[name].in_si(marks)
+            kinds[name] = unit.kind
+            if unit.currency:
+                currencies[name] = unit.currency
+        elif kinds[name] == "date":
+            columns[name] = _dates(block, column, glossary)
+        else:
+            texts = [original_text(as_text(cell)) for cell in cells_of(block, column)]
+            columns[name] = np.array(texts, dtype=object)
+        notices += _column_notices(block, column, columns[name])
+    positions = {column.name: column.index for column in block.named}
+    return Table(
+        title=block.title,
+        columns=columns,
+        kinds=kinds,
+        currencies=currencies,
+        headers={column.name: column.header for column in block.named},
+        ignored=tuple(c.header for c in block.columns if not c.name and not c.is_time_of_day),
+        rows=np.array(block.rows, dtype=int) + grid.first_row,
+        notices=tuple(notices),
+        origins=(Origin(grid.name, positions, grid.is_frame),),
+        origin_of_row=np.zeros(len(block.rows), dtype=int),
+        wanted=glossary.kinds,
+        option_names=glossary.options.names,
+    )
+
+
+def _check(block: Block) -> None:
+    grid = block.grid
+    for column in block.columns:
+        if column.problem:
+            raise InputError(column.problem, grid.place(block.top, column.index))
+    if block.problem:
+        raise InputError(block.problem[1], grid.place(block.problem[0]))
+    if not grid.delimiter:
+        return
+    # A row of another width than its header may have its values under the wrong names.
+    header = grid.rows[block.top]
+    width, last_named = len(header), max(filled(header))
+    for index in block.rows:
+        row = grid.rows[index]
+        if len(row) == width:
+            continue
+        if grid.delimiter in SPACES:
+            mend = "Spaces cannot show which cell is which: save the file as CSV."
+        elif len(row) < width or not (beyond := filled(row[last_named + 1 :]).values()):
+            continue
+        elif grid.delimiter == ",":
+            mend = (
+                "If a number holds a comma, put it in quotation marks or part the cells with "
+                "semicolons. Otherwise give every column a header."
+            )
+        elif any(map(is_numeral, beyond)):
+            mend = "Give every column a header."
+        else:
+            continue
+        raise InputError(
+            f"has {len(row)} cells, but the header has {width}. {mend}", grid.place(index)
+        )
+
+
+def _dates(block: Block, column: Column, glossary: Glossary) -> np.ndarray:
+    texts = [as_text(cell) for cell in cells_of(block, column)]
+    if clock := next((other for other in block.columns if other.is_time_of_day), None):
+        days = (re.sub(r"[ T]00:00(?::00)?$", "", text) for text in texts)
+        times = map(as_text, cells_of(block, clock))
+        texts = [
+            f"{day} {time}" if day and ":" not in day and is_clock_time(time) else text
+            for text, day, time in zip(texts, days, times, strict=True)
+        ]
+    return read_dates(
+        texts, glossary.options, lambda at: block.grid.place(block.rows[at], column.index)
+    )
+
+
+def _layout_notices(block: Block, glossary: Glossary) -> Iterator[Notice]:
+    grid = block.grid
+    for reason, rows in block.left_out.items():
+        if rows:
+            yield left_out_notice(grid.name, [row + grid.first_row for row in sorted(rows)], reason)
+    for column in block.columns:
+        label = split_unit(column.header)[0]
+        if column.yields_to:
+            why = f"{quoted(column.yields_to)} is read in its place."
+        elif _PATH.fullmatch(label) and not glossary.meaning(column.header, column.index):
+            why = f"it is no path that can be set here. {suggest(label, glossary.kinds)}"
+        else:
+            continue
+        yield Notice("column_ignored", f"{grid.name}: {quoted(column.header)} is ignored: {why}")
+
+
+def _column_notices(block: Block, column: Column, values: np.ndarray) -> Iterator[Notice]:
+    grid = block.grid
+    present = has_value(values)
+    if not present.all():
+        cells = cells_of(block, column)
+        unread = {
+            block.rows[position] + grid.first_row: text
+            for position in np.flatnonzero(~present).tolist()
+            if (text := as_text(cells[position]))
+        }
+        if unread:
+            yield Notice(
+                "unreadable_cells",
+                f"{grid.name}: {quoted(column.header)} cannot be read in {row_list(list(unread))} "
+                f"({listed(map(quoted, dict.fromkeys(unread.values())))}).",
+            )
+    if grid.hides_percentages and "%" in column.unit and 0 < values[present].max(initial=0) <= 0.01:
+        yield Notice(
+            "doubtful_percentages",
+            f"{grid.name}: every value of {quoted(column.header)} is read as 1 % or less. If the "
+            "cells are formatted as percentages they are 100 times more: save the file as xlsx.",
+        )

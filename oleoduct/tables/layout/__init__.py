@@ -1,0 +1,1 @@
+"""What the cells of a grid are: headers, titles, numbers and dates."""

@@ -1,0 +1,164 @@
+"""Settle each column's name and unit, from its header and the rows just below."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from oleoduct.errors import quoted
+from oleoduct.tables.formats.grid import Grid, Row, filled, is_gap_marker, is_numeral, text_at
+from oleoduct.tables.layout.dates import is_clock_time, looks_like_date
+from oleoduct.tables.layout.headers import Glossary, Rank, split_unit
+from oleoduct.tables.layout.numerals import is_station
+
+_DASHES = re.compile(r"[-–—=_]+")
+_MAX_ROWS_TO_UNITS = 4
+_ROWS_SAMPLED = 50
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column with a header. `name` is empty if it is not read; `problem` bars reading it."""
+
+    index: int
+    header: str
+    name: str = ""
+    unit: str = ""
+    rank: Rank = Rank.HINT
+    problem: str = ""
+    yields_to: str = ""
+    is_time_of_day: bool = False
+
+
+def read_columns(grid: Grid, top: int, end: int, glossary: Glossary) -> tuple[list[Column], int]:
+    """The columns under the header in row `top`, and the row where their data may start."""
+    headers = filled(grid.rows[top])
+    unit_row = _find_unit_row(grid, top, end, glossary)
+    start = (unit_row or top) + 1
+    units = grid.rows[unit_row] if unit_row else ()
+    qualifiers = grid.rows[top + 1] if start > top + 2 else ()
+    sample = grid.rows[start : min(end, start + _ROWS_SAMPLED)]
+    columns = []
+    for index, header in headers.items():
+        longer = f"{header} {text_at(qualifiers, index)}".strip()
+        header = longer if glossary.meaning(longer, -1) else header
+        cells = [text for row in sample if (text := text_at(row, index))]
+        columns.append(_column(index, header, _bare(text_at(units, index)), cells, glossary))
+    return _with_times_settled(columns, sample, glossary), start
+
+
+def side_by_side(columns: Sequence[Column]) -> list[list[Column]]:
+    """The columns in one group, or in several where the same names repeat across the sheet."""
+    named = [column for column in columns if column.name]
+    names = [column.name for column in named]
+    period = len(set(names))
+    if period < 2 or names != names[:period] * (len(names) // period):
+        return [list(columns)]
+    edges = [0, *(column.index for column in named[period::period]), columns[-1].index + 1]
+    return [
+        [column for column in columns if left <= column.index < right]
+        for left, right in pairwise(edges)
+    ]
+
+
+def without_rivals(columns: Sequence[Column], glossary: Glossary) -> list[Column]:
+    """The columns, with no name given to two of them."""
+    best: dict[str, Column] = {}
+    for column in sorted(columns, key=lambda column: -column.rank):
+        best.setdefault(column.name, column)
+    settled = []
+    for column in columns:
+        rival = best[column.name]
+        if not column.name or rival is column:
+            settled.append(column)
+        elif rival.rank > column.rank:
+            chosen = rival.rank == Rank.OPTION or column.rank == Rank.HINT
+            settled.append(
+                Column(column.index, column.header, yields_to="" if chosen else rival.header)
+            )
+        else:
+            key = f"#{column.index + 1}" if rival.header == column.header else column.header
+            mend = glossary.options.names.example("column", f"{key}=ignore")
+            problem = (
+                f"{quoted(rival.header)} and {quoted(column.header)} both read as {column.name}. "
+                f"Rename one, or set it aside with {mend}."
+            )
+            settled.append(replace(column, problem=problem))
+    return settled
+
+
+def _column(index: int, header: str, below: str, cells: list[str], glossary: Glossary) -> Column:
+    meaning = glossary.meaning(header, index)
+    if below and (meaning is None or (meaning.rank == Rank.HINT and not meaning.unit)):
+        meaning = glossary.meaning(f"{header} [{below}]", index)
+    if meaning is None or not meaning.name:
+        return Column(index, header, unit=below or split_unit(header)[1])
+    name, rank = meaning.name, meaning.rank
+    if not glossary.is_numeric(name):
+        return Column(index, header, name, rank=rank)
+    unit = meaning.unit or below or meaning.usual_unit
+    if rank == Rank.HINT and not unit and not any(map(is_station, cells)):
+        return Column(index, header)
+    problem = ""
+    both_fit = glossary.fits(unit, name) and glossary.fits(below, name)
+    if rank < Rank.OPTION and both_fit and glossary.unit(unit, name) != glossary.unit(below, name):
+        problem = (
+            f"the header says {quoted(unit)} but the row below says {quoted(below)}. Remove one."
+        )
+    return Column(index, header, name, unit, rank, problem)
+
+
+def _with_times_settled(
+    columns: list[Column], sample: Sequence[Row], glossary: Glossary
+) -> list[Column]:
+    """A column called time may hold dates, or the time of day that goes with a date."""
+    dated = any(column.name and glossary.kinds[column.name] == "date" for column in columns)
+    date_name = next((name for name, kind in glossary.kinds.items() if kind == "date"), "")
+    settled = []
+    for column in columns:
+        called_time = re.fullmatch(r"(?i)time|hora|tiempo", split_unit(column.header)[0])
+        if called_time and column.rank < Rank.OPTION:
+            cells = [text_at(row, column.index) for row in sample]
+            if any(map(is_clock_time, cells)):
+                column = Column(column.index, column.header, is_time_of_day=dated)
+            elif any(map(looks_like_date, cells)):
+                column = Column(column.index, column.header, date_name, rank=Rank.HINT)
+        settled.append(column)
+    return settled
+
+
+def _find_unit_row(grid: Grid, top: int, end: int, glossary: Glossary) -> int | None:
+    meanings = {
+        index: meaning
+        for index, header in filled(grid.rows[top]).items()
+        if (meaning := glossary.meaning(header, index))
+        and meaning.name
+        and glossary.is_numeric(meaning.name)
+    }
+    lacking = [index for index, meaning in meanings.items() if not meaning.unit]
+    likeliest = None
+    for row in range(top + 1, min(end, top + 1 + _MAX_ROWS_TO_UNITS)):
+        cells = filled(grid.rows[row])
+        if row == top + 1 and cells and all(map(_DASHES.fullmatch, cells.values())):
+            likeliest = row
+        units = {index: _bare(text) for index, text in cells.items() if not is_gap_marker(text)}
+        numerals = [unit for unit in units.values() if is_numeral(unit)]
+        if any(unit != "1" for unit in numerals) or any(map(looks_like_date, cells.values())):
+            break
+        words = {
+            index: unit for index, unit in units.items() if not re.match(r"[-+.]?\d(?!/)", unit)
+        }
+        if any(glossary.fits(words.get(index, ""), m.name) for index, m in meanings.items()):
+            return row
+        if len(words) < len(units):
+            break
+        if likeliest is None and len(words) > 1 and all(index in words for index in lacking):
+            likeliest = row if lacking or not meanings else None
+    return likeliest
+
+
+def _bare(unit: str) -> str:
+    label, inside = split_unit(unit)
+    return "" if _DASHES.fullmatch(unit) else unit if label else inside

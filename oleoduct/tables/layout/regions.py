@@ -1,0 +1,159 @@
+"""Find the tables in a grid: their headers, titles and rows of data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from oleoduct.tables.formats.grid import MAX_COLUMNS, Grid, Row, filled, is_numeral, text_at
+from oleoduct.tables.layout.columns import Column, read_columns, side_by_side, without_rivals
+from oleoduct.tables.layout.headers import Glossary
+from oleoduct.tables.layout.rows import Body, sort_rows
+
+_TITLE_LABEL = re.compile(r"(?i)(?:test|sample(?: name)?|ensayo|prueba|muestra)\s*(?::\s*(.*))?")
+_MAX_TITLE_LENGTH = 200
+_ROWS_SEARCHED = 300
+
+
+@dataclass(frozen=True)
+class Block:
+    """One table of a grid. `top` and `rows` index the grid; `left_out` gives rows by reason."""
+
+    grid: Grid
+    top: int
+    columns: list[Column]
+    rows: list[int]
+    title: str = ""
+    left_out: dict[str, list[int]] = field(default_factory=dict)
+    continues: bool = False
+    problem: tuple[int, str] | None = None
+
+    @property
+    def named(self) -> list[Column]:
+        return [column for column in self.columns if column.name]
+
+
+def find_blocks(grid: Grid, glossary: Glossary) -> list[Block]:
+    """Every table with a header that is understood. They may be stacked or side by side."""
+    tops = _header_rows(grid, glossary)
+    blocks: list[Block] = []
+    preamble: Sequence[int] = range(tops[0] if tops else 0)
+    test = ""
+    for top, end in zip(tops, [*tops[1:], len(grid.rows)], strict=False):
+        columns, start = read_columns(grid, top, end, glossary)
+        body = sort_rows(grid, columns, range(start, end), glossary)
+        if not body.runs and not body.problem:
+            preamble = [*preamble[-_ROWS_SEARCHED:], *range(top, end)]
+            continue
+        if not blocks:
+            _report_numbers_above(grid, preamble, body)
+        above = [grid.rows[row] for row in preamble[-_ROWS_SEARCHED:]]
+        # The intervals of one test each have a header, and only the first has the test's name.
+        labels_only = any(text_at(row, 0).endswith(":") for row in above)
+        test = _labelled_title(above) or (test if labels_only else "")
+        continues = bool(blocks) and not above and grid.rows[blocks[-1].top] == grid.rows[top]
+        title = test or _plain_title(above)
+        blocks += _blocks_of(grid, top, columns, body, title, continues, glossary)
+        preamble = body.after
+    return blocks
+
+
+def likeliest_block(grid: Grid, glossary: Glossary) -> Block | None:
+    """The table that a grid seems to hold, even if none of its headers is understood."""
+    top, widest = None, 0
+    for index, row in enumerate(grid.rows[:_ROWS_SEARCHED]):
+        cells = filled(row).values()
+        if not any(map(is_numeral, cells)):
+            if len(cells) > widest:
+                top, widest = index, len(cells)
+        elif top is not None and len(cells) >= widest and (widest > 2 or is_numeral(row[0])):
+            break
+    if top is None:
+        return None
+    columns, start = read_columns(grid, top, len(grid.rows), glossary)
+    rows = [row for row in range(start, len(grid.rows)) if any(map(is_numeral, grid.rows[row]))]
+    return Block(grid, top, columns, rows)
+
+
+def _header_rows(grid: Grid, glossary: Glossary) -> list[int]:
+    if grid.is_frame:
+        return [0]
+    strong, weak = [], []
+    last_known = MAX_COLUMNS
+    for index in grid.not_led_by_a_number(range(len(grid.rows))):
+        row = grid.rows[index]
+        if last_known < len(row) and is_numeral(row[last_known]):
+            continue
+        numerals = sum(map(is_numeral, row))
+        if 2 * numerals >= len(row):
+            continue
+        known = glossary.count_known(row)
+        if known > max(1, numerals):
+            strong.append(index)
+            last_known = max(i for i, text in filled(row).items() if glossary.count_known([text]))
+        elif known > numerals:
+            weak.append(index)
+    if strong:
+        return strong
+    likeliest = likeliest_block(grid, glossary) if weak or glossary.assigned else None
+    if likeliest and likeliest.named:
+        return [likeliest.top, *(row for row in weak if _repeats(grid, row, likeliest.top))]
+    widest = max((len(filled(grid.rows[row])) for row in weak), default=0)
+    return [row for row in weak if len(filled(grid.rows[row])) == widest]
+
+
+def _report_numbers_above(grid: Grid, preamble: Sequence[int], body: Body) -> None:
+    for row in preamble:
+        cells = filled(grid.rows[row]).values()
+        if len(cells) > 1 and all(map(is_numeral, cells)):
+            body.leave_out(row, "above the first header that is understood")
+
+
+def _repeats(grid: Grid, row: int, top: int) -> bool:
+    return row > top and grid.rows[row] == grid.rows[top]
+
+
+def _blocks_of(
+    grid: Grid,
+    top: int,
+    columns: list[Column],
+    body: Body,
+    title: str,
+    continues: bool,
+    glossary: Glossary,
+) -> Iterator[Block]:
+    groups = side_by_side(columns)
+    left_out = body.left_out
+    for group in groups:
+        for subtitle, rows in body.runs or [("", [])]:
+            if len(groups) > 1:
+                indices = [column.index for column in group]
+                rows = [row for row in rows if any(text_at(grid.rows[row], i) for i in indices)]
+                over = (text_at(grid.rows[top - 1], i) for i in indices) if top else iter(())
+                subtitle = f"{next(filter(None, over), '')} {subtitle}".strip()
+            yield Block(
+                grid,
+                top,
+                without_rivals(group, glossary),
+                rows,
+                " ".join((subtitle or title).split())[:_MAX_TITLE_LENGTH],
+                left_out,
+                continues and len(groups) == 1 and not subtitle,
+                body.problem,
+            )
+            left_out = {}
+
+
+def _labelled_title(above: Sequence[Row]) -> str:
+    for row in reversed(above):
+        first, *rest = list(filled(row).values()) or [""]
+        if (label := _TITLE_LABEL.fullmatch(first)) and (label[1] or rest):
+            return label[1] or rest[0]
+    return ""
+
+
+def _plain_title(above: Sequence[Row]) -> str:
+    lines = [cells for row in above if (cells := list(filled(row).values()))]
+    lone = [cells for cells in lines if len(cells) == 1]
+    return " ".join((lone or lines)[-1]).lstrip("# ") if lines else ""

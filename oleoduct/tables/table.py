@@ -1,0 +1,174 @@
+"""A table that has been read: SI columns that remember where each value came from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oleoduct.errors import InputError, Notice, quoted
+from oleoduct.tables.formats.grid import cell_place
+from oleoduct.tables.options import OptionNames
+from oleoduct.units.kinds import KINDS
+
+_MAX_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file and sheet that rows came from, and the position of each column there."""
+
+    source: str
+    positions: Mapping[str, int]
+    is_frame: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns by name. An unusable cell is NaN, NaT or, in text, the empty string."""
+
+    title: str
+    columns: dict[str, np.ndarray]
+    kinds: dict[str, str]
+    currencies: dict[str, str]
+    headers: dict[str, str]
+    ignored: tuple[str, ...]
+    rows: np.ndarray
+    notices: tuple[Notice, ...]
+    origins: tuple[Origin, ...] = field(repr=False)
+    origin_of_row: np.ndarray = field(repr=False)
+    wanted: Mapping[str, str] = field(repr=False)
+    option_names: OptionNames = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def source(self) -> str:
+        """The file, and the sheet if it has one, for messages."""
+        return self.origins[0].source
+
+    def place(self, index: int, name: str | None = None) -> str:
+        """The file, sheet and cell of a value, or the row if no column is named."""
+        origin, row = self.origins[self.origin_of_row[index]], int(self.rows[index])
+        if name is None or name not in origin.positions:
+            return f"{origin.source}, row {row}"
+        return cell_place(origin.source, row, origin.positions[name], origin.is_frame)
+
+    def unexplained(self) -> list[Notice]:
+        """A notice of the columns that were not understood, unless one names them already."""
+        told = " ".join(notice.message for notice in self.notices)
+        unused = [quoted(header) for header in self.ignored if quoted(header) not in told]
+        option = self.option_names.example("column", "HEADER=NAME [UNIT]")
+        message = (
+            f"{self.source}: these columns are not used: {listed(unused)}. To use one, head it with"
+            f" a path, or give {option}."
+        )
+        return [Notice("column_ignored", message)] if unused else []
+
+    def require(self, *names: str) -> None:
+        """Raise an InputError unless the table has all these columns."""
+        for name in names:
+            if name not in self.columns:
+                raise InputError(
+                    f"has no column for {name}. "
+                    + advice(name, self.wanted.get(name, ""), self.ignored, self.option_names),
+                    self.source,
+                )
+
+    def keep(self, mask: ArrayLike, reason: str) -> Table:
+        """The rows where `mask` is true. A notice counts the others, and gives the reason."""
+        kept = np.broadcast_to(np.asarray(mask, dtype=bool), self.rows.shape)
+        notices = []
+        for number in np.unique(self.origin_of_row[~kept]):
+            rows = self.rows[~kept & (self.origin_of_row == number)].tolist()
+            source = self.origins[number].source
+            if self.title and len(self.origins) == 1 and quoted(self.title) not in source:
+                source = f"{source}, {quoted(self.title)}"
+            notices.append(left_out_notice(source, rows, reason))
+        return replace(
+            self,
+            columns={name: values[kept] for name, values in self.columns.items()},
+            rows=self.rows[kept],
+            origin_of_row=self.origin_of_row[kept],
+            notices=(*self.notices, *notices),
+        )
+
+    def complete(self, *names: str) -> Table:
+        """The rows that have a value in all these columns, of which there must be some."""
+        self.require(*names)
+        table = self
+        for name in names:
+            table = table.keep(
+                has_value(table.columns[name]), f"no usable value of {quoted(self.headers[name])}"
+            )
+            if len(self) and not len(table):
+                raise InputError(
+                    f"no row is left with a usable value of {quoted(self.headers[name])}. "
+                    "Fill the column in.",
+                    self.source,
+                )
+        return table
+
+
+def has_value(values: np.ndarray) -> np.ndarray:
+    return values != "" if values.dtype == object else ~np.isnan(values)
+
+
+def joined(tables: Sequence[Table]) -> Table:
+    """Tables with the same columns, one under another."""
+    first = tables[0]
+    if len(tables) == 1:
+        return first
+    offsets = np.cumsum([0, *(len(table.origins) for table in tables)])
+    return replace(
+        first,
+        columns={
+            name: np.concatenate([table.columns[name] for table in tables])
+            for name in first.columns
+        },
+        ignored=tuple(dict.fromkeys(header for table in tables for header in table.ignored)),
+        rows=np.concatenate([table.rows for table in tables]),
+        notices=tuple(dict.fromkeys(notice for table in tables for notice in table.notices)),
+        origins=tuple(origin for table in tables for origin in table.origins),
+        origin_of_row=np.concatenate(
+            [table.origin_of_row + offset for table, offset in zip(tables, offsets, strict=False)]
+        ),
+    )
+
+
+def advice(name: str, kind: str, unknown: Sequence[str], option_names: OptionNames) -> str:
+    """How to supply a missing column, given the headers that were not understood."""
+    unit = KINDS[kind].metric.replace("¤", "USD") if kind in KINDS else ""
+    header = f"{name} [{unit}]" if unit else name
+    if not unknown:
+        return f"Add a column with a header such as '{header}'."
+    return (
+        f"Not understood: {listed(map(quoted, unknown))}. Write a header such as '{header}', "
+        f"or name a column with {option_names.example('column', f'HEADER={header}')}."
+    )
+
+
+def left_out_notice(source: str, rows: Sequence[int], reason: str) -> Notice:
+    count = "1 row" if len(rows) == 1 else f"{len(rows):,} rows"
+    message = f"{source}: {count} left out ({reason.rstrip('.')}): {row_list(rows)}."
+    return Notice("rows_left_out", message)
+
+
+def row_list(rows: Sequence[int]) -> str:
+    """Such as `rows 3, 7-9`."""
+    spans: list[list[int]] = []
+    for row in rows:
+        if spans and row == spans[-1][1] + 1:
+            spans[-1][1] = row
+        else:
+            spans.append([row, row])
+    words = (str(first) if first == last else f"{first}-{last}" for first, last in spans)
+    return f"{'row' if len(rows) == 1 else 'rows'} {listed(words)}"
+
+
+def listed(words: Iterable[str]) -> str:
+    items = list(words)
+    return ", ".join(items[:_MAX_LISTED]) + (", …" if len(items) > _MAX_LISTED else "")

@@ -1,0 +1,1 @@
+"""Quantities, the spellings of their units, and their display."""

@@ -1,0 +1,100 @@
+"""Show SI values to a person, in metric or field units. Pressures are always absolute."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+from oleoduct.errors import InputError, quoted
+from oleoduct.units.kinds import KINDS
+from oleoduct.units.quantities import read_unit
+
+# Held in context, not passed down, so that a message raised deep in a study speaks the same
+# units as the tables round it.
+_SYSTEM: ContextVar[str] = ContextVar("unit_system", default="si")
+_SMALLER = {"km": "m", "mi": "ft", "kW": "W", "MMBtu/h": "Btu/h", "h": "s", "bar": "Pa"}
+
+
+@contextmanager
+def display_units(system: str) -> Iterator[None]:
+    """Within this block, text, tables and figures use `"si"` (metric) or `"field"` units."""
+    if system not in ("si", "field"):
+        raise InputError(f"{quoted(system)} is not a unit system. Use si or field.", "units")
+    token = _SYSTEM.set(system)
+    try:
+        yield
+    finally:
+        _SYSTEM.reset(token)
+
+
+def units_on_display() -> str:
+    return _SYSTEM.get()
+
+
+def unit_label(kind: str, currency: str = "USD") -> str:
+    return _unit_text(kind).replace("¤", currency)
+
+
+def heading(name: str, kind: str, currency: str = "USD") -> str:
+    """A column or axis title, such as `Pressure [bara]`."""
+    unit = unit_label(kind, currency)
+    return f"{name} [{unit}]" if unit else name
+
+
+def to_display(value: Any, kind: str) -> Any:
+    """A number or an array, from SI to the unit that `unit_label` names."""
+    return read_unit(_unit_text(kind), kind).from_si(value)
+
+
+def show(value: float, kind: str, currency: str = "USD", digits: int = 4) -> str:
+    unit = _unit_for(abs(value), kind)
+    number = show_number(read_unit(unit, kind).from_si(value), digits)
+    return f"{number} {unit.replace('¤', currency)}".strip()
+
+
+def show_number(number: float, digits: int = 4) -> str:
+    """`digits` significant figures, keeping every digit before the decimal point."""
+    if not math.isfinite(number):
+        return "–"
+    if 10 ** (digits - 1) <= abs(number) < 1e10:
+        return f"{number:,.0f}"
+    return f"{number + 0.0:.{digits}g}"
+
+
+def show_span(start: float, end: float) -> str:
+    unit = _unit_for(max(abs(start), abs(end)), "distance")
+    first, last = (
+        f"{show_number(read_unit(unit, 'distance').from_si(x))} {unit}" for x in (start, end)
+    )
+    return f"at {first}" if first == last else f"from {first} to {last}"
+
+
+def difference_kind(kind: str) -> str:
+    """The kind of a change in, or an error of, a quantity of `kind`."""
+    return {
+        "temperature": "temperature_difference",
+        "pressure": "pressure_difference",
+        "vapor_pressure": "pressure_difference",
+    }.get(kind, kind)
+
+
+def _unit_text(kind: str) -> str:
+    return KINDS[kind].field if _SYSTEM.get() == "field" else KINDS[kind].metric
+
+
+def _unit_for(size: float, kind: str) -> str:
+    """The kind's unit, or a smaller one for a value on the scale of a laboratory."""
+    unit = _unit_text(kind)
+    if unit in _SMALLER and 0 < to_display(size, kind) < 0.1:
+        return _SMALLER[unit]
+    return unit
+
+
+def show_range(low: float, high: float, kind: str) -> str:
+    first, last = (show(value, kind, digits=3) for value in (low, high))
+    if high == math.inf:
+        return f"from {first}"
+    return f"up to {last}" if low == 0 else f"{first} to {last}"

@@ -1,0 +1,233 @@
+"""Read a quantity, a number and a unit, into SI."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any
+
+from oleoduct.errors import InputError, quoted, suggest
+from oleoduct.units.kinds import ABSOLUTE_PRESSURES, ALTERNATIVES, KINDS
+from oleoduct.units.spellings import GRAVITY, MEASURES, ONE, ORIGINS, SYMBOLS, Measure
+from oleoduct.units.tagged import Based
+
+ATMOSPHERE = 101_325.0
+MAX_QUANTITY_LENGTH = 100
+
+_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL | re.ASCII)
+_FACTOR = re.compile(r"(Sm3|100 ?ft|[^\W\d]+|[%¤])(?:\^?(-?[1-4])(?![\d.]))?")
+_DATUM = re.compile(
+    r"(.*(?:bar|psi|pa|cm\^?2|in\^?2))[ _]?\(?(g|gauge|man|a|abs)\)?", re.IGNORECASE
+)
+_MONEY = re.compile(r"(US\$|[$€£¥¤]|[A-Z]{3})(?=\s*(?:/|$))")
+_WEIGHED = (
+    *ABSOLUTE_PRESSURES,
+    "pressure_difference",
+    "pressure_gradient",
+    "stress",
+    "consistency",
+)
+_SMALL = ("viscosity", "consistency", "stress", "conductivity")
+_YEARLY = ("operating_time", "annual_cost", "annual_mass")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit of one kind of quantity: SI = number × factor + offset."""
+
+    kind: str
+    factor: float = 1.0
+    offset: float = 0.0
+    currency: str = ""
+
+    def to_si(self, number: Any) -> Any:
+        return number * self.factor + self.offset
+
+    def from_si(self, value: Any) -> Any:
+        return (value - self.offset) / self.factor
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """An SI value, with the unit it was given in."""
+
+    value: float
+    unit: Unit
+
+
+def read_quantity(given: object, kind: str, place: str | None = None) -> Quantity:
+    """Read `"2 barg"`, or a bare SI number. The unit's kind may be the alternative of `kind`."""
+    number, unit_text = split_quantity(given, place)
+    if isinstance(given, Based) and given.kind == ALTERNATIVES.get(kind):
+        unit_text = KINDS[given.kind].si
+    if unit_text:
+        unit = read_unit(unit_text, kind, place)
+        value = unit.to_si(number)
+        if not math.isfinite(value):
+            raise InputError(f"{quoted(given)} is too large. Check its exponent.", place)
+        return Quantity(value, unit)
+    facts = KINDS[kind]
+    low, high = facts.plausible
+    if number != 0 and not low <= abs(number) <= high and not low <= number <= high:
+        likely = (facts.likely or facts.metric).replace("¤", "USD")
+        raise InputError(
+            f"a bare number is read in SI, and {f'{number:g} {facts.si}'.strip()} is implausible. "
+            f'Give the unit, such as "{number:g} {likely}".',
+            place,
+        )
+    return Quantity(number, Unit(kind))
+
+
+def split_quantity(given: object, place: str | None = None) -> tuple[float, str]:
+    """The number and the unit's text, which is empty for a bare number."""
+    unit_text = ""
+    if isinstance(given, str) and len(given) <= MAX_QUANTITY_LENGTH:
+        match = _QUANTITY.fullmatch(given.replace("−", "-").strip())
+        if not match:
+            raise InputError(
+                f'{quoted(given)} is not a quantity. Write a number and a unit, such as "20 km".',
+                place,
+            )
+        number, unit_text = float(match[1]), match[2].strip()
+        if re.match(r",\d| ?\d{3}\b(?! ?ft)", unit_text):
+            raise InputError(
+                f"{quoted(given)} is ambiguous. Write the number with a decimal point and no "
+                "thousands separator.",
+                place,
+            )
+    elif isinstance(given, numbers.Real) and not isinstance(given, bool):
+        number = math.inf if isinstance(given, int) and abs(given) > 1e300 else float(given)
+    else:
+        raise InputError(
+            f'{quoted(given)} is not a quantity. Give a number, or text such as "20 km".', place
+        )
+    if not math.isfinite(number):
+        raise InputError(f"{number} is not a finite number. Give a real value.", place)
+    return number, unit_text
+
+
+def read_unit(text: str, kind: str, place: str | None = None) -> Unit:
+    """Read a unit for a quantity of `kind`, or of its alternative kind."""
+    try:
+        return _unit(text, kind)
+    except InputError as error:
+        raise InputError(str(error), place) from None
+
+
+@lru_cache(maxsize=2048)
+def _unit(text: str, kind: str) -> Unit:
+    if len(text) > MAX_QUANTITY_LENGTH:
+        raise InputError(f"{quoted(text)} is too long to be a unit.")
+    if text == KINDS[kind].si:
+        return Unit(kind)
+    plain, currency = _without_currency(_normalised(text), kind)
+    datum = _DATUM.fullmatch(plain)
+    gauge = datum is not None and datum[2].lower() in ("g", "gauge", "man")
+    if gauge and kind not in ABSOLUTE_PRESSURES and kind in _WEIGHED:
+        raise InputError(
+            f"{quoted(text)} is a gauge pressure, but this is a difference. Drop the g."
+        )
+    factors = _factors(datum[1] if datum else plain, kind, text)
+    if kind == "temperature" and len(factors) == 1 and factors[0][0] in ORIGINS:
+        offset = ORIGINS[factors[0][0]]
+    else:
+        offset = ATMOSPHERE if gauge else 0.0
+    amount = _product(factors)
+    readings = [amount, amount * GRAVITY] if kind in _WEIGHED else [amount]
+    for candidate in filter(None, (kind, ALTERNATIVES.get(kind))):
+        for reading in readings:
+            if reading.powers == _dimensions(candidate) and 0 < reading.size < math.inf:
+                return Unit(candidate, reading.size, offset, currency)
+    facts = KINDS[kind]
+    usual = " or ".join(dict.fromkeys((facts.metric, facts.field))).replace("¤", "USD")
+    if not usual:
+        raise InputError(f"this is a pure number, so drop the unit {quoted(text)}.")
+    raise InputError(f"{quoted(text)} is not a unit of {kind.replace('_', ' ')}. Use {usual}.")
+
+
+def _normalised(text: str) -> str:
+    text = text.replace("º", "°").replace("˚", "°")
+    text = unicodedata.normalize("NFKC", text).strip()
+    text = text.replace("−", "-").replace("μ", "u").replace("**", "^")
+    text = re.sub(r"(?i)(?:°|\bdeg(?:rees?|\.)?) ?(?=[CFKR]\b)", " deg", text)
+    # The time in a consistency is in seconds whatever the flow index, so its power is dropped.
+    text = re.sub(r"(?<=s)(?:\^\(?(?:n|\d*\.\d+)\)?|n\b)", "", text, flags=re.IGNORECASE)
+    return re.sub(r"[*·⋅×]|(?<=[^\W\d])[.-](?=[^\W\d])|(?<=\d)[.-](?=[^\W\d])", " ", text).strip()
+
+
+def _without_currency(text: str, kind: str) -> tuple[str, str]:
+    if kind in _YEARLY:
+        text = re.sub(r"\s*/\s*(?:yr|y|year|a)$", "", text)
+    if "¤" not in KINDS[kind].si:
+        return text, ""
+    money = _MONEY.match(text)
+    if not money:
+        example = KINDS[kind].metric.replace("¤", "USD")
+        raise InputError(f"{quoted(text)} names no currency. Write it like {example}.")
+    rest = text[money.end() :]
+    if kind == "unit_cost" and rest:
+        rest = f"m3 km{rest}"
+    return rest, money[1].strip("¤")
+
+
+def _factors(text: str, kind: str, typed: str) -> list[tuple[str, int]]:
+    """Each symbol's meaning and power. All that follows the first slash divides."""
+    factors = []
+    nested = re.search(r"/\s*\([^)]*/", text) or text.count("(") != text.count(")")
+    for index, part in enumerate(re.sub(r"\^\((-?\d)\)", r"^\1", text).split("/")):
+        part = re.sub(r"[()]", " ", part).strip()
+        if index == 0 and part in ("", "1", "-"):
+            continue
+        if nested or not part or _FACTOR.sub("", part).strip():
+            raise InputError(
+                f"{quoted(typed)} is not a unit. A quantity is one number and one unit, "
+                "with no arithmetic."
+            )
+        for symbol, power in _FACTOR.findall(part):
+            exponent = int(power or 1) * (-1 if index else 1)
+            if symbol.startswith("100"):
+                factors.append(("0.01", 1 if index else -1))
+                symbol = "ft"
+            factors.append((_lookup(symbol, kind), exponent))
+    return factors
+
+
+def _lookup(symbol: str, kind: str) -> str:
+    if symbol in SYMBOLS:
+        return SYMBOLS[symbol]
+    if symbol in ("Mm", "MMm", "Mt", "MT") or (symbol == "MM" and "flow" in kind):
+        raise InputError(
+            f"the M of {quoted(symbol)} may mean a thousand or a million. Write the number out in"
+            " full."
+        )
+    # Typed in the wrong letter case, milli and mega look alike: the kind of quantity decides.
+    alike = sorted(
+        (known for known in SYMBOLS if known.lower() == symbol.lower()), key=str.swapcase
+    )
+    if not alike:
+        raise InputError(f"unknown unit {quoted(symbol)}. {_nearest_unit(symbol, kind)}")
+    return SYMBOLS[alike[0] if kind in _SMALL else alike[-1]]
+
+
+def _nearest_unit(symbol: str, kind: str) -> str:
+    # Short symbols are all a letter apart, so only a misspelt word gets a guess.
+    hint = suggest(symbol, [known for known in SYMBOLS if len(known) > 4])
+    usual = KINDS[kind].metric.replace("¤", "USD") or "a bare number"
+    return hint if len(symbol) > 4 and hint.startswith("Did") else f"Use, for example, {usual}."
+
+
+def _product(factors: list[tuple[str, int]]) -> Measure:
+    amount = ONE
+    for meaning, power in factors:
+        amount = amount * MEASURES[meaning] ** power
+    return amount
+
+
+@cache
+def _dimensions(kind: str) -> tuple[int, ...]:
+    si = _normalised(KINDS[kind].si).replace("¤", "")
+    return _product(_factors(si, kind, si)).powers
