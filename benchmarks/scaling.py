@@ -26,10 +26,10 @@ def routes() -> None:
             distance = np.linspace(0, 64e3, points)
             walk = np.cumsum(np.random.default_rng(0).normal(0, 100 / math.sqrt(points), points))
             elevation = 120 * np.sin(distance / 5e3) + walk
-            survey = np.column_stack([distance, elevation])
+            sampler = np.column_stack([distance, elevation])
             np.savetxt(
                 folder / f"{points}.csv",
-                survey,
+                sampler,
                 "%.4f",
                 ",",
                 header="distance [m],elevation [m]",
@@ -40,7 +40,7 @@ def routes() -> None:
             )
             case.save(folder / f"{points}.toml")
             drop, _ = with_scipy.over_route(distance, elevation)
-            found = 90e5 - oleoduct.simulate(case).survey.columns(observed=False)["pressure"]
+            found = 90e5 - oleoduct.simulate(case).sampler.columns(observed=False)["pressure"]
             errors[points] = f"{np.abs(found - drop).max() / abs(drop[-1]):.0e}"
         runs = [partial(command, "run", folder / f"{points}.toml") for points in errors]
         times = race(runs, 3, 0)

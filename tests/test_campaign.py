@@ -94,8 +94,8 @@ def test_a_march_stops_at_the_edge_of_a_law():
     law = {"law": "power", "reference": 0.2, "at": 283.0, "exponent": -0.1}
     values = {"fluid.rheology.viscosity": law, "surroundings.temperature": 271.0}
     case = oleoduct.Case.from_dict(changed(LINE, {**values, "outlet.pressure": 5e5}))
-    ((_, passage),) = Solution(case, {}).trace.passages()
-    assert len(passage.cells) < 300
+    ((_, solved),) = Solution(case, {}).trajectory.segments()
+    assert len(solved.elements) < 300
     with pytest.raises(InputError, match="power law gives no physical value"):
         oleoduct.simulate(case)
 

@@ -14,11 +14,11 @@ class _Cancelled(BaseException):
     """Not an Exception, so that no study takes it for a failed case."""
 
 
-class Job:
+class BackgroundJob:
     """`inputs` is whatever the work depends on, to tell when its `value` is out of date. The work
     may set `value` early, to show a part of it, and until then an `earlier` one may stand in."""
 
-    def __init__(self, inputs: object, units: str, work: Callable[[Job], None]) -> None:
+    def __init__(self, inputs: object, units: str, work: Callable[[BackgroundJob], None]) -> None:
         self.inputs, self.units = inputs, units
         self.value: Any = None
         self.earlier: Any = None
@@ -45,7 +45,7 @@ class Job:
         """It differs whenever there is something new to show."""
         return id(self), id(self.value), self.running, self.stage, self.share
 
-    def _run(self, work: Callable[[Job], None]) -> None:
+    def _run(self, work: Callable[[BackgroundJob], None]) -> None:
         with display_units(self.units):
             try:
                 work(self)

@@ -14,9 +14,9 @@ from oleoduct.app.controls import Control, Files, Line, button, menu, upload, wo
 from oleoduct.app.draft import Draft
 from oleoduct.app.form.panel import panel
 from oleoduct.app.views import STUDIES, line
-from oleoduct.app.widgets import Blocks, Charts, Form
+from oleoduct.app.widgets import Blocks, Charts, FormWidget
 from oleoduct.app.wording import message
-from oleoduct.app.workspace import Work
+from oleoduct.app.workspace import Workspace
 from oleoduct.units.display import display_units
 
 _POLL_SECONDS = 0.1
@@ -27,17 +27,17 @@ _FOOTER = (
 
 
 class Screen:
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Workspace) -> None:
         self.work, self._drawn, self._solving = work, line.Drawn(), False
         self._jobs: object = None
         self._turn = asyncio.Lock()
-        self._header = Form(self.perform).classes("header")
+        self._header = FormWidget(self.perform).classes("header")
         with ui.element().classes("body"):
-            self._inputs = Form(self.perform, _FOOTER).classes("inputs")
+            self._inputs = FormWidget(self.perform, _FOOTER).classes("inputs")
             with ui.element().classes("side"):
-                self._tabs = Form(self.perform).classes("tabs")
+                self._tabs = FormWidget(self.perform).classes("tabs")
                 with ui.element("main").classes("view") as self._view:
-                    self._editor = Form(self.perform).classes("editor")
+                    self._editor = FormWidget(self.perform).classes("editor")
                     self._above = Blocks().classes("above")
                     self._charts = Charts()
                     self._below = Blocks().classes("below")
@@ -131,7 +131,7 @@ def _examples() -> dict[str, str]:
     return {name: examples.title(name) for name in examples.names()}
 
 
-def _header(work: Work) -> Line:
+def _header(work: Workspace) -> Line:
     def example(name: str) -> None:
         work.open(Draft.from_disk(examples.path(name)))
 
@@ -158,7 +158,7 @@ def _header(work: Work) -> Line:
     return Line("header", "", controls, "bar")
 
 
-def _tabs(work: Work) -> Line:
+def _tabs(work: Workspace) -> Line:
     titles = {"line": "Line", **{name: view.title for name, view in STUDIES.items()}}
     controls = [
         button(

@@ -15,7 +15,7 @@ from oleoduct.app.draft import Draft
 from oleoduct.app.guard import guarded
 from oleoduct.app.screen import Screen
 from oleoduct.app.widgets import STYLE, receive_files
-from oleoduct.app.workspace import Work
+from oleoduct.app.workspace import Workspace
 from oleoduct.errors import InputError
 
 USUAL_PORT = 8765
@@ -38,7 +38,7 @@ def serve(first: Draft, port: int | None, units: str, open_browser: bool) -> Non
         await client.connected()
         if not client.has_socket_connection:
             return
-        work = app.storage.tab.get("work") or Work(first, units)
+        work = app.storage.tab.get("work") or Workspace(first, units)
         # A duplicated tab is handed the very object that the original has.
         if app.storage.tab.get("owner") != client.tab_id:
             work = work.copy()

@@ -19,7 +19,7 @@ from oleoduct.app.guard import MAX_UPLOAD
 
 STYLE = (Path(__file__).parent / "browser" / "style.css").read_text(encoding="utf-8")
 _MAX_FILES = 10
-_FORMS: weakref.WeakValueDictionary[str, Form] = weakref.WeakValueDictionary()
+_FORMS: weakref.WeakValueDictionary[str, FormWidget] = weakref.WeakValueDictionary()
 # Loading NiceGUI's chart puts its copy of ECharts where charts.js finds it.
 _ECHARTS = ui.echart
 
@@ -40,7 +40,7 @@ class Blocks(_Fed, component="browser/blocks.js"):
     pass
 
 
-class Form(_Fed, component="browser/form.js"):
+class FormWidget(_Fed, component="browser/form.js"):
     def __init__(
         self, perform: Callable[[Control, Any], Awaitable[None]], footer: str = ""
     ) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from oleoduct.app.controls import Files
 from oleoduct.app.draft import Draft
-from oleoduct.app.jobs import Job
+from oleoduct.app.jobs import BackgroundJob
 from oleoduct.case.case import Case
 from oleoduct.errors import InputError
 from oleoduct.studies.simulate import Result
@@ -19,7 +19,7 @@ MAX_UNDO = 100
 
 
 @dataclass
-class Work:
+class Workspace:
     """`result` is the last good one. `tried` is the draft last solved, and `failure` why it had no
     solution. `settings` holds each view's own fields, and `sliders` the range of each slider."""
 
@@ -33,7 +33,7 @@ class Work:
     unfolded: set[str] = field(default_factory=lambda: {"sliders", "conditions"})
     sliders: dict[str, Any] | None = None
     settings: dict[str, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
-    jobs: dict[str, Job] = field(default_factory=dict)
+    jobs: dict[str, BackgroundJob] = field(default_factory=dict)
     history: list[Draft] = field(default_factory=list)
     sliding: str = ""
 
@@ -51,7 +51,7 @@ class Work:
             raise InputError(f"Mend the inputs first. {self.draft.error}")
         return self.draft.case
 
-    def copy(self) -> Work:
+    def copy(self) -> Workspace:
         return replace(
             self,
             unfolded=set(self.unfolded),
@@ -104,7 +104,7 @@ class Work:
     def toggle(self, fold: str) -> None:
         self.unfolded ^= {fold}
 
-    def start(self, name: str, job: Job) -> None:
+    def start(self, name: str, job: BackgroundJob) -> None:
         if name in self.jobs:
             self.jobs[name].cancel()
         self.jobs[name] = job

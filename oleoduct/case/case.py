@@ -18,7 +18,7 @@ from oleoduct.case.reader import Number, Reader, check_bounds
 from oleoduct.case.route import ROUTE, Route, route_of
 from oleoduct.case.schema import FORMAT
 from oleoduct.errors import InputError, quoted, suggest
-from oleoduct.model.symbolic.structure import Spec
+from oleoduct.model.symbolic.structure import Structure
 from oleoduct.tables.formats.files import decode, read_bytes
 from oleoduct.units.kinds import KINDS
 from oleoduct.units.quantities import read_quantity, read_unit, split_quantity
@@ -66,13 +66,13 @@ class Case:
         self.origin, self._document = origin, document
         self._edits: dict[str, Any] = {}
         self._values, self.numbers = read.values, read.numbers
-        self.spec = Spec(read.choices, read.values)
+        self.structure = Structure(read.choices, read.values)
         self.name = read.texts.get("name") or origin.name
         self.description = read.texts.get("description", "")
         self.currency = rules.currency_of(read.texts.get("economics.currency"), read.numbers)
-        self.free, self.tolerance = rules.read_solve(self.table("solve"), self.spec)
-        rules.check_ends(self.spec, self.free)
-        rules.check_structure(self.spec)
+        self.free, self.tolerance = rules.read_solve(self.table("solve"), self.structure)
+        rules.check_ends(self.structure, self.free)
+        rules.check_structure(self.structure)
         self.route = (route or route_of(pipe, origin.locate)) if "route" in pipe else None
         self._arrange()
         remarks = rules.remarks(self.layout, self.numbers, pipe)
@@ -141,7 +141,9 @@ class Case:
         """The same line at rest, for a `Solution` to be made of. Its end conditions are moot."""
         case = copy.copy(self)
         case.free = ()
-        case.layout = arrange(self.spec, order_of(self.spec, self._values, *self.span), True)
+        case.layout = arrange(
+            self.structure, order_of(self.structure, self._values, *self.span), True
+        )
         return case
 
     def typed(self, path: str) -> Any:
@@ -178,8 +180,10 @@ class Case:
 
     def _arrange(self) -> None:
         at_rest = self._values.get("inlet.flow") == 0 and "inlet.flow" not in self.free
-        self.layout = arrange(self.spec, order_of(self.spec, self._values, *self.span), at_rest)
-        rules.check_numbers(self.spec, self._values, self.layout, self.free)
+        self.layout = arrange(
+            self.structure, order_of(self.structure, self._values, *self.span), at_rest
+        )
+        rules.check_numbers(self.structure, self._values, self.layout, self.free)
 
     def _renumbered(self, numbers: Mapping[str, float], edits: Mapping[str, Any]) -> Case:
         case = object.__new__(Case)
@@ -195,7 +199,7 @@ class Case:
         if moved or numbers.get("inlet.flow") == 0 or self.layout.at_rest:
             case._arrange()
         else:
-            rules.check_numbers(case.spec, case._values, case.layout, case.free)
+            rules.check_numbers(case.structure, case._values, case.layout, case.free)
         return case
 
     def _reread(self, edits: Mapping[str, Any]) -> Case:

@@ -9,7 +9,7 @@ from typing import Any
 
 from oleoduct.errors import InputError, quoted, suggest
 from oleoduct.units.kinds import KINDS
-from oleoduct.units.tagged import Based
+from oleoduct.units.tagged import TaggedQuantity
 
 MAX_NESTING = 12
 MISSING = object()
@@ -34,7 +34,7 @@ def plain(value: Any, path: str = "", depth: int = 0) -> Any:
         return [plain(item, path, depth + 1) for item in value]
     if _symbolic(value):
         return float(value) if value.is_number else {"law": "formula", "expression": str(value)}
-    if isinstance(value, Based) and value.word in path:
+    if isinstance(value, TaggedQuantity) and value.word in path:
         return f"{float(value)!r} {KINDS[value.kind].si}"
     if isinstance(value, Real) and not isinstance(value, bool):
         return int(value) if isinstance(value, Integral) else float(value)

@@ -16,7 +16,7 @@ from typing import Any
 from oleoduct.errors import InputError
 from oleoduct.model.costs import SUPPLY_KEYS
 from oleoduct.model.ends import AT_REST
-from oleoduct.model.symbolic.structure import Spec
+from oleoduct.model.symbolic.structure import Structure
 from oleoduct.units.display import show
 
 INLET_KEYS = ("inlet.flow", "inlet.pressure", "inlet.temperature")
@@ -33,7 +33,7 @@ class Piece:
 
     kind: str
     name: str
-    spec: Spec
+    structure: Structure
     binding: Mapping[str, str]
     at: str
 
@@ -86,13 +86,13 @@ class _View:
         return _View(choices, numbers)
 
     def piece(self, kind: str, name: str, at: str) -> Piece:
-        spec = Spec(dict(sorted(self.choices.items())), sorted(self.numbers))
-        return Piece(kind, name, spec, self.numbers, at)
+        structure = Structure(dict(sorted(self.choices.items())), sorted(self.numbers))
+        return Piece(kind, name, structure, self.numbers, at)
 
 
-def stations_of(spec: Spec, kind: str) -> list[str]:
-    names = spec.choice("stations", ())
-    return [name for name in names if spec.choice(f"stations.{name}.kind") == kind]
+def stations_of(structure: Structure, kind: str) -> list[str]:
+    names = structure.choice("stations", ())
+    return [name for name in names if structure.choice(f"stations.{name}.kind") == kind]
 
 
 def is_position(path: str) -> bool:
@@ -100,14 +100,14 @@ def is_position(path: str) -> bool:
     return _POSITION.fullmatch(path) is not None
 
 
-def line_end(spec: Spec) -> str:
-    return "pipe.length" if "pipe.length" in spec else "line.end"
+def line_end(structure: Structure) -> str:
+    return "pipe.length" if "pipe.length" in structure else "line.end"
 
 
-def order_of(spec: Spec, values: Mapping[str, float], start: float, end: float) -> Order:
+def order_of(structure: Structure, values: Mapping[str, float], start: float, end: float) -> Order:
     """Sort the breaks, and refuse any that lie off the line or overlap."""
     near = 1e-9 * (end - start)
-    marks = [(start, "line.start", ""), (end, line_end(spec), "")]
+    marks = [(start, "line.start", ""), (end, line_end(structure), "")]
     sections = []
 
     def position(path: str, absent: float = 0.0, station: str = "") -> float:
@@ -123,9 +123,9 @@ def order_of(spec: Spec, values: Mapping[str, float], start: float, end: float) 
         marks.append((values[path], path, station))
         return values[path]
 
-    for name in spec.choice("stations", ()):
+    for name in structure.choice("stations", ()):
         position(f"stations.{name}.at", station=name)
-    for name in spec.choice("sections", ()):
+    for name in structure.choice("sections", ()):
         first, last = position(f"sections.{name}.from", start), position(f"sections.{name}.to", end)
         if last <= first + near:
             raise InputError(
@@ -158,21 +158,23 @@ def order_of(spec: Spec, values: Mapping[str, float], start: float, end: float) 
 
 
 @lru_cache(maxsize=256)
-def arrange(spec: Spec, order: Order, at_rest: bool) -> Layout:
-    pumps = [f"stations.{name}.pressure_rise" for name in stations_of(spec, "displacement_pump")]
-    wanted = ("line.start", "line.elevation", line_end(spec), *INLET_KEYS, *pumps)
-    added = tuple(path for path in wanted if path not in spec)
-    whole = _View(dict(spec.choices), {path: path for path in (*spec.numbers, *added)})
+def arrange(structure: Structure, order: Order, at_rest: bool) -> Layout:
+    pumps = [
+        f"stations.{name}.pressure_rise" for name in stations_of(structure, "displacement_pump")
+    ]
+    wanted = ("line.start", "line.elevation", line_end(structure), *INLET_KEYS, *pumps)
+    added = tuple(path for path in wanted if path not in structure)
+    whole = _View(dict(structure.choices), {path: path for path in (*structure.numbers, *added)})
     line = whole.without("stations", "sections")
     entries = _by_entry(whole)
     common = line.under("fluid") | line.under("inlet.pressure")
-    extent = line.under("line") | _View({AT_REST: at_rest}, {"line.end": line_end(spec)})
+    extent = line.under("line") | _View({AT_REST: at_rest}, {"line.end": line_end(structure)})
     stretches = {
-        name: _stretch(line, entries.get(f"sections.{name}", _View()), line_end(spec))
+        name: _stretch(line, entries.get(f"sections.{name}", _View()), line_end(structure))
         for name in {section for _, _, section in order}
     }
     upstream = stretches[order[0][2]]
-    supply = _View(numbers={path: path for path in SUPPLY_KEYS if path in spec})
+    supply = _View(numbers={path: path for path in SUPPLY_KEYS if path in structure})
     entering = line.under("inlet") | supply | extent
     entering |= upstream.under("surroundings") if at_rest else _View()
     pieces = [(common | entering).piece("inlet", "", "line.start")]
@@ -196,7 +198,7 @@ def arrange(spec: Spec, order: Order, at_rest: bool) -> Layout:
         pieces.append((common | extent | here | span).piece("segment", section, at))
         upstream = here
     leaving = line.under("outlet") | line.under("economics") | line.under("inlet.pressure") | extent
-    pieces.append(leaving.piece("outlet", "", line_end(spec)))
+    pieces.append(leaving.piece("outlet", "", line_end(structure)))
     return Layout(tuple(pieces), added, at_rest)
 
 

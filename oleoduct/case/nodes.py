@@ -59,7 +59,7 @@ class ByPath:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class TableNode:
     """Fixed `fields`, and more from `variants` according to the value at the key `selector`.
 
     Of each group in `one_of`, exactly one key is given. A table with a selector may be written as
@@ -70,7 +70,7 @@ class Table:
     fields: Mapping[str, Node] = field(default_factory=dict)
     optional: bool = False
     selector: str = ""
-    variants: Mapping[str, Table] = field(default_factory=dict)
+    variants: Mapping[str, TableNode] = field(default_factory=dict)
     selector_optional: bool = False
     one_of: tuple[tuple[str, ...], ...] = ()
 
@@ -80,14 +80,14 @@ class Entries:
     """A list of tables, each with a `name` of its own."""
 
     help: str
-    entry: Table
+    entry: TableNode
     limit: int
 
 
-Node = Param | Text | Option | NumberOrLaws | Formula | Raw | ByPath | Table | Entries
+Node = Param | Text | Option | NumberOrLaws | Formula | Raw | ByPath | TableNode | Entries
 
 
-def law_table(law: Law, same: Param | None = None) -> Table:
+def law_table(law: Law, same: Param | None = None) -> TableNode:
     """The keys that a law adds to the table it is chosen in. `same` is the property it gives."""
     fields: dict[str, Node] = dict(law.params)
     for key, param in law.params.items():
@@ -101,19 +101,19 @@ def law_table(law: Law, same: Param | None = None) -> Table:
     if "temperatures" in law.arguments:
         fields["temperatures"] = Raw("Temperatures, in order")
         fields["values"] = Raw("The value at each temperature")
-    return Table(law.summary, fields)
+    return TableNode(law.summary, fields)
 
 
-def family(name: str) -> dict[str, Table]:
+def family(name: str) -> dict[str, TableNode]:
     return {law.name: law_table(law) for law in CATALOGUE[name].values()}
 
 
 @cache
-def temperature_laws(param: Param) -> Table:
+def temperature_laws(param: Param) -> TableNode:
     """What may stand in place of a number that can vary with temperature."""
     variants = {
         law.name: law_table(law, param)
         for law in CATALOGUE["temperature"].values()
         if law.traits.get("only_for", param.kind) == param.kind
     }
-    return Table(param.help, selector="law", variants=variants)
+    return TableNode(param.help, selector="law", variants=variants)

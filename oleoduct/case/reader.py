@@ -19,7 +19,7 @@ from oleoduct.model.symbolic.formula import FUNCTIONS, parse_formula
 from oleoduct.model.symbolic.structure import basis_key
 from oleoduct.units.display import show
 from oleoduct.units.quantities import Unit, read_quantity
-from oleoduct.units.tagged import BASED
+from oleoduct.units.tagged import TAGGED
 
 MAX_TEXT = 2000
 MAX_NAME = 80
@@ -41,7 +41,7 @@ class Number:
         return self.unit.kind
 
     def held(self, value: float) -> float:
-        return value if self.unit.kind == self.param.kind else BASED[self.kind](value)
+        return value if self.unit.kind == self.param.kind else TAGGED[self.kind](value)
 
 
 def check_bounds(value: float, number: Number, place: str) -> None:
@@ -77,7 +77,7 @@ class Reader:
     def node(self, node: nodes.Node, given: Any, path: str) -> None:
         if isinstance(node, Param):
             self.property(node, given, path)
-        elif isinstance(node, nodes.Table):
+        elif isinstance(node, nodes.TableNode):
             self.table(node, given, path)
         elif isinstance(node, nodes.Entries):
             self.entries(node, given, path)
@@ -124,7 +124,7 @@ class Reader:
         if kinds - {param.kind}:
             self.choices[basis_key(path)] = kinds.pop()
 
-    def table(self, table: nodes.Table, given: Any, path: str) -> None:
+    def table(self, table: nodes.TableNode, given: Any, path: str) -> None:
         if table.optional and isinstance(given, bool):
             if not given:
                 return
@@ -160,8 +160,8 @@ class Reader:
                 self.absent(node, prefix + key)
 
     def variant(
-        self, table: nodes.Table, given: Mapping[str, Any], path: str, overriding: bool
-    ) -> nodes.Table:
+        self, table: nodes.TableNode, given: Mapping[str, Any], path: str, overriding: bool
+    ) -> nodes.TableNode:
         place = f"{path}.{table.selector}"
         if table.selector in given:
             name = self.choices[place] = _option(given[table.selector], table.variants, place)
@@ -169,7 +169,7 @@ class Reader:
         if overriding:
             return table.variants[self.choices["surroundings.kind"]]
         if table.selector_optional:
-            return nodes.Table("")
+            return nodes.TableNode("")
         every = [key for variant in table.variants.values() for key in variant.fields]
         check_keys(given, [*table.fields, *every, table.selector], path)
         raise InputError(f"is missing. Choose from: {', '.join(table.variants)}.", place)
@@ -313,7 +313,7 @@ class Reader:
 
 
 def check_keys(
-    given: Mapping[str, Any], known: Any, path: str, table: nodes.Table | None = None
+    given: Mapping[str, Any], known: Any, path: str, table: nodes.TableNode | None = None
 ) -> None:
     for key in given:
         if key in known:

@@ -10,10 +10,10 @@ from typing import Any
 from oleoduct.case.layout import BORE, INLET_KEYS, Layout, Piece, stations_of
 from oleoduct.case.reader import Number
 from oleoduct.errors import InputError, Notice, quoted, suggest
-from oleoduct.model.symbolic.structure import Spec
+from oleoduct.model.symbolic.structure import Structure
 from oleoduct.units.display import show
 from oleoduct.units.kinds import KINDS
-from oleoduct.units.tagged import Based
+from oleoduct.units.tagged import TaggedQuantity
 
 HYDRAULIC = ("inlet.flow", "inlet.pressure", "outlet.pressure")
 THERMAL = ("inlet.temperature", "outlet.temperature")
@@ -29,7 +29,7 @@ _NEED_THE_WALL = (
 _SYMBOLS = {"US$": "USD", "€": "EUR", "£": "GBP"}
 
 
-def read_solve(solve: Mapping[str, Any], spec: Spec) -> tuple[tuple[str, ...], float]:
+def read_solve(solve: Mapping[str, Any], structure: Structure) -> tuple[tuple[str, ...], float]:
     """The freed paths and the tolerance."""
     free, tolerance = solve.get("free", []), solve.get("tolerance", DEFAULT_TOLERANCE)
     free = [free] if isinstance(free, str) else free
@@ -41,8 +41,8 @@ def read_solve(solve: Mapping[str, Any], spec: Spec) -> tuple[tuple[str, ...], f
                 f"{path} comes in steps. Free the inner_diameter, or list sizes under optimize.",
                 "solve.free",
             )
-        if not spec.is_number(path):
-            hint = suggest(path, spec.numbers)
+        if not structure.is_number(path):
+            hint = suggest(path, structure.numbers)
             raise InputError(
                 f"{quoted(path)} is not a number in this case. Give it a first guess. {hint}",
                 "solve.free",
@@ -60,9 +60,9 @@ def read_solve(solve: Mapping[str, Any], spec: Spec) -> tuple[tuple[str, ...], f
     return tuple(free), float(tolerance)
 
 
-def check_ends(spec: Spec, free: tuple[str, ...]) -> None:
+def check_ends(structure: Structure, free: tuple[str, ...]) -> None:
     hydraulic, thermal = (
-        [path for path in paths if path in spec] for paths in (HYDRAULIC, THERMAL)
+        [path for path in paths if path in structure] for paths in (HYDRAULIC, THERMAL)
     )
     if len(hydraulic) < 2:
         has = f"only {hydraulic[0]}" if hydraulic else "none"
@@ -80,47 +80,47 @@ def check_ends(spec: Spec, free: tuple[str, ...]) -> None:
             "end conditions",
         )
     if spare < 0:
-        missing = ", ".join(path for path in HYDRAULIC + THERMAL if path not in spec)
+        missing = ", ".join(path for path in HYDRAULIC + THERMAL if path not in structure)
         mend = f"Add one of {missing}, or free fewer." if missing else "Free two at most."
         raise InputError(
             f"too few for solve.free, where each number takes one more. {mend}", "end conditions"
         )
-    if "inlet.pressure" in free and "outlet.pressure" not in spec:
+    if "inlet.pressure" in free and "outlet.pressure" not in structure:
         raise InputError("no pressure is fixed. Give outlet.pressure.", "end conditions")
-    pumps = stations_of(spec, "displacement_pump")
+    pumps = stations_of(structure, "displacement_pump")
     if len(pumps) > 1:
         raise InputError(
             "two displacement pumps in series would each set the flow. Make one a `pump` with a"
             " pressure_rise.",
             f"stations.{pumps[1]}",
         )
-    if pumps and INLET_KEYS[0] in spec and not free:
+    if pumps and INLET_KEYS[0] in structure and not free:
         raise InputError(
             "a displacement pump sets the flow. Remove inlet.flow and give both end pressures.",
             f"stations.{pumps[0]}",
         )
 
 
-def check_structure(spec: Spec) -> None:
+def check_structure(structure: Structure) -> None:
     def has(path: str) -> bool:
-        return path in spec or f"{path}.law" in spec
+        return path in structure or f"{path}.law" in structure
 
     def refuse(wrong: bool, path: str, message: str) -> None:
         if wrong:
             raise InputError(message, path)
 
     refuse(
-        "pipe.length" not in spec and "pipe.elevation_change" in spec,
+        "pipe.length" not in structure and "pipe.elevation_change" in structure,
         "pipe.elevation_change",
         "the route sets the elevations. Remove this key.",
     )
     for oil in ("fluid", "fluid.diluent"):
         refuse(
-            f"{oil}.density.law" in spec and has(f"{oil}.thermal_expansion"),
+            f"{oil}.density.law" in structure and has(f"{oil}.thermal_expansion"),
             f"{oil}.thermal_expansion",
             "the density's law sets the expansion. Remove one of the two.",
         )
-    mixed = "fluid.diluent.model" in spec or "fluid.emulsion.model" in spec
+    mixed = "fluid.diluent.model" in structure or "fluid.emulsion.model" in structure
     refuse(
         mixed and has("fluid.rheology.yield_stress"),
         "fluid.rheology.model",
@@ -128,30 +128,36 @@ def check_structure(spec: Spec) -> None:
         "mixture's own measured rheology, or a crude with no yield stress.",
     )
     refuse(
-        has("fluid.solids.friction") and "fluid.solids.particle_size" not in spec,
+        has("fluid.solids.friction") and "fluid.solids.particle_size" not in structure,
         "fluid.solids.particle_size",
         "is missing, and the friction law needs it. Add the particles' diameter.",
     )
-    for path, choice in spec.choices.items():
+    for path, choice in structure.choices.items():
         if path.endswith(".law") and choice not in ("formula", "table"):
             owner = path.removesuffix(".law")
-            alone = (f"{owner}.reference" in spec) != (f"{owner}.at" in spec)
+            alone = (f"{owner}.reference" in structure) != (f"{owner}.at" in structure)
             refuse(alone, owner, "an anchor needs both reference and at. Add the other.")
-    heats = "economics.supply_temperature" in spec
-    for name in spec.choice("stations", ()):
-        heats |= spec.choice(f"stations.{name}.kind") == "heater"
-        added = spec.choice(f"stations.{name}.fluid", "same")
+    heats = "economics.supply_temperature" in structure
+    for name in structure.choice("stations", ()):
+        heats |= structure.choice(f"stations.{name}.kind") == "heater"
+        added = structure.choice(f"stations.{name}.fluid", "same")
         table = "fluid.diluent" if added == "diluent" else "fluid.emulsion"
         message = f"injects {added}, which the case does not describe. Add [{table}]."
-        refuse(added != "same" and f"{table}.model" not in spec, f"stations.{name}.fluid", message)
+        refuse(
+            added != "same" and f"{table}.model" not in structure, f"stations.{name}.fluid", message
+        )
     refuse(
-        heats and "economics.electricity_price" in spec and "economics.heat_price" not in spec,
+        heats
+        and "economics.electricity_price" in structure
+        and "economics.heat_price" not in structure,
         "economics.heat_price",
         'is missing, and the line is heated. Add it, such as "4 USD/GJ".',
     )
-    emits = "economics.heat_emissions" in spec or "economics.electricity_emissions" in spec
+    emits = (
+        "economics.heat_emissions" in structure or "economics.electricity_emissions" in structure
+    )
     refuse(
-        "economics.carbon_price" in spec and not emits,
+        "economics.carbon_price" in structure and not emits,
         "economics.carbon_price",
         "needs emission factors. Add electricity_emissions and heat_emissions.",
     )
@@ -176,14 +182,14 @@ def currency_of(stated: str | None, numbers: Mapping[str, Number]) -> str:
 
 
 def check_numbers(
-    spec: Spec, values: Mapping[str, float], layout: Layout, free: tuple[str, ...]
+    structure: Structure, values: Mapping[str, float], layout: Layout, free: tuple[str, ...]
 ) -> None:
     if abs(values.get("pipe.elevation_change", 0)) > values.get("pipe.length", 0) * (1 + 1e-12):
         raise InputError(
             "is more than the length, which is measured along the pipe. Check both.",
             "pipe.elevation_change",
         )
-    for smaller, larger, message in _comparisons(spec):
+    for smaller, larger, message in _comparisons(structure):
         if values[smaller] >= values[larger] if message else values[smaller] == values[larger]:
             raise InputError(message or "equals `at`. Give two different temperatures.", larger)
     for piece in _distinct_segments(layout):
@@ -201,7 +207,7 @@ def check_numbers(
 
 
 @lru_cache(maxsize=256)
-def _comparisons(spec: Spec) -> list[tuple[str, str, str]]:
+def _comparisons(structure: Structure) -> list[tuple[str, str, str]]:
     """Pairs in which the second must be greater, with the message; or must differ, with none."""
     pairs = [
         (
@@ -214,10 +220,10 @@ def _comparisons(spec: Spec) -> list[tuple[str, str, str]]:
     ]
     return [
         (f"{owner}.{first}", path, message)
-        for path in spec.numbers
+        for path in structure.numbers
         for owner, _, key in [path.rpartition(".")]
         for first, second, message in pairs
-        if key == second and spec.is_number(f"{owner}.{first}")
+        if key == second and structure.is_number(f"{owner}.{first}")
     ]
 
 
@@ -227,10 +233,12 @@ def _distinct_segments(layout: Layout) -> list[Piece]:
         {piece.name: piece for piece in layout.pieces if piece.kind == "segment"}.values()
     )
     for piece in pieces:
-        if piece.spec.choice("surroundings.kind") != "coefficient":
+        if piece.structure.choice("surroundings.kind") != "coefficient":
             continue
         for key in _NEED_THE_WALL:
-            if piece.spec.is_number(key) or piece.spec.is_number(f"{key}.laminar_exponent"):
+            if piece.structure.is_number(key) or piece.structure.is_number(
+                f"{key}.laminar_exponent"
+            ):
                 raise InputError(
                     "needs the wall's temperature, which an overall coefficient does not give."
                     " Describe the wall and its surroundings, or remove this.",
@@ -244,7 +252,7 @@ def _check_segment(piece: Piece, values: Mapping[str, float]) -> None:
     radius = values[paths[BORE]] / 2
     if values[paths["pipe.roughness"]] >= radius:
         raise InputError("is more than the pipe's radius. Check its unit.", paths["pipe.roughness"])
-    for name in piece.spec.choice("pipe.layers", ()):
+    for name in piece.structure.choice("pipe.layers", ()):
         radius += values[paths[f"pipe.layers.{name}.thickness"]]
     if (path := paths.get("surroundings.depth")) and values[path] <= radius:
         raise InputError(
@@ -273,9 +281,9 @@ def remarks(layout: Layout, numbers: Mapping[str, Number], pipe: Mapping[str, An
             if local.startswith(("pipe.layers.", "pipe.inner_film"))
             and numbers[path].default is None
         }
-        if named := piece.spec.choice("pipe.inner_film"):
+        if named := piece.structure.choice("pipe.inner_film"):
             typed.add(f"the inner film {' and '.join(named)}")
-        walls[piece.spec.choice("surroundings.kind") == "coefficient"] |= typed
+        walls[piece.structure.choice("surroundings.kind") == "coefficient"] |= typed
     if ignored := sorted(walls[True] - walls[False]):
         message = (
             "overall_u stands for the whole wall, so heat loss is not affected by:"
@@ -304,8 +312,8 @@ def _without_steel(layout: Layout) -> list[str]:
         repr(piece.name)
         for piece in _distinct_segments(layout)
         if piece.binding[BORE] == BORE
-        and piece.spec.choice("surroundings.kind") != "coefficient"
-        and "steel" not in piece.spec.choice("pipe.layers", ())
+        and piece.structure.choice("surroundings.kind") != "coefficient"
+        and "steel" not in piece.structure.choice("pipe.layers", ())
     ]
 
 
@@ -315,8 +323,8 @@ def lost_kinds(before: Mapping[str, float], given: Mapping[str, Any]) -> list[No
     found = []
     for path, new in given.items():
         old = before.get(path)
-        is_plain = isinstance(new, float) and not isinstance(new, Based)
-        if not (isinstance(old, Based) and is_plain):
+        is_plain = isinstance(new, float) and not isinstance(new, TaggedQuantity)
+        if not (isinstance(old, TaggedQuantity) and is_plain):
             continue
         # A thousand times a viscosity may be that, and not a product with water's density.
         scaled = old.kind == "kinematic_viscosity" and math.isclose(new, 1000 * old)

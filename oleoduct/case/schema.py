@@ -12,7 +12,7 @@ from oleoduct.case.nodes import (
     NumberOrLaws,
     Option,
     Raw,
-    Table,
+    TableNode,
     Text,
     family,
     law_table,
@@ -54,7 +54,7 @@ _OIL: dict[str, Node] = {
 }
 _DENSITY = (("density", "api_gravity"),)
 
-DILUENT = Table(
+DILUENT = TableNode(
     "A light oil blended into the crude",
     {
         "fraction": _share("Share of the blend, by standard volume"),
@@ -66,7 +66,7 @@ DILUENT = Table(
     variants=family("dilution"),
     one_of=_DENSITY,
 )
-EMULSION = Table(
+EMULSION = TableNode(
     "Water emulsified with the oil",
     {
         "water_cut": _share("Water's share of the liquid, by standard volume"),
@@ -81,14 +81,14 @@ EMULSION = Table(
     selector="model",
     variants=family("emulsion"),
 )
-SOLIDS = Table(
+SOLIDS = TableNode(
     "Particles dispersed in the liquid",
     {
         "mass_fraction": _share("Solids' share of the mixture, by mass"),
         "density": Param("density", "Density of the particles"),
         "particle_size": _optional("particle_size", "Diameter, for settling and deposition"),
         **_THERMAL,
-        "friction": Table(
+        "friction": TableNode(
             "Friction of settling solids, in place of a relative viscosity",
             optional=True,
             selector="law",
@@ -102,7 +102,7 @@ SOLIDS = Table(
     selector_optional=True,
     one_of=(("model", "friction"),),
 )
-FLUID = Table(
+FLUID = TableNode(
     "The crude, and what is mixed into it",
     {
         **_OIL,
@@ -110,7 +110,9 @@ FLUID = Table(
             "temperature", "Of densities and standard volumes", "15 degC"
         ),
         "vapor_pressure": VAPOR_PRESSURE,
-        "rheology": Table("The crude's flow curve", selector="model", variants=family("rheology")),
+        "rheology": TableNode(
+            "The crude's flow curve", selector="model", variants=family("rheology")
+        ),
         "diluent": DILUENT,
         "emulsion": EMULSION,
         "solids": SOLIDS,
@@ -118,7 +120,7 @@ FLUID = Table(
     one_of=_DENSITY,
 )
 
-LAYER = Table(
+LAYER = TableNode(
     "A layer of the wall",
     {
         "thickness": Param("thickness", "Radial thickness", closed=True, high=10),
@@ -126,10 +128,10 @@ LAYER = Table(
         "price": _optional("material_price", "Installed price for its volume", closed=True),
     },
 )
-FITTING = Table(
+FITTING = TableNode(
     "A kind of fitting", {"count": Param("number", "How many", closed=True), **darby.params}
 )
-SECTION_PIPE = Table(
+SECTION_PIPE = TableNode(
     "The pipe",
     {
         "inner_diameter": Param("diameter", "Bore", high=20),
@@ -140,7 +142,7 @@ SECTION_PIPE = Table(
             _optional("film", "Inner film: a coefficient or correlations"),
             ("laminar_film", "turbulent_film"),
         ),
-        "friction": Table(
+        "friction": TableNode(
             "Turbulent friction", optional=True, selector="law", variants=family("friction")
         ),
         "mixing_loss": replace(law_table(mixing_loss), optional=True),
@@ -152,7 +154,7 @@ SECTION_PIPE = Table(
         "fittings": Entries("Fittings, spread along the pipe", FITTING, 100),
     },
 )
-PIPE = Table(
+PIPE = TableNode(
     "The pipe",
     {
         "length": Param("distance", "Length along the pipe", optional=True, high=1e8),
@@ -174,7 +176,7 @@ _EXPOSED: dict[str, Node] = {
         _optional("film", "Outer film: a coefficient that includes radiation, or correlations"),
         ("forced_film", "natural_film"),
     ),
-    "burial": Table(
+    "burial": TableNode(
         "Partial burial",
         {
             "depth": Param("height", "Of the axis; negative above the ground", low=ANY),
@@ -184,7 +186,7 @@ _EXPOSED: dict[str, Node] = {
     ),
 }
 _EMISSIVITY = Param("fraction", "Emissivity of the surface", 0.9, closed=True, high=1)
-SURROUNDINGS = Table(
+SURROUNDINGS = TableNode(
     "What lies round the pipe",
     {
         "temperature": Param("temperature", "Undisturbed temperature"),
@@ -197,16 +199,16 @@ SURROUNDINGS = Table(
     },
     selector="kind",
     variants={
-        "air": Table("In air", {**_EXPOSED, "emissivity": _EMISSIVITY}),
-        "water": Table("In water", {**_EXPOSED, "salinity": _salinity("3.5 %")}),
-        "soil": Table(
+        "air": TableNode("In air", {**_EXPOSED, "emissivity": _EMISSIVITY}),
+        "water": TableNode("In water", {**_EXPOSED, "salinity": _salinity("3.5 %")}),
+        "soil": TableNode(
             "Buried",
             {
                 "depth": Param("height", "Depth of the axis"),
                 "conductivity": Param("conductivity", "Conductivity of the soil"),
             },
         ),
-        "coefficient": Table(
+        "coefficient": TableNode(
             "A given overall coefficient",
             {"overall_u": Param("film", "On the inner diameter, for the whole wall", closed=True)},
         ),
@@ -217,7 +219,7 @@ _END = {
     "pressure": Param("pressure", "Pressure", optional=True, high=1e10),
     "temperature": Param("temperature", "Temperature", optional=True, low=COLDEST, high=HOTTEST),
 }
-INLET = Table(
+INLET = TableNode(
     "Conditions at the inlet",
     {
         "flow": _optional("mass_flow", "Flow, by mass or standard volume", closed=True),
@@ -226,8 +228,8 @@ INLET = Table(
     },
     optional=True,
 )
-LIMIT_TABLE = Table("Limits that hold along the line", LIMITS, optional=True)
-SECTION = Table(
+LIMIT_TABLE = TableNode("Limits that hold along the line", LIMITS, optional=True)
+SECTION = TableNode(
     "A stretch that differs from the rest",
     {
         "from": Param("distance", "Where it starts, if not at the inlet", optional=True, low=ANY),
@@ -237,7 +239,7 @@ SECTION = Table(
         "limits": LIMIT_TABLE,
     },
 )
-STATION = Table(
+STATION = TableNode(
     "Equipment at a point",
     {
         "at": Param("distance", "Where it stands", low=ANY),
@@ -245,7 +247,7 @@ STATION = Table(
     },
     selector="kind",
     variants={
-        name: Table(
+        name: TableNode(
             " ".join((kind.behaviour.__doc__ or "").split()),
             {
                 **{key: Option("What it is", o, o[0]) for key, o in (kind.options or {}).items()},
@@ -257,7 +259,7 @@ STATION = Table(
     },
 )
 
-ECONOMICS = Table(
+ECONOMICS = TableNode(
     "Prices, for the annual cost",
     {
         "currency": Text("The currency of every price, such as USD"),
@@ -279,7 +281,7 @@ ECONOMICS = Table(
     },
     optional=True,
 )
-OPTIMIZE = Table(
+OPTIMIZE = TableNode(
     "A design problem",
     {
         "objective": Raw("The output to make least or greatest"),
@@ -291,7 +293,7 @@ OPTIMIZE = Table(
     },
     optional=True,
 )
-UNCERTAINTY = Table(
+UNCERTAINTY = TableNode(
     "What is uncertain",
     {
         "samples": Raw("How many samples to take"),
@@ -299,7 +301,7 @@ UNCERTAINTY = Table(
         "inputs": ByPath(
             "A distribution for each path", ("distribution", "sd", "factor", "min", "max", "mode")
         ),
-        "fitted": Table(
+        "fitted": TableNode(
             "The joint distribution of calibrated numbers, as `fit` writes it",
             {
                 "paths": Raw("The numbers, whose values in the case are the centre"),
@@ -312,7 +314,7 @@ UNCERTAINTY = Table(
     optional=True,
 )
 
-CASE = Table(
+CASE = TableNode(
     "A pipeline",
     {
         "format": Raw("Version of the file format"),
@@ -322,8 +324,8 @@ CASE = Table(
         "pipe": PIPE,
         "surroundings": SURROUNDINGS,
         "inlet": INLET,
-        "outlet": Table("Conditions at the outlet", _END, optional=True),
-        "solve": Table(
+        "outlet": TableNode("Conditions at the outlet", _END, optional=True),
+        "solve": TableNode(
             "What to solve for",
             {
                 "free": Raw("Paths of numbers to solve for, each against one more end condition"),

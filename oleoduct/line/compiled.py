@@ -14,14 +14,14 @@ from oleoduct.case.layout import Layout, Piece
 from oleoduct.model import ends, segment
 from oleoduct.model.equipment import stations
 from oleoduct.model.limits import LIMITS
-from oleoduct.model.states import DISTANCE, SLOPE, STATE, STATE_NAMES, STRIDES
-from oleoduct.model.symbolic.structure import Spec
+from oleoduct.model.states import DISTANCE, SLOPE, STATE, STATE_NAMES, STATE_SCALES
+from oleoduct.model.symbolic.structure import Structure
 from oleoduct.model.symbolic.system import System, Unknown, reachable
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.chain import Link
 from oleoduct.solvers.collocation.dae import Dae, point, resolved
-from oleoduct.solvers.collocation.implicit_step import Implicit, Stage
-from oleoduct.solvers.collocation.integrator import Stretch
+from oleoduct.solvers.collocation.implicit_step import ImplicitEquations, ImplicitStep
+from oleoduct.solvers.collocation.integrator import Integrator
 from oleoduct.solvers.functions import SYMBOLIC
 from oleoduct.solvers.lowering import Lowering
 
@@ -35,7 +35,7 @@ _JUNCTIONS = {
 }
 
 
-class Part:
+class CompiledSystem:
     """A system of the model, in CasADi."""
 
     def __init__(self, system: System) -> None:
@@ -72,7 +72,7 @@ class Part:
             return np.array(evaluate(state, parameters, position)).ravel()[::4]
 
 
-class Junction(Part):
+class CompiledJunction(CompiledSystem):
     def __init__(self, system: System) -> None:
         super().__init__(system)
         column = self.lower.column
@@ -81,8 +81,8 @@ class Junction(Part):
             **{f"={name}": c for name, c in system["conditions"].items()},
         }
         self.names = tuple(results)
-        self.stage = Stage(
-            Implicit(
+        self.solver = ImplicitStep(
+            ImplicitEquations(
                 self.state,
                 self.parameters,
                 column(system["state"].get(symbol.name, symbol) for symbol in STATE),
@@ -101,7 +101,7 @@ class Junction(Part):
         """Whether the state that leaves depends on the level of pressure."""
 
 
-class Segment(Part):
+class CompiledSegment(CompiledSystem):
     """The peaks of each element are the worst fatal check, the system's `peaks`, then each
     check."""
 
@@ -124,39 +124,39 @@ class Segment(Part):
             watched=ca.vertcat(
                 worst, column([*system["peaks"].values(), *(c.excess for c in checks)])
             ),
-            strides={STATE_NAMES.index(name): stride for name, stride in STRIDES.items()},
+            scales={STATE_NAMES.index(name): stride for name, stride in STATE_SCALES.items()},
             driven=STATE_NAMES.index("elevation") if surveyed else None,
         )
-        self.stretch = Stretch(self.dae)
+        self.integrator = Integrator(self.dae)
         self.peak = {name: index for index, name in enumerate(system["peaks"], 1)}
         self.readings = tuple(system["readings"])
         self.wall_readings = tuple(system["wall_readings"])
 
     @cached_property
-    def gauge(self) -> Stage:
+    def sensor(self) -> ImplicitStep:
         return self._explicit("readings")
 
     @cached_property
-    def wall_gauge(self) -> Stage:
+    def wall_sensor(self) -> ImplicitStep:
         with SYMBOLIC:
             dae, outputs = self.dae, self.lower.column(self.system["wall_readings"].values())
-            return Stage(point(dae, dae.algebraic, dae.guess, dae.residuals, outputs))
+            return ImplicitStep(point(dae, dae.algebraic, dae.guess, dae.residuals, outputs))
 
     @cached_property
-    def audit(self) -> Stage:
+    def audit(self) -> ImplicitStep:
         return self._explicit("audit")
 
     @cached_property
-    def observer(self) -> Stage:
+    def observer(self) -> ImplicitStep:
         """The profile, then whether each law is active, then the values of the checks."""
         return self._observer(self.system.reported_unknowns, ())
 
     @cached_property
-    def plain_observer(self) -> Stage:
+    def plain_observer(self) -> ImplicitStep:
         """The same, with NaN for whatever needs an unknown that is solved only to be shown."""
         return self._observer((), self.system.reported_unknowns)
 
-    def _observer(self, solved: tuple[Unknown, ...], left: tuple[Unknown, ...]) -> Stage:
+    def _observer(self, solved: tuple[Unknown, ...], left: tuple[Unknown, ...]) -> ImplicitStep:
         system = self.system
         with SYMBOLIC:
             unknowns = system.unknowns + solved
@@ -169,12 +169,14 @@ class Segment(Part):
             if left:
                 symbols = self.lower.column(unknown.symbol for unknown in left)
                 shown = ca.substitute(shown, symbols, ca.SX(np.full(len(left), np.nan)))
-            return Stage(point(self.dae, algebraic, guesses, residuals, shown))
+            return ImplicitStep(point(self.dae, algebraic, guesses, residuals, shown))
 
-    def _explicit(self, group: str) -> Stage:
+    def _explicit(self, group: str) -> ImplicitStep:
         with SYMBOLIC:
             outputs = self.lower.column(self.system[group].values())
-            return Stage(Implicit(self.state, self.parameters, self.state, outputs=outputs))
+            return ImplicitStep(
+                ImplicitEquations(self.state, self.parameters, self.state, outputs=outputs)
+            )
 
 
 @dataclass(frozen=True)
@@ -195,27 +197,31 @@ class Waypoint:
         return int(self.segment < self.link)
 
 
-class Line:
+class CompiledLine:
     """The chain for one structure. `outputs` gives each output's link and its place there, and
     names the residual of the end condition at `path` as `=path`."""
 
-    def __init__(self, spec: Spec, layout: Layout) -> None:
+    def __init__(self, structure: Structure, layout: Layout) -> None:
         self.layout = layout
-        self.paths = (*spec.numbers, *layout.added)
+        self.paths = (*structure.numbers, *layout.added)
         self.index = {path: number for number, path in enumerate(self.paths)}
-        self.parts = [_part(piece.kind, piece.spec) for piece in layout.pieces]
+        self.parts = [_part(piece.kind, piece.structure) for piece in layout.pieces]
         self.links = [self._link(*pair) for pair in zip(layout.pieces, self.parts, strict=True)]
         self.outputs: dict[str, tuple[int, int]] = {}
         for link, (piece, part) in enumerate(zip(layout.pieces, self.parts, strict=True)):
             prefix = f"stations.{piece.name}." if piece.kind == "station" else ""
-            for place, name in enumerate(part.names if isinstance(part, Junction) else ()):
+            for place, name in enumerate(part.names if isinstance(part, CompiledJunction) else ()):
                 key = f"={prefix}{name[1:]}" if name.startswith("=") else prefix + name
                 self.outputs[key] = link, place
         self.conditions = tuple(name for name in self.outputs if name.startswith("="))
-        self.feels_pressure = any(isinstance(p, Junction) and p.feels_pressure for p in self.parts)
-        self.segments = {n: part for n, part in enumerate(self.parts) if isinstance(part, Segment)}
+        self.feels_pressure = any(
+            isinstance(p, CompiledJunction) and p.feels_pressure for p in self.parts
+        )
+        self.segments = {
+            n: part for n, part in enumerate(self.parts) if isinstance(part, CompiledSegment)
+        }
         pieces = layout.pieces
-        self.limits = tuple(n for n in LIMITS if any(f"limits.{n}" in p.spec for p in pieces))
+        self.limits = tuple(n for n in LIMITS if any(f"limits.{n}" in p.structure for p in pieces))
         system = next(iter(self.segments.values())).system
         self.yields = "plug_radius" in system["profile"] or "restart_pressure" in system["rates"]
         """Whether the flow curve has a yield stress."""
@@ -238,25 +244,25 @@ class Line:
         """The paths of the numbers that some equation reads."""
         return frozenset(self.paths[index] for link in self.links for index in link.index.tolist())
 
-    def _link(self, piece: Piece, part: Junction | Segment) -> Link:
+    def _link(self, piece: Piece, part: CompiledJunction | CompiledSegment) -> Link:
         places = {local: self.index[path] for local, path in piece.binding.items()}
         index = np.array([places[local] for local in part.system.parameters], np.intp)
-        if isinstance(part, Junction):
+        if isinstance(part, CompiledJunction):
             checks = enumerate(part.system.checks)
             halts = tuple(4 * n for n, check in checks if check.fatal and not check.afterwards)
-            return Link(part.stage, index, halts=halts)
-        return Link(part.stretch, index, (places["segment.start"], places["segment.end"]))
+            return Link(part.solver, index, halts=halts)
+        return Link(part.integrator, index, (places["segment.start"], places["segment.end"]))
 
 
 @lru_cache(maxsize=128)
-def compile_line(spec: Spec, layout: Layout) -> Line:
+def compile_line(structure: Structure, layout: Layout) -> CompiledLine:
     with SYMBOLIC:
-        return Line(spec, layout)
+        return CompiledLine(structure, layout)
 
 
 @lru_cache(maxsize=256)
-def _part(kind: str, spec: Spec) -> Junction | Segment:
+def _part(kind: str, structure: Structure) -> CompiledJunction | CompiledSegment:
     if kind != "segment":
-        return Junction(_JUNCTIONS[kind](spec))
-    build = segment.static_segment if spec.choice(ends.AT_REST) else segment.flowing_segment
-    return Segment(build(spec), surveyed="pipe.elevation_change" not in spec)
+        return CompiledJunction(_JUNCTIONS[kind](structure))
+    build = segment.static_segment if structure.choice(ends.AT_REST) else segment.flowing_segment
+    return CompiledSegment(build(structure), surveyed="pipe.elevation_change" not in structure)

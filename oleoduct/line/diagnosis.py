@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from oleoduct.errors import InputError, NoSolutionError, OleoductError, SlackFlowError
-from oleoduct.line.profile import PipeSample, Survey, below_zero, spans
-from oleoduct.line.solution import PRESSURE, Solution
+from oleoduct.line.profile import PipeSample, ProfileSampler, below_zero, spans
+from oleoduct.line.solution import INLET_PRESSURE, Solution
 from oleoduct.model.states import STATE_NAMES
 from oleoduct.model.symbolic.system import Check
-from oleoduct.solvers.collocation.implicit_step import Step
-from oleoduct.solvers.collocation.integrator import MAX_ELEMENTS, Passage
+from oleoduct.solvers.collocation.implicit_step import StepSolution
+from oleoduct.solvers.collocation.integrator import MAX_ELEMENTS, SegmentSolution
 from oleoduct.units.display import show, show_span
 
 _TEMPERATURE = STATE_NAMES.index("temperature")
@@ -36,17 +36,17 @@ def ample_margin(solution: Solution) -> float | None:
     survey is needed. On an even slope, pressure strays between them by a small part of its range.
     """
     needed = solution.peak("pressure_needed")
-    margin = solution.value(PRESSURE) - needed
+    margin = solution.value(INLET_PRESSURE) - needed
     spare = 0.02 * (abs(needed) + abs(solution.peak("pressure_gained")))
     return None if solution.case.route or margin <= spare else float(margin)
 
 
-def verify(solution: Solution, survey: Survey) -> None:
+def verify(solution: Solution, sampler: ProfileSampler) -> None:
     """Raise unless the line runs full and every station can do what is asked of it."""
     if not ample_margin(solution):
-        tightest = survey.least("pressure_margin")
+        tightest = sampler.least("pressure_margin")
         if tightest and tightest.value < 0:
-            raise _slack(solution, survey, -tightest.value, tightest.distance)
+            raise _slack(solution, sampler, -tightest.value, tightest.distance)
     if error := _failed_junction(solution):
         raise error
 
@@ -55,19 +55,21 @@ def failure(solution: Solution) -> OleoductError:
     """The cause of a march that did not reach the outlet."""
     if error := _failed_junction(solution):
         return error
-    parts = solution.trace.parts
-    passage = (
-        parts[-1] if parts and isinstance(parts[-1], Passage) and not parts[-1].complete else None
+    parts = solution.trajectory.parts
+    solved = (
+        parts[-1]
+        if parts and isinstance(parts[-1], SegmentSolution) and not parts[-1].complete
+        else None
     )
-    link = len(parts) - 1 if passage else len(parts)
+    link = len(parts) - 1 if solved else len(parts)
     part = solution.line.parts[link]
     checks = part.system.checks
-    if passage and passage.cells:
-        sample = PipeSample(solution, link, passage)
+    if solved and solved.elements:
+        sample = PipeSample(solution, link, solved)
         for check, (excess, *_) in zip(checks, sample.observed.checks, strict=True):
             if check.fatal and (found := spans(sample.distance, excess)):
                 return _error(solution, link, check, show_span(found[0][0], found[0][0]))
-    position = float(passage.edges[-1]) if passage else at_junction(solution, link)[1]
+    position = float(solved.edges[-1]) if solved else at_junction(solution, link)[1]
     state = parts[-1].end if parts else np.zeros(len(STATE_NAMES))
     temperature = state[_TEMPERATURE] if parts else solution.value("inlet.temperature")
     place = f"{show_span(position, position)}, near {show(temperature, 'temperature')}"
@@ -82,7 +84,7 @@ def failure(solution: Solution) -> OleoductError:
                 and (excess > 0 or (check.path and np.isnan(excess)))
             ):
                 return _error(solution, link, check, place)
-    if passage and len(passage.cells) >= MAX_ELEMENTS:
+    if solved and len(solved.elements) >= MAX_ELEMENTS:
         cause = f"it needs more than {MAX_ELEMENTS} elements. Loosen solve.tolerance"
     else:
         cause = (
@@ -93,8 +95,8 @@ def failure(solution: Solution) -> OleoductError:
 
 
 def _failed_junction(solution: Solution) -> OleoductError | None:
-    for link, step in enumerate(solution.trace.parts):
-        if isinstance(step, Step) and (checks := solution.line.parts[link].system.checks):
+    for link, step in enumerate(solution.trajectory.parts):
+        if isinstance(step, StepSolution) and (checks := solution.line.parts[link].system.checks):
             for check, excess in zip(checks, step.extras[::4].tolist(), strict=True):
                 if check.fatal and excess > 0 and (solution.complete or not check.afterwards):
                     return _error(solution, link, check, at_junction(solution, link)[0])
@@ -108,11 +110,16 @@ def _error(solution: Solution, link: int, check: Check, place: str) -> OleoductE
     return (SlackFlowError if check.code == "slack_flow" else NoSolutionError)(message)
 
 
-def _slack(solution: Solution, survey: Survey, shortfall: float, distance: float) -> SlackFlowError:
-    stretches, spec = below_zero(survey.everywhere, "pressure_margin"), solution.case.spec
-    stated = "fluid.vapor_pressure" in spec or "fluid.vapor_pressure.law" in spec
+def _slack(
+    solution: Solution, sampler: ProfileSampler, shortfall: float, distance: float
+) -> SlackFlowError:
+    stretches, structure = (
+        below_zero(sampler.everywhere, "pressure_margin"),
+        solution.case.structure,
+    )
+    stated = "fluid.vapor_pressure" in structure or "fluid.vapor_pressure.law" in structure
     floor = "the vapour pressure" if stated else "zero absolute"
-    ends = " and ".join(path for path in (PRESSURE, "outlet.pressure") if path in spec)
+    ends = " and ".join(path for path in (INLET_PRESSURE, "outlet.pressure") if path in structure)
     amount = show(shortfall, "pressure_difference")
     return SlackFlowError(
         f"Slack flow {where(stretches)}: the pressure would fall below {floor}, by {amount} at "

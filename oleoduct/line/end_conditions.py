@@ -14,7 +14,7 @@ from oleoduct.errors import InputError, NoSolutionError, OleoductError
 from oleoduct.line.axes import Axis
 from oleoduct.line.diagnosis import failure
 from oleoduct.line.flow_scan import FLOW, FlowScan
-from oleoduct.line.solution import PRESSURE, Solution, unknowns_of
+from oleoduct.line.solution import INLET_PRESSURE, Solution, unknowns_of
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.roots.scalar import Point, refine, turning_points, with_domain_edges, zeros
@@ -35,7 +35,7 @@ def solve(case: Case, near: Solution | None = None) -> Solution:
 
     It is converged, but may yet be slack or break a limit: see `diagnosis.verify`.
     """
-    if near is not None and (problem := Problem(case)).axes:
+    if near is not None and (problem := EndConditions(case)).axes:
         found = problem.newton([near.value(axis.path) for axis in problem.axes])
         if found is not None:
             return found
@@ -48,13 +48,13 @@ def preferred(points: Sequence[OperatingPoint]) -> Solution:
 
 def operating_points(case: Case) -> list[OperatingPoint]:
     """Every solution, by rising flow. There can be several only if the flow is unknown."""
-    sought = [path for path in unknowns_of(case) if path != PRESSURE]
+    sought = [path for path in unknowns_of(case) if path != INLET_PRESSURE]
     if not sought:
         solution = Solution(case, {})
         if not solution.complete:
             raise failure(solution)
         return [OperatingPoint(solution, True)]
-    problem = Problem(case)
+    problem = EndConditions(case)
     if sought == [FLOW] and problem.conditions == ["=outlet.pressure"]:
         return _flows(case)
     if FLOW in sought and problem.conditions != ["=outlet.temperature"]:
@@ -65,7 +65,7 @@ def operating_points(case: Case) -> list[OperatingPoint]:
 
 
 def _flows(case: Case) -> list[OperatingPoint]:
-    drop = case.values[PRESSURE] - case.values["outlet.pressure"]
+    drop = case.values[INLET_PRESSURE] - case.values["outlet.pressure"]
     scan = FlowScan(case)
     points = scan.trace(drop)
     found = [
@@ -103,7 +103,7 @@ def _flows(case: Case) -> list[OperatingPoint]:
     why = "for any flow at all"
     if restart > 0:
         why = "to overcome the yield stress and move the fluid"
-    elif stations_of(case.spec, "delivery"):
+    elif stations_of(case.structure, "delivery"):
         why = "to supply the deliveries and leave any flow for the outlet"
     message = f"{given} The inlet needs more than {show(needed, 'pressure')} {why}."
     if least is not points[0] and outlet + least.value < needed:
@@ -118,25 +118,27 @@ def _flows(case: Case) -> list[OperatingPoint]:
     )
 
 
-class Problem:
+class EndConditions:
     """The end conditions as equations in the unknowns other than the inlet pressure."""
 
     def __init__(self, case: Case) -> None:
         self.case = case
         unknowns = unknowns_of(case)
-        paths = [path for path in unknowns if path != PRESSURE]
+        paths = [path for path in unknowns if path != INLET_PRESSURE]
         self.guesses = [self._guess(path) for path in paths]
         self.axes = [Axis.of(case, *pair) for pair in zip(paths, self.guesses, strict=True)]
         self.axes = [replace(a, low=1e-12 * a.scale) if a.path == FLOW else a for a in self.axes]
         self.conditions = [
-            f"={path}" for path in ("outlet.pressure", "outlet.temperature") if path in case.spec
+            f"={path}"
+            for path in ("outlet.pressure", "outlet.temperature")
+            if path in case.structure
         ]
         self.conditions += [
             f"={p.removesuffix('pressure_rise')}flow"
             for p in case.layout.added
             if p.endswith("rise")
         ]
-        if PRESSURE in unknowns:
+        if INLET_PRESSURE in unknowns:
             self.conditions.remove("=outlet.pressure")
         self._last: Solution | None = None
         self._tolerance = max(case.tolerance, 1e-9)
@@ -229,16 +231,21 @@ class Problem:
     def _guess(self, path: str) -> float:
         values = self.case.values
         if path == FLOW and not values.get(path):
-            return (1.0 if self.case.spec.basis(FLOW) else 950.0) * math.pi * values[BORE] ** 2 / 4
+            return (
+                (1.0 if self.case.structure.basis(FLOW) else 950.0)
+                * math.pi
+                * values[BORE] ** 2
+                / 4
+            )
         if path in values:
             return values[path]
         return values["outlet.temperature"] if path == "inlet.temperature" else 1e6
 
     def _scales(self) -> Vector:
         values = self.case.values
-        drop = abs(values.get(PRESSURE, 0) - values.get("outlet.pressure", 0)) + 1e-4 * values.get(
-            "outlet.pressure", 0
-        )
+        drop = abs(
+            values.get(INLET_PRESSURE, 0) - values.get("outlet.pressure", 0)
+        ) + 1e-4 * values.get("outlet.pressure", 0)
         known = {"=outlet.pressure": drop, "=outlet.temperature": 100.0}
         return np.array([known.get(name, 1.0) for name in self.conditions])
 
@@ -330,7 +337,7 @@ class Problem:
         there = show(axis.value(where.x), axis.kind)
         best = f"it is {bound} {show(nearest, kind)}, at {there}"
         if kind == "pressure" and target > high:
-            needed = show(self.case.values[PRESSURE] + target - nearest, kind)
+            needed = show(self.case.values[INLET_PRESSURE] + target - nearest, kind)
             best = (
                 f"{best if nearest > 0 else 'the line runs out of pressure'}. The inlet needs at"
                 f" least {needed}"

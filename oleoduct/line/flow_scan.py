@@ -25,7 +25,7 @@ class FlowScan:
     def __init__(self, case: Case) -> None:
         self.case = case
         area = math.pi * case.values[BORE] ** 2 / 4
-        self.unit = area * (1.0 if case.spec.basis(FLOW) else 950.0)
+        self.unit = area * (1.0 if case.structure.basis(FLOW) else 950.0)
         self.solutions: dict[float, Solution] = {}
         self.turns: list[Point] = []
         heaters = sum(piece.kind == "station" for piece in case.layout.pieces)
@@ -34,7 +34,7 @@ class FlowScan:
         self._feels_wall = any("pipe.wall_viscosity." in path for path in case.values)
         # Solids that dissolve or settle add the more friction, the slower the flow.
         self._has_solids = any(
-            f"fluid.solids.{key}" in case.spec
+            f"fluid.solids.{key}" in case.structure
             for key in ("redissolution.initial_extent", "friction.law")
         )
 
@@ -58,7 +58,7 @@ class FlowScan:
         points = [point for point in tried.values() if point]
         order = sorted(tried)
         # Just above the flow that deliveries take, the rest of the line runs through all its range.
-        delivers = bool(stations_of(self.case.spec, "delivery"))
+        delivers = bool(stations_of(self.case.structure, "delivery"))
         for left, right in itertools.pairwise(order):
             # Where the line stops solving before the drop is reached, look closer.
             if (good := tried[left]) and not tried[right] and good.value < drop:

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from oleoduct.errors import Notice
 from oleoduct.line.diagnosis import where
-from oleoduct.line.profile import Extreme, Sample, Survey, below_zero, least_of
+from oleoduct.line.profile import Extreme, ProfileSampler, Sample, below_zero, least_of
 from oleoduct.model.limits import LIMITS, limited
 from oleoduct.model.quantities import describe
 from oleoduct.units.display import show, show_span
@@ -15,20 +15,20 @@ LIMIT_ALLOWANCE = 1e-6
 """A limit that is passed by less than this share of itself, as at an optimum, is met."""
 
 
-def samples_by_limit(survey: Survey, name: str) -> dict[float, list[Sample]]:
+def samples_by_limit(sampler: ProfileSampler, name: str) -> dict[float, list[Sample]]:
     """Each value that a limit has on the line, with the samples that it holds for."""
-    solution, reading = survey.solution, f"limits.{name}"
+    solution, reading = sampler.solution, f"limits.{name}"
     found = defaultdict(list)
-    for sample in survey.everywhere:
+    for sample in sampler.everywhere:
         if path := solution.line.layout.pieces[sample.link].binding.get(reading):
             found[solution.value(path)].append(sample)
     return found
 
 
-def broken_limits(survey: Survey) -> list[Notice]:
+def broken_limits(sampler: ProfileSampler) -> list[Notice]:
     found = []
-    for name in survey.solution.line.limits:
-        for limit, samples in samples_by_limit(survey, name).items():
+    for name in sampler.solution.line.limits:
+        for limit, samples in samples_by_limit(sampler, name).items():
             worst = least_of(samples, f"limits.{name}")
             if worst and worst.value < -LIMIT_ALLOWANCE * limit:
                 found.append(_notice(name, limit, worst, below_zero(samples, f"limits.{name}")))

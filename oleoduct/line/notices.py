@@ -10,13 +10,13 @@ import numpy as np
 from oleoduct.errors import Notice
 from oleoduct.line.diagnosis import at_junction, where
 from oleoduct.line.limits import broken_limits
-from oleoduct.line.profile import Survey, merged, spans
+from oleoduct.line.profile import ProfileSampler, merged, spans
 from oleoduct.line.restart import restart_notices
-from oleoduct.line.solution import PRESSURE, Solution
+from oleoduct.line.solution import INLET_PRESSURE, Solution
 from oleoduct.model.quantities import describe
 from oleoduct.model.symbolic.system import Check
 from oleoduct.solvers.arrays import Vector
-from oleoduct.solvers.collocation.implicit_step import Step
+from oleoduct.solvers.collocation.implicit_step import StepSolution
 from oleoduct.units.display import show, show_range
 
 HIGH_PRESSURE = 250e5
@@ -45,27 +45,27 @@ class _Finding:
         return Notice(self.code, text, (stretches[0][0], stretches[-1][1]))
 
 
-def warning_codes(solution: Solution, survey: Survey) -> list[str]:
+def warning_codes(solution: Solution, sampler: ProfileSampler) -> list[str]:
     """The codes alone, which take far less work than the places and the messages."""
     codes = [notice.code for notice in solution.case.notices]
-    for link, part in enumerate(solution.trace.parts):
+    for link, part in enumerate(solution.trajectory.parts):
         if checks := solution.line.parts[link].system.checks:
             excesses = (
                 part.extras[::4].tolist()
-                if isinstance(part, Step)
+                if isinstance(part, StepSolution)
                 else solution.peaks[link][-len(checks) :]
             )
             codes += [
                 check.code for check, excess in zip(checks, excesses, strict=True) if excess > 0
             ]
-    codes += [notice.code for notice in (*broken_limits(survey), *_general(solution))]
+    codes += [notice.code for notice in (*broken_limits(sampler), *_general(solution))]
     return list(dict.fromkeys(codes))
 
 
-def notices(solution: Solution, survey: Survey) -> list[Notice]:
+def notices(solution: Solution, sampler: ProfileSampler) -> list[Notice]:
     findings: dict[str, _Finding] = {}
-    for link, part in enumerate(solution.trace.parts):
-        if isinstance(part, Step):
+    for link, part in enumerate(solution.trajectory.parts):
+        if isinstance(part, StepSolution):
             checks = solution.line.parts[link].system.checks
             for check, values in zip(checks, part.extras.reshape(-1, 4, 1), strict=True):
                 if values[0, 0] > 0:
@@ -74,7 +74,7 @@ def notices(solution: Solution, survey: Survey) -> list[Notice]:
                     finding.stretches.append((position, position))
                     finding.stations.append(place)
                     finding.note(check, values)
-    for sample in survey.samples:
+    for sample in sampler.samples:
         for check, values in zip(sample.segment.system.checks, sample.observed.checks, strict=True):
             if (failing := values[0] > 0).any():
                 finding = findings.setdefault(check.message, _Finding(check.code))
@@ -82,11 +82,11 @@ def notices(solution: Solution, survey: Survey) -> list[Notice]:
                 finding.note(check, values[:, failing])
     found = [finding.notice(message) for message, finding in findings.items()]
     return [
-        *broken_limits(survey),
+        *broken_limits(sampler),
         *_general(solution),
         *found,
         *solution.case.notices,
-        *_idle_films(survey),
+        *_idle_films(sampler),
     ]
 
 
@@ -103,7 +103,7 @@ def _out_of_range(quantity: str, least: float, most: float, low: float, high: fl
 
 def _general(solution: Solution) -> list[Notice]:
     found, case, line = restart_notices(solution), solution.case, solution.line
-    highest = solution.value(PRESSURE) + max(solution.peak("pressure_gained"), 0)
+    highest = solution.value(INLET_PRESSURE) + max(solution.peak("pressure_gained"), 0)
     for waypoint in line.waypoints:
         highest = max(highest, solution.outputs_of(waypoint.link).get("discharge_pressure", 0))
     if highest > HIGH_PRESSURE:
@@ -119,7 +119,7 @@ def _general(solution: Solution) -> list[Notice]:
             " temperatures, stations and tracing play no part."
         )
         found.append(Notice("at_rest", message))
-    elif "outlet.temperature" in case.spec and "inlet.temperature" in solution.unknowns:
+    elif "outlet.temperature" in case.structure and "inlet.temperature" in solution.unknowns:
         gain = solution.partials("outlet_temperature")[solution.line.index["inlet.temperature"]]
         if abs(gain) < 0.01:
             message = (
@@ -150,12 +150,14 @@ def _loosely_fixed(solution: Solution) -> list[Notice]:
     ]
 
 
-def _idle_films(survey: Survey) -> list[Notice]:
+def _idle_films(sampler: ProfileSampler) -> list[Notice]:
     named, active = {}, set()
-    for sample in survey.samples:
-        piece = survey.solution.line.layout.pieces[sample.link]
+    for sample in sampler.samples:
+        piece = sampler.solution.line.layout.pieces[sample.link]
         for use, on in zip(sample.segment.system.uses, sample.observed.active, strict=True):
-            if use.law.family.endswith("_film") and use.law.name in piece.spec.choice(use.path, ()):
+            if use.law.family.endswith("_film") and use.law.name in piece.structure.choice(
+                use.path, ()
+            ):
                 named[use.law.name] = use.law.family.removesuffix("_film")
                 active |= {use.law.name} if np.any(on) else set()
     return [

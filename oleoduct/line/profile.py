@@ -15,8 +15,8 @@ from oleoduct.line.compiled import Waypoint
 from oleoduct.line.solution import Solution
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation import radau
-from oleoduct.solvers.collocation.implicit_step import Stage
-from oleoduct.solvers.collocation.integrator import Passage
+from oleoduct.solvers.collocation.implicit_step import ImplicitStep
+from oleoduct.solvers.collocation.integrator import SegmentSolution
 
 GRID_INTERVALS = 200
 
@@ -42,11 +42,11 @@ class Sample:
 
     @cached_property
     def readings(self) -> dict[str, Vector]:
-        segment, gauge = self.segment, self.segment.gauge
-        results = gauge.solve_many(self._states, self.solution.local(self.link), np.zeros(0))
-        found = dict(zip(segment.readings, results[:, gauge.outputs].T, strict=True))
+        segment, sensor = self.segment, self.segment.sensor
+        results = sensor.solve_many(self._states, self.solution.local(self.link), np.zeros(0))
+        found = dict(zip(segment.readings, results[:, sensor.outputs].T, strict=True))
         if segment.wall_readings:
-            results = self._observe(segment.wall_gauge, np.full(len(self.distance), True))
+            results = self._observe(segment.wall_sensor, np.full(len(self.distance), True))
             found |= zip(segment.wall_readings, results.T, strict=True)
         return found
 
@@ -62,7 +62,7 @@ class Sample:
         columns = dict(zip(system["profile"], profile, strict=True))
         return Observed(columns, active.max(axis=1) > 0, checks.reshape(len(system.checks), 4, -1))
 
-    def _observe(self, observer: Stage, rows: np.ndarray) -> Vector:
+    def _observe(self, observer: ImplicitStep, rows: np.ndarray) -> Vector:
         data = np.full((rows.sum(), 2 + observer.size), np.nan)
         data[:, 0], data[:, 1] = self.distance[rows], 0.0
         data[:, 2 : 2 + self._near.shape[1]] = self._near[rows]
@@ -73,7 +73,7 @@ class Sample:
 class WaypointSample(Sample):
     def __init__(self, solution: Solution, waypoint: Waypoint) -> None:
         span = solution.line.links[waypoint.segment].span
-        distance = solution.trace.parameters[[span[waypoint.fraction]]]
+        distance = solution.trajectory.parameters[[span[waypoint.fraction]]]
         states, shown = solution.step(waypoint.link).end[None], np.array([waypoint.shown])
         super().__init__(solution, waypoint.segment, distance, shown, states, np.zeros((1, 0)))
         piece, following = solution.line.layout.pieces[waypoint.link : waypoint.link + 2]
@@ -84,14 +84,16 @@ class WaypointSample(Sample):
 class PipeSample(Sample):
     """One segment, with its collocation points among those that are not shown."""
 
-    def __init__(self, solution: Solution, link: int, passage: Passage) -> None:
-        distance, shown = self._positions(solution, passage)
-        super().__init__(solution, link, distance, shown, *solution.trace.sample(link, distance))
+    def __init__(self, solution: Solution, link: int, solved: SegmentSolution) -> None:
+        distance, shown = self._positions(solution, solved)
+        super().__init__(
+            solution, link, distance, shown, *solution.trajectory.sample(link, distance)
+        )
 
     @staticmethod
-    def _positions(solution: Solution, passage: Passage) -> tuple[Vector, np.ndarray]:
-        case, edges = solution.case, passage.edges
-        start, end = passage.span[0], passage.span[1] if passage.complete else edges[-1]
+    def _positions(solution: Solution, solved: SegmentSolution) -> tuple[Vector, np.ndarray]:
+        case, edges = solution.case, solved.edges
+        start, end = solved.span[0], solved.span[1] if solved.complete else edges[-1]
         spacing = (case.span[1] - case.span[0]) / GRID_INTERVALS
         widths = np.diff(edges)
         nodes = edges[:-1, None] + widths[:, None] * radau.NODES
@@ -128,15 +130,15 @@ class Extreme:
     remark: str
 
 
-class Survey:
+class ProfileSampler:
     def __init__(self, solution: Solution) -> None:
         self.solution = solution
 
     @cached_property
     def samples(self) -> list[Sample]:
         """The pipe alone."""
-        passages = self.solution.trace.passages()
-        return [PipeSample(self.solution, link, part) for link, part in passages if part.cells]
+        segments = self.solution.trajectory.segments()
+        return [PipeSample(self.solution, link, part) for link, part in segments if part.elements]
 
     @cached_property
     def everywhere(self) -> list[Sample]:

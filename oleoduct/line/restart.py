@@ -15,7 +15,7 @@ import numpy as np
 from oleoduct.errors import Notice
 from oleoduct.line.diagnosis import failure
 from oleoduct.line.limits import LIMIT_ALLOWANCE
-from oleoduct.line.profile import Sample, Survey
+from oleoduct.line.profile import ProfileSampler, Sample
 from oleoduct.line.solution import Solution
 from oleoduct.model.equipment.stations import PUMPS
 from oleoduct.units.display import show, show_span
@@ -26,7 +26,7 @@ LIMIT = "limits.max_pressure"
 
 
 @dataclass
-class Stretch:
+class PumpedStretch:
     """The pipe that one pump restarts. If the pump discharges into another station on the edge of
     a section, the limit of the pipe behind holds there too."""
 
@@ -55,11 +55,11 @@ def restart_notices(solution: Solution) -> list[Notice]:
     if not cold.complete:
         message = f"Restart cannot be set against {LIMIT}, since at rest: {failure(cold)}"
         return [Notice("restart_unknown", message)]
-    survey = Survey(cold)
-    stretches = _between_pumps(survey, solution["outlet_pressure"])
+    sampler = ProfileSampler(cold)
+    stretches = _between_pumps(sampler, solution["outlet_pressure"])
     found = [each for stretch in stretches if (each := _restart(stretch))]
     over = [each for each in found if each.pressure > each.limit * (1 + LIMIT_ALLOWANCE)]
-    doubtful = not case.layout.at_rest and _is_extrapolated(survey)
+    doubtful = not case.layout.at_rest and _is_extrapolated(sampler)
     doubt = "A law of the fluid is outside its range at that temperature"
     if not over:
         message = (
@@ -81,24 +81,24 @@ def restart_notices(solution: Solution) -> list[Notice]:
     return [Notice(RESTART, message, (over[0].span[0], over[-1].span[1]))]
 
 
-def _between_pumps(survey: Survey, outlet: float) -> list[Stretch]:
-    solution, samples = survey.solution, {sample.link: sample for sample in survey.samples}
-    stretches, pieces = [Stretch()], solution.line.layout.pieces
+def _between_pumps(sampler: ProfileSampler, outlet: float) -> list[PumpedStretch]:
+    solution, samples = sampler.solution, {sample.link: sample for sample in sampler.samples}
+    stretches, pieces = [PumpedStretch()], solution.line.layout.pieces
     behind = math.inf
     for link, piece in enumerate(pieces):
         if link in samples:
             stretches[-1].samples.append(samples[link])
             behind = solution.value(piece.binding[LIMIT]) if LIMIT in piece.binding else math.inf
         elif piece.kind == "idle_station":
-            if solution.case.spec.choice(f"stations.{piece.name}.kind") in PUMPS:
-                stretches.append(Stretch())
+            if solution.case.structure.choice(f"stations.{piece.name}.kind") in PUMPS:
+                stretches.append(PumpedStretch())
             elif not stretches[-1].samples:
                 stretches[-1].limit_at_pump = behind
     stretches[-1].delivered = outlet
     return [stretch for stretch in stretches if stretch.samples]
 
 
-def _restart(stretch: Stretch) -> Restart | None:
+def _restart(stretch: PumpedStretch) -> Restart | None:
     """None if the stretch has no gel, or no limit."""
     samples = stretch.samples
 
@@ -124,9 +124,9 @@ def _restart(stretch: Stretch) -> Restart | None:
     return Restart(span, distance[at], needed[at], gel[hardest] - gel[at], limit[at])
 
 
-def _is_extrapolated(survey: Survey) -> bool:
+def _is_extrapolated(sampler: ProfileSampler) -> bool:
     return any(
         check.code == "out_of_range" and (values[0] > 0).any()
-        for sample in survey.samples
+        for sample in sampler.samples
         for check, values in zip(sample.segment.system.checks, sample.observed.checks, strict=True)
     )

@@ -14,9 +14,9 @@ from dataclasses import dataclass
 from oleoduct.line.diagnosis import ample_margin
 from oleoduct.line.flow_scan import FASTEST, STEP, FlowScan
 from oleoduct.line.limits import LIMIT_ALLOWANCE, samples_by_limit
-from oleoduct.line.profile import Survey, least_of
+from oleoduct.line.profile import ProfileSampler, least_of
 from oleoduct.line.solution import Solution
-from oleoduct.solvers.collocation.implicit_step import Step
+from oleoduct.solvers.collocation.implicit_step import StepSolution
 from oleoduct.solvers.roots.scalar import Point, zero_between
 
 STALL, SLACK = "stall", "slack_flow"
@@ -94,21 +94,21 @@ def _inside(edge: Edge, side: int) -> Edge:
 
 def _margins(solution: Solution) -> dict[str, float]:
     """For each way to be unsafe, by its warning's code, a number that is negative if it is so."""
-    survey, found = Survey(solution), dict[str, float]()
+    sampler, found = ProfileSampler(solution), dict[str, float]()
 
     def note(code: str, margin: float) -> None:
         found[code] = min(margin, found.get(code, math.inf))
 
     if margin := ample_margin(solution):
         note(SLACK, margin)
-    elif least := survey.least("pressure_margin"):
+    elif least := sampler.least("pressure_margin"):
         note(SLACK, least.value)
     for name in solution.line.limits:
-        for limit, samples in samples_by_limit(survey, name).items():
+        for limit, samples in samples_by_limit(sampler, name).items():
             if least := least_of(samples, f"limits.{name}"):
                 note(name, least.value + limit * LIMIT_ALLOWANCE / 2)
-    for part, step in zip(solution.line.parts, solution.trace.parts, strict=True):
-        if isinstance(step, Step):
+    for part, step in zip(solution.line.parts, solution.trajectory.parts, strict=True):
+        if isinstance(step, StepSolution):
             for check, excess in zip(part.system.checks, step.extras[::4].tolist(), strict=True):
                 if check.code in (SLACK, *_AT_STATIONS):
                     note(check.code, -excess)

@@ -9,15 +9,15 @@ import numpy as np
 
 from oleoduct.case.case import Case
 from oleoduct.errors import InputError, NoSolutionError, quoted, suggest
-from oleoduct.line.compiled import Junction, compile_line
+from oleoduct.line.compiled import CompiledJunction, compile_line
 from oleoduct.model.states import STATE
 from oleoduct.solvers.arrays import Vector
-from oleoduct.solvers.collocation.chain import Tap, march
-from oleoduct.solvers.collocation.implicit_step import Step
-from oleoduct.solvers.collocation.piecewise import Signal
+from oleoduct.solvers.collocation.chain import Probe, march
+from oleoduct.solvers.collocation.implicit_step import StepSolution
+from oleoduct.solvers.collocation.piecewise import PiecewiseLinear
 from oleoduct.units.tagged import VolumeFlow
 
-PRESSURE = "inlet.pressure"
+INLET_PRESSURE = "inlet.pressure"
 BY_VOLUME = "standard_flow"
 _EMPTY = np.zeros(len(STATE))
 
@@ -25,7 +25,7 @@ _EMPTY = np.zeros(len(STATE))
 def unknowns_of(case: Case) -> tuple[str, ...]:
     """The paths that the end conditions determine."""
     if case.layout.at_rest:
-        return (PRESSURE,) if PRESSURE in case.layout.added else ()
+        return (INLET_PRESSURE,) if INLET_PRESSURE in case.layout.added else ()
     return (*(path for path in case.layout.added if not path.startswith("line.")), *case.free)
 
 
@@ -44,11 +44,11 @@ class Solution:
         stops: Sequence[float] = (),
     ) -> None:
         self.case = case
-        self.line = line = compile_line(case.spec, case.layout)
+        self.line = line = compile_line(case.structure, case.layout)
         self.unknowns = unknowns_of(case)
-        signal = None
+        forcing = None
         if case.route:
-            signal = Signal(case.route.distance, case.route.elevation)
+            forcing = PiecewiseLinear(case.route.distance, case.route.elevation)
             start, end = case.span
             guesses = {
                 **guesses,
@@ -60,18 +60,18 @@ class Solution:
             [*case.values.values(), *(guesses.get(path, 0.0) for path in case.layout.added)]
         )
         tolerance = tolerance or case.tolerance
-        self.trace = march(line.links, _EMPTY, parameters, tolerance, signal, stops)
-        if self.trace.complete and PRESSURE in self.unknowns:
-            parameters[line.index[PRESSURE]] -= self["=outlet.pressure"]
+        self.trajectory = march(line.links, _EMPTY, parameters, tolerance, forcing, stops)
+        if self.trajectory.complete and INLET_PRESSURE in self.unknowns:
+            parameters[line.index[INLET_PRESSURE]] -= self["=outlet.pressure"]
             if line.feels_pressure:
                 # Only totals do, such as the power to inject, so the drop stays as it was found.
-                self.trace = march(line.links, _EMPTY, parameters, tolerance, signal, stops)
+                self.trajectory = march(line.links, _EMPTY, parameters, tolerance, forcing, stops)
             else:
-                self.trace.reread(parameters)
+                self.trajectory.reread(parameters)
 
     @property
     def complete(self) -> bool:
-        return self.trace.complete
+        return self.trajectory.complete
 
     def __getitem__(self, output: str) -> float:
         link, place = self._locate(output)
@@ -80,19 +80,19 @@ class Solution:
 
     def value(self, path: str) -> float:
         """A number of the case, or an unknown as solved."""
-        return float(self.trace.parameters[self.line.index[path]])
+        return float(self.trajectory.parameters[self.line.index[path]])
 
-    def step(self, link: int) -> Step:
-        step = self.trace.parts[link]
-        assert isinstance(step, Step)
+    def step(self, link: int) -> StepSolution:
+        step = self.trajectory.parts[link]
+        assert isinstance(step, StepSolution)
         return step
 
     def local(self, link: int) -> Vector:
-        return self.trace.parameters[self.line.links[link].index]
+        return self.trajectory.parameters[self.line.links[link].index]
 
     def outputs_of(self, link: int) -> dict[str, float]:
         part = self.line.parts[link]
-        assert isinstance(part, Junction)
+        assert isinstance(part, CompiledJunction)
         pairs = zip(part.names, self.step(link).outputs.tolist(), strict=True)
         return {name: value for name, value in pairs if name[0] != "="}
 
@@ -104,9 +104,9 @@ class Solution:
     def peaks(self) -> dict[int, list[float]]:
         """For each segment, the greatest of each watched quantity at its collocation points."""
         found = {}
-        for link, passage in self.trace.passages():
-            watched = self.line.segments[link].stretch.peaks
-            rows = [cell.element.extras[watched].tolist() for cell in passage.cells]
+        for link, solved in self.trajectory.segments():
+            watched = self.line.segments[link].integrator.peaks
+            rows = [element.collocation.extras[watched].tolist() for element in solved.elements]
             found[link] = list(map(max, zip(*rows, strict=True)))
         return found
 
@@ -114,22 +114,22 @@ class Solution:
         segments = self.line.segments
         return max(peaks[segments[link].peak[name]] for link, peaks in self.peaks.items())
 
-    def probe(self, distance: float, link: int | None = None) -> tuple[Tap, tuple[str, ...]]:
+    def probe(self, distance: float, link: int | None = None) -> tuple[Probe, tuple[str, ...]]:
         """A gauge on the line, and the names of its readings. At a station it reads the fluid
         arriving, unless `link` names the segment after."""
         if link is None:
-            passages = self.trace.passages()
-            link = next((n for n, part in passages if distance <= part.span[1]), passages[-1][0])
+            segments = self.trajectory.segments()
+            link = next((n for n, part in segments if distance <= part.span[1]), segments[-1][0])
         segment = self.line.segments[link]
-        tap = self.trace.probe(link, distance, segment.gauge)
-        if tap is None:
+        probe = self.trajectory.probe(link, distance, segment.sensor)
+        if probe is None:
             raise NoSolutionError(f"The solution could not be read at {distance:g} m.")
-        return tap, segment.readings
+        return probe, segment.readings
 
     def partials(self, output: str) -> Vector:
         """The gradient of an output over `line.paths`, with every unknown held."""
         link, place = self._locate(output)
-        return self._partials(self.trace.junction(link), place)
+        return self._partials(self.trajectory.junction(link), place)
 
     def gradient(self, output: str) -> Vector:
         """The gradient of an output over `line.paths`, with the end conditions kept."""
@@ -137,9 +137,9 @@ class Solution:
 
     def reading(self, name: str, distance: float, link: int | None = None) -> tuple[float, Vector]:
         """A reading along the line, such as `pressure` or `temperature`, and its gradient."""
-        tap, names = self.probe(distance, link)
+        probe, names = self.probe(distance, link)
         place = names.index(name)
-        return float(tap.outputs[place]), self._total(self._partials(tap, place))
+        return float(probe.outputs[place]), self._total(self._partials(probe, place))
 
     def directions(self, paths: Sequence[str]) -> Vector:
         """For each path, a column with the change of every parameter, the unknowns included."""
@@ -182,10 +182,10 @@ class Solution:
         partials[places] = 0
         return partials + direct @ self._following
 
-    def _partials(self, tap: Tap, place: int) -> Vector:
-        seed = np.zeros(len(tap.outputs))
+    def _partials(self, probe: Probe, place: int) -> Vector:
+        seed = np.zeros(len(probe.outputs))
         seed[place] = 1
-        return self.trace.gradient(tap, seed)
+        return self.trajectory.gradient(probe, seed)
 
     def _locate(self, output: str) -> tuple[int, int]:
         try:

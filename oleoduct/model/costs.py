@@ -6,8 +6,8 @@ from sympy import Expr
 
 from oleoduct.model.constants import BAR, YEAR
 from oleoduct.model.fluid.mixture import Fluid
-from oleoduct.model.states import STRIDES, TOTAL
-from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.states import STATE_SCALES, TOTAL
+from oleoduct.model.symbolic.builder import ModelBuilder
 
 SUPPLY_TEMPERATURE = "economics.supply_temperature"
 SUCTION_PRESSURE = "economics.suction_pressure"
@@ -17,33 +17,35 @@ SUPPLY_KEYS = (SUPPLY_TEMPERATURE, SUCTION_PRESSURE, "economics.pump_efficiency"
 
 def supply_duty(fluid: Fluid, mass_flow: Expr, temperature: Expr) -> Expr:
     """The heat that brings a supply to the temperature at which it enters the line."""
-    block = fluid.block
-    heat = block.define("supply_heat", fluid.heat(block.number(SUPPLY_TEMPERATURE), temperature))
-    stride = STRIDES["temperature"] * fluid.heat_capacity(temperature)
-    return mass_flow * block.if_needed("heating", heat, stride)
+    builder = fluid.builder
+    heat = builder.define(
+        "supply_heat", fluid.heat(builder.number(SUPPLY_TEMPERATURE), temperature)
+    )
+    stride = STATE_SCALES["temperature"] * fluid.heat_capacity(temperature)
+    return mass_flow * builder.if_needed("heating", heat, stride)
 
 
-def supply_power(block: Block, volume_flow: Expr, pressure: Expr) -> Expr:
+def supply_power(builder: ModelBuilder, volume_flow: Expr, pressure: Expr) -> Expr:
     """The shaft power that lifts a supply to the pressure at which it enters the line."""
-    lift = block.if_needed("lift", pressure - block.number(SUCTION_PRESSURE), 10 * BAR)
-    return volume_flow * lift / block.number("economics.pump_efficiency")
+    lift = builder.if_needed("lift", pressure - builder.number(SUCTION_PRESSURE), 10 * BAR)
+    return volume_flow * lift / builder.number("economics.pump_efficiency")
 
 
-def annual_costs(block: Block, at_rest: bool) -> dict[str, Expr]:
+def annual_costs(builder: ModelBuilder, at_rest: bool) -> dict[str, Expr]:
     def given(key: str) -> Expr:
-        return block.number(f"economics.{key}", 0)
+        return builder.number(f"economics.{key}", 0)
 
     time = given("operating_time")
-    shaft = supply_power(block, TOTAL["inlet_volume_flow"], block.number("inlet.pressure"))
+    shaft = supply_power(builder, TOTAL["inlet_volume_flow"], builder.number("inlet.pressure"))
     shaft += TOTAL["shaft_power"]
-    motors = block.define("electricity_for_pumps", time * shaft / given("motor_efficiency"))
+    motors = builder.define("electricity_for_pumps", time * shaft / given("motor_efficiency"))
     tracing = time * TOTAL["tracing_heat"]
-    fuel = block.define(
+    fuel = builder.define(
         "fuel_for_heaters", time * TOTAL["heater_duty"] / given("heater_efficiency")
     )
     # The annuity is 0/0 at a rate of zero, and this gives its limit.
     rate = given("discount_rate") + 1e-9
-    recovery = block.define(
+    recovery = builder.define(
         "capital_recovery", rate / (1 - (1 + rate) ** (-given("lifetime") / YEAR))
     )
     costs = {
@@ -56,10 +58,10 @@ def annual_costs(block: Block, at_rest: bool) -> dict[str, Expr]:
     for name, cost in (("additive", time * bought), ("carbon", given("carbon_price") * emitted)):
         if cost != 0:
             costs[f"{name}_cost"] = cost
-    costs = {name: block.define(name, cost) for name, cost in costs.items()}
-    total = costs["annual_cost"] = block.define("annual_cost", sum(costs.values()))
+    costs = {name: builder.define(name, cost) for name, cost in costs.items()}
+    total = costs["annual_cost"] = builder.define("annual_cost", sum(costs.values()))
     if not at_rest:
-        costs["unit_cost"] = total / (time * TOTAL["haul"] / 1000)
+        costs["unit_cost"] = total / (time * TOTAL["volume_distance"] / 1000)
     if emitted != 0:
         costs["co2_emitted"] = emitted
     return costs

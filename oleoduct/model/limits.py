@@ -8,7 +8,7 @@ from sympy import Expr
 
 from oleoduct.model.fluid.properties import given, property_at
 from oleoduct.model.states import TEMPERATURE
-from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.catalogue import Param
 
 LIMITS = {
@@ -32,11 +32,11 @@ VAPOR_PRESSURE = Param(
 )
 
 
-def vapor_pressure(block: Block, temperature: Expr = TEMPERATURE) -> Expr:
+def vapor_pressure(builder: ModelBuilder, temperature: Expr = TEMPERATURE) -> Expr:
     path = "fluid.vapor_pressure"
-    if not given(block, path):
-        return block.number(path, 0)
-    return property_at(block, "vapor_pressure", path, temperature, VAPOR_PRESSURE)
+    if not given(builder, path):
+        return builder.number(path, 0)
+    return property_at(builder, "vapor_pressure", path, temperature, VAPOR_PRESSURE)
 
 
 def breaches(codes: Iterable[str]) -> list[str]:
@@ -50,11 +50,11 @@ def limited(name: str) -> tuple[str, int]:
     return quantity, 1 if side == "max" else -1
 
 
-def margins(block: Block, readings: Mapping[str, Expr]) -> dict[str, Expr]:
+def margins(builder: ModelBuilder, readings: Mapping[str, Expr]) -> dict[str, Expr]:
     """How far the readings are inside each limit that the case sets, keyed `limits.NAME`."""
     return {
-        path: side * (block.number(path) - readings[quantity])
+        path: side * (builder.number(path) - readings[quantity])
         for name in LIMITS
         for path, (quantity, side) in [(f"limits.{name}", limited(name))]
-        if path in block.spec and quantity in readings
+        if path in builder.structure and quantity in readings
     }

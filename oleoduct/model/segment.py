@@ -38,9 +38,9 @@ from oleoduct.model.states import (
     TEMPERATURE,
     TOTAL,
 )
-from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.smooth import greater
-from oleoduct.model.symbolic.structure import Spec
+from oleoduct.model.symbolic.structure import Structure
 from oleoduct.model.symbolic.system import Check, System
 from oleoduct.model.thermal.films import viscosity_ratio
 from oleoduct.model.thermal.wall import Wall, ambient_temperature, price_per_length
@@ -55,26 +55,26 @@ LIQUID = Check(
 )
 
 
-def flowing_segment(spec: Spec) -> System:
-    block, checks = Block(spec), [LIQUID]
-    fluid = Fluid(block)
-    flow = Flow(fluid, TEMPERATURE, MASS_FLOW, block.number("pipe.inner_diameter"))
+def flowing_segment(structure: Structure) -> System:
+    builder, checks = ModelBuilder(structure), [LIQUID]
+    fluid = Fluid(builder)
+    flow = Flow(fluid, TEMPERATURE, MASS_FLOW, builder.number("pipe.inner_diameter"))
     isothermal, turbulent = isothermal_friction(flow)
     wall = Wall(flow, turbulent)
     stress, shown = _wall_stress(flow, wall, isothermal, checks)
     losses = _losses(flow, stress)
 
-    density, velocity, slope = flow.density, flow.velocity, _slope(block)
+    density, velocity, slope = flow.density, flow.velocity, _slope(builder)
     expansion, heat_capacity = fluid.expansion(TEMPERATURE), fluid.heat_capacity(TEMPERATURE)
-    friction = block.define("friction_gradient", sum(losses.values()))
-    weight = block.define("elevation_gradient", density * GRAVITY * slope)
+    friction = builder.define("friction_gradient", sum(losses.values()))
+    weight = builder.define("elevation_gradient", density * GRAVITY * slope)
     # The mass balance makes dv/dx = v β dT/dx, so the energy balance is solved for dT/dx.
-    inertia = block.define("inertia", density * velocity**2 * expansion)
-    compression = block.define("compression", expansion * TEMPERATURE / density)
+    inertia = builder.define("inertia", density * velocity**2 * expansion)
+    compression = builder.define("compression", expansion * TEMPERATURE / density)
     gained = (wall.tracing - wall.loss) / MASS_FLOW
     heating = gained + friction / density - compression * (friction + weight)
-    warming = block.define("warming", heating / (heat_capacity + compression * inertia))
-    gradient = block.define("pressure_slope", -friction - weight - inertia * warming)
+    warming = builder.define("warming", heating / (heat_capacity + compression * inertia))
+    gradient = builder.define("pressure_slope", -friction - weight - inertia * warming)
 
     rates = {
         "temperature": warming,
@@ -86,19 +86,19 @@ def flowing_segment(spec: Spec) -> System:
         "tracing_heat": wall.tracing,
         "flow_work": MASS_FLOW * (1 / density - compression) * gradient,
         "residence_time": 1 / velocity,
-        "haul": MASS_FLOW * fluid.standard_volume("crude"),
-        "installed_cost": price_per_length(block),
+        "volume_distance": MASS_FLOW * fluid.standard_volume("crude"),
+        "installed_cost": price_per_length(builder),
     }
-    if given(block, f"{REDISSOLUTION}.rate"):
+    if given(builder, f"{REDISSOLUTION}.rate"):
         rates["extent"] = flow.curve.mixing.dissolving / velocity
         shown["extent"] = EXTENT
     if "water" in fluid:
         shown["water_cut"] = flow.curve.mixing.water_cut
     # Heat is not resolved below 1 J/kg, nor below what round-off in the temperature would lose.
-    least_heat = MASS_FLOW + 1e-6 * wall.conductance * _length(block, "line")
+    least_heat = MASS_FLOW + 1e-6 * wall.conductance * _length(builder, "line")
     floors = dict.fromkeys((drop.name for drop in DROPS), DROPS[0])
     floors |= {"heat_loss": least_heat, "flow_work": least_heat, "extent": 1, "elevation": 1}
-    sensible = fluid.heat(block.number("fluid.reference_temperature"), TEMPERATURE)
+    sensible = fluid.heat(builder.number("fluid.reference_temperature"), TEMPERATURE)
     carried = MASS_FLOW * (sensible + GRAVITY * ELEVATION + velocity**2 / 2)
     exchanged = TOTAL["flow_work"] + TOTAL["heat_loss"] - TOTAL["tracing_heat"]
     shear = flow.curve.with_stress(isothermal, flow.laminar)
@@ -118,35 +118,35 @@ def flowing_segment(spec: Spec) -> System:
     if flow.curve.yield_stress != 0:
         shown["plug_radius"] = flow.diameter * flow.curve.yield_stress / (2 * isothermal)
     reach = {"cooling_length": MASS_FLOW * heat_capacity / (wall.conductance + 1e-30)}
-    return _finish(block, checks, velocity, rates, floors, shown, reach, carried + exchanged)
+    return _finish(builder, checks, velocity, rates, floors, shown, reach, carried + exchanged)
 
 
-def static_segment(spec: Spec) -> System:
+def static_segment(structure: Structure) -> System:
     """At zero flow the line is a column at the temperature of its surroundings."""
-    block = Block(spec)
-    fluid, slope = Fluid(block), _slope(block)
+    builder = ModelBuilder(structure)
+    fluid, slope = Fluid(builder), _slope(builder)
     density = fluid.density(TEMPERATURE)
     yield_stress = FlowCurve(fluid, TEMPERATURE).yield_stress
     rates = {
-        "temperature": block.number("surroundings.temperature_gradient", 0) * slope,
+        "temperature": builder.number("surroundings.temperature_gradient", 0) * slope,
         "elevation": slope,
         "elevation_drop": density * GRAVITY * slope,
-        "restart_pressure": 4 * yield_stress / block.number("pipe.inner_diameter"),
-        "installed_cost": price_per_length(block),
+        "restart_pressure": 4 * yield_stress / builder.number("pipe.inner_diameter"),
+        "installed_cost": price_per_length(builder),
     }
     shown = {
         "density": density,
         "reynolds": 0,
         "turbulence": 0,
-        "ambient_temperature": ambient_temperature(block),
+        "ambient_temperature": ambient_temperature(builder),
         "wall_temperature": TEMPERATURE,
     }
     floors = {"elevation": 1, "elevation_drop": 1, "restart_pressure": 1}
-    return _finish(block, [LIQUID], sp.S.Zero, rates, floors, shown, {"cooling_length": 0}, 0)
+    return _finish(builder, [LIQUID], sp.S.Zero, rates, floors, shown, {"cooling_length": 0}, 0)
 
 
 def _finish(
-    block: Block,
+    builder: ModelBuilder,
     checks: list[Check],
     velocity: Expr,
     rates: dict[str, Expr],
@@ -155,7 +155,7 @@ def _finish(
     peaks: dict[str, Expr],
     energy: Expr,
 ) -> System:
-    vapor = vapor_pressure(block)
+    vapor = vapor_pressure(builder)
     readings = {
         "elevation": ELEVATION,
         "pressure": PRESSURE,
@@ -167,65 +167,69 @@ def _finish(
     }
     if "restart_pressure" in rates:
         readings["restart_pressure"] = TOTAL["restart_pressure"]
-    readings |= margins(block, readings)
-    return block.finish(
+    readings |= margins(builder, readings)
+    return builder.finish(
         checks,
         rates={name: rate for name, rate in rates.items() if rate != 0},
         floors=floors,
-        span={edge: block.number(f"segment.{edge}") for edge in ("start", "end")},
+        span={edge: builder.number(f"segment.{edge}") for edge in ("start", "end")},
         readings=readings,
-        wall_readings=margins(block, shown),
+        wall_readings=margins(builder, shown),
         peaks={"pressure_needed": DROP + vapor, "pressure_gained": -DROP, **peaks},
         audit={"energy": energy},
         profile=shown,
     )
 
 
-def _slope(block: Block) -> Expr:
-    if "pipe.elevation_change" not in block.spec:
+def _slope(builder: ModelBuilder) -> Expr:
+    if "pipe.elevation_change" not in builder.structure:
         return SLOPE
-    return block.define("slope", block.number("pipe.elevation_change") / _length(block, "line"))
+    return builder.define(
+        "slope", builder.number("pipe.elevation_change") / _length(builder, "line")
+    )
 
 
-def _length(block: Block, stretch: str) -> Expr:
-    return block.number(f"{stretch}.end") - block.number(f"{stretch}.start")
+def _length(builder: ModelBuilder, stretch: str) -> Expr:
+    return builder.number(f"{stretch}.end") - builder.number(f"{stretch}.start")
 
 
 def _wall_stress(
     flow: Flow, wall: Wall, stress: Expr, checks: list[Check]
 ) -> tuple[Expr, dict[str, Expr]]:
-    block, path = flow.block, "pipe.wall_viscosity"
+    builder, path = flow.builder, "pipe.wall_viscosity"
     shown: dict[str, Expr] = {}
-    if f"{path}.laminar_exponent" in block.spec:
+    if f"{path}.laminar_exponent" in builder.structure:
         ratio = viscosity_ratio(flow, wall.temperature)
-        stress *= block.apply(
+        stress *= builder.apply(
             "wall_factor", wall_viscosity, path, viscosity_ratio=ratio, turbulence=flow.turbulence
         )
-    if PARTICLE in block.spec:
+    if PARTICLE in builder.structure:
         added, shown = settling_solids(flow, stress, checks)
         stress += added
-    return block.define("wall_stress", stress), shown
+    return builder.define("wall_stress", stress), shown
 
 
 def _losses(flow: Flow, stress: Expr) -> dict[str, Expr]:
     """Pressure lost for each metre, by cause. Fittings are spread along what they are listed in."""
-    block = flow.block
+    builder = flow.builder
     losses = {"friction_drop": 4 * stress / flow.diameter}
-    if "pipe.mixing_loss.a" in block.spec:
-        added = block.apply("mixing_darcy", mixing_loss, "pipe.mixing_loss", reynolds=flow.reynolds)
+    if "pipe.mixing_loss.a" in builder.structure:
+        added = builder.apply(
+            "mixing_darcy", mixing_loss, "pipe.mixing_loss", reynolds=flow.reynolds
+        )
         losses["mixing_drop"] = added * flow.head / flow.diameter
     heads = [
-        block.number(f"{owner}.fittings.{name}.count")
-        * block.apply(
+        builder.number(f"{owner}.fittings.{name}.count")
+        * builder.apply(
             f"heads_in_{name}",
             darby,
             f"{owner}.fittings.{name}",
             reynolds=flow.reynolds,
             diameter=flow.diameter,
         )
-        / _length(block, stretch)
+        / _length(builder, stretch)
         for owner, stretch in (("pipe", "line"), ("section", "section"))
-        for name in block.spec.choice(f"{owner}.fittings", ())
+        for name in builder.structure.choice(f"{owner}.fittings", ())
     ]
     losses["fittings_drop"] = sum(heads) * flow.head
     return losses

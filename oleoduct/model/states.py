@@ -28,7 +28,7 @@ TOTALS = (
     "flow_work",
     "tracing_heat",
     "residence_time",
-    "haul",
+    "volume_distance",
     "inlet_volume_flow",
     "injected_volume_flow",
     "pump_power",
@@ -44,7 +44,7 @@ STATE = (TEMPERATURE, ELEVATION, EXTENT, MASS_FLOW, *SHARES.values(), *DROPS, *T
 STATE_NAMES = tuple(symbol.name for symbol in STATE)
 RESERVED = frozenset((*STATE, DISTANCE))
 
-STRIDES = {"temperature": 10.0, "elevation": 1000.0, "extent": 1.0}
+STATE_SCALES = {"temperature": 10.0, "elevation": 1000.0, "extent": 1.0}
 """For each state that the balances depend on, a change over which they alter markedly."""
 
 DROP = sum(DROPS) - TOTAL["station_rise"]

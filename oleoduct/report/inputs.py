@@ -27,7 +27,7 @@ def inputs_grid(case: Case) -> Grid:
         for path, number in case.numbers.items()
     }
     rows |= {path: f"{rows[path]} (solved)" for path in case.free}
-    for path, choice in case.spec.choices.items():
+    for path, choice in case.structure.choices.items():
         if not path.endswith(_BOOKKEEPING) and choice != "mixture":
             rows[path] = choice if isinstance(choice, str) else ", ".join(choice)
     for owner in {

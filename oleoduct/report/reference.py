@@ -99,7 +99,7 @@ def keys_page() -> Page:
     return Page("keys", "Keys", subtitle, blocks)
 
 
-def _tables(table: nodes.Table, path: str) -> Iterator[tuple[str, str, list[tuple[str, ...]]]]:
+def _tables(table: nodes.TableNode, path: str) -> Iterator[tuple[str, str, list[tuple[str, ...]]]]:
     rows = [_key_row(key, node) for key, node in table.fields.items()]
     if table.selector:
         rows.insert(0, (f"`{table.selector}`", f"One of: {', '.join(table.variants)}", "", ""))
@@ -119,7 +119,7 @@ def _tables(table: nodes.Table, path: str) -> Iterator[tuple[str, str, list[tupl
     )
     inner = {**table.fields, **{k: n for v in table.variants.values() for k, n in v.fields.items()}}
     for key, node in inner.items() if path != "sections" else ():
-        if isinstance(node, nodes.Entries) or (isinstance(node, nodes.Table) and node.fields):
+        if isinstance(node, nodes.Entries) or (isinstance(node, nodes.TableNode) and node.fields):
             yield from _tables(
                 node.entry if isinstance(node, nodes.Entries) else node, f"{path}.{key}".lstrip(".")
             )

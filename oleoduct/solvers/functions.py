@@ -16,7 +16,7 @@ from oleoduct.solvers.arrays import Vector
 SYMBOLIC = threading.RLock()
 
 
-class Batch:
+class MappedFunction:
     """A function of vectors, applied to each row of its arguments."""
 
     _SIZES = (256, 16, 1)

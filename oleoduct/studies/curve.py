@@ -15,9 +15,9 @@ from oleoduct.line.diagnosis import failure, verify
 from oleoduct.line.end_conditions import OperatingPoint, operating_points, preferred
 from oleoduct.line.flow_scan import FLOW, DisplacedScan, FlowScan
 from oleoduct.line.notices import notices, warning_codes
-from oleoduct.line.profile import Survey
+from oleoduct.line.profile import ProfileSampler
 from oleoduct.line.safe_flows import SLACK, STALL, Edge, SafeFlows
-from oleoduct.line.solution import PRESSURE, Solution, unknowns_of
+from oleoduct.line.solution import INLET_PRESSURE, Solution, unknowns_of
 from oleoduct.model.limits import BREACHES, breaches
 from oleoduct.solvers.roots.scalar import Point
 from oleoduct.studies.outcome import Outcome
@@ -40,24 +40,26 @@ def curve(
     lowest: str | float | None = None,
     highest: str | float | None = None,
     points: int = 60,
-) -> Curve:
+) -> SystemCurve:
     """Vary the flow, holding the outlet pressure, the inlet temperature and any freed number as
     the case solves them. By default the range takes in every turning and operating point."""
     check_case(case)
     if not 2 <= points <= MAX_POINTS:
         raise InputError(f"must be from 2 to {MAX_POINTS}.", "points")
-    return Curve(case, lowest, highest, points)
+    return SystemCurve(case, lowest, highest, points)
 
 
-class Curve(Outcome):
+class SystemCurve(Outcome):
     """`rows` has a `summary` for each flow, and says whether it is `stable`, `slack` and `safe`."""
 
     def __init__(self, case: Case, lowest: Any, highest: Any, count: int) -> None:
         self.case, self._notices = case, list(case.notices)
         self._points = self._operating_points()
         solved = preferred(self._points) if self._points else None
-        self.inlet_pressure = solved["inlet_pressure"] if solved else case.values.get(PRESSURE)
-        self.displaced = bool(solved and stations_of(case.spec, "displacement_pump"))
+        self.inlet_pressure = (
+            solved["inlet_pressure"] if solved else case.values.get(INLET_PRESSURE)
+        )
+        self.displaced = bool(solved and stations_of(case.structure, "displacement_pump"))
         """Whether a displacement pump sets the flow, and gives whatever rise each flow needs."""
         self._scan = scan = FlowScan(_at_given_flow(case, solved))
         if solved and self.displaced:
@@ -145,7 +147,7 @@ class Curve(Outcome):
         try:
             return operating_points(self.case)
         except NoSolutionError as error:
-            if set(unknowns_of(self.case)) - {FLOW, PRESSURE}:
+            if set(unknowns_of(self.case)) - {FLOW, INLET_PRESSURE}:
                 raise
             self._notices.append(Notice("no_operating_point", str(error)))
             return []
@@ -195,7 +197,7 @@ class Curve(Outcome):
                 continue
             pumps = [name for name in solution.line.outputs if name.endswith(".npsh_available")]
             stable = point is not None and point.slope > 0
-            codes = warning_codes(solution, Survey(solution))
+            codes = warning_codes(solution, ProfileSampler(solution))
             rows[x] = {
                 "summary": solution.summary(),
                 "stable": stable,
@@ -239,7 +241,7 @@ class Curve(Outcome):
                 )
                 self._notices.append(Notice(code, f"{flows} {message}"))
                 continue
-            for notice in notices(middle, Survey(middle)):
+            for notice in notices(middle, ProfileSampler(middle)):
                 if notice.code == code and notice not in self._notices:
                     example = f", such as {show(middle['mass_flow'], 'mass_flow')}"
                     lead = flows + example * (len(places) > 1)
@@ -259,7 +261,7 @@ class Curve(Outcome):
         return {
             **{name: solution[name] for name in names},
             "slack": isinstance(_fault(solution), SlackFlowError),
-            "breaks": breaches(warning_codes(solution, Survey(solution))),
+            "breaks": breaches(warning_codes(solution, ProfileSampler(solution))),
         }
 
     def _warn_of_stalling(self) -> None:
@@ -277,7 +279,7 @@ def _fault(solution: Solution) -> OleoductError | None:
     if not solution.complete:
         return failure(solution)
     try:
-        verify(solution, Survey(solution))
+        verify(solution, ProfileSampler(solution))
     except OleoductError as error:
         return error
     return None
@@ -306,7 +308,11 @@ def _at_given_flow(case: Case, solved: Solution | None) -> Case:
             " in place of inlet.pressure.",
             "outlet.pressure",
         )
-    values: dict[str, Any] = {FLOW: "1 kg/s", PRESSURE: None, "outlet.pressure": f"{outlet!r} Pa"}
+    values: dict[str, Any] = {
+        FLOW: "1 kg/s",
+        INLET_PRESSURE: None,
+        "outlet.pressure": f"{outlet!r} Pa",
+    }
     values |= {
         "inlet.temperature": f"{temperature!r} K",
         "outlet.temperature": None,

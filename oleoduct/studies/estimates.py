@@ -12,10 +12,10 @@ import numpy as np
 from oleoduct.errors import InputError, Notice, quoted
 from oleoduct.model.symbolic.catalogue import Param
 from oleoduct.solvers.arrays import Vector
-from oleoduct.solvers.regression.inference import Spread, Verdict, profile_intervals
-from oleoduct.solvers.regression.least_squares import Minima, Problems
+from oleoduct.solvers.regression.inference import Covariance, Verdict, profile_intervals
+from oleoduct.solvers.regression.least_squares import LeastSquares, Minima
 from oleoduct.units.quantities import split_quantity
-from oleoduct.units.tagged import BASED
+from oleoduct.units.tagged import TAGGED
 
 _ENTANGLED = 0.95
 _STATUS = {
@@ -50,7 +50,7 @@ class Estimate:
 
 
 def is_logarithmic(param: Param) -> bool:
-    """Whether a number is sought, and its interval is even, in its logarithm."""
+    """Whether a number is sought, and its interval is symmetric, on a log scale."""
     return param.low == 0 and not param.closed and param.kind != "temperature"
 
 
@@ -71,7 +71,11 @@ def read_range(text: str, option: str) -> tuple[str | None, str | None]:
 
 
 def estimates(
-    problems: Problems, best: Minima, spread: Spread, kinds: Sequence[str], profile: bool = False
+    problems: LeastSquares,
+    best: Minima,
+    spread: Covariance,
+    kinds: Sequence[str],
+    profile: bool = False,
 ) -> list[list[Estimate]]:
     """For each problem, the estimate of each parameter."""
     values = problems.values(best.positions, best.which)
@@ -89,8 +93,8 @@ def estimates(
 
 def _estimate(numbers: list[float], verdict: Verdict, kind: str) -> Estimate:
     value, error, low, high, *profile = numbers
-    if kind in BASED:
-        value, low, high = map(BASED[kind], (value, low, high))
+    if kind in TAGGED:
+        value, low, high = map(TAGGED[kind], (value, low, high))
     profiled = (profile[0], profile[1]) if profile else None
     if verdict > Verdict.SKEWED:
         return Estimate(value, None, None, _STATUS[verdict], kind, profiled)

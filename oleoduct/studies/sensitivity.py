@@ -149,12 +149,14 @@ class Sensitivity(Outcome):
         )
         places = [
             (float(x), link)
-            for link, passage in solution.trace.passages()
-            for start, end in [passage.span]
+            for link, solved in solution.trajectory.segments()
+            for start, end in [solved.span]
             for x in (start, *grid[(grid > start) & (grid < end)], end)
         ]
         probes = [solution.probe(*place) for place in places]
-        tangents = solution.trace.tangents([tap for tap, _ in probes], solution.directions(paths))
+        tangents = solution.trajectory.tangents(
+            [probe for probe, _ in probes], solution.directions(paths)
+        )
         found: dict[str, Any] = {"distance": np.array([x for x, _ in places])}
         for name in ("pressure", "temperature"):
             rows: Vector = np.array(

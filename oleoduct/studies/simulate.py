@@ -15,7 +15,7 @@ from oleoduct.line.diagnosis import verify
 from oleoduct.line.end_conditions import OperatingPoint, operating_points, preferred
 from oleoduct.line.flow_scan import FLOW
 from oleoduct.line.notices import notices, warning_codes
-from oleoduct.line.profile import Survey, merged, spans
+from oleoduct.line.profile import ProfileSampler, merged, spans
 from oleoduct.line.solution import Solution
 from oleoduct.model.constants import TURBULENT_REYNOLDS
 from oleoduct.model.states import STATE_NAMES
@@ -55,15 +55,15 @@ class Result(Outcome):
     """A solved line. Every number is in SI, and whatever is not asked for is not computed."""
 
     def __init__(self, solution: Solution, points: Sequence[OperatingPoint] = ()) -> None:
-        self.solution, self.case, self.survey = solution, solution.case, Survey(solution)
+        self.solution, self.case, self.sampler = solution, solution.case, ProfileSampler(solution)
         self._points = points if FLOW in solution.unknowns else ()
-        verify(solution, self.survey)
+        verify(solution, self.sampler)
         self.summary: dict[str, float] = solution.summary()
 
     @cached_property
     def columns(self) -> dict[str, Vector]:
         """The profile as plain arrays."""
-        columns = self.survey.columns()
+        columns = self.sampler.columns()
         idle = [name for name in ("fittings_drop", "mixing_drop") if not columns[name].any()]
         return {name: values for name, values in columns.items() if name not in idle}
 
@@ -102,13 +102,13 @@ class Result(Outcome):
 
     @cached_property
     def warnings(self) -> list[Notice]:
-        return [*self._stall(), *notices(self.solution, self.survey)]
+        return [*self._stall(), *notices(self.solution, self.sampler)]
 
     @property
     def warning_codes(self) -> list[str]:
         return [
             *(notice.code for notice in self._stall()),
-            *warning_codes(self.solution, self.survey),
+            *warning_codes(self.solution, self.sampler),
         ]
 
     @property
@@ -120,7 +120,7 @@ class Result(Outcome):
             "greatest_pressure": ("pressure", -1),
             "least_temperature": ("temperature", 1),
         }
-        found = {name: self.survey.least(*how) for name, how in wanted.items()}
+        found = {name: self.sampler.least(*how) for name, how in wanted.items()}
         return {
             name: {"value": at.value, "distance": at.distance} for name, at in found.items() if at
         }
@@ -153,21 +153,23 @@ class Result(Outcome):
     def error_estimate(self) -> float:
         """The greatest relative error estimated in any element."""
         return max(
-            cell.error for _, passage in self.solution.trace.passages() for cell in passage.cells
+            element.error
+            for _, solved in self.solution.trajectory.segments()
+            for element in solved.elements
         )
 
     @property
     def elements(self) -> int:
-        return sum(len(passage.cells) for _, passage in self.solution.trace.passages())
+        return sum(len(solved.elements) for _, solved in self.solution.trajectory.segments())
 
     @property
     def energy_residual(self) -> float:
         """How far the first law fails to close over the pipe, relative to the energy exchanged."""
         imbalance = exchanged = 0.0
-        for link, passage in self.solution.trace.passages():
+        for link, solved in self.solution.trajectory.segments():
             audit, ends = (
                 self.solution.line.segments[link].audit,
-                np.array([passage.start, passage.end]),
+                np.array([solved.start, solved.end]),
             )
             before, after = audit.solve_many(ends, self.solution.local(link), np.zeros(0))[
                 :, audit.outputs.start
@@ -180,7 +182,7 @@ class Result(Outcome):
     @property
     def laws(self) -> dict[Law, list[str]]:
         """Each law at work somewhere on the line, with the inputs that it serves."""
-        active = {sample.link: sample.observed.active for sample in self.survey.samples}
+        active = {sample.link: sample.observed.active for sample in self.sampler.samples}
         found: dict[Law, dict[str, None]] = {}
         for link, (piece, part) in enumerate(
             zip(self.case.layout.pieces, self.solution.line.parts, strict=True)
@@ -203,12 +205,15 @@ class Result(Outcome):
         }
         if not {"fluid.vapor_pressure", "fluid.vapor_pressure.law"} & {
             *case.numbers,
-            *case.spec.choices,
+            *case.structure.choices,
         }:
             assumed["fluid.vapor_pressure"] = "0"
         for law, paths in self.laws.items():
             for path in paths if law.family in _HAVE_DEFAULTS else ():
-                if law.name not in (*case.spec.choice(path, ()), case.spec.choice(f"{path}.law")):
+                if law.name not in (
+                    *case.structure.choice(path, ()),
+                    case.structure.choice(f"{path}.law"),
+                ):
                     assumed[path] = f"{assumed[path]}, {law.name}" if path in assumed else law.name
         return assumed
 

@@ -15,11 +15,11 @@ from typing import TYPE_CHECKING, Any, TextIO
 import numpy as np
 
 from oleoduct.case.case import Case, check_case
-from oleoduct.case.studies.sweep_grid import Plan
+from oleoduct.case.studies.sweep_grid import SweepGrid
 from oleoduct.errors import Notice
 from oleoduct.studies.outcome import RESULT_FORMAT, Outcome, Progress, jsonable
 from oleoduct.studies.parallel.batches import OK, Batch, Job
-from oleoduct.studies.parallel.checkpoint import MODEL, Saved, open_journal
+from oleoduct.studies.parallel.checkpoint import MODEL, SavedBatches, open_checkpoint
 from oleoduct.studies.parallel.tally import Tally
 from oleoduct.studies.parallel.workers import solve_all
 from oleoduct.studies.simulate import Result, simulate
@@ -52,21 +52,21 @@ def sweep(
     """
     check_case(case)
     options = ReadOptions(tuple(columns), decimal, sheet=sheet)
-    plan = Plan(case, {} if vary is None else vary, table, options)
+    grid = SweepGrid(case, {} if vary is None else vary, table, options)
 
     def job(start: int, stop: int) -> Job:
-        cases, numbers = plan.cases(np.arange(start, stop))
-        return Job(start, cases, plan.paths, numbers)
+        cases, numbers = grid.cases(np.arange(start, stop))
+        return Job(start, cases, grid.paths, numbers)
 
     if out is None:
-        return Sweep(plan, list(solve_all(job, 0, plan.size, executor, progress)))
-    fingerprint = plan.fingerprint()
-    with open_journal(Path(out), plan, fingerprint, overwrite) as journal:
-        resumed = journal.count
-        with closing(solve_all(job, resumed, plan.size, executor, progress)) as batches:
+        return Sweep(grid, list(solve_all(job, 0, grid.size, executor, progress)))
+    fingerprint = grid.fingerprint()
+    with open_checkpoint(Path(out), grid, fingerprint, overwrite) as checkpoint:
+        resumed = checkpoint.count
+        with closing(solve_all(job, resumed, grid.size, executor, progress)) as batches:
             for batch in batches:
-                journal.append(batch)
-    return Sweep(plan, Saved(Path(out), fingerprint), resumed, journal.model)
+                checkpoint.append(batch)
+    return Sweep(grid, SavedBatches(Path(out), fingerprint), resumed, checkpoint.model)
 
 
 class Sweep(Outcome):
@@ -74,25 +74,25 @@ class Sweep(Outcome):
     from an earlier `model`."""
 
     def __init__(
-        self, plan: Plan, batches: Iterable[Batch], resumed: int = 0, model: int = MODEL
+        self, grid: SweepGrid, batches: Iterable[Batch], resumed: int = 0, model: int = MODEL
     ) -> None:
         self.model = model
-        self.plan, self.case, self.batches, self.resumed = plan, plan.case, batches, resumed
+        self.grid, self.case, self.batches, self.resumed = grid, grid.case, batches, resumed
         self.tally = Tally(batches)
 
     def __len__(self) -> int:
-        return self.plan.size
+        return self.grid.size
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The rows of the table, if any, then the count of each varied path."""
-        return self.plan.shape
+        return self.grid.shape
 
     def rows(self) -> Iterator[dict[str, Any]]:
         """Each row as it is in the JSON, one at a time."""
         names, free = self.tally.names, self.case.free
         for batch in self.batches:
-            inputs = jsonable(self.plan.inputs(np.arange(batch.start, batch.stop)))
+            inputs = jsonable(self.grid.inputs(np.arange(batch.start, batch.stop)))
             for given, note, values in zip(
                 zip(*inputs.values(), strict=True),
                 batch.notes,
@@ -134,7 +134,7 @@ class Sweep(Outcome):
                 values[first:last] = batch.under(names)[places]
                 notes += [batch.notes[place] for place in places.tolist()]
         return {
-            **self.plan.inputs(rows),
+            **self.grid.inputs(rows),
             "status": np.array([note.status for note in notes], object),
             **dict(zip(names, values.T, strict=True)),
             "within_limits": np.array([note.within_limits for note in notes], bool),
@@ -144,7 +144,7 @@ class Sweep(Outcome):
 
     def result(self, row: int) -> Result:
         """The full solution of a row, counted from zero."""
-        return simulate(self.plan.case_at(range(len(self))[row]))
+        return simulate(self.grid.case_at(range(len(self))[row]))
 
     @cached_property
     def warnings(self) -> list[Notice]:
@@ -154,7 +154,7 @@ class Sweep(Outcome):
             " (overwrite=True in Python)."
         )
         stale = [Notice("earlier_model", message)] if self.model != MODEL else []
-        return [*stale, *self.plan.notices, *self.tally.notices(self.plan.case_at, "case")]
+        return [*stale, *self.grid.notices, *self.tally.notices(self.grid.case_at, "case")]
 
     def data(self) -> dict[str, Any]:
         return {**self._overview(), "rows": list(self.rows())}
@@ -172,12 +172,12 @@ class Sweep(Outcome):
         self, folder: str | os.PathLike[str], units: str = "si", overwrite: bool = False
     ) -> Path:
         with display_units(units):
-            fingerprint = self.plan.fingerprint()
-            opened = open_journal(Path(folder), self.plan, fingerprint, overwrite, self.model)
-            with opened as journal:
-                for batch in self.batches if journal.count < len(self) else ():
-                    if batch.stop > journal.count:
-                        journal.append(batch)
+            fingerprint = self.grid.fingerprint()
+            opened = open_checkpoint(Path(folder), self.grid, fingerprint, overwrite, self.model)
+            with opened as checkpoint:
+                for batch in self.batches if checkpoint.count < len(self) else ():
+                    if batch.stop > checkpoint.count:
+                        checkpoint.append(batch)
             return self._write(replace(self.page(), sheets=()), Path(folder), overwrite)
 
     def _overview(self) -> dict[str, Any]:

@@ -13,40 +13,40 @@ from oleoduct.tables.formats.grid import as_text, filled, is_numeral
 from oleoduct.tables.layout.columns import Column
 from oleoduct.tables.layout.dates import is_clock_time, read_dates
 from oleoduct.tables.layout.headers import Glossary, split_unit
-from oleoduct.tables.layout.regions import Block
+from oleoduct.tables.layout.regions import Region
 from oleoduct.tables.numeric_columns import NumericColumn, cells_of
-from oleoduct.tables.table import Origin, Table, has_value, left_out_notice, listed, row_list
+from oleoduct.tables.table import CellOrigin, Table, has_value, left_out_notice, listed, row_list
 from oleoduct.tables.writing import original_text
 
 _PATH = re.compile(r"[a-z]{4,}(?:\.\w+)+")
 
 
-def convert(blocks: Sequence[Block], glossary: Glossary) -> list[Table]:
+def convert(regions: Sequence[Region], glossary: Glossary) -> list[Table]:
     """The blocks of one grid. A decimal mark that any of them shows settles doubt in the rest."""
-    for block in blocks:
-        _check(block)
+    for region in regions:
+        _check(region)
     numeric = [
         {
-            column.name: NumericColumn(block, column, glossary)
-            for column in block.named
+            column.name: NumericColumn(region, column, glossary)
+            for column in region.named
             if glossary.is_numeric(column.name)
         }
-        for block in blocks
+        for region in regions
     ]
     marks = {mark for columns in numeric for column in columns.values() for mark in column.marks()}
     return [
-        _table(block, columns, marks, glossary)
-        for block, columns in zip(blocks, numeric, strict=True)
+        _table(region, columns, marks, glossary)
+        for region, columns in zip(regions, numeric, strict=True)
     ]
 
 
 def _table(
-    block: Block, numeric: dict[str, NumericColumn], marks: set[str], glossary: Glossary
+    region: Region, numeric: dict[str, NumericColumn], marks: set[str], glossary: Glossary
 ) -> Table:
-    grid = block.grid
+    grid = region.grid
     columns, kinds, currencies = {}, {}, {}
-    notices = list(_layout_notices(block, glossary))
-    for column in block.named:
+    notices = list(_layout_notices(region, glossary))
+    for column in region.named:
         name = column.name
         kinds[name] = glossary.kinds[name]
         if name in numeric:
@@ -55,41 +55,41 @@ def _table(
             if unit.currency:
                 currencies[name] = unit.currency
         elif kinds[name] == "date":
-            columns[name] = _dates(block, column, glossary)
+            columns[name] = _dates(region, column, glossary)
         else:
-            texts = [original_text(as_text(cell)) for cell in cells_of(block, column)]
+            texts = [original_text(as_text(cell)) for cell in cells_of(region, column)]
             columns[name] = np.array(texts, dtype=object)
-        notices += _column_notices(block, column, columns[name])
-    positions = {column.name: column.index for column in block.named}
+        notices += _column_notices(region, column, columns[name])
+    positions = {column.name: column.index for column in region.named}
     return Table(
-        title=block.title,
+        title=region.title,
         columns=columns,
         kinds=kinds,
         currencies=currencies,
-        headers={column.name: column.header for column in block.named},
-        ignored=tuple(c.header for c in block.columns if not c.name and not c.is_time_of_day),
-        rows=np.array(block.rows, dtype=int) + grid.first_row,
+        headers={column.name: column.header for column in region.named},
+        ignored=tuple(c.header for c in region.columns if not c.name and not c.is_time_of_day),
+        rows=np.array(region.rows, dtype=int) + grid.first_row,
         notices=tuple(notices),
-        origins=(Origin(grid.name, positions, grid.is_frame),),
-        origin_of_row=np.zeros(len(block.rows), dtype=int),
+        origins=(CellOrigin(grid.name, positions, grid.is_frame),),
+        origin_of_row=np.zeros(len(region.rows), dtype=int),
         wanted=glossary.kinds,
         option_names=glossary.options.names,
     )
 
 
-def _check(block: Block) -> None:
-    grid = block.grid
-    for column in block.columns:
+def _check(region: Region) -> None:
+    grid = region.grid
+    for column in region.columns:
         if column.problem:
-            raise InputError(column.problem, grid.place(block.top, column.index))
-    if block.problem:
-        raise InputError(block.problem[1], grid.place(block.problem[0]))
+            raise InputError(column.problem, grid.place(region.top, column.index))
+    if region.problem:
+        raise InputError(region.problem[1], grid.place(region.problem[0]))
     if not grid.delimiter:
         return
     # A row of another width than its header may have its values under the wrong names.
-    header = grid.rows[block.top]
+    header = grid.rows[region.top]
     width, last_named = len(header), max(filled(header))
-    for index in block.rows:
+    for index in region.rows:
         row = grid.rows[index]
         if len(row) == width:
             continue
@@ -111,26 +111,26 @@ def _check(block: Block) -> None:
         )
 
 
-def _dates(block: Block, column: Column, glossary: Glossary) -> np.ndarray:
-    texts = [as_text(cell) for cell in cells_of(block, column)]
-    if clock := next((other for other in block.columns if other.is_time_of_day), None):
+def _dates(region: Region, column: Column, glossary: Glossary) -> np.ndarray:
+    texts = [as_text(cell) for cell in cells_of(region, column)]
+    if clock := next((other for other in region.columns if other.is_time_of_day), None):
         days = (re.sub(r"[ T]00:00(?::00)?$", "", text) for text in texts)
-        times = map(as_text, cells_of(block, clock))
+        times = map(as_text, cells_of(region, clock))
         texts = [
             f"{day} {time}" if day and ":" not in day and is_clock_time(time) else text
             for text, day, time in zip(texts, days, times, strict=True)
         ]
     return read_dates(
-        texts, glossary.options, lambda at: block.grid.place(block.rows[at], column.index)
+        texts, glossary.options, lambda at: region.grid.place(region.rows[at], column.index)
     )
 
 
-def _layout_notices(block: Block, glossary: Glossary) -> Iterator[Notice]:
-    grid = block.grid
-    for reason, rows in block.left_out.items():
+def _layout_notices(region: Region, glossary: Glossary) -> Iterator[Notice]:
+    grid = region.grid
+    for reason, rows in region.left_out.items():
         if rows:
             yield left_out_notice(grid.name, [row + grid.first_row for row in sorted(rows)], reason)
-    for column in block.columns:
+    for column in region.columns:
         label = split_unit(column.header)[0]
         if column.yields_to:
             why = f"{quoted(column.yields_to)} is read in its place."
@@ -141,13 +141,13 @@ def _layout_notices(block: Block, glossary: Glossary) -> Iterator[Notice]:
         yield Notice("column_ignored", f"{grid.name}: {quoted(column.header)} is ignored: {why}")
 
 
-def _column_notices(block: Block, column: Column, values: np.ndarray) -> Iterator[Notice]:
-    grid = block.grid
+def _column_notices(region: Region, column: Column, values: np.ndarray) -> Iterator[Notice]:
+    grid = region.grid
     present = has_value(values)
     if not present.all():
-        cells = cells_of(block, column)
+        cells = cells_of(region, column)
         unread = {
-            block.rows[position] + grid.first_row: text
+            region.rows[position] + grid.first_row: text
             for position in np.flatnonzero(~present).tolist()
             if (text := as_text(cells[position]))
         }

@@ -12,7 +12,7 @@ from oleoduct.tables.formats.grid import Cell, as_text
 from oleoduct.tables.layout.columns import Column
 from oleoduct.tables.layout.headers import Glossary
 from oleoduct.tables.layout.numerals import Numerals, read_numerals, split_station
-from oleoduct.tables.layout.regions import Block
+from oleoduct.tables.layout.regions import Region
 from oleoduct.units.kinds import KINDS
 from oleoduct.units.quantities import Unit
 
@@ -20,18 +20,18 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 _FOOT = 0.3048
 
 
-def cells_of(block: Block, column: Column) -> list[Cell]:
-    index, rows = column.index, block.grid.rows
-    return [rows[row][index] if index < len(rows[row]) else "" for row in block.rows]
+def cells_of(region: Region, column: Column) -> list[Cell]:
+    index, rows = column.index, region.grid.rows
+    return [rows[row][index] if index < len(rows[row]) else "" for row in region.rows]
 
 
 class NumericColumn:
     """A column of a block that holds a quantity."""
 
-    def __init__(self, block: Block, column: Column, glossary: Glossary) -> None:
-        self.block, self.column, self.glossary = block, column, glossary
+    def __init__(self, region: Region, column: Column, glossary: Glossary) -> None:
+        self.region, self.column, self.glossary = region, column, glossary
         self.kind = glossary.kinds[column.name]
-        self.cells = cells_of(block, column)
+        self.cells = cells_of(region, column)
 
     @cached_property
     def numerals(self) -> Numerals:
@@ -71,7 +71,7 @@ class NumericColumn:
     def header_unit(self, bare_numbers: np.ndarray) -> Unit | None:
         """The unit of the numbers that have none of their own."""
         column, names = self.column, self.glossary.options.names
-        place = self.block.grid.place(self.block.top, column.index)
+        place = self.region.grid.place(self.region.top, column.index)
         usual = KINDS[self.kind].metric.replace("¤", "USD")
         target = f"{column.name} [{usual}]" if usual else column.name
         mend = names.example("column", f"{' '.join(column.header.split())[:80]}={target}")
@@ -119,7 +119,7 @@ class NumericColumn:
             return marks.pop()
         for position in self.numerals.ambiguous():
             # Where commas part the cells, a point is a decimal point unless something says not.
-            if marks or self.block.grid.delimiter != "," or "," in str(self.cells[position]):
+            if marks or self.region.grid.delimiter != "," or "," in str(self.cells[position]):
                 choices = (
                     f"{options.names.example('decimal', name)} if it is "
                     f"{self.numerals.readings[mark][position]:g}"
@@ -147,5 +147,5 @@ class NumericColumn:
                     )
 
     def _error(self, position: int, complaint: str) -> InputError:
-        place = self.block.grid.place(self.block.rows[position], self.column.index)
+        place = self.region.grid.place(self.region.rows[position], self.column.index)
         return InputError(f"{quoted(as_text(self.cells[position]))} {complaint}", place)

@@ -11,7 +11,7 @@ from oleoduct.tables.formats.grid import text_at
 from oleoduct.tables.formats.sources import Source, open_grids
 from oleoduct.tables.layout.columns import Column
 from oleoduct.tables.layout.headers import Glossary
-from oleoduct.tables.layout.regions import Block, likeliest_block
+from oleoduct.tables.layout.regions import Region, likeliest_block
 from oleoduct.tables.numeric_columns import NumericColumn
 from oleoduct.tables.options import DEFAULT_OPTIONS, ReadOptions
 from oleoduct.tables.reader import blocks_to_read
@@ -38,30 +38,30 @@ def preview(
     """Each distinct column of a source. Only a file or an option that is unusable raises."""
     glossary = Glossary(wanted, options)
     file, grids = open_grids(source, options, glossary.count_known)
-    blocks = blocks_to_read(grids, glossary)
-    if not blocks:
-        guesses = [block for grid in grids if (block := likeliest_block(grid, glossary))]
-        blocks = [block for block in guesses if block.rows] or guesses
-    if not blocks:
+    regions = blocks_to_read(grids, glossary)
+    if not regions:
+        guesses = [region for grid in grids if (region := likeliest_block(grid, glossary))]
+        regions = [region for region in guesses if region.rows] or guesses
+    if not regions:
         raise InputError("has no row of headers. Add one above the numbers.", file)
     shown: dict[str, ColumnPreview] = {}
-    for block in blocks:
-        counts = Counter(column.header for column in block.columns)
-        for column in block.columns:
+    for region in regions:
+        counts = Counter(column.header for column in region.columns)
+        for column in region.columns:
             key = column.header if counts[column.header] == 1 else f"#{column.index + 1}"
             if key not in shown:
-                shown[key] = _preview(block, column, key, glossary)
+                shown[key] = _preview(region, column, key, glossary)
     return list(shown.values())
 
 
-def _preview(block: Block, column: Column, key: str, glossary: Glossary) -> ColumnPreview:
-    rows = (block.grid.rows[row] for row in block.rows[:_CELLS_SHOWN])
+def _preview(region: Region, column: Column, key: str, glossary: Glossary) -> ColumnPreview:
+    rows = (region.grid.rows[row] for row in region.rows[:_CELLS_SHOWN])
     cells = tuple(text_at(row, column.index)[:_MAX_CELL_LENGTH] for row in rows)
     problem = column.problem or None
     if column.name and glossary.is_numeric(column.name) and not problem:
         try:
             # Doubt over the decimal mark is for the whole table to settle, not for one column.
-            NumericColumn(block, column, glossary).in_si(marks_nearby=".")
+            NumericColumn(region, column, glossary).in_si(marks_nearby=".")
         except InputError as error:
             problem = str(error)
     return ColumnPreview(

@@ -10,10 +10,10 @@ from itertools import groupby
 
 from oleoduct.errors import InputError, Notice, quoted
 from oleoduct.tables.conversion import convert
-from oleoduct.tables.formats.grid import Grid, filled, is_numeral
+from oleoduct.tables.formats.grid import CellGrid, filled, is_numeral
 from oleoduct.tables.formats.sources import Source, open_grids
 from oleoduct.tables.layout.headers import Glossary, assignment_keys
-from oleoduct.tables.layout.regions import Block, find_blocks, likeliest_block
+from oleoduct.tables.layout.regions import Region, find_regions, likeliest_block
 from oleoduct.tables.options import DEFAULT_OPTIONS, ReadOptions
 from oleoduct.tables.table import Table, advice, joined, listed
 
@@ -28,19 +28,19 @@ def read_tables(
     options.day_first()
     glossary = Glossary(wanted, options)
     file, grids = open_grids(source, options, glossary.count_known)
-    blocks = blocks_to_read(grids, glossary)
-    others = [grid for grid in grids if not any(block.grid is grid for block in blocks)]
-    unread = [block for grid in others if (block := likeliest_block(grid, glossary))]
-    _check_assignments([*blocks, *unread], glossary, file)
-    if not blocks:
+    regions = blocks_to_read(grids, glossary)
+    others = [grid for grid in grids if not any(region.grid is grid for region in regions)]
+    unread = [region for grid in others if (region := likeliest_block(grid, glossary))]
+    _check_assignments([*regions, *unread], glossary, file)
+    if not regions:
         raise _nothing_found(file, grids, unread, glossary)
     tables = []
-    for _, group in groupby(blocks, key=lambda block: id(block.grid)):
+    for _, group in groupby(regions, key=lambda region: id(region.grid)):
         tables += _tables_of_grid(list(group), glossary)
     skipped = [
-        Notice("sheet_ignored", f"{block.grid.name}: ignored, as its headers are not understood.")
-        for block in unread
-        if sum(sum(map(is_numeral, block.grid.rows[row])) > 1 for row in block.rows[:10]) > 1
+        Notice("sheet_ignored", f"{region.grid.name}: ignored, as its headers are not understood.")
+        for region in unread
+        if sum(sum(map(is_numeral, region.grid.rows[row])) > 1 for row in region.rows[:10]) > 1
     ]
     tables[0] = replace(tables[0], notices=(*tables[0].notices, *skipped))
     return _with_distinct_titles(tables)
@@ -75,28 +75,28 @@ def as_one(tables: Sequence[Table]) -> Table:
     return replace(table, title="", notices=(*table.notices, notice))
 
 
-def blocks_to_read(grids: Sequence[Grid], glossary: Glossary) -> list[Block]:
+def blocks_to_read(grids: Sequence[CellGrid], glossary: Glossary) -> list[Region]:
     """The blocks of data. Beside a real table, a list of details with one known word is none."""
-    blocks = [
-        block
+    regions = [
+        region
         for grid in grids
-        for block in find_blocks(grid, glossary)
-        if block.named and (block.rows or block.problem)
+        for region in find_regions(grid, glossary)
+        if region.named and (region.rows or region.problem)
     ]
-    numeric = [b for b in blocks if any(glossary.is_numeric(column.name) for column in b.named)]
-    full = {id(block.grid) for block in numeric if len(block.named) > 1}
-    return [block for block in numeric if id(block.grid) in full] or numeric or blocks
+    numeric = [b for b in regions if any(glossary.is_numeric(column.name) for column in b.named)]
+    full = {id(region.grid) for region in numeric if len(region.named) > 1}
+    return [region for region in numeric if id(region.grid) in full] or numeric or regions
 
 
-def _tables_of_grid(blocks: list[Block], glossary: Glossary) -> list[Table]:
+def _tables_of_grid(regions: list[Region], glossary: Glossary) -> list[Table]:
     pages: list[list[Table]] = []
-    for block, table in zip(blocks, convert(blocks, glossary), strict=True):
-        if block.continues and pages and _alike(pages[-1][0], table):
+    for region, table in zip(regions, convert(regions, glossary), strict=True):
+        if region.continues and pages and _alike(pages[-1][0], table):
             pages[-1].append(table)
         else:
             pages.append([table])
     tables = [joined(parts) for parts in pages]
-    sheet = blocks[0].grid.sheet
+    sheet = regions[0].grid.sheet
     if len(tables) == 1 and sheet and not _UNNAMED_SHEET.fullmatch(sheet):
         return [replace(tables[0], title=sheet)]
     return [replace(table, title=table.title or sheet) for table in tables]
@@ -126,8 +126,8 @@ def _described(table: Table) -> str:
     return listed(f"{name} as {details[name]}" if name in details else name for name in table.kinds)
 
 
-def _check_assignments(blocks: Sequence[Block], glossary: Glossary, file: str) -> None:
-    columns = [column for block in blocks for column in block.columns]
+def _check_assignments(regions: Sequence[Region], glossary: Glossary, file: str) -> None:
+    columns = [column for region in regions for column in region.columns]
     keys = {key for column in columns for key in assignment_keys(column.header, column.index)}
     for key, typed in glossary.typed_headers.items():
         if columns and key not in keys:
@@ -140,7 +140,7 @@ def _check_assignments(blocks: Sequence[Block], glossary: Glossary, file: str) -
 
 
 def _nothing_found(
-    file: str, grids: Sequence[Grid], unread: Sequence[Block], glossary: Glossary
+    file: str, grids: Sequence[CellGrid], unread: Sequence[Region], glossary: Glossary
 ) -> InputError:
     if not any(filled(row) for grid in grids for row in grid.rows):
         return InputError("is empty. Give it a header and rows of numbers.", file)
@@ -149,11 +149,11 @@ def _nothing_found(
         return InputError(
             f"has no row of headers. {advice(name, kind, (), glossary.options.names)}", file
         )
-    block = max(unread, key=lambda block: len(block.rows))
-    place = block.grid.place(block.top)
-    if block.named:
+    region = max(unread, key=lambda region: len(region.rows))
+    place = region.grid.place(region.top)
+    if region.named:
         return InputError("has no rows of numbers under this header. Add the data.", place)
-    headers = [column.header for column in block.columns]
+    headers = [column.header for column in region.columns]
     return InputError(
         f"no header names a column to read ({listed(glossary.kinds)}). "
         + advice(name, kind, headers, glossary.options.names),

@@ -17,7 +17,7 @@ _MAX_LISTED = 12
 
 
 @dataclass(frozen=True)
-class Origin:
+class CellOrigin:
     """The file and sheet that rows came from, and the position of each column there."""
 
     source: str
@@ -37,7 +37,7 @@ class Table:
     ignored: tuple[str, ...]
     rows: np.ndarray
     notices: tuple[Notice, ...]
-    origins: tuple[Origin, ...] = field(repr=False)
+    origins: tuple[CellOrigin, ...] = field(repr=False)
     origin_of_row: np.ndarray = field(repr=False)
     wanted: Mapping[str, str] = field(repr=False)
     option_names: OptionNames = field(repr=False)

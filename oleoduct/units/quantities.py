@@ -13,7 +13,7 @@ from typing import Any
 from oleoduct.errors import InputError, quoted, suggest
 from oleoduct.units.kinds import ABSOLUTE_PRESSURES, ALTERNATIVES, KINDS
 from oleoduct.units.spellings import GRAVITY, MEASURES, ONE, ORIGINS, SYMBOLS, Measure
-from oleoduct.units.tagged import Based
+from oleoduct.units.tagged import TaggedQuantity
 
 ATMOSPHERE = 101_325.0
 MAX_QUANTITY_LENGTH = 100
@@ -62,7 +62,7 @@ class Quantity:
 def read_quantity(given: object, kind: str, place: str | None = None) -> Quantity:
     """Read `"2 barg"`, or a bare SI number. The unit's kind may be the alternative of `kind`."""
     number, unit_text = split_quantity(given, place)
-    if isinstance(given, Based) and given.kind == ALTERNATIVES.get(kind):
+    if isinstance(given, TaggedQuantity) and given.kind == ALTERNATIVES.get(kind):
         unit_text = KINDS[given.kind].si
     if unit_text:
         unit = read_unit(unit_text, kind, place)

@@ -20,7 +20,9 @@ _LINEAR = ("add", "subtract", "negative", "positive", "absolute", "minimum", "ma
 
 def _kept(operation: str, result: Any, *operands: Any) -> Any:
     """The result of one of NumPy's operations, with the operands' kind if it still has it."""
-    kinds = [each.kind if isinstance(each, Based | BasedArray) else "" for each in operands]
+    kinds = [
+        each.kind if isinstance(each, TaggedQuantity | TaggedArray) else "" for each in operands
+    ]
     kind = max(kinds)
     if operation == "multiply" and not all(kinds):
         factor = np.asarray(operands[kinds.index("")])
@@ -32,15 +34,15 @@ def _kept(operation: str, result: Any, *operands: Any) -> Any:
     if not (kind and keeps):
         return result
     if type(result) is np.ndarray and result.dtype == float:
-        result = result.view(BasedArray)
+        result = result.view(TaggedArray)
         result.kind = kind
-    return BASED[kind](result) if isinstance(result, float) else result
+    return TAGGED[kind](result) if isinstance(result, float) else result
 
 
 def _bare(value: Any) -> Any:
-    if isinstance(value, BasedArray):
+    if isinstance(value, TaggedArray):
         return value.view(np.ndarray)
-    return float(value) if isinstance(value, Based) else value
+    return float(value) if isinstance(value, TaggedQuantity) else value
 
 
 def _ufunc(_: Any, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
@@ -51,7 +53,7 @@ def _ufunc(_: Any, ufunc: np.ufunc, method: str, *operands: Any, **options: Any)
 
 
 def _arithmetic(name: str, function: Callable[..., Any], reflected: bool = False) -> Any:
-    def method(self: Based, *others: Any) -> Any:
+    def method(self: TaggedQuantity, *others: Any) -> Any:
         if not all(isinstance(other, int | float) for other in others):
             return NotImplemented
         operands = (*others, self) if reflected else (self, *others)
@@ -60,7 +62,7 @@ def _arithmetic(name: str, function: Callable[..., Any], reflected: bool = False
     return method
 
 
-class Based(float):
+class TaggedQuantity(float):
     """A number whose `kind` is `volume_flow` or `kinematic_viscosity`."""
 
     __slots__ = ()
@@ -83,27 +85,29 @@ class Based(float):
     __array_ufunc__ = _ufunc
 
 
-class VolumeFlow(Based):
+class VolumeFlow(TaggedQuantity):
     __slots__ = ()
     kind, word = "volume_flow", "flow"
 
 
-class KinematicViscosity(Based):
+class KinematicViscosity(TaggedQuantity):
     __slots__ = ()
     kind, word = "kinematic_viscosity", "viscosity"
 
 
-BASED: dict[str, type[Based]] = {each.kind: each for each in (VolumeFlow, KinematicViscosity)}
+TAGGED: dict[str, type[TaggedQuantity]] = {
+    each.kind: each for each in (VolumeFlow, KinematicViscosity)
+}
 
 
-class BasedArray(np.ndarray):
-    """What an array times a `Based` number gives, as for the values of a sweep."""
+class TaggedArray(np.ndarray):
+    """What an array times a `TaggedQuantity` number gives, as for the values of a sweep."""
 
     kind: str
     __array_ufunc__ = _ufunc
 
     def __array_finalize__(self, source: Any) -> None:
-        self.kind = source.kind if isinstance(source, BasedArray) else ""
+        self.kind = source.kind if isinstance(source, TaggedArray) else ""
 
     def __getitem__(self, index: Any) -> Any:
         return _kept("positive", _bare(self)[index], self)
@@ -114,4 +118,4 @@ class BasedArray(np.ndarray):
     def tolist(self) -> Any:
         if not self.ndim:
             return self[()]
-        return [item.tolist() if isinstance(item, BasedArray) else item for item in self]
+        return [item.tolist() if isinstance(item, TaggedArray) else item for item in self]

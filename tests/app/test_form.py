@@ -11,10 +11,10 @@ from oleoduct import examples
 from oleoduct.app.charts import BUCKETS, line_panels, series
 from oleoduct.app.draft import Draft
 from oleoduct.app.form.panel import panel
-from oleoduct.app.jobs import Job
+from oleoduct.app.jobs import BackgroundJob
 from oleoduct.app.views import STUDIES
 from oleoduct.app.views.line import solve_and_draw
-from oleoduct.app.workspace import Work
+from oleoduct.app.workspace import Workspace
 from oleoduct.errors import InputError
 from oleoduct.units.display import display_units
 
@@ -25,7 +25,7 @@ class Everything(set):
 
 
 def opened(name="heated_crude"):
-    return Work(Draft.from_disk(examples.path(name)), unfolded=Everything())
+    return Workspace(Draft.from_disk(examples.path(name)), unfolded=Everything())
 
 
 def controls(lines):
@@ -165,7 +165,7 @@ def test_a_case_reads_no_file_but_those_that_came_with_it(tmp_path, monkeypatch)
 )
 def test_a_damaged_case_is_shown_with_its_error_and_saved_as_it_is(changes):
     damaged = opened().draft.edited(changes)
-    work = Work(Draft.uploaded("heated_crude.toml", damaged.files()), unfolded=Everything())
+    work = Workspace(Draft.uploaded("heated_crude.toml", damaged.files()), unfolded=Everything())
     assert sum(bool(line.error) for line in panel(work)) == 1
     assert all(view(work).scene().lines for view in STUDIES.values())
     assert tomllib.loads(work.draft.files()["heated_crude.toml"].decode()) == damaged.document
@@ -234,7 +234,7 @@ def test_a_cancelled_job_stops_at_its_next_progress():
         job.progress(1, 2)
         job.value = "finished"
 
-    job = Job(None, "si", work)
+    job = BackgroundJob(None, "si", work)
     job.cancel()
     told.set()
     job.thread.join()

@@ -84,7 +84,7 @@ def test_the_cheapest_case_of_a_sweep_keeps_within_the_limits():
 
 def test_the_map_of_an_optimum_is_feasible_where_a_run_is():
     best = optimize(fault_case("export_line"), starts=1)
-    (inlet, heater), margin = best.terrain(0, 1).refined()
+    (inlet, heater), margin = best.objective_map(0, 1).refined()
     assert margin[inlet == best.best.values[0], heater == best.best.values[1]] >= 0
     seen = set()
     for first, second in np.random.default_rng(0).integers(len(inlet), size=(40, 2)):

@@ -11,7 +11,7 @@ from oleoduct.app.controls import Line, button, icon, menu, remover, text
 from oleoduct.app.form.walker import Walker
 from oleoduct.app.quantities import Guess, quantity
 from oleoduct.app.wording import label, labels
-from oleoduct.app.workspace import Work
+from oleoduct.app.workspace import Workspace
 from oleoduct.case import nodes, schema
 from oleoduct.case.editing import flatten
 from oleoduct.case.standard_parts import FITTINGS
@@ -122,7 +122,7 @@ def _listed(walker: Walker, path: str) -> list[Any]:
     return held if isinstance(held, list) else []
 
 
-def _rename(work: Work, path: str, old: str, new: str) -> None:
+def _rename(work: Workspace, path: str, old: str, new: str) -> None:
     """The studies' tables follow the entry to its new name."""
     if new == old:
         return

@@ -10,7 +10,7 @@ from oleoduct.app.form import entries, sliders
 from oleoduct.app.form.tables import SchemaWalker
 from oleoduct.app.quantities import in_unit, unit_for
 from oleoduct.app.wording import label, message, path_label
-from oleoduct.app.workspace import Work
+from oleoduct.app.workspace import Workspace
 from oleoduct.case import nodes, schema
 from oleoduct.case.rules import HYDRAULIC, THERMAL
 
@@ -31,7 +31,7 @@ _HOMES = {"inlet": "conditions", "outlet": "conditions", "end conditions": "cond
 _FIELDS = schema.CASE.fields
 
 
-def panel(work: Work) -> list[Line]:
+def panel(work: Workspace) -> list[Line]:
     walker, lines = SchemaWalker(work), []
     place = getattr(work.trouble, "place", None) or ""
     first = place.partition(".")[0].partition(" (")[0]
@@ -77,7 +77,7 @@ def _part(walker: SchemaWalker, part: str) -> Iterable[Line]:
     node = _FIELDS[part]
     if isinstance(node, nodes.Entries):
         return entries.lines(walker, node, part, 0)
-    assert isinstance(node, nodes.Table)
+    assert isinstance(node, nodes.TableNode)
     return walker.table(node, part, 0)
 
 
@@ -99,7 +99,7 @@ def _conditions(walker: SchemaWalker) -> Iterator[Line]:
         yield from (line for line in lines if line.key not in hidden)
 
 
-def _swap(work: Work, now_given: str, now_unknown: str) -> None:
+def _swap(work: Workspace, now_given: str, now_unknown: str) -> None:
     """What was calculated becomes a given, so the line stays as it is."""
     name, kind = now_given.replace(".", "_"), now_given.partition(".")[2]
     name, kind = ("standard_flow", "volume_flow") if kind == "flow" else (name, kind)

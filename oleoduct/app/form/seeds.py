@@ -79,12 +79,12 @@ _FORMULAS = {"shear_rate": "0.5 * shear_rate", "reynolds": "0.3164 / reynolds^0.
 _STEEP = ("viscosity", "consistency", "stress")
 
 
-def fields_of(table: nodes.Table, variant: str | None) -> dict[str, nodes.Node]:
+def fields_of(table: nodes.TableNode, variant: str | None) -> dict[str, nodes.Node]:
     own = table.variants[variant].fields if variant and variant in table.variants else {}
     return {**table.fields, **own}
 
 
-def groups_of(table: nodes.Table, variant: str | None) -> tuple[tuple[str, ...], ...]:
+def groups_of(table: nodes.TableNode, variant: str | None) -> tuple[tuple[str, ...], ...]:
     own = table.variants[variant].one_of if variant and variant in table.variants else ()
     return table.one_of + own
 
@@ -103,7 +103,7 @@ class Seeds:
         self.span, self.flow, self.currency = case.span if case else (0.0, 1e4), flow, currency
 
     def value(self, node: nodes.Node, path: str) -> Any:
-        if isinstance(node, nodes.Table):
+        if isinstance(node, nodes.TableNode):
             return self.table(node, path, next(iter(node.variants), None), {})
         if isinstance(node, nodes.Formula):
             return Guess(next((_FORMULAS[v] for v in node.variables if v in _FORMULAS), "1"))
@@ -113,7 +113,7 @@ class Seeds:
         return Guess(self._number(node, path)) if isinstance(node, Param) else ""
 
     def table(
-        self, table: nodes.Table, path: str, variant: str | None, held: Mapping[str, Any]
+        self, table: nodes.TableNode, path: str, variant: str | None, held: Mapping[str, Any]
     ) -> dict[str, Any]:
         """The table with this variant, keeping what it can of what it `held`."""
         fields = fields_of(table, variant)

@@ -9,7 +9,7 @@ from typing import Any
 from oleoduct.app.controls import Control, Line, note, remover, words
 from oleoduct.app.quantities import in_unit, reach, typed, unit_for
 from oleoduct.app.wording import path_label
-from oleoduct.app.workspace import Work
+from oleoduct.app.workspace import Workspace
 from oleoduct.units.display import show_number
 
 _USUAL = (
@@ -22,7 +22,7 @@ _USUAL = (
 )
 
 
-def toggle_slider(work: Work, path: str) -> None:
+def toggle_slider(work: Workspace, path: str) -> None:
     sliders = work.sliders = dict(work.sliders or {})
     if path in sliders:
         del sliders[path]
@@ -31,7 +31,7 @@ def toggle_slider(work: Work, path: str) -> None:
         work.unfolded.add("sliders")
 
 
-def lines(work: Work) -> Iterator[Line]:
+def lines(work: Workspace) -> Iterator[Line]:
     if not (case := work.case):
         return
     if work.sliders is None:
@@ -62,5 +62,5 @@ def lines(work: Work) -> Iterator[Line]:
         yield note("sliders", "The icon beside any number puts it on a slider.")
 
 
-def _slide(work: Work, path: str, unit: str, position: Any) -> None:
+def _slide(work: Workspace, path: str, unit: str, position: Any) -> None:
     work.slide(path, typed(f"{float(position):.10g}", unit))

@@ -15,7 +15,7 @@ from oleoduct.app.form.sliders import toggle_slider
 from oleoduct.app.form.walker import Walker
 from oleoduct.app.quantities import Guess, quantity
 from oleoduct.app.wording import label, labels
-from oleoduct.app.workspace import Work
+from oleoduct.app.workspace import Workspace
 from oleoduct.case import nodes, schema
 from oleoduct.case.editing import read_setting
 from oleoduct.model.symbolic.catalogue import CATALOGUE, FAMILIES, Param
@@ -25,14 +25,14 @@ _GIVEN = "(given)"
 
 
 class SchemaWalker(Walker):
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Workspace) -> None:
         self.work, self.draft = work, work.draft
         self.numbers = work.case.numbers if work.case else {}
         self._last_good = Draft.of(work.case) if work.case and work.draft.error else work.draft
         flow = work.result.summary["standard_flow"] if work.result else 0.0
         self.seeds = Seeds(work.case, flow or 0.05, work.draft.currency)
 
-    def table(self, table: nodes.Table, path: str, depth: int) -> Iterator[Line]:
+    def table(self, table: nodes.TableNode, path: str, depth: int) -> Iterator[Line]:
         held = self.draft.at(path)
         if isinstance(held, str) and table.selector:
             held = {table.selector: held}
@@ -82,7 +82,7 @@ class SchemaWalker(Walker):
         self, node: nodes.Node, path: str, title: str, depth: int, removable: bool = False
     ) -> Iterator[Line]:
         held, put = self.draft.at(path), partial(self.work.set, path)
-        if isinstance(node, nodes.Table):
+        if isinstance(node, nodes.TableNode):
             removing = [remover(path, partial(put, None))] if removable else []
             yield Line(path, title, removing, "heading", node.help, depth)
             yield from self.table(node, path, depth + 1)
@@ -158,7 +158,7 @@ class SchemaWalker(Walker):
         said = f"{param.help}, as a law of temperature. {about}"
         yield Line(path, title, [choice], help=said, depth=depth)
         keys = {"law": nodes.Raw(""), **fields_of(laws, name)}
-        lines = self.table(nodes.Table("", keys), path, depth + 1)
+        lines = self.table(nodes.TableNode("", keys), path, depth + 1)
         yield from (line for line in lines if line.key != f"{path}.law")
 
     def _number_or_laws(
@@ -192,7 +192,12 @@ class SchemaWalker(Walker):
             yield Line(f"{path}:{family}", title, [choice], help=about, depth=depth + 1)
 
     def _selector(
-        self, table: nodes.Table, path: str, held: Mapping[str, Any], overriding: bool, depth: int
+        self,
+        table: nodes.TableNode,
+        path: str,
+        held: Mapping[str, Any],
+        overriding: bool,
+        depth: int,
     ) -> Iterator[Line]:
         place, variant = f"{path}.{table.selector}", _variant(held.get(table.selector))
         options = labels(table.variants)
@@ -244,7 +249,7 @@ class SchemaWalker(Walker):
             entries.add(self, node, place)
         elif (
             path.startswith("sections.")
-            and isinstance(node, nodes.Table)
+            and isinstance(node, nodes.TableNode)
             and key in schema.SECTION.fields
         ):
             self.work.set(place, {})
@@ -257,7 +262,7 @@ def _variant(given: Any) -> str:
 
 
 def _is_nested(node: nodes.Node) -> bool:
-    return isinstance(node, nodes.Table | nodes.Entries)
+    return isinstance(node, nodes.TableNode | nodes.Entries)
 
 
 def _has_default(node: nodes.Node) -> bool:

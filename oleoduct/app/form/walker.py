@@ -8,16 +8,16 @@ from typing import Protocol
 from oleoduct.app.controls import Line
 from oleoduct.app.draft import Draft
 from oleoduct.app.form.seeds import Seeds
-from oleoduct.app.workspace import Work
+from oleoduct.app.workspace import Workspace
 from oleoduct.case import nodes
 from oleoduct.case.reader import Number
 
 
 class Walker(Protocol):
-    work: Work
+    work: Workspace
     draft: Draft
     numbers: Mapping[str, Number]
     seeds: Seeds
 
-    def table(self, table: nodes.Table, path: str, depth: int) -> Iterator[Line]: ...
+    def table(self, table: nodes.TableNode, path: str, depth: int) -> Iterator[Line]: ...
     def node(self, node: nodes.Node, path: str, title: str, depth: int) -> Iterator[Line]: ...

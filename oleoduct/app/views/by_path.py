@@ -10,7 +10,7 @@ from typing import Any
 from oleoduct.app.controls import Control, Line, remover, select, text, words
 from oleoduct.app.quantities import bounds, quantity
 from oleoduct.app.wording import path_label
-from oleoduct.app.workspace import Work
+from oleoduct.app.workspace import Workspace
 from oleoduct.case import nodes
 from oleoduct.case.editing import flatten, read_setting
 
@@ -19,13 +19,13 @@ _WAYS = {"range": "Anywhere between", "list": "One of a list"}
 
 @dataclass(frozen=True)
 class PathTable:
-    work: Work
+    work: Workspace
     key: str
     entries: Mapping[str, Mapping[str, Any]]
     write: Callable[[Any], None]
 
     @classmethod
-    def in_case(cls, work: Work, path: str, node: nodes.Node, bare: str) -> PathTable:
+    def in_case(cls, work: Workspace, path: str, node: nodes.Node, bare: str) -> PathTable:
         """An entry that is not a table is short for its key `bare`."""
         assert isinstance(node, nodes.ByPath)
         held = work.draft.at(path)

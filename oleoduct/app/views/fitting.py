@@ -12,7 +12,7 @@ from oleoduct import examples
 from oleoduct.app.controls import Files, Line, check, menu, note, select, text, upload, words
 from oleoduct.app.draft import Draft
 from oleoduct.app.form.pipe import DECIMAL_MARKS
-from oleoduct.app.jobs import Job
+from oleoduct.app.jobs import BackgroundJob
 from oleoduct.app.views.by_path import PathTable
 from oleoduct.app.views.study import Study, StudyView
 from oleoduct.app.wording import labels, path_label, without_flags
@@ -91,13 +91,16 @@ class TableView(StudyView):
         name, options, finding = f"{self.name}:columns", self.options(), self.wanted()
         inputs = data, options, bool(self.settings.get("period")), tuple(self.paths())
 
-        def read(job: Job) -> None:
+        def read(job: BackgroundJob) -> None:
             known = finding()
             job.value = known, preview(data, known, options)
 
         job = self.work.jobs.get(name)
         if not job or job.inputs != inputs:
-            earlier, job = job and (job.value or job.earlier), Job(inputs, self.work.units, read)
+            earlier, job = (
+                job and (job.value or job.earlier),
+                BackgroundJob(inputs, self.work.units, read),
+            )
             job.earlier = earlier
             self.work.start(name, job)
         known, columns = job.value or job.earlier or ({}, [])

@@ -11,7 +11,7 @@ from oleoduct.app.controls import Line, button
 from oleoduct.app.draft import Draft
 from oleoduct.app.pages import Shown
 from oleoduct.app.wording import message, path_label
-from oleoduct.app.workspace import Work
+from oleoduct.app.workspace import Workspace
 from oleoduct.model.quantities import describe
 from oleoduct.report.page import Page
 from oleoduct.studies.simulate import Result, simulate
@@ -42,18 +42,18 @@ class Drawn:
     panels: list[Panel] = field(default_factory=list)
 
 
-def subject(work: Work) -> tuple[object, ...]:
+def subject(work: Workspace) -> tuple[object, ...]:
     return work.draft, work.pinned, work.units
 
 
-def solve_and_draw(work: Work) -> Drawn:
+def solve_and_draw(work: Workspace) -> Drawn:
     """It runs in a thread, while the work may change."""
     draft, pinned, units = work.draft, work.pinned, work.units
     with display_units(units):
         return _drawn(work, draft, pinned, units)
 
 
-def _drawn(work: Work, draft: Draft, pinned: Result | None, units: str) -> Drawn:
+def _drawn(work: Workspace, draft: Draft, pinned: Result | None, units: str) -> Drawn:
     of = draft, pinned, units
     if draft is not work.tried:
         try:
@@ -72,7 +72,7 @@ def _drawn(work: Work, draft: Draft, pinned: Result | None, units: str) -> Drawn
         return Drawn(of)
 
 
-def scene(work: Work, drawn: Drawn) -> Scene:
+def scene(work: Workspace, drawn: Drawn) -> Scene:
     trouble, page = work.trouble, drawn.page
     pin = partial(setattr, work, "pinned")
     current = page if work.tried is work.draft and not trouble else None

@@ -35,13 +35,13 @@ class OptimumView(StudyView):
             return select(path, chosen, options, lambda option: work.set(path, option or None))
 
         priced = {"annual_cost": "Annual cost (needs prices)"} | outputs
-        aim = [
+        goal = [
             choice("goal", "least", {"least": "Least", "greatest": "Greatest"}),
             choice("objective", "annual_cost", priced | self.paths()),
             words("tradeoff:title", "traded against"),
             choice("tradeoff", "", {"": "Nothing", **outputs}),
         ]
-        yield Line("aim", "Aim", aim, "row")
+        yield Line("aim", "Aim", goal, "row")
         variables = PathTable.in_case(
             work, "optimize.variables", OPTIMIZE.fields["variables"], "values"
         )

@@ -12,11 +12,11 @@ from oleoduct.app import pages
 from oleoduct.app.charts import Panel
 from oleoduct.app.controls import Control, Line, button, note, words
 from oleoduct.app.draft import Draft
-from oleoduct.app.jobs import Job
+from oleoduct.app.jobs import BackgroundJob
 from oleoduct.app.pages import Shown
 from oleoduct.app.views.line import Scene
 from oleoduct.app.wording import path_label
-from oleoduct.app.workspace import Work
+from oleoduct.app.workspace import Workspace
 from oleoduct.model.quantities import SUMMARY, describe
 from oleoduct.report.page import Page
 from oleoduct.studies.outcome import Outcome, Progress
@@ -44,7 +44,7 @@ class StudyView(ABC):
     lead: ClassVar[int] = 0
     """How many of the page's blocks come before its main figure."""
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Workspace) -> None:
         self.work, self.settings = work, work.settings[self.name]
 
     @abstractmethod
@@ -126,7 +126,7 @@ class StudyView(ABC):
         stale = not (current or adopted) or not job.value
         return Scene(lines, above, shown.panels, below + pages.details(page), stale)
 
-    def _job(self) -> Job | None:
+    def _job(self) -> BackgroundJob | None:
         """The last run, drawn again if the units have changed."""
         job = self.work.jobs.get(self.name)
         if job and job.value and not job.running and job.units != self.work.units:
@@ -135,7 +135,7 @@ class StudyView(ABC):
             self.work.jobs[self.name].adopted = job.adopted
         return self.work.jobs.get(self.name)
 
-    def _actions(self, job: Job | None, current: bool) -> list[Control]:
+    def _actions(self, job: BackgroundJob | None, current: bool) -> list[Control]:
         running, controls = job is not None and job.running, []
         if self.verb:
             act = self.run if self.ready() and not running else None
@@ -155,12 +155,12 @@ class StudyView(ABC):
             controls += pages.downloads(job.value.page, job.units, self.work.draft.origin.name)
         return controls
 
-    def _adopt(self, job: Job, making: Callable[[], Draft]) -> None:
+    def _adopt(self, job: BackgroundJob, making: Callable[[], Draft]) -> None:
         self.work.take(making())
         job.adopted = self.work.draft
 
     def _start(self, inputs: object, study: Study) -> None:
-        def work(job: Job) -> None:
+        def work(job: BackgroundJob) -> None:
             outcome = study(job.progress)
             job.progress(0, 0)
             page = outcome.page()
@@ -172,4 +172,4 @@ class StudyView(ABC):
                 shown = replace(shown, images=[*shown.images, pages.image(picture)])
             job.value = shown
 
-        self.work.start(self.name, Job(inputs, self.work.units, work))
+        self.work.start(self.name, BackgroundJob(inputs, self.work.units, work))

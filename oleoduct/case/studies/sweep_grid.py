@@ -16,7 +16,7 @@ from oleoduct.case.case import Case
 from oleoduct.case.route import ROUTE
 from oleoduct.case.studies.variations import (
     LABEL,
-    Column,
+    SweepColumn,
     Variation,
     as_typed,
     check_size,
@@ -34,7 +34,7 @@ _MAX_PROBES = 20
 _MAX_VARIANTS = 256
 
 
-class Plan:
+class SweepGrid:
     """Every combination of its `axes`, with the last changing fastest. A table is the first axis,
     and the only one with several columns."""
 
@@ -50,7 +50,7 @@ class Plan:
         variations = [read_variation(str(path), given) for path, given in vary.items()]
         self.table: Table | None = None
         self.notices: list[Notice] = []
-        listed: list[Column] = []
+        listed: list[SweepColumn] = []
         samples = list(variations)
         if source is not None:
             self.table, listed, self.notices = read_cases(case, source, options)

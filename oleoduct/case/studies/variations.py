@@ -27,7 +27,7 @@ _NUMERAL = re.compile(r"[-+−]?[\d.]+(?:[eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class SweepColumn:
     """The values of one path: SI numbers of a `kind`, or with no kind whatever was typed."""
 
     path: str
@@ -35,7 +35,7 @@ class Column:
     values: np.ndarray
 
     @classmethod
-    def typed(cls, path: str, items: Iterable[Any]) -> Column:
+    def typed(cls, path: str, items: Iterable[Any]) -> SweepColumn:
         return cls(path, "", np.fromiter(items, object))
 
 
@@ -58,7 +58,7 @@ class Variation:
             for item in self.items
         )
 
-    def column(self, case: Case) -> Column:
+    def column(self, case: Case) -> SweepColumn:
         """The values, for a case that already has the path on the right basis."""
         number = case.numbers.get(self.path)
         if number and self.numeric:
@@ -67,18 +67,18 @@ class Variation:
                 found.unit.kind == number.kind and found.unit.currency in ("", case.currency)
                 for found in read
             ):
-                return Column(self.path, number.kind, self._filled([q.value for q in read]))
+                return SweepColumn(self.path, number.kind, self._filled([q.value for q in read]))
             raise InputError(
                 "has values in different kinds of unit. Give them all in the same one.", self.path
             )
         if not self.count:
-            return Column.typed(self.path, self.items)
+            return SweepColumn.typed(self.path, self.items)
         if any(isinstance(item, str) for item in self.items):
             raise InputError(
                 "is not a quantity, so it has no range. List its values with commas.", self.path
             )
         values = self._filled(self.items).tolist()
-        return Column.typed(self.path, (int(v) if v.is_integer() else v for v in values))
+        return SweepColumn.typed(self.path, (int(v) if v.is_integer() else v for v in values))
 
     def _filled(self, values: list[float]) -> np.ndarray:
         if not self.count:
@@ -174,13 +174,13 @@ def _bare(text: str, path: str) -> float:
 
 def read_cases(
     case: Case, source: Source, options: ReadOptions
-) -> tuple[Table, list[Column], list[Notice]]:
+) -> tuple[Table, list[SweepColumn], list[Notice]]:
     """A table with a case in each row, whose headers are paths of the case."""
     from oleoduct.tables import read_table
 
     named = [
         path
-        for path, choice in case.spec.choices.items()
+        for path, choice in case.structure.choices.items()
         if isinstance(choice, str) and not path.endswith(")")
     ]
     wanted = dict.fromkeys((*named, *_NAMED_BY_DEFAULT, LABEL), "text")
@@ -200,14 +200,16 @@ def read_cases(
             table.source,
         )
     columns = [
-        Column.typed(path, values) if wanted[path] == "text" else Column(path, kind, values)
+        SweepColumn.typed(path, values)
+        if wanted[path] == "text"
+        else SweepColumn(path, kind, values)
         for path, values in table.columns.items()
         for kind in [table.kinds[path]]
     ]
     return table, columns, [*table.notices, *table.unexplained()]
 
 
-def as_typed(column: Column, currency: str) -> Variation:
+def as_typed(column: SweepColumn, currency: str) -> Variation:
     """A few of a table's values, as they would be typed in a case."""
     if not column.kind:
         return Variation(column.path, [text for text in dict.fromkeys(column.values) if text])

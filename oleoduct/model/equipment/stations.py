@@ -26,23 +26,23 @@ from oleoduct.model.states import (
     MASS_FLOW,
     PRESSURE,
     SHARES,
-    STRIDES,
+    STATE_SCALES,
     TEMPERATURE,
     TOTAL,
 )
-from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.catalogue import Param
 from oleoduct.model.symbolic.smooth import blend, greater
-from oleoduct.model.symbolic.structure import Spec
+from oleoduct.model.symbolic.structure import Structure
 from oleoduct.model.symbolic.system import Check, System
 
 
 class Site:
     """The fluid as it arrives at a junction, and what the junction does to it."""
 
-    def __init__(self, spec: Spec) -> None:
-        self.block = Block(spec)
-        self.fluid = Fluid(self.block)
+    def __init__(self, structure: Structure) -> None:
+        self.builder = ModelBuilder(structure)
+        self.fluid = Fluid(self.builder)
         self.density = self.fluid.density(TEMPERATURE)
         self.volume_flow = MASS_FLOW / self.density
         self.state: dict[str, Expr] = {}
@@ -51,13 +51,13 @@ class Site:
         self.checks: list[Check] = []
 
     def __getitem__(self, key: str) -> Expr:
-        return self.block.number(f"station.{key}")
+        return self.builder.number(f"station.{key}")
 
     def __contains__(self, key: str) -> bool:
-        return f"station.{key}" in self.block.spec
+        return f"station.{key}" in self.builder.structure
 
     def flow(self, bore: str = "pipe.inner_diameter") -> Flow:
-        return Flow(self.fluid, TEMPERATURE, MASS_FLOW, self.block.number(bore))
+        return Flow(self.fluid, TEMPERATURE, MASS_FLOW, self.builder.number(bore))
 
     def add(self, **amounts: Expr) -> None:
         for total, amount in amounts.items():
@@ -65,11 +65,11 @@ class Site:
 
     def leaving_temperature(self, surplus: Callable[[Expr], Expr]) -> None:
         """The temperature at which no heat, for each kilogram, is left over."""
-        stride = STRIDES["temperature"]
+        stride = STATE_SCALES["temperature"]
         scale = stride * self.fluid.heat_capacity(TEMPERATURE)
-        rise = self.block.unknown("scaled_warming", surplus(TEMPERATURE) / scale)
-        leaving = self.block.define("leaving_temperature", TEMPERATURE + stride * rise)
-        self.block.require(rise, surplus(leaving) / scale)
+        rise = self.builder.unknown("scaled_warming", surplus(TEMPERATURE) / scale)
+        leaving = self.builder.define("leaving_temperature", TEMPERATURE + stride * rise)
+        self.builder.require(rise, surplus(leaving) / scale)
         self.state["temperature"] = leaving
 
     def absorb(self, energy: Expr, rise: Expr) -> None:
@@ -79,7 +79,7 @@ class Site:
         self.leaving_temperature(lambda end: energy - used - self.fluid.heat(TEMPERATURE, end))
 
     def finish(self) -> System:
-        return self.block.finish(
+        return self.builder.finish(
             self.checks, state=self.state, outputs=self.outputs, conditions=self.conditions
         )
 
@@ -107,10 +107,10 @@ def equipment(
     return declare
 
 
-def station(spec: Spec) -> System:
-    site = Site(spec)
-    EQUIPMENT[spec.choice("station.kind")].behaviour(site)
-    site.add(installed_cost=site.block.number("station.price", 0))
+def station(structure: Structure) -> System:
+    site = Site(structure)
+    EQUIPMENT[structure.choice("station.kind")].behaviour(site)
+    site.add(installed_cost=site.builder.number("station.price", 0))
     rise = site.state.get("station_rise", TOTAL["station_rise"]) - TOTAL["station_rise"]
     leaving = site.state.get("temperature", TEMPERATURE)
     site.outputs |= {
@@ -129,18 +129,18 @@ def station(spec: Spec) -> System:
     message = (
         "Slack flow {where}: the pressure at a station falls below the vapour pressure. Raise it."
     )
-    arriving = vapor_pressure(site.block)
-    with site.block.scope("leaving"):
-        boiling = greater(arriving, vapor_pressure(site.block, leaving) - rise) - PRESSURE
+    arriving = vapor_pressure(site.builder)
+    with site.builder.scope("leaving"):
+        boiling = greater(arriving, vapor_pressure(site.builder, leaving) - rise) - PRESSURE
     site.checks.append(Check("slack_flow", message, boiling, fatal=True, afterwards=True))
     return site.finish()
 
 
-def idle_station(spec: Spec) -> System:
+def idle_station(structure: Structure) -> System:
     """At rest a station does nothing, but it has still been paid for."""
-    block = Block(spec)
-    paid = TOTAL["installed_cost"] + block.number("station.price", 0)
-    return block.finish([], state={"installed_cost": paid})
+    builder = ModelBuilder(structure)
+    paid = TOTAL["installed_cost"] + builder.number("station.price", 0)
+    return builder.finish([], state={"installed_cost": paid})
 
 
 @equipment(
@@ -152,15 +152,15 @@ def idle_station(spec: Spec) -> System:
 )
 def heater(site: Site) -> None:
     """Heats to a temperature, or by a duty."""
-    rise = -site.block.number("station.pressure_drop", 0)
+    rise = -site.builder.number("station.pressure_drop", 0)
     if "duty" in site:
         duty = site["duty"]
     else:
         used = rise * (1 - site.fluid.expansion(TEMPERATURE) * TEMPERATURE) / site.density
         needed = site.fluid.heat(TEMPERATURE, site["temperature"]) + used
-        stride = STRIDES["temperature"] * site.fluid.heat_capacity(TEMPERATURE)
-        duty = MASS_FLOW * site.block.if_needed("heating", needed, stride)
-    duty = site.outputs["duty"] = site.block.define("duty", duty)
+        stride = STATE_SCALES["temperature"] * site.fluid.heat_capacity(TEMPERATURE)
+        duty = MASS_FLOW * site.builder.if_needed("heating", needed, stride)
+    duty = site.outputs["duty"] = site.builder.define("duty", duty)
     site.absorb(duty / MASS_FLOW, rise)
     site.add(heater_duty=duty, station_rise=rise)
 
@@ -171,11 +171,11 @@ NPSH = Param("height", "Net positive suction head required", optional=True, clos
 
 
 def _pumping(site: Site, rise: Expr, shaft: Expr, speed_ratio: Expr | int = 1) -> None:
-    available = (PRESSURE - vapor_pressure(site.block)) / (site.density * GRAVITY)
-    shaft = site.block.define("power", shaft)
+    available = (PRESSURE - vapor_pressure(site.builder)) / (site.density * GRAVITY)
+    shaft = site.builder.define("power", shaft)
     site.absorb(shaft / MASS_FLOW, rise)
     site.add(station_rise=rise, pump_power=site.volume_flow * rise, shaft_power=shaft)
-    required = site.block.number("station.npsh_required", 0) * speed_ratio**2
+    required = site.builder.number("station.npsh_required", 0) * speed_ratio**2
     margin = available - required
     site.outputs |= {"power": shaft, "npsh_available": available, "suction_margin": margin}
     if "npsh_required" in site:
@@ -215,15 +215,15 @@ def pump(site: Site) -> None:
 )
 def centrifugal_pump(site: Site) -> None:
     """Follows a parabolic water curve, scaled for speed and corrected for viscosity."""
-    block = site.block
-    speed = block.number("station.speed", site["rated_speed"])
+    builder = site.builder
+    speed = builder.number("station.speed", site["rated_speed"])
     ratio = speed / site["rated_speed"]
     best_flow, best_head = site["rated_flow"] * ratio, site["rated_head"] * ratio**2
     curve = FlowCurve(site.fluid, TEMPERATURE)
     rate = sp.S.One
     if not curve.newtonian:
-        rate = block.apply("impeller_shear_rate", pumps.impeller_shear_rate, speed=speed)
-    b = block.apply(
+        rate = builder.apply("impeller_shear_rate", pumps.impeller_shear_rate, speed=speed)
+    b = builder.apply(
         "viscosity_parameter",
         pumps.viscosity_parameter,
         kinematic_viscosity=curve.with_rate(rate, "impeller").viscosity / site.density,
@@ -231,16 +231,16 @@ def centrifugal_pump(site: Site) -> None:
         flow=best_flow,
         speed=speed,
     )
-    flow_factor = block.apply("flow_factor", pumps.flow_correction, b=b)
-    load = block.define("flow_ratio", site.volume_flow / (flow_factor * best_flow))
-    head_factor = block.apply(
+    flow_factor = builder.apply("flow_factor", pumps.flow_correction, b=b)
+    load = builder.define("flow_ratio", site.volume_flow / (flow_factor * best_flow))
+    head_factor = builder.apply(
         "head_factor", pumps.head_correction, flow_factor=flow_factor, flow_ratio=load
     )
     water_head = blend(site["shutoff_head"] * ratio**2, best_head, load**2)
-    head = block.define("head", greater(head_factor, 0.01) * water_head)
-    efficiency_factor = block.apply("efficiency_factor", pumps.efficiency_correction, b=b)
+    head = builder.define("head", greater(head_factor, 0.01) * water_head)
+    efficiency_factor = builder.apply("efficiency_factor", pumps.efficiency_correction, b=b)
     efficiency = efficiency_factor * site["efficiency"] * load * greater(2 - load, 0.05)
-    rise = block.define("pressure_rise", site.density * GRAVITY * head)
+    rise = builder.define("pressure_rise", site.density * GRAVITY * head)
     _pumping(site, rise, site.volume_flow * greater(rise, 0) / efficiency, ratio)
     site.outputs |= {
         "head": head,
@@ -285,8 +285,8 @@ def valve(site: Site) -> None:
 
 def mass_flow_of(fluid: Fluid, path: str) -> Expr:
     """A flow that the case gives by mass or by standard volume."""
-    by_volume = fluid.block.spec.basis(path) == "volume_flow"
-    return fluid.block.number(path) / (fluid.standard_volume() if by_volume else 1)
+    by_volume = fluid.builder.structure.basis(path) == "volume_flow"
+    return fluid.builder.number(path) / (fluid.standard_volume() if by_volume else 1)
 
 
 @equipment(
@@ -315,22 +315,24 @@ def delivery(site: Site) -> None:
 )
 def injection(site: Site) -> None:
     """Adds the fluid that entered the line, its diluent, or its water."""
-    block, kind = site.block, site.block.spec.choice("station.fluid")
-    with block.scope("injected"):
+    builder, kind = site.builder, site.builder.structure.choice("station.fluid")
+    with builder.scope("injected"):
         pure = {name: sp.Integer(name == kind) for name in SHARES}
-        added = Fluid.as_supplied(block) if kind == "same" else Fluid(block, pure)
-    flow = site.outputs["flow"] = block.define("injected_flow", mass_flow_of(added, "station.flow"))
-    weight = block.define("injected_share", flow / (MASS_FLOW + flow))
+        added = Fluid.as_supplied(builder) if kind == "same" else Fluid(builder, pure)
+    flow = site.outputs["flow"] = builder.define(
+        "injected_flow", mass_flow_of(added, "station.flow")
+    )
+    weight = builder.define("injected_share", flow / (MASS_FLOW + flow))
     site.add(mass_flow=flow)
     _supplying(site, added, flow)
     for name, share in added.additives.items():
         site.state[SHARES[name].name] = blend(SHARES[name], share, weight)
         if name != "solids":
             site.add(**{f"{name}_supply": flow * added.standard_volume(name)})
-    if kind == "same" and (fresh := f"{REDISSOLUTION}.initial_extent") in block.spec:
+    if kind == "same" and (fresh := f"{REDISSOLUTION}.initial_extent") in builder.structure:
         crude = flow * added.shares["crude"]
         share = crude / (crude + MASS_FLOW * site.fluid.shares["crude"])
-        site.state["extent"] = blend(EXTENT, block.number(fresh), share)
+        site.state["extent"] = blend(EXTENT, builder.number(fresh), share)
     site.leaving_temperature(
         lambda end: blend(
             site.fluid.heat(end, TEMPERATURE), added.heat(end, site["temperature"]), weight
@@ -340,24 +342,24 @@ def injection(site: Site) -> None:
 
 def _supplying(site: Site, added: Fluid, flow: Expr) -> None:
     """What is injected is pumped and heated like the inlet's flow."""
-    block, temperature = site.block, site["temperature"]
-    with block.scope("injected"):
-        volume_flow = block.define("volume_flow", flow / added.density(temperature))
+    builder, temperature = site.builder, site["temperature"]
+    with builder.scope("injected"):
+        volume_flow = builder.define("volume_flow", flow / added.density(temperature))
         # The outlet counts this flow through the whole drop, though it joins only here.
         site.add(injected_volume_flow=volume_flow, pump_power=-volume_flow * DROP)
-        if SUCTION_PRESSURE in block.spec:
-            power = site.outputs["supply_power"] = supply_power(block, volume_flow, PRESSURE)
+        if SUCTION_PRESSURE in builder.structure:
+            power = site.outputs["supply_power"] = supply_power(builder, volume_flow, PRESSURE)
             site.add(shaft_power=power)
-        if SUPPLY_TEMPERATURE in block.spec:
+        if SUPPLY_TEMPERATURE in builder.structure:
             duty = site.outputs["supply_duty"] = supply_duty(added, flow, temperature)
             site.add(heater_duty=duty)
 
 
-def bore_change(spec: Spec) -> System:
+def bore_change(structure: Structure) -> System:
     """Pressure and kinetic energy are exchanged without loss. A reducer's loss is a fitting."""
-    site = Site(spec)
+    site = Site(structure)
     before = site.flow().kinetic_energy()
-    with site.block.scope("downstream"):
+    with site.builder.scope("downstream"):
         gain = site.flow("next.inner_diameter").kinetic_energy() - before
     site.absorb(-gain, -site.density * gain)
     site.add(acceleration_drop=site.density * gain)

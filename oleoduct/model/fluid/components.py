@@ -10,7 +10,7 @@ from sympy import Expr
 from oleoduct.model.constants import SIXTY_FAHRENHEIT, WATER_AT_SIXTY_FAHRENHEIT
 from oleoduct.model.fluid.properties import given, property_at
 from oleoduct.model.laws import materials
-from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.catalogue import Law
 
 
@@ -30,31 +30,31 @@ def expansion_of(density: Expr, temperature: Expr) -> Expr:
 class Oil:
     """A crude or a diluent, described by the table at `path`."""
 
-    def __init__(self, block: Block, path: str, name: str) -> None:
-        self.block, self.path, self.name = block, path, name
-        reference = block.number("fluid.reference_temperature")
-        self.density_by_law = f"{path}.density.law" in block.spec
-        if f"{path}.api_gravity" in block.spec:
+    def __init__(self, builder: ModelBuilder, path: str, name: str) -> None:
+        self.builder, self.path, self.name = builder, path, name
+        reference = builder.number("fluid.reference_temperature")
+        self.density_by_law = f"{path}.density.law" in builder.structure
+        if f"{path}.api_gravity" in builder.structure:
             # Gravity is defined at 60 °F, whatever the temperature of standard volumes.
-            gravity = 141.5 / (131.5 + block.number(f"{path}.api_gravity"))
-            self._stated = block.define(
+            gravity = 141.5 / (131.5 + builder.number(f"{path}.api_gravity"))
+            self._stated = builder.define(
                 f"{name}_density_at_60F", WATER_AT_SIXTY_FAHRENHEIT * gravity
             )
             self._stated_at = sp.Float(SIXTY_FAHRENHEIT)
-            self.standard_density = block.define(
+            self.standard_density = builder.define(
                 f"standard_{name}_density", self._expanded(reference)
             )
         else:
             self._stated = property_at(
-                block, f"standard_{name}_density", f"{path}.density", reference
+                builder, f"standard_{name}_density", f"{path}.density", reference
             )
             self._stated_at, self.standard_density = reference, self._stated
 
     def density(self, temperature: Expr) -> Expr:
         name = f"{self.name}_density"
         if self.density_by_law:
-            return property_at(self.block, name, f"{self.path}.density", temperature)
-        return self.block.define(name, self._expanded(temperature))
+            return property_at(self.builder, name, f"{self.path}.density", temperature)
+        return self.builder.define(name, self._expanded(temperature))
 
     def _expanded(self, temperature: Expr) -> Expr:
         swelling = self.expansion(temperature) * (temperature - self._stated_at)
@@ -64,10 +64,10 @@ class Oil:
         path = f"{self.path}.thermal_expansion"
         if self.density_by_law:
             return expansion_of(self.density(temperature), temperature)
-        if path in self.block.spec:
-            return self.block.number(path)
+        if path in self.builder.structure:
+            return self.builder.number(path)
         law = materials.crude_expansion
-        return self.block.apply(f"{self.name}_expansion", law, path, density=self._stated)
+        return self.builder.apply(f"{self.name}_expansion", law, path, density=self._stated)
 
     def heat_capacity(self, temperature: Expr) -> Expr:
         return self._thermal("heat_capacity", materials.cragoe_heat_capacity, temperature)
@@ -77,18 +77,20 @@ class Oil:
 
     def _thermal(self, key: str, default: Law, temperature: Expr) -> Expr:
         name, path = f"{self.name}_{key}", f"{self.path}.{key}"
-        if given(self.block, path):
-            return property_at(self.block, name, path, temperature)
-        return self.block.apply(name, default, path, temperature=temperature, density=self._stated)
+        if given(self.builder, path):
+            return property_at(self.builder, name, path, temperature)
+        return self.builder.apply(
+            name, default, path, temperature=temperature, density=self._stated
+        )
 
 
 class Water:
     """Fresh or salt water, in an emulsion or round the pipe."""
 
-    def __init__(self, block: Block, salinity: Expr, name: str) -> None:
-        self.block, self.salinity, self.name = block, salinity, name
-        with block.scope("standard"):
-            self.standard_density = self.density(block.number("fluid.reference_temperature"))
+    def __init__(self, builder: ModelBuilder, salinity: Expr, name: str) -> None:
+        self.builder, self.salinity, self.name = builder, salinity, name
+        with builder.scope("standard"):
+            self.standard_density = self.density(builder.number("fluid.reference_temperature"))
 
     def density(self, temperature: Expr) -> Expr:
         return self._by(materials.water_density, temperature)
@@ -109,12 +111,12 @@ class Water:
 
     def _by(self, law: Law, temperature: Expr) -> Expr:
         name = law.name.replace("water", self.name)
-        return self.block.apply(name, law, temperature=temperature, salinity=self.salinity)
+        return self.builder.apply(name, law, temperature=temperature, salinity=self.salinity)
 
 
 class Air:
-    def __init__(self, block: Block) -> None:
-        self.block = block
+    def __init__(self, builder: ModelBuilder) -> None:
+        self.builder = builder
 
     def density(self, temperature: Expr) -> Expr:
         return self._by(materials.air_density, temperature)
@@ -132,15 +134,15 @@ class Air:
         return self._by(materials.air_viscosity, temperature)
 
     def _by(self, law: Law, temperature: Expr) -> Expr:
-        return self.block.apply(law.name, law, temperature=temperature)
+        return self.builder.apply(law.name, law, temperature=temperature)
 
 
 class Solids:
     """Particles that do not expand. Their thermal properties are the crude's unless given."""
 
-    def __init__(self, block: Block, crude: Oil) -> None:
-        self.block, self.crude = block, crude
-        self.standard_density = block.number("fluid.solids.density")
+    def __init__(self, builder: ModelBuilder, crude: Oil) -> None:
+        self.builder, self.crude = builder, crude
+        self.standard_density = builder.number("fluid.solids.density")
 
     def density(self, temperature: Expr) -> Expr:
         return self.standard_density
@@ -158,6 +160,6 @@ class Solids:
 
     def _own(self, key: str, temperature: Expr) -> Expr | None:
         path = f"fluid.solids.{key}"
-        if not given(self.block, path):
+        if not given(self.builder, path):
             return None
-        return property_at(self.block, f"solids_{key}", path, temperature)
+        return property_at(self.builder, f"solids_{key}", path, temperature)

@@ -40,13 +40,13 @@ class Shear:
 
 class FlowCurve:
     def __init__(self, fluid: Fluid, temperature: Expr) -> None:
-        self.block = block = fluid.block
-        self.law = block.chosen("rheology", f"{RHEOLOGY}.model")
+        self.builder = builder = fluid.builder
+        self.law = builder.chosen("rheology", f"{RHEOLOGY}.model")
         self.newtonian = self.law.name == "newtonian"
         self.takes_stress = "stress" in self.law.arguments
         self.temperature = temperature
         self.parameters = law_parameters(
-            block, self.law, RHEOLOGY, temperature, fluid.crude.density
+            builder, self.law, RHEOLOGY, temperature, fluid.crude.density
         )
         self.mixing = Mixing(fluid, temperature, self._of_crude(sp.S.One).viscosity)
         self.thickening = self.mixing.ageing * self.mixing.crowding
@@ -66,16 +66,16 @@ class FlowCurve:
         stress = crude.stress
         if self.mixing.alters_the_curve:
             stress = self.mixing.liquid_viscosity(crude.viscosity) * crude.rate
-        rate = self.block.define(f"{name}_shear_rate", crude.rate)
-        stress = self.block.define(f"{name}_stress", self.thickening * stress)
-        self.block.cite(stress, self.law, RHEOLOGY)
+        rate = self.builder.define(f"{name}_shear_rate", crude.rate)
+        stress = self.builder.define(f"{name}_stress", self.thickening * stress)
+        self.builder.cite(stress, self.law, RHEOLOGY)
         return Shear(argument, rate, stress)
 
     def unknown(self, name: str, guess: Expr) -> tuple[sp.Symbol, Shear]:
         """A point on the curve that is yet to be fixed, and the logarithm that is solved for."""
         taken = "crude_stress" if self.takes_stress else "shear_rate"
-        logarithm = self.block.unknown(f"ln_{name}_{taken}", sp.log(guess, evaluate=False))
-        argument = self.block.define(f"{name}_{taken}", sp.exp(logarithm, evaluate=False))
+        logarithm = self.builder.unknown(f"ln_{name}_{taken}", sp.log(guess, evaluate=False))
+        argument = self.builder.define(f"{name}_{taken}", sp.exp(logarithm, evaluate=False))
         return logarithm, self.at(argument, name)
 
     def laminar(self, nominal: Expr) -> Shear:
@@ -84,11 +84,11 @@ class FlowCurve:
         self.carried = nominal
         if self.is_power_law:
             rate = call(self.closed_forms["wall_rate"], {"nominal": nominal, **self.parameters})
-            return self.at(self.block.define("laminar_shear_rate", rate), "laminar")
+            return self.at(self.builder.define("laminar_shear_rate", rate), "laminar")
         guess = nominal * (self._of_crude(sp.S.One).viscosity if self.takes_stress else 1.2)
         logarithm, wall = self.unknown("laminar", guess)
-        self.carried = self.block.define("carried_shear_rate", self.nominal_rate(wall))
-        self.block.require(logarithm, sp.log(self.carried / nominal, evaluate=False))
+        self.carried = self.builder.define("carried_shear_rate", self.nominal_rate(wall))
+        self.builder.require(logarithm, sp.log(self.carried / nominal, evaluate=False))
         self.check_shape(wall)
         return wall
 
@@ -96,14 +96,14 @@ class FlowCurve:
         if not self.takes_stress:
             return self.at(rate, name)
         logarithm, point = self.unknown(name, rate * self._of_crude(sp.S.One).viscosity)
-        self.block.require(logarithm, sp.log(point.rate / rate, evaluate=False))
+        self.builder.require(logarithm, sp.log(point.rate / rate, evaluate=False))
         return point
 
     def with_stress(self, stress: Expr, near: Shear) -> Shear:
         if self.newtonian:
             return Shear(stress / near.viscosity, stress / near.viscosity, stress)
         logarithm, wall = self.unknown("wall", near.argument)
-        self.block.require(logarithm, sp.log(wall.stress / stress, evaluate=False))
+        self.builder.require(logarithm, sp.log(wall.stress / stress, evaluate=False))
         return wall
 
     def mean_index(self, wall: Shear) -> Expr:
@@ -127,7 +127,7 @@ class FlowCurve:
             "the stress must be positive and rise with the shear rate, and does not {where}. "
             "Check the curve's parameters or its expression."
         )
-        self.block.check(
+        self.builder.check(
             wall.stress, Check("falling_curve", message, falls, fatal=True, path=RHEOLOGY)
         )
         if "expression" in self.law.arguments and self.mixing.alters_the_curve:
@@ -136,16 +136,16 @@ class FlowCurve:
                 "becomes of one. Give the mixture's own measured rheology."
             )
             excess = self.yield_stress / self.thickening - 1e-3 * points[-1].stress
-            self.block.check(
+            self.builder.check(
                 wall.stress, Check("mixed_yield", message, excess, fatal=True, path=RHEOLOGY)
             )
 
     def nominal_rate(self, wall: Shear) -> Expr:
         """8v/D of the laminar flow that has this state at the wall."""
         if "nominal_rate" in self.closed_forms:
-            stress = self.block.define("crude_stress", wall.stress / self.thickening)
+            stress = self.builder.define("crude_stress", wall.stress / self.thickening)
             state = {"shear_rate": wall.rate, "stress": stress, **self.parameters}
-            return self.block.define(
+            return self.builder.define(
                 "carried_shear_rate", call(self.closed_forms["nominal_rate"], state)
             )
         # Rabinowitsch and Mooney's integral, by parts, so that no curve has to be inverted.
@@ -165,13 +165,13 @@ class FlowCurve:
             stretch = self._of_crude(probe).rate.diff(probe).xreplace({probe: argument})
             return of_stress(self.at(argument, "fluid").stress) * stretch * 3 * t**2 * wall.argument
 
-        return self.block.integral(integrand, 0, 1)
+        return self.builder.integral(integrand, 0, 1)
 
     def _of_crude(self, argument: Expr) -> Shear:
         offered = {"stress": argument, "shear_rate": argument, **self.parameters}
         if "expression" in self.law.arguments:
             offered["temperature"] = self.temperature
-            offered["expression"] = self.block.formula(RHEOLOGY, self.law, offered)
+            offered["expression"] = self.builder.formula(RHEOLOGY, self.law, offered)
         other = call(self.law.formula, offered)
         return (
             Shear(argument, other, argument)

@@ -10,7 +10,7 @@ from oleoduct.model.fluid.properties import given, law_parameters, property_at
 from oleoduct.model.laws.dispersions import redissolution
 from oleoduct.model.laws.mixtures import arirachakaran
 from oleoduct.model.states import EXTENT
-from oleoduct.model.symbolic.builder import ALWAYS, Block
+from oleoduct.model.symbolic.builder import ALWAYS, ModelBuilder
 from oleoduct.model.symbolic.catalogue import Law, call
 from oleoduct.model.symbolic.smooth import greater, lesser, step
 from oleoduct.model.symbolic.system import Check
@@ -25,7 +25,7 @@ class Mixing:
     `typical` is one value, to estimate the inversion from."""
 
     def __init__(self, fluid: Fluid, temperature: Expr, typical: Expr) -> None:
-        self.fluid, self.block, self.temperature = fluid, fluid.block, temperature
+        self.fluid, self.builder, self.temperature = fluid, fluid.builder, temperature
         self.volumes = fluid.volumes(temperature)
         self.inverted: Expr = sp.S.Zero
         self.ageing: Expr = sp.S.One
@@ -47,7 +47,7 @@ class Mixing:
             return oil
         in_oil = self._emulsified("oil", oil, self._water, self.water_cut, 1 - self.inverted)
         in_water = self._emulsified("water", self._water, oil, 1 - self.water_cut, self.inverted)
-        return self.block.define(
+        return self.builder.define(
             "emulsion_viscosity", in_oil * (in_water / in_oil) ** self.inverted
         )
 
@@ -57,14 +57,14 @@ class Mixing:
         shares, path = fluid.shares, "fluid.diluent.viscosity"
         self._blend = {
             "diluent": property_at(
-                self.block, "diluent_viscosity", path, temperature, density=fluid.diluent.density
+                self.builder, "diluent_viscosity", path, temperature, density=fluid.diluent.density
             ),
             "by_mass": shares["diluent"] / (shares["crude"] + shares["diluent"]),
-            "by_volume": self.block.define("diluent_fraction", diluent / (crude + diluent)),
+            "by_volume": self.builder.define("diluent_fraction", diluent / (crude + diluent)),
             "crude_density": fluid.crude.density(temperature),
             "diluent_density": fluid.diluent.density(temperature),
         }
-        law = self.block.chosen("dilution", "fluid.diluent.model")
+        law = self.builder.chosen("dilution", "fluid.diluent.model")
         if thinnest := law.traits.get("thinnest"):
             message = (
                 f"is {1e6 * thinnest:g} cSt or less {{where}}, where the {law.name} law has no "
@@ -72,14 +72,14 @@ class Mixing:
             )
             excess = thinnest - self._blend["diluent"] / self._blend["diluent_density"]
             check = Check("thin_diluent", message, excess, fatal=True, path=path)
-            self.block.check(self._blend["by_volume"], check)
+            self.builder.check(self._blend["by_volume"], check)
 
     def _diluted(self, crude: Expr) -> Expr:
         if "diluent" not in self.fluid:
             return crude
-        return self.block.apply(
+        return self.builder.apply(
             "blend_viscosity",
-            self.block.chosen("dilution", "fluid.diluent.model"),
+            self.builder.chosen("dilution", "fluid.diluent.model"),
             "fluid.diluent",
             crude=crude,
             viscosity_difference=crude - self._blend["diluent"],
@@ -87,12 +87,12 @@ class Mixing:
         )
 
     def _prepare_water(self, typical: Expr) -> None:
-        block, water, path = self.block, self.fluid.water, "fluid.emulsion"
+        builder, water, path = self.builder, self.fluid.water, "fluid.emulsion"
         liquids = sum(volume for name, volume in self.volumes.items() if name != "solids")
-        self.water_cut = block.define("water_cut", self.volumes["water"] / liquids)
-        if given(block, f"{path}.water_viscosity"):
+        self.water_cut = builder.define("water_cut", self.volumes["water"] / liquids)
+        if given(builder, f"{path}.water_viscosity"):
             self._water = property_at(
-                block,
+                builder,
                 "water_viscosity",
                 f"{path}.water_viscosity",
                 self.temperature,
@@ -100,12 +100,14 @@ class Mixing:
             )
         else:
             self._water = water.viscosity(self.temperature)
-        if block.spec.is_number(f"{path}.inversion"):
-            cut = block.number(f"{path}.inversion")
+        if builder.structure.is_number(f"{path}.inversion"):
+            cut = builder.number(f"{path}.inversion")
         else:
             viscosity = self._diluted(typical)
-            cut = block.apply("inversion", arirachakaran, f"{path}.inversion", viscosity=viscosity)
-        self.inverted = block.define(
+            cut = builder.apply(
+                "inversion", arirachakaran, f"{path}.inversion", viscosity=viscosity
+            )
+        self.inverted = builder.define(
             "inverted", step(self.water_cut - cut, -INVERSION_BAND, INVERSION_BAND)
         )
         message = (
@@ -113,15 +115,15 @@ class Mixing:
             "water in oil and oil in water, and the real line may be either."
         )
         near = INVERSION_BAND**2 - (self.water_cut - cut) ** 2
-        block.check(self.inverted, Check("inversion", message, near))
-        self._emulsion = block.chosen("emulsion", f"{path}.model")
-        self._emulsion_parameters = law_parameters(block, self._emulsion, path, self.temperature)
+        builder.check(self.inverted, Check("inversion", message, near))
+        self._emulsion = builder.chosen("emulsion", f"{path}.model")
+        self._emulsion_parameters = law_parameters(builder, self._emulsion, path, self.temperature)
 
     def _emulsified(
         self, outer: str, continuous: Expr, drops: Expr, fraction: Expr, active: Expr
     ) -> Expr:
         return continuous * _relative_viscosity(
-            self.block,
+            self.builder,
             f"relative_viscosity_in_{outer}",
             self._emulsion,
             FRACTIONS["water"],
@@ -132,48 +134,53 @@ class Mixing:
         )
 
     def _prepare_solids(self) -> None:
-        block, path = self.block, "fluid.solids"
+        builder, path = self.builder, "fluid.solids"
         fraction = self.volumes["solids"] / sum(self.volumes.values())
-        self.solids_fraction = block.define("solids_fraction", greater(fraction, 1e-12))
-        if f"{path}.friction.law" in block.spec:
+        self.solids_fraction = builder.define("solids_fraction", greater(fraction, 1e-12))
+        if f"{path}.friction.law" in builder.structure:
             message = (
                 f"the solids fill more than {100 * CLOSEST_PACKING:g} % of the volume {{where}}, "
                 "the packing limit of spheres, so the mixture cannot flow. Lower the fraction."
             )
             excess = fraction - CLOSEST_PACKING
             check = Check("packing", message, excess, fatal=True, path=FRACTIONS["solids"])
-            block.check(self.solids_fraction, check)
-        if f"{path}.model" in block.spec:
-            law = block.chosen("dispersion", f"{path}.model")
+            builder.check(self.solids_fraction, check)
+        if f"{path}.model" in builder.structure:
+            law = builder.chosen("dispersion", f"{path}.model")
             self.crowding = _relative_viscosity(
-                block,
+                builder,
                 "relative_viscosity",
                 law,
                 FRACTIONS["solids"],
                 dispersed_fraction=fraction,
                 solids_mass_fraction=self.fluid.shares["solids"],
-                **law_parameters(block, law, path, self.temperature),
+                **law_parameters(builder, law, path, self.temperature),
             )
-        if given(block, f"{REDISSOLUTION}.rate"):
-            kinetics = law_parameters(block, redissolution, REDISSOLUTION, self.temperature)
+        if given(builder, f"{REDISSOLUTION}.rate"):
+            kinetics = law_parameters(builder, redissolution, REDISSOLUTION, self.temperature)
             self.dissolving = kinetics["rate"] * (1 - EXTENT)
-            self.ageing = block.apply(
+            self.ageing = builder.apply(
                 "ageing", redissolution, REDISSOLUTION, extent=EXTENT, **kinetics
             )
 
 
 def _relative_viscosity(
-    block: Block, name: str, law: Law, fraction_path: str, active: Expr = ALWAYS, **offered: Expr
+    builder: ModelBuilder,
+    name: str,
+    law: Law,
+    fraction_path: str,
+    active: Expr = ALWAYS,
+    **offered: Expr,
 ) -> Expr:
     path = fraction_path.rpartition(".")[0]
-    relative = block.apply(name, law, path, active, **offered)
+    relative = builder.apply(name, law, path, active, **offered)
     if "packing" in law.traits:
-        fixed = {key: block.number(f"{path}.{key}", 0) for key in law.params}
+        fixed = {key: builder.number(f"{path}.{key}", 0) for key in law.params}
         passed = offered["dispersed_fraction"] / call(law.traits["packing"], fixed) - 0.9999
         message = (
             f"the dispersed phase reaches the packing limit of the {law.name} law {{where}}, so "
             "the mixture cannot flow. Lower the fraction, or check the law and its limit."
         )
         excess = lesser(active, passed)
-        block.check(relative, Check("packing", message, excess, fatal=True, path=fraction_path))
+        builder.check(relative, Check("packing", message, excess, fatal=True, path=fraction_path))
     return relative

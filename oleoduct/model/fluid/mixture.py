@@ -9,7 +9,7 @@ from sympy import Expr
 from oleoduct.model.fluid.components import Component, Oil, Solids, Water
 from oleoduct.model.laws.materials import maxwell_conductivity
 from oleoduct.model.states import SHARES
-from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.smooth import blend
 
 FRACTIONS = {
@@ -22,37 +22,37 @@ FRACTIONS = {
 class Fluid:
     """The case's fluid, with these mass `shares` of its additives, or else those it carries."""
 
-    def __init__(self, block: Block, shares: Mapping[str, Expr] = SHARES) -> None:
-        self.block = block
-        self.crude = Oil(block, "fluid", "crude")
+    def __init__(self, builder: ModelBuilder, shares: Mapping[str, Expr] = SHARES) -> None:
+        self.builder = builder
+        self.crude = Oil(builder, "fluid", "crude")
         self.components: dict[str, Component] = {"crude": self.crude}
-        if FRACTIONS["diluent"] in block.spec:
-            self.diluent = Oil(block, "fluid.diluent", "diluent")
+        if FRACTIONS["diluent"] in builder.structure:
+            self.diluent = Oil(builder, "fluid.diluent", "diluent")
             self.components["diluent"] = self.diluent
-        if FRACTIONS["water"] in block.spec:
-            self.water = Water(block, block.number("fluid.emulsion.salinity"), "water")
+        if FRACTIONS["water"] in builder.structure:
+            self.water = Water(builder, builder.number("fluid.emulsion.salinity"), "water")
             self.components["water"] = self.water
-        if FRACTIONS["solids"] in block.spec:
-            self.components["solids"] = Solids(block, self.crude)
+        if FRACTIONS["solids"] in builder.structure:
+            self.components["solids"] = Solids(builder, self.crude)
         self.additives = {name: shares[name] for name in self.components if name != "crude"}
         self.shares = {"crude": 1 - sum(self.additives.values()), **self.additives}
 
     @classmethod
-    def as_supplied(cls, block: Block) -> Fluid:
+    def as_supplied(cls, builder: ModelBuilder) -> Fluid:
         """The fluid that enters the line, from the fractions in the case."""
-        diluent, water, solids = (block.number(path, 0) for path in FRACTIONS.values())
+        diluent, water, solids = (builder.number(path, 0) for path in FRACTIONS.values())
         volumes = {"crude": (1 - water) * (1 - diluent), "diluent": (1 - water) * diluent}
         masses = {
             name: volumes.get(name, water) * component.standard_density
-            for name, component in cls(block).components.items()
+            for name, component in cls(builder).components.items()
             if name != "solids"
         }
-        liquid = block.define("supplied_liquid_density", sum(masses.values()))
+        liquid = builder.define("supplied_liquid_density", sum(masses.values()))
         shares = {
-            name: block.define(f"supplied_{name}_share", (1 - solids) * mass / liquid)
+            name: builder.define(f"supplied_{name}_share", (1 - solids) * mass / liquid)
             for name, mass in masses.items()
         }
-        return cls(block, {**shares, "solids": solids})
+        return cls(builder, {**shares, "solids": solids})
 
     def __contains__(self, component: str) -> bool:
         return component in self.components
@@ -73,25 +73,25 @@ class Fluid:
         }
 
     def density(self, temperature: Expr) -> Expr:
-        return self.block.define("density", 1 / sum(self.volumes(temperature).values()))
+        return self.builder.define("density", 1 / sum(self.volumes(temperature).values()))
 
     def expansion(self, temperature: Expr) -> Expr:
         volumes = self.volumes(temperature)
         swelling = sum(
             volumes[name] * part.expansion(temperature) for name, part in self.components.items()
         )
-        return self.block.define("expansion", swelling / sum(volumes.values()))
+        return self.builder.define("expansion", swelling / sum(volumes.values()))
 
     def heat_capacity(self, temperature: Expr) -> Expr:
         parts = self.components.items()
-        return self.block.define(
+        return self.builder.define(
             "heat_capacity",
             sum(self.shares[name] * part.heat_capacity(temperature) for name, part in parts),
         )
 
     def heat(self, start: Expr, end: Expr) -> Expr:
         """Heat to take a kilogram from one temperature to another."""
-        return self.block.integral(self.heat_capacity, start, end)
+        return self.builder.integral(self.heat_capacity, start, end)
 
     def conductivity(self, temperature: Expr, inverted: Expr) -> Expr:
         """`inverted` goes from 0 to 1 as water becomes the continuous phase."""
@@ -108,10 +108,10 @@ class Fluid:
                 mixed = blend(drops, self._dispersed(added, mixed, 1 - fraction), inverted)
             else:
                 mixed = self._dispersed(mixed, added, fraction)
-        return self.block.define("conductivity", mixed)
+        return self.builder.define("conductivity", mixed)
 
     def _dispersed(self, continuous: Expr, dispersed: Expr, fraction: Expr) -> Expr:
-        return self.block.apply(
+        return self.builder.apply(
             "dispersed_conductivity",
             maxwell_conductivity,
             continuous=continuous,

@@ -18,10 +18,10 @@ LEAST_TURBULENT_REYNOLDS = 1000
 class Flow:
     def __init__(self, fluid: Fluid, temperature: Expr, mass_flow: Expr, diameter: Expr) -> None:
         self.fluid, self.temperature, self.diameter = fluid, temperature, diameter
-        self.block = block = fluid.block
+        self.builder = builder = fluid.builder
         self.curve = FlowCurve(fluid, temperature)
         self.density = fluid.density(temperature)
-        self.velocity = block.define(
+        self.velocity = builder.define(
             "velocity", 4 * mass_flow / (sp.pi * diameter**2 * self.density)
         )
         # A slurry law adds to the friction of the liquid alone.
@@ -29,24 +29,24 @@ class Flow:
         if "solids" in fluid:
             solids = self.curve.mixing.solids_fraction
             liquid = self.density * (1 - fluid.shares["solids"]) / (1 - solids)
-            self.liquid_density = block.define("liquid_density", liquid)
-            if "fluid.solids.friction.law" in block.spec:
+            self.liquid_density = builder.define("liquid_density", liquid)
+            if "fluid.solids.friction.law" in builder.structure:
                 self.carrier_density = self.liquid_density
-        self.head = block.define("velocity_head", self.carrier_density * self.velocity**2 / 2)
-        self.nominal_rate = block.define("nominal_shear_rate", 8 * self.velocity / diameter)
+        self.head = builder.define("velocity_head", self.carrier_density * self.velocity**2 / 2)
+        self.nominal_rate = builder.define("nominal_shear_rate", 8 * self.velocity / diameter)
         self.laminar = self.curve.laminar(self.nominal_rate)
         index = 1 if self.curve.newtonian else self.laminar.local_index(self.curve.carried)
-        self.flow_index = block.define("local_flow_index", index)
-        self.effective_viscosity = block.define(
+        self.flow_index = builder.define("local_flow_index", index)
+        self.effective_viscosity = builder.define(
             "effective_viscosity", self.laminar.stress / self.nominal_rate
         )
-        self.reynolds = block.define("reynolds", 16 * self.head / self.laminar.stress)
-        self.critical = block.define("critical_reynolds", 2100 + 875 * (1 - self.flow_index))
+        self.reynolds = builder.define("reynolds", 16 * self.head / self.laminar.stress)
+        self.critical = builder.define("critical_reynolds", 2100 + 875 * (1 - self.flow_index))
         progress = (self.reynolds - self.critical) / (TURBULENT_REYNOLDS - self.critical)
-        self.turbulence = block.define(
-            "turbulence", step(block.define("transition", progress), 0, 1)
+        self.turbulence = builder.define(
+            "turbulence", step(builder.define("transition", progress), 0, 1)
         )
-        self.turbulent_reynolds = block.define(
+        self.turbulent_reynolds = builder.define(
             "turbulent_reynolds", greater(self.reynolds, LEAST_TURBULENT_REYNOLDS)
         )
         # Each is positive where it holds, and smooth, so that its edge can be interpolated.
@@ -55,7 +55,7 @@ class Flow:
 
     def kinetic_energy(self) -> Expr:
         """Kinetic energy for each kilogram that passes."""
-        factor = self.block.apply(
+        factor = self.builder.apply(
             "kinetic_energy_factor",
             kinetic_energy,
             local_flow_index=self.flow_index,

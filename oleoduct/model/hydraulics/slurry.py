@@ -18,23 +18,23 @@ SLURRY = "fluid.solids.friction"
 
 def settling_solids(flow: Flow, stress: Expr, checks: list[Check]) -> tuple[Expr, dict[str, Expr]]:
     """The stress that settling adds to the carrier's, and what the profile shows of it."""
-    block, mixing = flow.block, flow.curve.mixing
-    size, density = block.number(PARTICLE), flow.liquid_density
-    viscosity = block.define("liquid_viscosity", flow.laminar.viscosity / mixing.crowding)
-    buoyancy = block.define(
-        "buoyancy", magnitude(block.number("fluid.solids.density") / density - 1, 1e-9)
+    builder, mixing = flow.builder, flow.curve.mixing
+    size, density = builder.number(PARTICLE), flow.liquid_density
+    viscosity = builder.define("liquid_viscosity", flow.laminar.viscosity / mixing.crowding)
+    buoyancy = builder.define(
+        "buoyancy", magnitude(builder.number("fluid.solids.density") / density - 1, 1e-9)
     )
-    archimedes = block.define(
+    archimedes = builder.define(
         "archimedes", GRAVITY * buoyancy * size**3 * (density / viscosity) ** 2
     )
-    reynolds = block.apply("particle_reynolds", settling, PARTICLE, archimedes=archimedes)
+    reynolds = builder.apply("particle_reynolds", settling, PARTICLE, archimedes=archimedes)
     offered = {
         "dispersed_fraction": mixing.solids_fraction,
         "diameter": flow.diameter,
         "buoyancy": buoyancy,
-        "drag": block.define("drag", 4 * archimedes / (3 * reynolds**2)),
+        "drag": builder.define("drag", 4 * archimedes / (3 * reynolds**2)),
     }
-    critical = block.apply(
+    critical = builder.apply(
         "critical_velocity", zandi_govatos, PARTICLE, reynolds=flow.reynolds, **offered
     )
     message = (
@@ -47,14 +47,14 @@ def settling_solids(flow: Flow, stress: Expr, checks: list[Check]) -> tuple[Expr
         "drag_coefficient": offered["drag"],
         "critical_velocity": critical,
     }
-    if f"{SLURRY}.law" not in block.spec:
+    if f"{SLURRY}.law" not in builder.structure:
         return sp.S.Zero, shown
-    law = block.chosen("slurry", f"{SLURRY}.law")
-    offered["fanning"] = block.define("carrier_fanning", stress / flow.head)
-    offered["froude"] = block.define(
+    law = builder.chosen("slurry", f"{SLURRY}.law")
+    offered["fanning"] = builder.define("carrier_fanning", stress / flow.head)
+    offered["froude"] = builder.define(
         "froude", flow.velocity**2 / (GRAVITY * flow.diameter * buoyancy)
     )
-    added = block.apply(
+    added = builder.apply(
         "solids_fanning", law, SLURRY, reynolds=flow.reynolds, particle_reynolds=reynolds, **offered
     )
     if "pattern" in law.traits:

@@ -33,16 +33,18 @@ class Turbulent:
 
 def isothermal_friction(flow: Flow) -> tuple[Expr, Turbulent]:
     """The stress at the wall in the regime that holds, and the turbulent state it is blended to."""
-    block, laminar, turbulent = flow.block, flow.laminar.stress, _turbulent(flow)
-    excess = block.define("turbulent_excess", turbulent.darcy * flow.head / (4 * laminar) - 1)
-    stress = block.define("isothermal_stress", laminar * (1 + flow.turbulence * ramp(excess, 0.01)))
+    builder, laminar, turbulent = flow.builder, flow.laminar.stress, _turbulent(flow)
+    excess = builder.define("turbulent_excess", turbulent.darcy * flow.head / (4 * laminar) - 1)
+    stress = builder.define(
+        "isothermal_stress", laminar * (1 + flow.turbulence * ramp(excess, 0.01))
+    )
     between = lesser(flow.partly_turbulent, -flow.fully_turbulent)
     message = (
         "The flow is transitional {where}. Friction and the inner film there are blends of "
         "the laminar and turbulent laws, and a real line may flip between the two."
     )
-    block.check(stress, Check("transition", message, between))
-    own = block.spec.choice(f"{FRICTION}.law") == "formula"
+    builder.check(stress, Check("transition", message, between))
+    own = builder.structure.choice(f"{FRICTION}.law") == "formula"
     if own or not flow.curve.newtonian:
         mend = "Check the formula." if own else "This fluid may well still be laminar there."
         message = (
@@ -50,24 +52,24 @@ def isothermal_friction(flow: Flow) -> tuple[Expr, Turbulent]:
             f"laminar friction is kept there. {mend}"
         )
         floored = lesser(flow.fully_turbulent, 0.01 - excess)
-        block.check(stress, Check("friction_floor", message, floored))
+        builder.check(stress, Check("friction_floor", message, floored))
     return stress, turbulent
 
 
 def _turbulent(flow: Flow) -> Turbulent:
-    block, law = flow.block, _chosen(flow)
+    builder, law = flow.builder, _chosen(flow)
     at_one_index = flow.curve.is_power_law and "wall_reynolds" not in law.arguments
     found = (_of_a_power_law if at_one_index else _at_the_wall_stress)(flow, law)
     if "relative_roughness" not in law.arguments and "expression" not in law.arguments:
         message = f"The {law.name} law is for smooth pipes, and ignores pipe.roughness {{where}}."
-        rough = lesser(flow.partly_turbulent, 1e9 * block.number("pipe.roughness"))
-        block.check(found.darcy, Check("roughness_ignored", message, rough))
+        rough = lesser(flow.partly_turbulent, 1e9 * builder.number("pipe.roughness"))
+        builder.check(found.darcy, Check("roughness_ignored", message, rough))
     return found
 
 
 def _chosen(flow: Flow) -> Law:
-    if f"{FRICTION}.law" in flow.block.spec:
-        return flow.block.chosen("friction", f"{FRICTION}.law")
+    if f"{FRICTION}.law" in flow.builder.structure:
+        return flow.builder.chosen("friction", f"{FRICTION}.law")
     if flow.curve.newtonian:
         return colebrook
     return dodge_metzner if flow.curve.is_power_law else anchored_wilson_thomas
@@ -75,43 +77,45 @@ def _chosen(flow: Flow) -> Law:
 
 def _applied(flow: Flow, law: Law, **offered: Expr) -> Expr:
     """The Darcy factor of an explicit law, or an implicit one's own value of 1/√darcy."""
-    block, implicit = flow.block, "darcy" in law.arguments
-    value = block.apply(
+    builder, implicit = flow.builder, "darcy" in law.arguments
+    value = builder.apply(
         "inverse_root_darcy" if implicit else "given_darcy",
         law,
         FRICTION,
         flow.partly_turbulent,
         flow.fully_turbulent,
-        relative_roughness=block.number("pipe.roughness") / flow.diameter,
+        relative_roughness=builder.number("pipe.roughness") / flow.diameter,
         **offered,
     )
     if "expression" in law.arguments:
         message = "its formula gives no positive Darcy factor {where}. Check it and its signs."
-        block.check(value, Check("unphysical_friction", message, -value, fatal=True, path=FRICTION))
+        builder.check(
+            value, Check("unphysical_friction", message, -value, fatal=True, path=FRICTION)
+        )
     return value
 
 
 def _of_a_power_law(flow: Flow, law: Law) -> Turbulent:
-    block, reynolds, n = flow.block, flow.turbulent_reynolds, flow.flow_index
+    builder, reynolds, n = flow.builder, flow.turbulent_reynolds, flow.flow_index
     if "darcy" in law.arguments:
         guess = sp.log(0.18) - 0.2 * sp.log(reynolds, evaluate=False)
-        unknown = block.unknown("ln_turbulent_darcy", guess)
-        darcy = block.define("turbulent_darcy", sp.exp(unknown, evaluate=False))
+        unknown = builder.unknown("ln_turbulent_darcy", guess)
+        darcy = builder.define("turbulent_darcy", sp.exp(unknown, evaluate=False))
         given = _applied(flow, law, darcy=darcy, reynolds=reynolds, local_flow_index=n)
-        block.require(unknown, (1 / sp.sqrt(darcy) - given) / 8)
+        builder.require(unknown, (1 / sp.sqrt(darcy) - given) / 8)
     else:
         darcy = _applied(flow, law, reynolds=reynolds, local_flow_index=n)
     if flow.curve.newtonian:
         return Turbulent(darcy, flow.laminar.viscosity)
-    darcy = block.define("bounded_darcy", at_least(darcy, 64 / reynolds))
+    darcy = builder.define("bounded_darcy", at_least(darcy, 64 / reynolds))
     return Turbulent(darcy, flow.laminar.viscosity * (darcy * reynolds / 64) ** (1 - 1 / n))
 
 
 def _at_the_wall_stress(flow: Flow, law: Law) -> Turbulent:
-    block, curve, laminar = flow.block, flow.curve, flow.laminar
+    builder, curve, laminar = flow.builder, flow.curve, flow.laminar
     unknown, wall = curve.unknown("turbulent", laminar.argument)
     curve.check_shape(wall)
-    darcy = block.define("turbulent_darcy", 4 * wall.stress / flow.head)
+    darcy = builder.define("turbulent_darcy", 4 * wall.stress / flow.head)
     if "wall_reynolds" in law.arguments:
         offered = _sublayer(flow, wall)
     else:
@@ -124,21 +128,23 @@ def _at_the_wall_stress(flow: Flow, law: Law) -> Turbulent:
     # The wall stays laminar where the law has no weight, and where it asks for less stress than
     # that, which may be less than the yield stress and so on no point of the curve.
     laminar_wall = unknown - sp.log(laminar.argument, evaluate=False)
-    needed = block.define("turbulent_law_needed", step(flow.partly_turbulent, -0.5, 0))
-    bounded = -at_least(-block.define("friction_mismatch", residual), -laminar_wall)
-    block.require(unknown, blend(laminar_wall, bounded, needed))
+    needed = builder.define("turbulent_law_needed", step(flow.partly_turbulent, -0.5, 0))
+    bounded = -at_least(-builder.define("friction_mismatch", residual), -laminar_wall)
+    builder.require(unknown, blend(laminar_wall, bounded, needed))
     return Turbulent(darcy, wall.viscosity)
 
 
 def _sublayer(flow: Flow, wall: Shear) -> dict[str, Expr]:
     """What Wilson and Thomas need of the flow curve, up to the wall's stress."""
-    block, curve = flow.block, flow.curve
-    plug = block.define("plug", lesser(curve.yield_stress / wall.stress, 1 - 1e-14))
-    index = block.define("mean_flow_index", curve.mean_index(wall))
+    builder, curve = flow.builder, flow.curve
+    plug = builder.define("plug", lesser(curve.yield_stress / wall.stress, 1 - 1e-14))
+    index = builder.define("mean_flow_index", curve.mean_index(wall))
     mass_flux = flow.carrier_density * flow.velocity
     return {
-        "wall_reynolds": block.define("wall_reynolds", mass_flux * flow.diameter / wall.viscosity),
-        "area_ratio": block.define("area_ratio", 2 * (1 + index * plug) / (1 + index)),
+        "wall_reynolds": builder.define(
+            "wall_reynolds", mass_flux * flow.diameter / wall.viscosity
+        ),
+        "area_ratio": builder.define("area_ratio", 2 * (1 + index * plug) / (1 + index)),
         "plug": plug,
         "mean_flow_index": index,
     }
@@ -146,14 +152,14 @@ def _sublayer(flow: Flow, wall: Shear) -> dict[str, Expr]:
 
 def _tangent_power_law(flow: Flow, wall: Shear, law: Law, darcy: Expr) -> dict[str, Expr]:
     """Metzner and Reed's n′ and Reynolds number, from the laminar flow that has this stress."""
-    block = flow.block
-    with block.scope("turbulent"):
-        carried = block.define("carried_shear_rate", flow.curve.nominal_rate(wall))
-        index = block.define("local_flow_index", wall.local_index(carried))
+    builder = flow.builder
+    with builder.scope("turbulent"):
+        carried = builder.define("carried_shear_rate", flow.curve.nominal_rate(wall))
+        index = builder.define("local_flow_index", wall.local_index(carried))
         least = law.traits.get("least_index", LEAST_INDEX)
-        held = block.define("held_flow_index", greater(index, least))
+        held = builder.define("held_flow_index", greater(index, least))
         stress = wall.stress * (flow.nominal_rate / carried) ** held
-        reynolds = block.define(
+        reynolds = builder.define(
             "reynolds", greater(16 * flow.head / stress, LEAST_TURBULENT_REYNOLDS)
         )
     if "least_index" in law.traits:
@@ -162,7 +168,7 @@ def _tangent_power_law(flow: Flow, wall: Shear, law: Law, darcy: Expr) -> dict[s
             f"{least:g}, and is held there to keep one solution. Remove pipe.friction to use the "
             "default."
         )
-        block.check(
+        builder.check(
             darcy, Check("out_of_range", message, lesser(flow.fully_turbulent, least - index))
         )
     return {"reynolds": reynolds, "local_flow_index": held}

@@ -16,35 +16,43 @@ from oleoduct.model.states import RESERVED
 from oleoduct.model.symbolic.catalogue import CATALOGUE, Law, call
 from oleoduct.model.symbolic.formula import parse_formula
 from oleoduct.model.symbolic.smooth import greater, lesser
-from oleoduct.model.symbolic.structure import Spec
-from oleoduct.model.symbolic.system import Check, Range, System, Unknown, Use, links_of, reachable
+from oleoduct.model.symbolic.structure import Structure
+from oleoduct.model.symbolic.system import (
+    Check,
+    LawUse,
+    Range,
+    System,
+    Unknown,
+    links_of,
+    reachable,
+)
 
 ALWAYS = sp.Integer(1)
 
 
-class Block:
-    """Equations under construction, for the structure `spec`."""
+class ModelBuilder:
+    """Equations under construction, for the structure `structure`."""
 
-    def __init__(self, spec: Spec) -> None:
-        self.spec = spec
+    def __init__(self, structure: Structure) -> None:
+        self.structure = structure
         self._definitions: dict[Symbol, Expr] = {}
         self._unknowns: dict[Symbol, Unknown] = {}
         self._checks: dict[Expr, list[Check]] = defaultdict(list)
-        self._uses: dict[Expr, list[Use]] = defaultdict(list)
+        self._uses: dict[Expr, list[LawUse]] = defaultdict(list)
         self._suffix = ""
         self._integrals = 0
         self._integrating = False
 
     def number(self, path: str, absent: Any = None) -> Expr:
         """The symbol of a number in the case, or `absent` where the case leaves it out."""
-        if self.spec.is_number(path):
+        if self.structure.is_number(path):
             return Symbol(path)
         if absent is None:
             raise KeyError(path)
         return sp.S(absent)
 
     def chosen(self, family: str, path: str) -> Law:
-        return CATALOGUE[family][self.spec.choice(path)]
+        return CATALOGUE[family][self.structure.choice(path)]
 
     @contextmanager
     def scope(self, suffix: str) -> Iterator[None]:
@@ -91,7 +99,7 @@ class Block:
         where `watched` is positive.
         """
         for key in law.params:
-            if key not in offered and self.spec.is_number(f"{path}.{key}"):
+            if key not in offered and self.structure.is_number(f"{path}.{key}"):
                 offered[key] = Symbol(f"{path}.{key}")
         if "expression" in law.arguments:
             offered["expression"] = self.formula(path, law, offered)
@@ -108,12 +116,14 @@ class Block:
     def formula(self, path: str, law: Law, offered: Mapping[str, Expr]) -> Expr:
         """The user's own expression at `path`, in the variables that its law names."""
         names = {typed: offered[meant] for typed, meant in law.traits["variables"].items()}
-        for constant in self.spec.choice(f"{path}.constants", ()):
+        for constant in self.structure.choice(f"{path}.constants", ()):
             names[constant] = Symbol(f"{path}.constants.{constant}")
-        return parse_formula(self.spec.choice(f"{path}.expression"), names, f"{path}.expression")
+        return parse_formula(
+            self.structure.choice(f"{path}.expression"), names, f"{path}.expression"
+        )
 
     def cite(self, symbol: Expr, law: Law, path: str, active: Expr = ALWAYS) -> None:
-        self._uses[symbol].append(Use(law, path, active))
+        self._uses[symbol].append(LawUse(law, path, active))
         if law.caution:
             self.check(symbol, Check(law.name, law.caution, active))
 
@@ -166,7 +176,7 @@ class Block:
             {symbol: value for symbol, value in self._definitions.items() if symbol in kept},
             tuple(unknown for symbol, unknown in unknowns if symbol in solved),
             tuple(unknown for symbol, unknown in unknowns if symbol in kept - solved),
-            tuple(path for path in self.spec.numbers if Symbol(path) in kept),
+            tuple(path for path in self.structure.numbers if Symbol(path) in kept),
             tuple(dict.fromkeys(checks)),
             tuple(dict.fromkeys(uses)),
             named,

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 
-class Spec:
+class Structure:
     """The choices made, and the paths that hold a number. Equal specs give equal equations."""
 
     def __init__(self, choices: Mapping[str, Any], numbers: Iterable[str]) -> None:
@@ -20,11 +20,11 @@ class Spec:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Spec) and self._key == other._key
+        return isinstance(other, Structure) and self._key == other._key
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Hashes of text differ between processes, so a worker must compute its own.
-        return Spec, (self.choices, self.numbers)
+        return Structure, (self.choices, self.numbers)
 
     def __contains__(self, path: str) -> bool:
         return path in self._paths or path in self.choices

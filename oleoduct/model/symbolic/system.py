@@ -53,7 +53,7 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Use:
+class LawUse:
     """A law at work, for the input at `path`, wherever `active` is positive."""
 
     law: Law
@@ -73,7 +73,7 @@ class System:
     reported_unknowns: tuple[Unknown, ...]
     parameters: tuple[str, ...]
     checks: tuple[Check, ...]
-    uses: tuple[Use, ...]
+    uses: tuple[LawUse, ...]
     groups: Mapping[str, Mapping[str, Expr]] = field(default_factory=dict)
 
     def __getitem__(self, group: str) -> Mapping[str, Expr]:

@@ -13,7 +13,7 @@ from oleoduct.model.hydraulics.wall_stress import Turbulent
 from oleoduct.model.laws.inner_films import gnielinski, mixed_convection
 from oleoduct.model.laws.outer_films import churchill_bernstein, churchill_chu, radiation
 from oleoduct.model.states import DISTANCE
-from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.catalogue import CATALOGUE, Law, call
 from oleoduct.model.symbolic.smooth import blend, greater, magnitude
 
@@ -28,43 +28,46 @@ LEAST_SUBLAYER_REYNOLDS = 2000
 
 def viscosity_ratio(flow: Flow, wall: Expr) -> Expr:
     """The bulk's apparent viscosity over that at the temperature of the wall."""
-    with flow.block.scope("at_wall"):
+    with flow.builder.scope("at_wall"):
         there = FlowCurve(flow.fluid, wall).at(flow.laminar.argument, "laminar")
-    return flow.block.define("viscosity_ratio", flow.laminar.viscosity / there.viscosity)
+    return flow.builder.define("viscosity_ratio", flow.laminar.viscosity / there.viscosity)
 
 
 def inner_film(flow: Flow, turbulent: Turbulent, wall: Expr, warming: Expr) -> Expr:
     """`warming` is how far the fluid is below the temperature at which the wall would leave it."""
-    block, fluid, bulk = flow.block, flow.fluid, flow.temperature
-    slow_law, fast_law = _named(block, INNER, mixed_convection), _named(block, INNER, gnielinski)
+    builder, fluid, bulk = flow.builder, flow.fluid, flow.temperature
+    slow_law, fast_law = (
+        _named(builder, INNER, mixed_convection),
+        _named(builder, INNER, gnielinski),
+    )
     conductivity = fluid.conductivity(bulk, flow.curve.mixing.inverted)
     viscosity = flow.effective_viscosity
-    prandtl = block.define("prandtl", viscosity * fluid.heat_capacity(bulk) / conductivity)
+    prandtl = builder.define("prandtl", viscosity * fluid.heat_capacity(bulk) / conductivity)
     grashof = _grashof(fluid.expansion(bulk), bulk - wall, flow.diameter, viscosity / flow.density)
     # Starting a little inside the inlet keeps the entry laws finite there.
-    travelled = DISTANCE - block.number("line.start") + 1e-6 * flow.diameter
+    travelled = DISTANCE - builder.number("line.start") + 1e-6 * flow.diameter
     offered = {
         "reynolds": flow.turbulent_reynolds,
         "prandtl": prandtl,
-        "grashof": block.define("grashof", grashof),
-        "graetz": block.define("graetz", flow.reynolds * prandtl * flow.diameter / travelled),
+        "grashof": builder.define("grashof", grashof),
+        "graetz": builder.define("graetz", flow.reynolds * prandtl * flow.diameter / travelled),
         "darcy": turbulent.darcy,
         "warming": warming,
     }
     if "viscosity_ratio" in slow_law.arguments + fast_law.arguments:
         offered["viscosity_ratio"] = viscosity_ratio(flow, wall)
-    slow = block.apply("laminar_nusselt", slow_law, INNER, -flow.fully_turbulent, **offered)
+    slow = builder.apply("laminar_nusselt", slow_law, INNER, -flow.fully_turbulent, **offered)
     if slow_law.traits.get("mean"):
         # The local value is d(x Nu)/dx, and Gz varies as 1/x.
         slope = call(slow_law.formula, offered).diff(offered["graetz"])
-        slow = block.define("local_nusselt", slow - offered["graetz"] * slope)
+        slow = builder.define("local_nusselt", slow - offered["graetz"] * slope)
     if not flow.curve.newtonian:
         # Heat crosses the sublayer, whose viscosity is that at the turbulent wall stress.
-        thinning = block.define("sublayer_thinning", turbulent.wall_viscosity / viscosity)
+        thinning = builder.define("sublayer_thinning", turbulent.wall_viscosity / viscosity)
         reynolds = greater(flow.reynolds / thinning, LEAST_SUBLAYER_REYNOLDS)
-        offered["reynolds"] = block.define("sublayer_reynolds", reynolds)
-        offered["prandtl"] = block.define("sublayer_prandtl", prandtl * thinning)
-    fast = block.apply(
+        offered["reynolds"] = builder.define("sublayer_reynolds", reynolds)
+        offered["prandtl"] = builder.define("sublayer_prandtl", prandtl * thinning)
+    fast = builder.apply(
         "turbulent_nusselt",
         fast_law,
         INNER,
@@ -73,26 +76,28 @@ def inner_film(flow: Flow, turbulent: Turbulent, wall: Expr, warming: Expr) -> E
         **offered,
     )
     return (
-        block.define("nusselt", blend(slow, fast, flow.turbulence)) * conductivity / flow.diameter
+        builder.define("nusselt", blend(slow, fast, flow.turbulence)) * conductivity / flow.diameter
     )
 
 
-def outer_film(block: Block, diameter: Expr, surface: Expr, ambient: Expr) -> Expr:
+def outer_film(builder: ModelBuilder, diameter: Expr, surface: Expr, ambient: Expr) -> Expr:
     """Forced and natural convection, joined by fourth powers, and in air radiation too."""
-    in_air = block.spec.choice("surroundings.kind") == "air"
+    in_air = builder.structure.choice("surroundings.kind") == "air"
     medium = (
-        Air(block) if in_air else Water(block, block.number("surroundings.salinity"), "ambient")
+        Air(builder)
+        if in_air
+        else Water(builder, builder.number("surroundings.salinity"), "ambient")
     )
-    velocity = block.number("surroundings.velocity")
+    velocity = builder.number("surroundings.velocity")
 
     def convection(name: str, law: Law, active: Expr) -> Expr:
         weight = law.traits.get("surface_weight", 0.5)
-        with block.scope("outside"):
-            film = block.define("film_temperature", blend(ambient, surface, weight))
+        with builder.scope("outside"):
+            film = builder.define("film_temperature", blend(ambient, surface, weight))
             kinematic = medium.viscosity(film) / medium.density(film)
-            reynolds = block.define("reynolds", magnitude(velocity * diameter / kinematic, 1e-6))
-            prandtl = block.define("prandtl", _prandtl(medium, film))
-            grashof = block.define(
+            reynolds = builder.define("reynolds", magnitude(velocity * diameter / kinematic, 1e-6))
+            prandtl = builder.define("prandtl", _prandtl(medium, film))
+            grashof = builder.define(
                 "grashof", _grashof(medium.expansion(film), surface - ambient, diameter, kinematic)
             )
             conductivity = medium.conductivity(film)
@@ -104,18 +109,18 @@ def outer_film(block: Block, diameter: Expr, surface: Expr, ambient: Expr) -> Ex
             "peclet": reynolds * prandtl,
         }
         if "surface_prandtl" in law.arguments:
-            with block.scope("at_surface"):
+            with builder.scope("at_surface"):
                 offered["surface_prandtl"] = _prandtl(medium, surface)
-        nusselt = block.apply(f"{name}_nusselt", law, OUTER, active, **offered)
+        nusselt = builder.apply(f"{name}_nusselt", law, OUTER, active, **offered)
         return nusselt * conductivity / diameter
 
-    forced = convection("forced", _named(block, OUTER, churchill_bernstein), velocity)
-    natural = convection("natural", _named(block, OUTER, churchill_chu), sp.S.One)
-    film = block.define("convection_film", (forced**4 + natural**4) ** sp.Rational(1, 4))
+    forced = convection("forced", _named(builder, OUTER, churchill_bernstein), velocity)
+    natural = convection("natural", _named(builder, OUTER, churchill_chu), sp.S.One)
+    film = builder.define("convection_film", (forced**4 + natural**4) ** sp.Rational(1, 4))
     if not in_air:
         return film
-    emissivity = block.number("surroundings.emissivity")
-    return film + block.apply(
+    emissivity = builder.number("surroundings.emissivity")
+    return film + builder.apply(
         "radiation_film",
         radiation,
         "surroundings.emissivity",
@@ -125,10 +130,12 @@ def outer_film(block: Block, diameter: Expr, surface: Expr, ambient: Expr) -> Ex
     )
 
 
-def _named(block: Block, path: str, default: Law) -> Law:
+def _named(builder: ModelBuilder, path: str, default: Law) -> Law:
     """The correlation that the case names in the default's place, if any."""
     family = CATALOGUE[default.family]
-    return next((family[name] for name in block.spec.choice(path, ()) if name in family), default)
+    return next(
+        (family[name] for name in builder.structure.choice(path, ()) if name in family), default
+    )
 
 
 def _prandtl(medium: Air | Water, temperature: Expr) -> Expr:

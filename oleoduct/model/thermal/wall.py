@@ -13,7 +13,7 @@ from oleoduct.model.hydraulics.flow import Flow
 from oleoduct.model.hydraulics.wall_stress import Turbulent
 from oleoduct.model.laws.outer_films import buried, partly_buried
 from oleoduct.model.states import ELEVATION
-from oleoduct.model.symbolic.builder import Block
+from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.thermal.films import INNER, OUTER, inner_film, outer_film
 
 BURIAL = "surroundings.burial"
@@ -27,30 +27,30 @@ class Layer:
     outside: Expr
 
 
-def ambient_temperature(block: Block, elevation: Expr = ELEVATION) -> Expr:
-    rise = elevation - block.number("surroundings.reference_elevation", 0)
-    gradient = block.number("surroundings.temperature_gradient", 0)
-    return block.define(
-        "ambient_temperature", block.number("surroundings.temperature") + gradient * rise
+def ambient_temperature(builder: ModelBuilder, elevation: Expr = ELEVATION) -> Expr:
+    rise = elevation - builder.number("surroundings.reference_elevation", 0)
+    gradient = builder.number("surroundings.temperature_gradient", 0)
+    return builder.define(
+        "ambient_temperature", builder.number("surroundings.temperature") + gradient * rise
     )
 
 
-def layers(block: Block) -> list[Layer]:
-    found, inside = [], block.number("pipe.inner_diameter")
-    for name in block.spec.choice("pipe.layers", ()):
+def layers(builder: ModelBuilder) -> list[Layer]:
+    found, inside = [], builder.number("pipe.inner_diameter")
+    for name in builder.structure.choice("pipe.layers", ()):
         path = f"pipe.layers.{name}"
-        outside = block.define(
-            f"diameter_over_{name}", inside + 2 * block.number(f"{path}.thickness")
+        outside = builder.define(
+            f"diameter_over_{name}", inside + 2 * builder.number(f"{path}.thickness")
         )
         found.append(Layer(name, path, inside, outside))
         inside = outside
     return found
 
 
-def price_per_length(block: Block) -> Expr:
+def price_per_length(builder: ModelBuilder) -> Expr:
     return sum(
-        block.number(f"{layer.path}.price", 0) * sp.pi * (layer.outside**2 - layer.inside**2) / 4
-        for layer in layers(block)
+        builder.number(f"{layer.path}.price", 0) * sp.pi * (layer.outside**2 - layer.inside**2) / 4
+        for layer in layers(builder)
     )
 
 
@@ -62,20 +62,20 @@ class Wall:
     """
 
     def __init__(self, flow: Flow, turbulent: Turbulent) -> None:
-        self.block = block = flow.block
-        self.ambient = ambient_temperature(block)
+        self.builder = builder = flow.builder
+        self.ambient = ambient_temperature(builder)
         self.shown: dict[str, Expr] = {"ambient_temperature": self.ambient}
         self._pending: list[tuple[sp.Symbol, Callable[[], Expr]]] = []
-        self._bulk, self._layers = flow.temperature, layers(block)
+        self._bulk, self._layers = flow.temperature, layers(builder)
         self._faces: list[Expr] = []
-        self.tracing = block.number("pipe.tracing", 0)
+        self.tracing = builder.number("pipe.tracing", 0)
         self._excess = self._bulk - self.ambient
         perimeter = sp.pi * flow.diameter
-        if block.spec.choice("surroundings.kind") == "coefficient":
-            self.conductance = block.number("surroundings.overall_u") * perimeter
+        if builder.structure.choice("surroundings.kind") == "coefficient":
+            self.conductance = builder.number("surroundings.overall_u") * perimeter
         else:
             self.conductance = 1 / self._in_series(flow, turbulent)
-        self.loss = block.define("heat_loss_per_length", self._excess * self.conductance)
+        self.loss = builder.define("heat_loss_per_length", self._excess * self.conductance)
         self.shown |= {"heat_loss_per_length": self.loss, "overall_u": self.conductance / perimeter}
 
     @property
@@ -84,26 +84,26 @@ class Wall:
         return self._faces[0]
 
     def _in_series(self, flow: Flow, turbulent: Turbulent) -> Expr:
-        block = self.block
+        builder = self.builder
 
         def correlation() -> Expr:
             warming = self.ambient + self.tracing * sum(parts[1:]) - self._bulk
             return inner_film(flow, turbulent, self.temperature, warming)
 
         film = self._coefficient("inner_film", INNER, 50, correlation)
-        parts = [block.define("inner_resistance", 1 / (film * sp.pi * flow.diameter))]
+        parts = [builder.define("inner_resistance", 1 / (film * sp.pi * flow.diameter))]
         # Seen from outside, tracing is a fluid hotter by what it takes to cross the inner film.
         self._excess += self.tracing * parts[0]
         parts += [self._conduction(index, layer) for index, layer in enumerate(self._layers)]
         diameter = self._layers[-1].outside if self._layers else flow.diameter
-        parts.append(block.define("outer_resistance", self._outside(diameter, sum(parts))))
-        total = block.define("resistance", sum(parts))
+        parts.append(builder.define("outer_resistance", self._outside(diameter, sum(parts))))
+        total = builder.define("resistance", sum(parts))
         face = self.ambient + self._excess
         for index, part in enumerate(parts[:-1]):
-            face = block.define(f"face_temperature_{index}", face - self._excess * part / total)
+            face = builder.define(f"face_temperature_{index}", face - self._excess * part / total)
             self._faces.append(face)
         for logarithm, law in self._pending:
-            block.require(logarithm, logarithm - sp.log(law(), evaluate=False))
+            builder.require(logarithm, logarithm - sp.log(law(), evaluate=False))
         names = ["(inner film)", *(layer.name for layer in self._layers), "(outside)"]
         self.shown |= {
             "inner_film": film,
@@ -114,58 +114,62 @@ class Wall:
         return total
 
     def _conduction(self, index: int, layer: Layer) -> Expr:
-        block, path = self.block, f"{layer.path}.conductivity"
+        builder, path = self.builder, f"{layer.path}.conductivity"
 
         def mean() -> Expr:
             # Kirchhoff's transform makes the mean over temperature exact for a cylinder.
             first, last = self._faces[index : index + 2]
             ends = [
-                property_at(block, f"conductivity_of_{layer.name}", path, face)
+                property_at(builder, f"conductivity_of_{layer.name}", path, face)
                 for face in (first, last)
             ]
-            value = block.integral(
-                lambda t: property_at(block, "conductivity", path, first + t * (last - first)), 0, 1
+            value = builder.integral(
+                lambda t: property_at(builder, "conductivity", path, first + t * (last - first)),
+                0,
+                1,
             )
-            mean = block.define(f"mean_conductivity_of_{layer.name}", value)
-            block.inherit_checks(mean, ends)
+            mean = builder.define(f"mean_conductivity_of_{layer.name}", value)
+            builder.inherit_checks(mean, ends)
             return mean
 
         conductivity = self._coefficient(f"conductivity_in_{layer.name}", path, 0.1, mean)
         shape = sp.log(layer.outside / layer.inside, evaluate=False) / (2 * sp.pi)
-        return block.define(f"resistance_of_{layer.name}", shape / conductivity)
+        return builder.define(f"resistance_of_{layer.name}", shape / conductivity)
 
     def _outside(self, diameter: Expr, inside: Expr) -> Expr:
-        block = self.block
-        if block.spec.choice("surroundings.kind") == "soil":
-            soil = {key: block.number(f"surroundings.{key}") for key in ("depth", "conductivity")}
-            return block.apply("soil_resistance", buried, "surroundings", diameter=diameter, **soil)
+        builder = self.builder
+        if builder.structure.choice("surroundings.kind") == "soil":
+            soil = {key: builder.number(f"surroundings.{key}") for key in ("depth", "conductivity")}
+            return builder.apply(
+                "soil_resistance", buried, "surroundings", diameter=diameter, **soil
+            )
 
         def correlation() -> Expr:
             rise = self._excess * resistance / (inside + resistance)
-            surface = block.define("exposed_temperature", self.ambient + rise)
-            return outer_film(block, diameter, surface, self.ambient)
+            surface = builder.define("exposed_temperature", self.ambient + rise)
+            return outer_film(builder, diameter, surface, self.ambient)
 
-        guess = 15 if block.spec.choice("surroundings.kind") == "air" else 500
+        guess = 15 if builder.structure.choice("surroundings.kind") == "air" else 500
         film = self.shown["outer_film"] = self._coefficient("outer_film", OUTER, guess, correlation)
         resistance = 1 / (film * sp.pi * diameter)
-        if f"{BURIAL}.depth" not in block.spec:
+        if f"{BURIAL}.depth" not in builder.structure:
             return resistance
-        soil = {key: block.number(f"{BURIAL}.{key}") for key in ("depth", "conductivity")}
-        exposed = block.define("exposed_resistance", inside + resistance)
-        total = block.apply(
+        soil = {key: builder.number(f"{BURIAL}.{key}") for key in ("depth", "conductivity")}
+        exposed = builder.define("exposed_resistance", inside + resistance)
+        total = builder.apply(
             "partly_buried_resistance",
             partly_buried,
             BURIAL,
             exposed=exposed,
             diameter=diameter,
-            integral=block.integral,
+            integral=builder.integral,
             **soil,
         )
         return total - inside
 
     def _coefficient(self, name: str, path: str, guess: float, law: Callable[[], Expr]) -> Expr:
-        if self.block.spec.is_number(path):
-            return self.block.number(path)
-        logarithm = self.block.unknown(f"ln_{name}", sp.log(sp.Float(guess)))
+        if self.builder.structure.is_number(path):
+            return self.builder.number(path)
+        logarithm = self.builder.unknown(f"ln_{name}", sp.log(sp.Float(guess)))
         self._pending.append((logarithm, law))
-        return self.block.define(name, sp.exp(logarithm, evaluate=False))
+        return self.builder.define(name, sp.exp(logarithm, evaluate=False))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from oleoduct.case.studies.variations import Column
+from oleoduct.case.studies.variations import SweepColumn
 from oleoduct.report.batches import sweep_figures
 from oleoduct.report.inputs import inputs_grid
 from oleoduct.report.page import Grid, Page, Sheet, present
@@ -21,7 +21,7 @@ ALSO_OF_NOTE = ("inlet_temperature", "inlet_pressure", "outlet_pressure", "hydra
 
 
 def sweep_page(sweep: Sweep) -> Page:
-    plan, tally, outputs = sweep.plan, sweep.tally, _outputs(sweep)
+    grid, tally, outputs = sweep.grid, sweep.tally, _outputs(sweep)
     failed = len(sweep) - tally.statuses["ok"]
     subtitle = f"{len(sweep):,} case{'s' * (len(sweep) > 1)}: {tally.statuses['ok']:,} solved"
     subtitle += f", {failed:,} failed." if failed else "."
@@ -29,8 +29,8 @@ def sweep_page(sweep: Sweep) -> Page:
         subtitle += f" Of those solved, {broken:,} break{'s' * (broken == 1)} a limit."
     sheet = Sheet(
         "sweep",
-        headers(plan, tally.names),
-        lambda: chain.from_iterable(cells(plan, tally.names, batch) for batch in sweep.batches),
+        headers(grid, tally.names),
+        lambda: chain.from_iterable(cells(grid, tally.names, batch) for batch in sweep.batches),
     )
     return Page(
         "sweep",
@@ -63,7 +63,7 @@ def _outputs(sweep: Sweep) -> list[str]:
 
 def _varied(sweep: Sweep) -> Grid:
     rows = []
-    for column in sweep.plan.columns:
+    for column in sweep.grid.columns:
         values = column.values
         if not column.kind:
             texts = list(dict.fromkeys(map(choice_text, values)))
@@ -78,13 +78,13 @@ def _varied(sweep: Sweep) -> Grid:
     return Grid("Varied", rows, labels=2)
 
 
-def _cell(column: Column, value: Any) -> str:
+def _cell(column: SweepColumn, value: Any) -> str:
     return show_number(to_display(value, column.kind)) if column.kind else choice_text(value)
 
 
 def _input_headers(sweep: Sweep) -> list[str]:
     """Broken at the dots if the paths would fill a terminal's width."""
-    columns = sweep.plan.columns[:4]
+    columns = sweep.grid.columns[:4]
     dot = ".\n" if sum(len(column.path) for column in columns) > 48 else "."
     return [
         heading(c.path.replace(".", dot), c.kind or "number", sweep.case.currency).replace(
@@ -97,7 +97,7 @@ def _input_headers(sweep: Sweep) -> list[str]:
 def _rows(sweep: Sweep, outputs: list[str]) -> Grid | None:
     count = len(sweep) if len(sweep) <= MAX_LISTED else 10
     listed = sweep_figures.spread(len(sweep), count)
-    taken, case, inputs = sweep.take(listed), sweep.case, sweep.plan.columns[:4]
+    taken, case, inputs = sweep.take(listed), sweep.case, sweep.grid.columns[:4]
     kinds = {name: describe_output(case, name) for name in outputs if name in taken}
     remarks = [
         warnings.replace(" ", ", ") if status == "ok" else f"failed: {status}"
@@ -130,14 +130,14 @@ def _extremes(sweep: Sweep, outputs: list[str]) -> Grid | None:
         label, kind = describe_output(sweep.case, name)
         for word, extremes in ends.items() if name in tally.allowed.least else ():
             value, row = extremes[name]
-            inputs = sweep.plan.inputs(np.array([row]))
+            inputs = sweep.grid.inputs(np.array([row]))
             rows.append(
                 (
                     label if word == "least" else "",
                     word,
                     show(value, kind, sweep.case.currency),
                     f"{row + 1:,}",
-                    *(_cell(column, inputs[column.path][0]) for column in sweep.plan.columns[:4]),
+                    *(_cell(column, inputs[column.path][0]) for column in sweep.grid.columns[:4]),
                 )
             )
     title = "Extremes" + " within the limits" * (tally.within_limits < tally.statuses["ok"])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from oleoduct.case.studies.variations import LABEL, Column
+from oleoduct.case.studies.variations import LABEL, SweepColumn
 from oleoduct.model.quantities import describe
 from oleoduct.report.drawing import (
     COLOURS,
@@ -37,13 +37,13 @@ BROKEN = "Breaks a limit"
 def pictures(sweep: Sweep, outputs: Sequence[str]) -> list[Picture]:
     if not sweep.tally.statuses["ok"]:
         return []
-    plan = sweep.plan
-    first = 1 if plan.table is not None else 0
-    varying = [index for index, count in enumerate(plan.shape) if count > 1] or [0]
-    numeric = [i for i in varying if i >= first and plan.axes[i][0].kind]
-    order = list(dict.fromkeys([*sorted(numeric, key=lambda i: -plan.shape[i]), *varying]))
+    grid = sweep.grid
+    first = 1 if grid.table is not None else 0
+    varying = [index for index, count in enumerate(grid.shape) if count > 1] or [0]
+    numeric = [i for i in varying if i >= first and grid.axes[i][0].kind]
+    order = list(dict.fromkeys([*sorted(numeric, key=lambda i: -grid.shape[i]), *varying]))
     found, broken = [], sweep.tally.within_limits < sweep.tally.statuses["ok"]
-    mapped = [i for i in numeric if len(np.unique(plan.axes[i][0].values)) >= 3][:2]
+    mapped = [i for i in numeric if len(np.unique(grid.axes[i][0].values)) >= 3][:2]
     if len(mapped) == 2:
         caption = f"The outputs over two inputs{_held(sweep, mapped)}. A blank is a failed case."
         caption += " Hatched cases break a limit, or failed." * broken
@@ -61,17 +61,17 @@ def spread(count: int, most: int) -> np.ndarray:
 
 def _held_at(sweep: Sweep) -> tuple[Any, ...]:
     """Where the axes that a figure does not show are held: at a case that solved."""
-    plan = sweep.plan
-    middle = tuple(count // 2 for count in plan.shape)
-    row = np.array([np.ravel_multi_index(middle, plan.shape)])
-    if len(plan.shape) < 3 or sweep.take(row)["status"][0] == "ok":
+    grid = sweep.grid
+    middle = tuple(count // 2 for count in grid.shape)
+    row = np.array([np.ravel_multi_index(middle, grid.shape)])
+    if len(grid.shape) < 3 or sweep.take(row)["status"][0] == "ok":
         return middle
-    return np.unravel_index(sweep.tally.solved.least["pressure_drop"][1], plan.shape)
+    return np.unravel_index(sweep.tally.solved.least["pressure_drop"][1], grid.shape)
 
 
 def _held(sweep: Sweep, shown: Sequence[int]) -> str:
-    plan, at = sweep.plan, _held_at(sweep)
-    others = [i for i, count in enumerate(plan.shape) if i not in shown and count > 1]
+    grid, at = sweep.grid, _held_at(sweep)
+    others = [i for i, count in enumerate(grid.shape) if i not in shown and count > 1]
     held = ", ".join(f"{_title(sweep, i)} at {_value(sweep, i, at[i])}" for i in others)
     return f", with {held}" if held else ""
 
@@ -79,18 +79,20 @@ def _held(sweep: Sweep, shown: Sequence[int]) -> str:
 def _slice(sweep: Sweep, places: Mapping[int, np.ndarray]) -> dict[str, np.ndarray]:
     """The columns at these places on some axes, with a dimension for each."""
     at = list(_held_at(sweep))
-    for index, grid in zip(places, np.meshgrid(*places.values(), indexing="ij"), strict=True):
-        at[index] = grid
+    for index, mesh in zip(places, np.meshgrid(*places.values(), indexing="ij"), strict=True):
+        at[index] = mesh
     rows = np.asarray(np.ravel_multi_index(at, sweep.shape))
     distinct, back = np.unique(rows, return_inverse=True)
     return {name: values[back].reshape(rows.shape) for name, values in sweep.take(distinct).items()}
 
 
-def _column(sweep: Sweep, index: int) -> Column:
+def _column(sweep: Sweep, index: int) -> SweepColumn:
     """What stands for an axis: its path or, for a table of several, the rows' names or numbers."""
-    axis = sweep.plan.axes[index]
+    axis = sweep.grid.axes[index]
     named = axis if len(axis) == 1 else [column for column in axis if column.path == LABEL]
-    return named[0] if named else Column("Row", "number", np.arange(1.0, sweep.shape[index] + 1))
+    return (
+        named[0] if named else SweepColumn("Row", "number", np.arange(1.0, sweep.shape[index] + 1))
+    )
 
 
 def _title(sweep: Sweep, index: int) -> str:
@@ -106,7 +108,7 @@ def _value(sweep: Sweep, index: int, place: int) -> str:
     return text if len(text) <= 30 else f"{text[:29]}…"
 
 
-def _ordered(column: Column, most: int) -> np.ndarray:
+def _ordered(column: SweepColumn, most: int) -> np.ndarray:
     order = np.argsort(column.values) if column.kind else np.arange(len(column.values))
     return order[spread(len(order), most)]
 
@@ -126,7 +128,7 @@ def _curves(sweep: Sweep, outputs: Sequence[str], shown: Sequence[int]) -> Figur
     places |= {index: spread(sweep.shape[index], len(COLOURS)) for index in shown[1:]}
     taken, count = _slice(sweep, places), len(places[shown[0]])
     x = to_display(along.values[places[shown[0]]], along.kind) if along.kind else np.arange(count)
-    joined = bool(along.kind) and along in sweep.plan.columns
+    joined = bool(along.kind) and along in sweep.grid.columns
     style = ("-" * joined) + ("o" if count <= MAX_MARKED else "" if joined else ".")
     labels = [literal(_value(sweep, i, place)) for i in shown[1:] for place in places[i]]
     labels = labels or ["Solved"]
@@ -211,7 +213,7 @@ def _profiles(sweep: Sweep) -> Figure:
     varying = [index for index, count in enumerate(sweep.shape) if count > 1] or [0]
     figure, axes = panels(2, 2, height=4)
     for row, style in zip(rows, np.where(allowed, "-", "--").tolist(), strict=True):
-        columns = sweep.result(row).survey.columns(observed=False)
+        columns = sweep.result(row).sampler.columns(observed=False)
         at = np.unravel_index(row, sweep.shape)
         values = ", ".join(_value(sweep, index, int(at[index])) for index in varying[:3])
         for axis, name in zip(axes, ("pressure", "temperature"), strict=True):

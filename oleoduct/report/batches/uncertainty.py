@@ -182,7 +182,7 @@ def _indices(study: Uncertainty, outputs: list[str]) -> Grid | None:
 def _bands(study: Uncertainty) -> Figure:
     figure, axes = panels(2, 2, height=3.8)
     distance = to_display(study.bands["distance"], "distance")
-    nominal = study.nominal.survey.columns(observed=False)
+    nominal = study.nominal.sampler.columns(observed=False)
     along = to_display(nominal["distance"], "distance")
     for axis, name in zip(axes, _BANDED, strict=True):
         label, kind = describe(name)

@@ -51,15 +51,19 @@ def slices_figure(optimum: Optimum, places: list[int]) -> Figure:
     figure, axes = panels(len(places), 2, height=3.2)
     best = to_display(optimum.objective, optimum.kind)
     for axis, place in zip(axes, places, strict=True):
-        variable, terrain = optimum.design.variables[place], optimum.terrain(place)
+        variable, objective_map = optimum.design.variables[place], optimum.objective_map(place)
         x, y = (
-            to_display(terrain.axes[0], variable.kind),
-            to_display(terrain.objective, optimum.kind),
+            to_display(objective_map.axes[0], variable.kind),
+            to_display(objective_map.objective, optimum.kind),
         )
-        if (terrain.margin < 0).any():
+        if (objective_map.margin < 0).any():
             axis.plot(x, y, "--", color=GREY, linewidth=1.2, label="Infeasible")
         axis.plot(
-            x, np.where(terrain.margin >= 0, y, np.nan), color=BLUE, linewidth=2, label="Feasible"
+            x,
+            np.where(objective_map.margin >= 0, y, np.nan),
+            color=BLUE,
+            linewidth=2,
+            label="Feasible",
         )
         axis.axvspan(
             *to_display(np.array(optimum.flat_ranges[variable]), variable.kind),
@@ -84,15 +88,15 @@ def slices_figure(optimum: Optimum, places: list[int]) -> Figure:
 
 def map_figure(optimum: Optimum, places: list[int]) -> Figure:
     figure, (axis,) = panels(1, height=5)
-    terrain, variables = (
-        optimum.terrain(*places),
+    objective_map, variables = (
+        optimum.objective_map(*places),
         [optimum.design.variables[place] for place in places],
     )
     x, y = (
         to_display(values, variable.kind)
-        for values, variable in zip(terrain.axes, variables, strict=True)
+        for values, variable in zip(objective_map.axes, variables, strict=True)
     )
-    objective = np.ma.masked_invalid(to_display(terrain.objective, optimum.kind).T)
+    objective = np.ma.masked_invalid(to_display(objective_map.objective, optimum.kind).T)
     # Levels at quantiles put the contours where the designs are, close to the optimum.
     quantiles = np.quantile(objective.compressed().tolist() or [0.0], np.linspace(0, 1, 12) ** 1.5)
     levels = np.unique([float(f"{level:.3g}") for level in quantiles])
@@ -115,7 +119,7 @@ def map_figure(optimum: Optimum, places: list[int]) -> Figure:
             ticks=levels,
             format=SEPARATED,
         )
-    fine, margin = terrain.refined()
+    fine, margin = objective_map.refined()
     across, up = (to_display(a, v.kind) for a, v in zip(fine, variables, strict=True))
     hatch(axis, across, up, margin.T)
     best = (

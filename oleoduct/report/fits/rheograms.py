@@ -19,7 +19,7 @@ from oleoduct.report.drawing import (
     shared_legend,
 )
 from oleoduct.studies.rheometry import CurveFit
-from oleoduct.studies.rheometry.curves import Curve
+from oleoduct.studies.rheometry.curves import MeasuredCurve
 from oleoduct.units.display import to_display
 
 if TYPE_CHECKING:
@@ -68,7 +68,12 @@ def rivals_figure(fits: Sequence[CurveFit]) -> Figure:
 
 
 def _draw(
-    axes: Sequence[Any], fit: CurveFit, curve: Curve, residuals: Any, colour: str, marker: str
+    axes: Sequence[Any],
+    fit: CurveFit,
+    curve: MeasuredCurve,
+    residuals: Any,
+    colour: str,
+    marker: str,
 ) -> None:
     space = np.geomspace if curve.against == "shear_rate" else np.linspace
     smooth = space(curve.x[0], curve.x[-1], 120)
@@ -85,7 +90,7 @@ def _draw(
     axes[-1].plot(x, 100 * residuals, **dots)
 
 
-def _label(axes: Sequence[Any], curves: Sequence[Curve]) -> None:
+def _label(axes: Sequence[Any], curves: Sequence[MeasuredCurve]) -> None:
     first = curves[0]
     x, y = (np.concatenate([getattr(curve, name) for curve in curves]) for name in "xy")
     axes[0].set_ylabel(axis_label(_words(first.measured), first.kind))
@@ -99,7 +104,7 @@ def _label(axes: Sequence[Any], curves: Sequence[Curve]) -> None:
         _x_axis(axis, curves)
 
 
-def _x_axis(axis: Any, curves: Sequence[Curve]) -> None:
+def _x_axis(axis: Any, curves: Sequence[MeasuredCurve]) -> None:
     axis.set_xlabel(axis_label(_words(curves[0].against), curves[0].against_kind))
     if curves[0].against == "shear_rate":
         rates = np.concatenate([curve.x for curve in curves])

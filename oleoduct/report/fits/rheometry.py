@@ -37,7 +37,7 @@ def rheometry_page(result: Rheometry) -> Page:
         if law
     }
     details = present(
-        correlation_grid(list(best.parameters), best.trust.correlation),
+        correlation_grid(list(best.parameters), best.uncertainty.correlation),
         *map(_ranking, others),
         laws_grid(laws),
     )

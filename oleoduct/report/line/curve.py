@@ -22,7 +22,7 @@ from oleoduct.report.drawing import (
 from oleoduct.report.inputs import inputs_grid
 from oleoduct.report.line.run import restart_caveat
 from oleoduct.report.page import Grid, Page, Picture, Prose, columns_sheet, present
-from oleoduct.studies.curve import Curve
+from oleoduct.studies.curve import SystemCurve
 from oleoduct.units.display import heading, show, show_number, to_display
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ _CAUSES = {
 }
 
 
-def curve_page(curve: Curve) -> Page:
+def curve_page(curve: SystemCurve) -> Page:
     places = [
         (f"Operating point, {'stable' if p['stable'] else 'unstable'}", p)
         for p in curve.operating_points
@@ -86,7 +86,7 @@ def curve_page(curve: Curve) -> Page:
     )
 
 
-def _verdict(curve: Curve) -> list[str]:
+def _verdict(curve: SystemCurve) -> list[str]:
     notes = []
     if not curve.has_safe_flow:
         notes.append("No flow is safe with these settings.")
@@ -131,11 +131,11 @@ def _grid(title: str, places: list[tuple[str, Any]]) -> Grid:
     return Grid(title, rows, ("", *titles, *["Breaks"] * any(faults)))
 
 
-def _figure(curve: Curve, columns: dict[str, Any]) -> Figure:
+def _figure(curve: SystemCurve, columns: dict[str, Any]) -> Figure:
     figure, (axis, lower) = panels(2, sharex=True, height_ratios=(2.2, 1))
     name = (
         "mass_flow"
-        if "inlet.flow" in curve.case.numbers and not curve.case.spec.basis("inlet.flow")
+        if "inlet.flow" in curve.case.numbers and not curve.case.structure.basis("inlet.flow")
         else "standard_flow"
     )
     label, kind = describe(name)

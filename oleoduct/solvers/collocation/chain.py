@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation import radau
-from oleoduct.solvers.collocation.implicit_step import Stage, Step
-from oleoduct.solvers.collocation.integrator import Passage, Stretch
-from oleoduct.solvers.collocation.piecewise import Signal
+from oleoduct.solvers.collocation.implicit_step import ImplicitStep, StepSolution
+from oleoduct.solvers.collocation.integrator import Integrator, SegmentSolution
+from oleoduct.solvers.collocation.piecewise import PiecewiseLinear
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,19 +25,19 @@ class Link:
     that a stretch runs between. A march stops after a junction if any of its extras numbered in
     `halts` is positive."""
 
-    part: Stage | Stretch
+    part: ImplicitStep | Integrator
     index: NDArray[np.intp]
     span: tuple[int, int] = (0, 0)
     halts: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
-class Tap:
+class Probe:
     """Steps that branch off a link after its first `after` steps. The last has the outputs."""
 
     link: int
     after: int
-    steps: list[Step]
+    steps: list[StepSolution]
 
     @property
     def outputs(self) -> Vector:
@@ -45,94 +45,100 @@ class Tap:
 
 
 @dataclass
-class Trace:
+class Trajectory:
     """A march, with a step for each junction and a passage for each stretch that it got to."""
 
     links: Sequence[Link]
     parameters: Vector
-    signal: Signal | None
+    forcing: PiecewiseLinear | None
     tolerance: float
-    parts: list[Step | Passage] = field(default_factory=list)
+    parts: list[StepSolution | SegmentSolution] = field(default_factory=list)
     complete: bool = False
 
-    def passages(self) -> list[tuple[int, Passage]]:
+    def segments(self) -> list[tuple[int, SegmentSolution]]:
         return [
-            (number, part) for number, part in enumerate(self.parts) if isinstance(part, Passage)
+            (number, part)
+            for number, part in enumerate(self.parts)
+            if isinstance(part, SegmentSolution)
         ]
 
-    def steps(self, link: int) -> list[Step]:
+    def steps(self, link: int) -> list[StepSolution]:
         part = self.parts[link]
-        return part.steps if isinstance(part, Passage) else [part]
+        return part.steps if isinstance(part, SegmentSolution) else [part]
 
-    def junction(self, link: int) -> Tap:
-        return Tap(link, 0, self.steps(link))
+    def junction(self, link: int) -> Probe:
+        return Probe(link, 0, self.steps(link))
 
     def reread(self, parameters: Vector) -> None:
         """Take up a change to parameters that the march itself does not depend on."""
         self.parameters = parameters
         for number, part in enumerate(self.parts):
-            if isinstance(part, Step):
-                self.parts[number] = part.stage.reread(part, parameters[self.links[number].index])
+            if isinstance(part, StepSolution):
+                self.parts[number] = part.solver.reread(part, parameters[self.links[number].index])
 
-    def probe(self, link: int, position: float, gauge: Stage) -> Tap | None:
+    def probe(self, link: int, position: float, sensor: ImplicitStep) -> Probe | None:
         """Read a gauge at any position in a stretch, by an element cut short there."""
-        passage, stretch = self._stretch(link)
+        solved, integrator = self._segment(link)
         parameters = self.parameters[self.links[link].index]
-        start, end = passage.span
-        whole = int(passage.edges[1:].searchsorted(position + 1e-12 * (end - start), "right"))
-        done = passage.cells[:whole]
-        state, steps = done[-1].steps[-1].end if done else passage.start, []
-        if whole < len(passage.cells) and position > passage.edges[whole] + 1e-12 * (end - start):
-            data = passage.cells[whole].element.data
-            algebraic = data[2 : 2 + stretch.dae.algebraic.numel()]
+        start, end = solved.span
+        whole = int(solved.edges[1:].searchsorted(position + 1e-12 * (end - start), "right"))
+        done = solved.elements[:whole]
+        state, steps = done[-1].steps[-1].end if done else solved.start, []
+        if whole < len(solved.elements) and position > solved.edges[whole] + 1e-12 * (end - start):
+            data = solved.elements[whole].collocation.data
+            algebraic = data[2 : 2 + integrator.dae.algebraic.numel()]
             b = (position - start) / (end - start)
-            cell = stretch.cell(state, algebraic, parameters, passage.span, data[0], b, self.signal)
-            if cell is None:
+            element = integrator.element(
+                state, algebraic, parameters, solved.span, data[0], b, self.forcing
+            )
+            if element is None:
                 return None
-            state, steps = cell.steps[-1].end, cell.steps
-        reading = gauge.solve(state, parameters)
-        after = sum(len(cell.steps) for cell in done)
-        return Tap(link, after, [*steps, reading]) if reading else None
+            state, steps = element.steps[-1].end, element.steps
+        reading = sensor.solve(state, parameters)
+        after = sum(len(element.steps) for element in done)
+        return Probe(link, after, [*steps, reading]) if reading else None
 
-    def gradient(self, tap: Tap, seed: Vector) -> Vector:
+    def gradient(self, probe: Probe, seed: Vector) -> Vector:
         """The gradient of the tap's seeded outputs by every parameter, in one sweep backward."""
-        *before, last = tap.steps
-        adjoint, local = last.stage.pull_back(last, 0.0, seed)
-        places, terms = [self.links[tap.link].index], [local]
-        for link in range(tap.link, -1, -1):
-            steps = self.steps(link)[: tap.after] + before if link == tap.link else self.steps(link)
+        *before, last = probe.steps
+        adjoint, local = last.solver.vjp(last, 0.0, seed)
+        places, terms = [self.links[probe.link].index], [local]
+        for link in range(probe.link, -1, -1):
+            steps = (
+                self.steps(link)[: probe.after] + before if link == probe.link else self.steps(link)
+            )
             for step in reversed(steps):
-                adjoint, local = step.stage.pull_back(step, adjoint)
+                adjoint, local = step.solver.vjp(step, adjoint)
                 places.append(self.links[link].index)
                 terms.append(local)
         gradient = np.bincount(np.concatenate(places), np.concatenate(terms), len(self.parameters))
         return np.asarray(gradient, float)
 
-    def tangents(self, taps: Sequence[Tap], directions: Vector) -> list[Vector]:
+    def tangents(self, probes: Sequence[Probe], directions: Vector) -> list[Vector]:
         """The derivatives of each tap's outputs along each column of `directions`, in one sweep
         forward. The taps come in order along the chain."""
         found, link, done = [], 0, 0
         tangent = np.zeros((len(self.steps(0)[0].start), directions.shape[1]))
-        for tap in taps:
-            while (link, done) < (tap.link, tap.after):
+        for probe in probes:
+            while (link, done) < (probe.link, probe.after):
                 steps = self.steps(link)
-                stop = tap.after if link == tap.link else len(steps)
+                stop = probe.after if link == probe.link else len(steps)
                 for step in steps[done:stop]:
                     tangent = _advanced(step, tangent, directions[self.links[link].index])
-                link, done = (link, stop) if link == tap.link else (link + 1, 0)
+                link, done = (link, stop) if link == probe.link else (link + 1, 0)
             branch, local = tangent, directions[self.links[link].index]
-            for step in tap.steps[:-1]:
+            for step in probe.steps[:-1]:
                 branch = _advanced(step, branch, local)
-            found.append(_advanced(tap.steps[-1], branch, local, outputs=True))
+            found.append(_advanced(probe.steps[-1], branch, local, outputs=True))
         return found
 
     def sample(self, link: int, positions: Vector) -> tuple[Vector, Vector]:
         """The state at each position in a stretch, and a guess at its algebraic unknowns."""
-        passage, stretch = self._stretch(link)
-        elements, edges = [cell.element for cell in passage.cells], passage.edges
-        inputs = np.array([element.inputs for element in elements])
-        nodes = stretch.nodes(inputs).reshape(len(elements), radau.POINTS + 1, -1)
-        which = np.clip(edges.searchsorted(positions, "left") - 1, 0, len(elements) - 1)
+        solved, integrator = self._segment(link)
+        collocations, edges = [element.collocation for element in solved.elements], solved.edges
+        inputs = np.array([collocation.inputs for collocation in collocations])
+        nodes = integrator.nodes(inputs).reshape(len(collocations), radau.POINTS + 1, -1)
+        which = np.clip(edges.searchsorted(positions, "left") - 1, 0, len(collocations) - 1)
         widths = np.maximum(np.diff(edges), 1e-300)
         fractions = np.clip((positions - edges[which]) / widths[which], 0, 1)
         weights = radau.interpolation_weights(fractions)
@@ -140,27 +146,31 @@ class Trace:
         for node in range(1, radau.POINTS + 1):
             states += weights[:, node, None] * changes[which, node]
         # The driven state is left alone, since the lift below measures from it.
-        for index in set(stretch.dae.coupled) - {stretch.dae.driven}:
+        for index in set(integrator.dae.coupled) - {integrator.dae.driven}:
             # A ripple smaller than the tolerance is the polynomial's, and not the solution's.
             ends = np.sort(nodes[:, [0, -1], index])[which]
             held = np.clip(states[:, index], ends[:, 0], ends[:, 1])
             ripple = np.abs(held - states[:, index]) < min(self.tolerance, 1e-5) * np.abs(held)
             states[ripple, index] = held[ripple]
-        if self.signal is not None and stretch.lift is not None:
+        if self.forcing is not None and integrator.project is not None:
             data = np.zeros((len(positions), 4))
-            data[:, 2] = np.interp(positions, self.signal.positions, self.signal.values)
+            data[:, 2] = np.interp(positions, self.forcing.positions, self.forcing.values)
             parameters = self.parameters[self.links[link].index]
-            states = stretch.lift.solve_many(states, parameters, data)[:, stretch.lift.end]
-        count = stretch.dae.algebraic.numel()
-        algebraic = inputs[:, : count * radau.POINTS].reshape(len(elements), radau.POINTS, count)
+            states = integrator.project.solve_many(states, parameters, data)[
+                :, integrator.project.end
+            ]
+        count = integrator.dae.algebraic.numel()
+        algebraic = inputs[:, : count * radau.POINTS].reshape(
+            len(collocations), radau.POINTS, count
+        )
         return states, algebraic[
             which, np.minimum(radau.NODES.searchsorted(fractions), radau.POINTS - 1)
         ]
 
-    def _stretch(self, link: int) -> tuple[Passage, Stretch]:
-        passage, stretch = self.parts[link], self.links[link].part
-        assert isinstance(passage, Passage) and isinstance(stretch, Stretch)
-        return passage, stretch
+    def _segment(self, link: int) -> tuple[SegmentSolution, Integrator]:
+        solved, integrator = self.parts[link], self.links[link].part
+        assert isinstance(solved, SegmentSolution) and isinstance(integrator, Integrator)
+        return solved, integrator
 
 
 def march(
@@ -168,31 +178,33 @@ def march(
     state: Vector,
     parameters: Vector,
     tolerance: float,
-    signal: Signal | None = None,
+    forcing: PiecewiseLinear | None = None,
     stops: Sequence[float] = (),
-) -> Trace:
-    trace = Trace(links, parameters, signal, tolerance)
+) -> Trajectory:
+    trajectory = Trajectory(links, parameters, forcing, tolerance)
     for link in links:
-        part: Step | Passage | None
-        if isinstance(link.part, Stage):
+        part: StepSolution | SegmentSolution | None
+        if isinstance(link.part, ImplicitStep):
             part = link.part.solve(state, parameters[link.index])
         else:
             span = float(parameters[link.span[0]]), float(parameters[link.span[1]])
-            part = link.part.march(state, parameters[link.index], span, tolerance, signal, stops)
+            part = link.part.march(state, parameters[link.index], span, tolerance, forcing, stops)
         if part is None:
-            return trace
-        trace.parts.append(part)
-        if isinstance(part, Passage) and not part.complete:
-            return trace
-        if isinstance(part, Step) and any(part.extras[index] > 0 for index in link.halts):
-            return trace
+            return trajectory
+        trajectory.parts.append(part)
+        if isinstance(part, SegmentSolution) and not part.complete:
+            return trajectory
+        if isinstance(part, StepSolution) and any(part.extras[index] > 0 for index in link.halts):
+            return trajectory
         state = part.end
-    trace.complete = True
-    return trace
+    trajectory.complete = True
+    return trajectory
 
 
-def _advanced(step: Step, tangent: Vector, directions: Vector, outputs: bool = False) -> Vector:
+def _advanced(
+    step: StepSolution, tangent: Vector, directions: Vector, outputs: bool = False
+) -> Vector:
     seeds = np.eye(len(step.outputs if outputs else step.end))
-    pulled = [step.stage.pull_back(step, *((0.0, seed) if outputs else (seed,))) for seed in seeds]
+    pulled = [step.solver.vjp(step, *((0.0, seed) if outputs else (seed,))) for seed in seeds]
     by_state, by_parameters = (np.array(rows) for rows in zip(*pulled, strict=True))
     return by_state @ tangent + by_parameters @ directions

@@ -9,7 +9,7 @@ import casadi as ca
 from casadi import SX
 
 from oleoduct.solvers.collocation import radau
-from oleoduct.solvers.collocation.implicit_step import Implicit
+from oleoduct.solvers.collocation.implicit_step import ImplicitEquations
 from oleoduct.solvers.collocation.linear import solve_in_order
 from oleoduct.solvers.collocation.piecewise import DEGREE
 
@@ -19,7 +19,7 @@ class Dae:
     """d(state)/d(position) = rates and 0 = residuals, for positions over `span`.
 
     The state numbered `driven`, if any, follows a signal, and the rates are affine in its `slope`.
-    `strides` gives, for each state that feeds back, the change over which the equations alter
+    `scales` gives, for each state that feeds back, the change over which the equations alter
     markedly. Errors are relative to a state's size plus its entry in `floors`. The greatest value
     of each entry in `watched` is kept, and a march halts once the first is positive.
     """
@@ -35,7 +35,7 @@ class Dae:
     span: SX
     floors: SX
     watched: SX
-    strides: dict[int, float]
+    scales: dict[int, float]
     driven: int | None = None
 
     @cached_property
@@ -44,7 +44,7 @@ class Dae:
         equations = ca.vertcat(self.rates, self.residuals)
         return [
             index
-            for index in self.strides
+            for index in self.scales
             if not self.rates[index].is_zero() and ca.depends_on(equations, self.state[index])
         ]
 
@@ -79,12 +79,12 @@ def resolved(guesses: SX, unknowns: SX) -> SX:
     return guesses
 
 
-def point(dae: Dae, algebraic: SX, guess: SX, residuals: SX, outputs: SX) -> Implicit:
+def point(dae: Dae, algebraic: SX, guess: SX, residuals: SX, outputs: SX) -> ImplicitEquations:
     """The algebraic unknowns at one position. Its data are the position, the slope, and a guess
     at the unknowns, in which NaN asks for the one given here, which may lean on those before."""
     near = SX.sym("near", algebraic.numel())
     guess = ca.if_else(near > -1e300, near, guess) if near.numel() else near
-    return Implicit(
+    return ImplicitEquations(
         dae.state,
         dae.parameters,
         dae.state,
@@ -96,17 +96,17 @@ def point(dae: Dae, algebraic: SX, guess: SX, residuals: SX, outputs: SX) -> Imp
     )
 
 
-def opening(dae: Dae) -> Implicit:
+def initialise(dae: Dae) -> ImplicitEquations:
     """The point at the start of an element. Its extras are how fast the solution changes there,
     as the inverse of a length, and then how each rate changes with the signal."""
     jacobian, _ = dae.linearised
     moving, length = pick(dae.rates, dae.coupled), dae.span[1] - dae.span[0]
-    stiffness, strides = SX(0), SX(0)
+    stiffness, scales = SX(0), SX(0)
     for column, index in enumerate(dae.coupled):
         stiffness = ca.fmax(stiffness, ca.fabs(jacobian[index, column]))
-        strides += ca.fabs(dae.rates[index]) / dae.strides[index]
+        scales += ca.fabs(dae.rates[index]) / dae.scales[index]
     bending = ca.fabs(jacobian @ moving) / (ca.fabs(dae.rates) + dae.floors / length + 1e-300)
-    pace = stiffness + ca.fmin(ca.mmax(ca.densify(bending)), 2 * strides)
+    pace = stiffness + ca.fmin(ca.mmax(ca.densify(bending)), 2 * scales)
     extras = [pace]
     if dae.driven is not None:
         extras += [stiffness, jacobian @ pick(dae.climb, dae.coupled)]
@@ -114,7 +114,7 @@ def opening(dae: Dae) -> Implicit:
     return replace(solved, extras=ca.vertcat(*extras))
 
 
-def lift(dae: Dae) -> Implicit:
+def project(dae: Dae) -> ImplicitEquations:
     """Move the state, at a fixed position, until the driven state has a given value.
 
     Its data are the fraction of the span, and the target as a line: a position, the value there
@@ -124,10 +124,12 @@ def lift(dae: Dae) -> Implicit:
     position = dae.span[0] + fraction * (dae.span[1] - dae.span[0])
     change = value + slope * (position - anchor) - dae.state[dae.driven]
     midway = ca.substitute(dae.climb, dae.state, dae.state + change / 2 * dae.climb)
-    return Implicit(dae.state, dae.parameters, dae.state + change * midway, data=ca.vertcat(*data))
+    return ImplicitEquations(
+        dae.state, dae.parameters, dae.state + change * midway, data=ca.vertcat(*data)
+    )
 
 
-class Element:
+class RadauCollocation:
     """Radau collocation over the fractions `a` to `b` of the span.
 
     Its data are `a`, `b`, the algebraic unknowns at its start and, if the DAE is driven, the
@@ -139,10 +141,10 @@ class Element:
         self.dae = dae
         a, b = SX.sym("a"), SX.sym("b")
         self._first = SX.sym("z0", dae.algebraic.numel())
-        self._signal = SX.sym("u", 0 if dae.driven is None else DEGREE + 3)
+        self._forcing = SX.sym("u", 0 if dae.driven is None else DEGREE + 3)
         length = dae.span[1] - dae.span[0]
         self._start, self._size = dae.span[0] + a * length, (b - a) * length
-        self._strides = ca.DM([dae.strides[index] for index in dae.coupled])
+        self._scales = ca.DM([dae.scales[index] for index in dae.coupled])
         self._algebraic = SX.sym("z", dae.algebraic.numel(), radau.POINTS)
         self._changes = SX.sym("dy", len(dae.coupled), radau.POINTS)
 
@@ -153,11 +155,11 @@ class Element:
         self.states = ca.repmat(dae.state, 1, radau.POINTS) + integrals
         defects = SX(len(dae.coupled), radau.POINTS)
         for row, index in enumerate(dae.coupled):
-            defects[row, :] = self._changes[row, :] - integrals[index, :] / dae.strides[index]
-            self.states[index, :] = dae.state[index] + self._changes[row, :] * dae.strides[index]
+            defects[row, :] = self._changes[row, :] - integrals[index, :] / dae.scales[index]
+            self.states[index, :] = dae.state[index] + self._changes[row, :] * dae.scales[index]
 
-        opened = dae.function(dae.rates, *dae.linearised, dae.floors, dae.watched)
-        rates, jacobian, following, floors, watched = opened(
+        initial = dae.function(dae.rates, *dae.linearised, dae.floors, dae.watched)
+        rates, jacobian, following, floors, watched = initial(
             dae.state, self._first, dae.parameters, *self._place(0.0)
         )
         watch = dae.function(dae.watched)
@@ -166,18 +168,21 @@ class Element:
         end = self.states[:, -1]
         # A floor that is itself a running total is still zero where the first element starts.
         floors = ca.fmax(floors, dae.function(dae.floors)(*self._at(radau.POINTS - 1, end)))
-        scales = ca.fmax(ca.fabs(dae.state), ca.fabs(end)) + floors + 1e-300
+        magnitudes = ca.fmax(ca.fabs(dae.state), ca.fabs(end)) + floors + 1e-300
         stiffness = 1 + self._size * ca.norm_1(ca.vertcat(0, ca.vec(jacobian[dae.coupled, :])))
-        self.equations = Implicit(
+        self.equations = ImplicitEquations(
             dae.state,
             dae.parameters,
             end,
             ca.vertcat(ca.vec(self._algebraic), ca.vec(self._changes)),
             self._guess(rates, jacobian, following),
             ca.vertcat(*(residuals for _, residuals in found), ca.vec(defects)),
-            ca.vertcat(a, b, self._first, self._signal),
+            ca.vertcat(a, b, self._first, self._forcing),
             extras=ca.vertcat(
-                self._error(rates, jacobian, scales), self._algebraic[:, -1], watched, scales
+                self._error(rates, jacobian, magnitudes),
+                self._algebraic[:, -1],
+                watched,
+                magnitudes,
             ),
             scale=ca.vertcat(
                 SX.ones(self._algebraic.numel()), stiffness * SX.ones(defects.numel())
@@ -187,7 +192,7 @@ class Element:
     def _coupled_at(self, node: int) -> SX:
         state = SX(self.dae.state)
         for row, index in enumerate(self.dae.coupled):
-            state[index] += self._changes[row, node] * self.dae.strides[index]
+            state[index] += self._changes[row, node] * self.dae.scales[index]
         return state
 
     def _at(self, node: int, state: SX) -> tuple[SX, ...]:
@@ -197,9 +202,9 @@ class Element:
     def _place(self, fraction: float) -> tuple[SX, SX]:
         position, slope = self._start + fraction * self._size, SX(0)
         if self.dae.driven is not None:
-            middle, half = self._signal[0], self._signal[1]
+            middle, half = self._forcing[0], self._forcing[1]
             for power in range(DEGREE, 0, -1):
-                slope = slope * (position - middle) / half + power * self._signal[2 + power] / half
+                slope = slope * (position - middle) / half + power * self._forcing[2 + power] / half
         return position, slope
 
     def _guess(self, rates: SX, jacobian: SX, following: SX) -> SX:
@@ -219,14 +224,14 @@ class Element:
                 # A stiff state follows the others as they move its equilibrium.
                 change += reach * (jacobian[coupled, :] @ change - own * change)
             algebraic.append(self._first + ca.fmin(ca.fmax(following @ change, -3), 3))
-            changes.append(change / self._strides if coupled else change)
+            changes.append(change / self._scales if coupled else change)
         return ca.vertcat(*algebraic, *changes)
 
-    def _error(self, rates: SX, jacobian: SX, scales: SX) -> SX:
+    def _error(self, rates: SX, jacobian: SX, magnitudes: SX) -> SX:
         """From the mismatch of slope at the start, damped where the equations are stiff."""
         reach, coupled = radau.ERROR_PER_DEFECT * self._size, self.dae.coupled
         raw = reach * (self._rates @ radau.AT_START - rates)
         damped = solve_in_order(
             SX.eye(len(coupled)) - reach * jacobian[coupled, :], pick(raw, coupled)
         )
-        return ca.sqrt(ca.sumsqr((raw + reach * jacobian @ damped) / scales))
+        return ca.sqrt(ca.sumsqr((raw + reach * jacobian @ damped) / magnitudes))

@@ -15,7 +15,7 @@ from casadi import SX
 
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.linear import solve_in_order
-from oleoduct.solvers.functions import SYMBOLIC, Batch, function, point_at
+from oleoduct.solvers.functions import SYMBOLIC, MappedFunction, function, point_at
 
 LAST_STEP = 1e-5
 """After a Newton step this short, the error left is about its square."""
@@ -29,7 +29,7 @@ def _nothing() -> SX:
 
 
 @dataclass(frozen=True, eq=False)
-class Implicit:
+class ImplicitEquations:
     """`residual` = 0 fixes the `unknowns`, which are of order one, and then the `end` state.
 
     `end` and `outputs` can be differentiated with respect to `state` and `parameters`. `data` are
@@ -51,41 +51,41 @@ class Implicit:
     """For each unknown that is a switch, whose residual makes it max(need, 0), that need."""
 
 
-class Step:
+class StepSolution:
     """A solved stage."""
 
-    __slots__ = ("inputs", "results", "stage")
+    __slots__ = ("inputs", "results", "solver")
 
-    def __init__(self, stage: Stage, inputs: Vector, results: Vector) -> None:
-        self.stage, self.inputs, self.results = stage, inputs, results
+    def __init__(self, solver: ImplicitStep, inputs: Vector, results: Vector) -> None:
+        self.solver, self.inputs, self.results = solver, inputs, results
 
     @property
     def unknowns(self) -> Vector:
-        return self.inputs[self.stage.unknowns]
+        return self.inputs[self.solver.unknowns]
 
     @property
     def start(self) -> Vector:
-        return self.inputs[self.stage.state]
+        return self.inputs[self.solver.state]
 
     @property
     def data(self) -> Vector:
-        return self.inputs[self.stage.data]
+        return self.inputs[self.solver.data]
 
     @property
     def end(self) -> Vector:
-        return self.results[self.stage.end]
+        return self.results[self.solver.end]
 
     @property
     def outputs(self) -> Vector:
-        return self.results[self.stage.outputs]
+        return self.results[self.solver.outputs]
 
     @property
     def extras(self) -> Vector:
-        return self.results[self.stage.extras]
+        return self.results[self.solver.extras]
 
 
-class Stage:
-    def __init__(self, equations: Implicit) -> None:
+class ImplicitStep:
+    def __init__(self, equations: ImplicitEquations) -> None:
         self.equations = e = equations
         self.unknowns, self.state, self.parameters, self.data = _slices(
             e.unknowns, e.state, e.parameters, e.data
@@ -97,9 +97,9 @@ class Stage:
 
     def solve(
         self, state: Vector, parameters: Vector, data: Any = 0.0, patience: int = 200
-    ) -> Step | None:
+    ) -> StepSolution | None:
         """Solve by Newton's method from the stage's own guess. None if that fails."""
-        space = self._space()
+        space = self._buffers()
         inputs, trial, unknowns = space.inputs, space.trial, space.unknowns
         inputs[self.state], inputs[self.parameters], inputs[self.data] = state, parameters, data
         if self.size:
@@ -126,21 +126,23 @@ class Stage:
         # A NaN or an infinity anywhere in the end state fails this too.
         if not space.results[-1] < RESIDUAL:
             return None
-        return Step(self, inputs.copy(), space.results.copy())
+        return StepSolution(self, inputs.copy(), space.results.copy())
 
-    def reread(self, step: Step, parameters: Vector) -> Step:
+    def reread(self, step: StepSolution, parameters: Vector) -> StepSolution:
         """The step again, after a change to parameters that its end state does not depend on."""
-        space = self._space()
+        space = self._buffers()
         space.inputs[:] = step.inputs
         space.inputs[self.parameters] = parameters
         space.finish()
         if not space.results[-1] < RESIDUAL:
             return self.solve(step.start, parameters) or step
-        return Step(self, space.inputs.copy(), space.results.copy())
+        return StepSolution(self, space.inputs.copy(), space.results.copy())
 
-    def pull_back(self, step: Step, end_seed: Any, output_seed: Any = 0.0) -> tuple[Vector, Vector]:
+    def vjp(
+        self, step: StepSolution, end_seed: Any, output_seed: Any = 0.0
+    ) -> tuple[Vector, Vector]:
         """The gradient of the seeded results, with respect to the state and the parameters."""
-        space = self._space()
+        space = self._buffers()
         if space.adjoint is None:
             with SYMBOLIC:
                 space.adjoint = space.bind(
@@ -161,18 +163,18 @@ class Stage:
             data,
         )
         if self.size:
-            inputs[:, self.unknowns] = self._batches["guess"](inputs)
+            inputs[:, self.unknowns] = self._mapped_functions["guess"](inputs)
             open_rows, limit = np.arange(len(states)), LONGEST_STEP
             for iteration in range(200):
                 limit *= 0.95 if iteration > 20 else 1
-                trial = self._batches["newton"](
+                trial = self._mapped_functions["newton"](
                     inputs[open_rows], np.full((len(open_rows), 1), limit)
                 )
                 inputs[open_rows, self.unknowns] = trial[:, :-1]
                 open_rows = open_rows[trial[:, -1] > LAST_STEP]
                 if not len(open_rows):
                     break
-        results = self._batches["finish"](inputs)
+        results = self._mapped_functions["finish"](inputs)
         results[~(results[:, -1] < RESIDUAL)] = np.nan
         return results
 
@@ -191,8 +193,8 @@ class Stage:
             return made
 
     @cached_property
-    def _batches(self) -> dict[str, Batch]:
-        return {name: Batch(made) for name, made in self.functions.items()}
+    def _mapped_functions(self) -> dict[str, MappedFunction]:
+        return {name: MappedFunction(made) for name, made in self.functions.items()}
 
     @cached_property
     def _adjoint(self) -> ca.Function:
@@ -207,30 +209,30 @@ class Stage:
             gradient -= ca.jtimes(e.residual, given, multipliers, True)
         return function([self.inputs, seeds], gradient)
 
-    def _space(self) -> _Workspace:
+    def _buffers(self) -> _Buffers:
         try:
             return self._threads.space
         except AttributeError:
             with SYMBOLIC:
-                self._threads.space = _Workspace(self)
+                self._threads.space = _Buffers(self)
             return self._threads.space
 
 
-class _Workspace:
+class _Buffers:
     """One thread's arrays, bound to the functions so that a call converts nothing."""
 
-    def __init__(self, stage: Stage) -> None:
-        functions = stage.functions
+    def __init__(self, solver: ImplicitStep) -> None:
+        functions = solver.functions
         self._buffers: list[Any] = []
-        self.inputs = np.zeros(stage.inputs.numel())
-        self.results = np.zeros(stage.extras.stop + 1)
-        self.trial, self.limit = np.zeros(stage.size + 1), np.zeros(1)
-        self.unknowns, self.trial_unknowns = self.inputs[stage.unknowns], self.trial[:-1]
-        self.seeds = np.zeros(stage.outputs.stop)
-        self.gradient = np.zeros(stage.parameters.stop - stage.size)
+        self.inputs = np.zeros(solver.inputs.numel())
+        self.results = np.zeros(solver.extras.stop + 1)
+        self.trial, self.limit = np.zeros(solver.size + 1), np.zeros(1)
+        self.unknowns, self.trial_unknowns = self.inputs[solver.unknowns], self.trial[:-1]
+        self.seeds = np.zeros(solver.outputs.stop)
+        self.gradient = np.zeros(solver.parameters.stop - solver.size)
         self.adjoint: Callable[[], None] | None = None
         self.finish = self.bind(functions["finish"], [self.inputs], self.results)
-        if stage.size:
+        if solver.size:
             self.guess = self.bind(functions["guess"], [self.inputs], self.unknowns)
             self.newton = self.bind(functions["newton"], [self.inputs, self.limit], self.trial)
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation import radau
-from oleoduct.solvers.collocation.dae import Dae, Element, lift, opening
-from oleoduct.solvers.collocation.implicit_step import Stage, Step
-from oleoduct.solvers.collocation.piecewise import DEGREE, Signal
-from oleoduct.solvers.functions import SYMBOLIC, Batch, function
+from oleoduct.solvers.collocation.dae import Dae, RadauCollocation, initialise, project
+from oleoduct.solvers.collocation.implicit_step import ImplicitStep, StepSolution
+from oleoduct.solvers.collocation.piecewise import DEGREE, PiecewiseLinear
+from oleoduct.solvers.functions import SYMBOLIC, MappedFunction, function
 
 MAX_ELEMENTS = 20_000
 SHORTEST = 1e-15
@@ -24,62 +24,62 @@ PATIENCE, CREEP = 200, 1e-5
 """A march that so many tries take less than this share further is held at the edge of a law."""
 FEW_POINTS = 60
 """A signal with no more points than this gets an element boundary at each."""
-SIGNAL_ALLOWANCE = 10
+FORCING_ALLOWANCE = 10
 """A signal's detail within an element may cause this many times the tolerance."""
 
 
 @dataclass
-class Cell:
+class Element:
     """One element, with the lifts on to the signal's polynomial and off it, if there is one."""
 
-    steps: list[Step]
-    element: Step
+    steps: list[StepSolution]
+    collocation: StepSolution
     error: float
     excess: float
 
 
 @dataclass
-class Passage:
+class SegmentSolution:
     """The cells of one stretch. It is `complete` if they reach the end of the span."""
 
     start: Vector
     span: tuple[float, float]
-    cells: list[Cell] = field(default_factory=list)
+    elements: list[Element] = field(default_factory=list)
     complete: bool = False
 
     @property
     def end(self) -> Vector:
-        return self.cells[-1].steps[-1].end if self.cells else self.start
+        return self.elements[-1].steps[-1].end if self.elements else self.start
 
     @property
-    def steps(self) -> list[Step]:
-        return [step for cell in self.cells for step in cell.steps]
+    def steps(self) -> list[StepSolution]:
+        return [step for element in self.elements for step in element.steps]
 
     @cached_property
     def edges(self) -> Vector:
-        fractions = np.array([0.0, *(cell.element.data[1] for cell in self.cells)])
+        fractions = np.array([0.0, *(element.collocation.data[1] for element in self.elements)])
         return self.span[0] + fractions * (self.span[1] - self.span[0])
 
 
-class Stretch:
+class Integrator:
     def __init__(self, dae: Dae) -> None:
         self.dae = dae
-        self._collocation = Element(dae)
-        self.opening = Stage(opening(dae))
-        self.element = Stage(self._collocation.equations)
-        self.lift = None if dae.driven is None else Stage(lift(dae))
+        self._radau = RadauCollocation(dae)
+        self.initialise = ImplicitStep(initialise(dae))
+        self.collocation = ImplicitStep(self._radau.equations)
+        self.project = None if dae.driven is None else ImplicitStep(project(dae))
         count = dae.algebraic.numel()
         self._carried = slice(1, 1 + count)
         self.peaks = slice(1 + count, 1 + count + dae.watched.numel())
-        self.scales = slice(self.peaks.stop, None)
+        self.magnitudes = slice(self.peaks.stop, None)
         self._unguessed, self._zeros = [math.nan] * count, [0.0] * count
 
     @cached_property
-    def nodes(self) -> Batch:
+    def nodes(self) -> MappedFunction:
         """From an element's inputs, its state at the start and at each node."""
         with SYMBOLIC:
-            states = self._collocation.states
-            return Batch(function([self.element.inputs], self.dae.state, states[:]))
+            states = self._radau.states
+            return MappedFunction(function([self.collocation.inputs], self.dae.state, states[:]))
 
     def march(
         self,
@@ -87,52 +87,56 @@ class Stretch:
         parameters: Vector,
         span: tuple[float, float],
         tolerance: float,
-        signal: Signal | None = None,
+        forcing: PiecewiseLinear | None = None,
         stops: Sequence[float] = (),
-    ) -> Passage:
+    ) -> SegmentSolution:
         """`stops` are positions at which an element must end."""
-        passage, length = Passage(state, span), span[1] - span[0]
-        opened = self.opening.solve(state, parameters, [span[0], 0.0, *self._unguessed])
-        if opened is None:
+        solved, length = SegmentSolution(state, span), span[1] - span[0]
+        initial = self.initialise.solve(state, parameters, [span[0], 0.0, *self._unguessed])
+        if initial is None:
             # A guess may lie outside the domain of a law, and the unknowns are of order one.
-            opened = self.opening.solve(state, parameters, [span[0], 0.0, *self._zeros])
-        if opened is None:
-            return passage
-        algebraic = opened.unknowns
-        size = FIRST_STEP * tolerance ** (1 / radau.POINTS) / (opened.extras[0] * length + 1e-300)
+            initial = self.initialise.solve(state, parameters, [span[0], 0.0, *self._zeros])
+        if initial is None:
+            return solved
+        algebraic = initial.unknowns
+        size = FIRST_STEP * tolerance ** (1 / radau.POINTS) / (initial.extras[0] * length + 1e-300)
         a, exponent = 0.0, -1 / (radau.POINTS + 1)
-        for stop in self._stops(span, signal, stops):
+        for stop in self._stops(span, forcing, stops):
             tries, mark = 0, a
             while a < stop:
                 if (tries := tries + 1) % PATIENCE == 0:
                     if a - mark < CREEP * a:
-                        return passage
+                        return solved
                     mark = a
                 pieces = math.ceil((stop - a) / size - 0.1) if size < stop - a else 1
                 b = stop if pieces <= 1 else a + (stop - a) / pieces
-                if b - a < SHORTEST * b or size < SHORTEST**2 or len(passage.cells) >= MAX_ELEMENTS:
-                    return passage
-                cell = self.cell(state, algebraic, parameters, span, a, b, signal)
-                if cell is None:
+                if (
+                    b - a < SHORTEST * b
+                    or size < SHORTEST**2
+                    or len(solved.elements) >= MAX_ELEMENTS
+                ):
+                    return solved
+                element = self.element(state, algebraic, parameters, span, a, b, forcing)
+                if element is None:
                     size = (b - a) / 4
                     continue
-                growth = 0.85 * (cell.excess / tolerance + 1e-30) ** exponent
-                if cell.excess > tolerance:
-                    size = (b - a) * min(max(growth, 0.1), 0.7 if signal else 0.8)
+                growth = 0.85 * (element.excess / tolerance + 1e-30) ** exponent
+                if element.excess > tolerance:
+                    size = (b - a) * min(max(growth, 0.1), 0.7 if forcing else 0.8)
                     continue
                 size = max(
-                    (b - a) * min(growth, 2 if cell.error > cell.excess else 6),
+                    (b - a) * min(growth, 2 if element.error > element.excess else 6),
                     size if b == stop else 0,
                 )
-                passage.cells.append(cell)
-                extras = cell.element.extras
+                solved.elements.append(element)
+                extras = element.collocation.extras
                 if extras[self.peaks.start] > 0:
-                    return passage
-                a, state, algebraic = b, cell.steps[-1].end, extras[self._carried]
-        passage.complete = True
-        return passage
+                    return solved
+                a, state, algebraic = b, element.steps[-1].end, extras[self._carried]
+        solved.complete = True
+        return solved
 
-    def cell(
+    def element(
         self,
         state: Vector,
         algebraic: Vector,
@@ -140,44 +144,51 @@ class Stretch:
         span: tuple[float, float],
         a: float,
         b: float,
-        signal: Signal | None,
-    ) -> Cell | None:
-        if signal is None or self.lift is None:
-            element = self.element.solve(state, parameters, [a, b, *algebraic.tolist()], 10)
-            if element is None or not (error := float(element.extras[0])) < math.inf:
+        forcing: PiecewiseLinear | None,
+    ) -> Element | None:
+        if forcing is None or self.project is None:
+            collocation = self.collocation.solve(state, parameters, [a, b, *algebraic.tolist()], 10)
+            if collocation is None or not (error := float(collocation.extras[0])) < math.inf:
                 return None
-            return Cell([element], element, error, error)
+            return Element([collocation], collocation, error, error)
         start, end = (span[0] + fraction * (span[1] - span[0]) for fraction in (a, b))
         if end <= start:
             return None
-        fit, half = signal.fit(start, end), (end - start) / 2
+        fit, half = forcing.fit(start, end), (end - start) / 2
         signs = (-1.0) ** np.arange(DEGREE + 1)
         slope = -fit.coefficients @ (signs * np.arange(DEGREE + 1)) / half
-        on = self.lift.solve(state, parameters, [a, start, fit.coefficients @ signs, slope])
-        opened = on and self.opening.solve(on.end, parameters, [start, slope, *algebraic])
-        if on is None or opened is None:
+        on = self.project.solve(state, parameters, [a, start, fit.coefficients @ signs, slope])
+        initial = on and self.initialise.solve(on.end, parameters, [start, slope, *algebraic])
+        if on is None or initial is None:
             return None
-        data = [a, b, *opened.unknowns, start + half, half, *fit.coefficients]
-        element = self.element.solve(on.end, parameters, data, 10)
-        off = element and self.lift.solve(
-            element.end, parameters, [b, end, *signal.at(end, "left")]
+        data = [a, b, *initial.unknowns, start + half, half, *fit.coefficients]
+        collocation = self.collocation.solve(on.end, parameters, data, 10)
+        off = collocation and self.project.solve(
+            collocation.end, parameters, [b, end, *forcing.at(end, "left")]
         )
-        if element is None or off is None or not (error := float(element.extras[0])) < math.inf:
+        if (
+            collocation is None
+            or off is None
+            or not (error := float(collocation.extras[0])) < math.inf
+        ):
             return None
-        stiffness, response = opened.extras[1], np.abs(opened.extras[2:])
+        stiffness, response = initial.extras[1], np.abs(initial.extras[2:])
         exposure = np.full(len(response), fit.area)
         exposure[self.dae.coupled] = min(fit.area, fit.peak / (stiffness + 1e-300))
-        detail = float((response * exposure / element.extras[self.scales]).max())
-        return Cell(
-            [on, element, off], element, max(error, detail), max(error, detail / SIGNAL_ALLOWANCE)
+        detail = float((response * exposure / collocation.extras[self.magnitudes]).max())
+        return Element(
+            [on, collocation, off],
+            collocation,
+            max(error, detail),
+            max(error, detail / FORCING_ALLOWANCE),
         )
 
     @staticmethod
     def _stops(
-        span: tuple[float, float], signal: Signal | None, stops: Sequence[float]
+        span: tuple[float, float], forcing: PiecewiseLinear | None, stops: Sequence[float]
     ) -> list[float]:
-        if signal is not None and len(signal.positions) <= FEW_POINTS:
-            stops = [*stops, *signal.positions.tolist()]
+        if forcing is not None and len(forcing.positions) <= FEW_POINTS:
+            stops = [*stops, *forcing.positions.tolist()]
         fractions = [0.0]
         for stop in sorted(stops):
             if (

@@ -17,7 +17,7 @@ _FROM_MOMENTS = np.linalg.inv((1 + (-1.0) ** _SUMS) / (_SUMS + 1))
 
 
 @dataclass(frozen=True)
-class Fit:
+class PolynomialFit:
     """The least-squares polynomial over an element, in a variable that runs from -1 to 1.
 
     What it leaves out is orthogonal to every polynomial of its degree, so it has almost no effect
@@ -30,7 +30,7 @@ class Fit:
 
 
 @dataclass(frozen=True, eq=False)
-class Signal:
+class PiecewiseLinear:
     """Straight lines between points, whose positions rise strictly."""
 
     positions: Vector
@@ -53,11 +53,11 @@ class Signal:
         first, last = self.positions.searchsorted([start + margin, end - margin]).tolist()
         return slice(first, max(first, last))
 
-    def fit(self, start: float, end: float) -> Fit:
+    def fit(self, start: float, end: float) -> PolynomialFit:
         inside, middle, half = self.between(start, end), (start + end) / 2, (end - start) / 2
         if inside.start == inside.stop:
             value, slope = self.at(middle, "left")
-            return Fit(np.array([value, slope * half] + [0.0] * (DEGREE - 1)), 0.0, 0.0)
+            return PolynomialFit(np.array([value, slope * half] + [0.0] * (DEGREE - 1)), 0.0, 0.0)
         knots = np.concatenate([[-1.0], (self.positions[inside] - middle) / half, [1.0]])
         values = np.concatenate(
             [[self.at(start, "right")[0]], self.values[inside], [self.at(end, "left")[0]]]
@@ -70,4 +70,4 @@ class Signal:
         coefficients = _FROM_MOMENTS @ ((weights * samples).ravel() @ basis)
         remainder = samples.ravel() - basis @ coefficients
         area = np.abs(np.cumsum(weights.ravel() * remainder)).max() * half
-        return Fit(coefficients, float(np.abs(remainder).max()), float(area))
+        return PolynomialFit(coefficients, float(np.abs(remainder).max()), float(area))

@@ -42,14 +42,15 @@ _OPTIONS = {
 
 
 @dataclass(frozen=True)
-class Answer:
-    """Each group of variables and constraints by name. A `pull` is the fall in the objective for a
-    unit rise in the bound that is active, so it is negative on a lower bound."""
+class NlpSolution:
+    """Each group of variables and constraints by name. A Lagrange `multiplier` is the fall in the
+    objective for a unit rise in the active bound, so it is negative on a lower bound.
+    """
 
     status: str
     objective: float
     values: dict[Hashable, Vector]
-    pull: dict[Hashable, Vector]
+    multiplier: dict[Hashable, Vector]
 
     @property
     def converged(self) -> bool:
@@ -72,7 +73,7 @@ class Program:
 
     def solve(
         self, values: Mapping[Hashable, Any], bounds: Mapping[Hashable, tuple[Any, Any]]
-    ) -> Answer:
+    ) -> NlpSolution:
         """`values` has the constants and the variables' starts. What has no `bounds` is free."""
         low, high = ({name: pair[side] for name, pair in bounds.items()} for side in (0, 1))
         arguments = {"x0": self._packed("x", values, 0.0), "p": self._packed("p", values, np.nan)}
@@ -83,8 +84,8 @@ class Program:
             found = self._solver(**arguments)
             status = self._solver.stats()["return_status"]
         results = self._unpacked("x", found["x"]) | self._unpacked("g", found["g"])
-        pull = self._unpacked("x", found["lam_x"]) | self._unpacked("g", found["lam_g"])
-        return Answer(status, float(found["f"]), results, pull)
+        multiplier = self._unpacked("x", found["lam_x"]) | self._unpacked("g", found["lam_g"])
+        return NlpSolution(status, float(found["f"]), results, multiplier)
 
     def _packed(self, kind: str, given: Mapping[Hashable, Any], absent: float) -> Vector:
         return np.concatenate(

@@ -10,18 +10,18 @@ import numpy as np
 from casadi import SX
 
 from oleoduct.solvers.arrays import Vector
-from oleoduct.solvers.collocation.chain import Trace
+from oleoduct.solvers.collocation.chain import Trajectory
 from oleoduct.solvers.collocation.dae import pick
-from oleoduct.solvers.collocation.implicit_step import Stage, Step
-from oleoduct.solvers.collocation.integrator import Passage
+from oleoduct.solvers.collocation.implicit_step import ImplicitStep, StepSolution
+from oleoduct.solvers.collocation.integrator import SegmentSolution
 
 
-def shape(trace: Trace) -> tuple[int, ...]:
+def shape(trajectory: Trajectory) -> tuple[int, ...]:
     """The number of elements in each stretch. Traces of one shape share a transcript."""
-    return tuple(len(passage.cells) for _, passage in trace.passages())
+    return tuple(len(solved.elements) for _, solved in trajectory.segments())
 
 
-class Transcript:
+class Transcription:
     """Every unknown of a trace as a variable, tied by the stages' residuals.
 
     The `lifted` states get a variable wherever they change, which keeps the program sparse. The
@@ -33,26 +33,26 @@ class Transcript:
     both be kept from being negative, and their product zero.
     """
 
-    def __init__(self, trace: Trace, parameters: SX, lifted: Collection[int]) -> None:
+    def __init__(self, trajectory: Trajectory, parameters: SX, lifted: Collection[int]) -> None:
         self._lifted = lifted
-        size = len(trace.steps(0)[0].start)
+        size = len(trajectory.steps(0)[0].start)
         scales, state = SX.sym("scale", size), SX.zeros(size)
         variables, constants, residuals = [], [scales], []
         self.states: list[list[SX]] = []
         self.switches: list[tuple[SX, SX]] = []
         self.results: dict[int, tuple[SX, SX]] = {}
-        for number, link in enumerate(trace.links):
+        for number, link in enumerate(trajectory.links):
             local = ca.vertcat(SX(0, 1), *(parameters[index] for index in link.index.tolist()))
             self.states.append([state])
-            for group in _groups(trace, number):
+            for group in _groups(trajectory, number):
                 for step in group:
-                    unknowns, data = SX.sym("w", step.stage.size), SX.sym("d", len(step.data))
+                    unknowns, data = SX.sym("w", step.solver.size), SX.sym("d", len(step.data))
                     inputs = ca.vertcat(unknowns, state, local, data)
-                    if isinstance(link.part, Stage):
-                        self.results[number] = _reported(step.stage)(inputs)
-                    residual, state, excess = _balanced(step.stage)(inputs)
+                    if isinstance(link.part, ImplicitStep):
+                        self.results[number] = _reported(step.solver)(inputs)
+                    residual, state, excess = _balanced(step.solver)(inputs)
                     self.switches += [
-                        (unknowns[i], excess[k]) for k, i in enumerate(step.stage.equations.needs)
+                        (unknowns[i], excess[k]) for k, i in enumerate(step.solver.equations.needs)
                     ]
                     variables.append(unknowns)
                     constants.append(data)
@@ -66,9 +66,13 @@ class Transcript:
             ca.vertcat(*parts) for parts in (variables, constants, residuals)
         )
 
-    def values(self, trace: Trace) -> tuple[Vector, Vector]:
+    def values(self, trajectory: Trajectory) -> tuple[Vector, Vector]:
         """The variables and the constants of a trace of this shape."""
-        groups = [group for number in range(len(trace.links)) for group in _groups(trace, number)]
+        groups = [
+            group
+            for number in range(len(trajectory.links))
+            for group in _groups(trajectory, number)
+        ]
         scales = np.abs([group[-1].end for group in groups]).max(axis=0)
         # A total that is zero here, as an idle heater's duty, may be large in another design.
         scales[scales == 0] = 1e3
@@ -81,26 +85,30 @@ class Transcript:
             constants += [step.data for step in group]
         return np.concatenate(variables), np.concatenate(constants)
 
-    def _changed(self, group: list[Step]) -> list[int]:
+    def _changed(self, group: list[StepSolution]) -> list[int]:
         return [
-            index for index in self._lifted if any(index in _changes(step.stage) for step in group)
+            index for index in self._lifted if any(index in _changes(step.solver) for step in group)
         ]
 
 
-def read(stage: Stage, *inputs: SX) -> tuple[SX, SX]:
+def read(solver: ImplicitStep, *inputs: SX) -> tuple[SX, SX]:
     """The outputs and the residuals of a stage, from its unknowns, state, parameters and data."""
     packed = ca.vertcat(*inputs)
-    return _reported(stage)(packed)[0], _balanced(stage)(packed)[0]
+    return _reported(solver)(packed)[0], _balanced(solver)(packed)[0]
 
 
-def _groups(trace: Trace, link: int) -> list[list[Step]]:
-    part = trace.parts[link]
-    return [cell.steps for cell in part.cells] if isinstance(part, Passage) else [[part]]
+def _groups(trajectory: Trajectory, link: int) -> list[list[StepSolution]]:
+    part = trajectory.parts[link]
+    return (
+        [element.steps for element in part.elements]
+        if isinstance(part, SegmentSolution)
+        else [[part]]
+    )
 
 
 @lru_cache(maxsize=512)
-def _changes(stage: Stage) -> list[int]:
-    e = stage.equations
+def _changes(solver: ImplicitStep) -> list[int]:
+    e = solver.equations
     return [
         i
         for i in range(e.end.numel())
@@ -109,16 +117,16 @@ def _changes(stage: Stage) -> list[int]:
 
 
 @lru_cache(maxsize=512)
-def _balanced(stage: Stage) -> ca.Function:
-    e = stage.equations
-    smooth = pick(e.residual, [row for row in range(stage.size) if row not in e.needs])
+def _balanced(solver: ImplicitStep) -> ca.Function:
+    e = solver.equations
+    smooth = pick(e.residual, [row for row in range(solver.size) if row not in e.needs])
     excess = ca.vertcat(SX(0, 1), *(e.unknowns[row] - need for row, need in e.needs.items()))
     results = [ca.densify(result) for result in (smooth, e.end, excess)]
-    return ca.Function("balanced", [stage.inputs], results, {"cse": True})
+    return ca.Function("balanced", [solver.inputs], results, {"cse": True})
 
 
 @lru_cache(maxsize=512)
-def _reported(stage: Stage) -> ca.Function:
+def _reported(solver: ImplicitStep) -> ca.Function:
     return ca.Function(
-        "reported", [stage.inputs], [stage.equations.outputs, stage.equations.extras]
+        "reported", [solver.inputs], [solver.equations.outputs, solver.equations.extras]
     )

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from oleoduct.solvers.arrays import Index, Mask, Vector
-from oleoduct.solvers.regression.least_squares import Minima, Problems, minimise
+from oleoduct.solvers.regression.least_squares import LeastSquares, Minima, minimise
 
 _SURELY_LINEAR = 0.15
 _WIDEST = np.log(10)
@@ -36,10 +36,10 @@ class Verdict(IntEnum):
 
 
 @dataclass(frozen=True)
-class Spread:
-    """For each problem, in positions. `covariance` leaves out what the data do not see at all."""
+class Covariance:
+    """For each problem, in positions. `matrix` leaves out what the data do not see at all."""
 
-    covariance: Vector
+    matrix: Vector
     variance: Vector
     quantile: Vector
     verdicts: Index
@@ -48,7 +48,7 @@ class Spread:
 
     @property
     def errors(self) -> Vector:
-        return np.sqrt(np.einsum("pii->pi", self.covariance))
+        return np.sqrt(np.einsum("pii->pi", self.matrix))
 
 
 def quantile(freedom: Vector | float, tail: float = 0.025) -> Vector:
@@ -70,14 +70,14 @@ def inverse(normal: Vector) -> tuple[Vector, Mask, Mask]:
     return np.einsum("pij,pj,pkj->pik", axes, weights, axes) * scales, idle, tied & ~idle
 
 
-def assess(problems: Problems, best: Minima, variance: Vector, freedom: Vector) -> Spread:
+def assess(problems: LeastSquares, best: Minima, variance: Vector, freedom: Vector) -> Covariance:
     """`variance` is that of one residual, and `freedom` its degrees of freedom, by parameter.
 
     A parameter on its bound still widens the intervals of the rest, as it might lie off it.
     """
     unit, idle, tied = inverse(best.normal)
-    covariance = unit * variance[:, None, None]
-    errors = np.sqrt(np.einsum("pii->pi", covariance))
+    matrix = unit * variance[:, None, None]
+    errors = np.sqrt(np.einsum("pii->pi", matrix))
     freedom = np.broadcast_to(freedom, errors.shape)
     x, half = best.positions, quantile(freedom) * errors
     low, high = (side[best.which] for side in problems.box)
@@ -99,7 +99,7 @@ def assess(problems: Problems, best: Minima, variance: Vector, freedom: Vector) 
     entangled = (np.abs(correlation) > _ENTANGLED) & (verdicts == Verdict.LOOSE)[:, None, :]
     verdicts[entangled.any(2) & (verdicts == Verdict.SOUND)] = Verdict.LOOSE
     linear = np.stack([np.maximum(x - half, low), np.minimum(x + half, high)], 2)
-    spread = Spread(covariance, variance, quantile(freedom), verdicts, correlation, linear.copy())
+    spread = Covariance(matrix, variance, quantile(freedom), verdicts, correlation, linear.copy())
     false = _misstated(problems, best, spread)
     profiled = profile_intervals(problems, best, spread, false, _MOST_SKEW * half)
     spread.intervals[false] = profiled[false]
@@ -112,7 +112,11 @@ def assess(problems: Problems, best: Minima, variance: Vector, freedom: Vector) 
 
 
 def profile_intervals(
-    problems: Problems, best: Minima, spread: Spread, chosen: Mask, farthest: Vector | None = None
+    problems: LeastSquares,
+    best: Minima,
+    spread: Covariance,
+    chosen: Mask,
+    farthest: Vector | None = None,
 ) -> Vector:
     """The positions either side at which the profile likelihood reaches the quantile, or a bound
     does. An end is NaN if the search finds neither, within `farthest` if that is given."""
@@ -169,10 +173,10 @@ def serial_correlation(residuals: Vector) -> float:
     return float(residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-300))
 
 
-def _misstated(problems: Problems, best: Minima, spread: Spread) -> Mask:
+def _misstated(problems: LeastSquares, best: Minima, spread: Covariance) -> Mask:
     """The parameters whose profile likelihood is not as linearised at the ends of the interval."""
     errors = np.maximum(spread.errors, 1e-300)
-    paths = spread.covariance / errors[:, :, None]
+    paths = spread.matrix / errors[:, :, None]
     far = np.abs(paths).max(2, initial=0) * spread.quantile > _SURELY_LINEAR
     rows, columns, signs = _ends(far & (spread.verdicts == Verdict.SOUND))
     false = np.zeros(errors.shape, bool)
@@ -193,7 +197,12 @@ def _ends(chosen: Mask) -> tuple[Index, Index, Vector]:
 
 
 def _height(
-    problems: Problems, best: Minima, spread: Spread, rows: Index, columns: Index, starts: Vector
+    problems: LeastSquares,
+    best: Minima,
+    spread: Covariance,
+    rows: Index,
+    columns: Index,
+    starts: Vector,
 ) -> tuple[Vector, Vector]:
     """How many standard errors worse the best fit is with one position held, and where it is."""
     held = np.arange(starts.shape[1]) == columns[:, None]

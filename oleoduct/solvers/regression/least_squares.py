@@ -21,7 +21,7 @@ _SPELL = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Problems:
+class LeastSquares:
     """Problems of one form, a row of `scale`, `low` and `high` for each.
 
     `residuals(values, which)` gives those of the problems `which`, end to end, and their Jacobian
@@ -81,7 +81,7 @@ class Minima:
 
 
 def minimise(
-    problems: Problems,
+    problems: LeastSquares,
     starts: Vector,
     which: Index,
     held: Mask | None = None,
@@ -148,7 +148,7 @@ def sums(terms: Vector, sizes: Index) -> Vector:
     return np.add.reduceat(terms, np.cumsum(sizes) - sizes)
 
 
-def _quadratic(problems: Problems, x: Vector, which: Index) -> tuple[Vector, Vector, Vector]:
+def _quadratic(problems: LeastSquares, x: Vector, which: Index) -> tuple[Vector, Vector, Vector]:
     with np.errstate(all="ignore"):
         residuals, jacobian = problems.linearised(x, which)
         sizes = problems.sizes[which]

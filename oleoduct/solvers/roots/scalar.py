@@ -20,10 +20,12 @@ class Point:
     slope: float
 
 
-Curve = Callable[[float], Point | None]
+ScalarFunction = Callable[[float], Point | None]
 
 
-def refine(curve: Curve, points: Iterable[Point], finest: float, noise: float) -> list[Point]:
+def refine(
+    curve: ScalarFunction, points: Iterable[Point], finest: float, noise: float
+) -> list[Point]:
     """Add points until the curve is monotone between neighbours, save at turning points.
 
     The cubic through two points and their slopes shows where a pair of turns may hide, unless the
@@ -51,7 +53,7 @@ def _may_fold(left: Point, right: Point, noise: float) -> bool:
     return bool((sign * slopes).min() < 0.3 * min(abs(left.slope), abs(right.slope)))
 
 
-def turning_points(curve: Curve, points: Sequence[Point]) -> list[Point]:
+def turning_points(curve: ScalarFunction, points: Sequence[Point]) -> list[Point]:
     def slope(x: float) -> Point | None:
         point = curve(x)
         return point and Point(x, point.slope, math.nan)
@@ -66,13 +68,15 @@ def turning_points(curve: Curve, points: Sequence[Point]) -> list[Point]:
     return turns
 
 
-def zeros(curve: Curve, points: Sequence[Point], tolerance: float) -> list[Point]:
+def zeros(curve: ScalarFunction, points: Sequence[Point], tolerance: float) -> list[Point]:
     """One zero between each pair of neighbours that differ in sign."""
     pairs = [(a, b) for a, b in pairwise(points) if (a.value > 0) != (b.value > 0)]
     return [zero for pair in pairs if (zero := zero_between(curve, *pair, tolerance=tolerance))]
 
 
-def zero_between(curve: Curve, left: Point, right: Point, *, tolerance: float) -> Point | None:
+def zero_between(
+    curve: ScalarFunction, left: Point, right: Point, *, tolerance: float
+) -> Point | None:
     """Newton's method, or the secant's where slopes are NaN, kept within the bracket."""
     last, before = sorted((left, right), key=lambda point: abs(point.value))
     stride = math.inf
@@ -94,7 +98,7 @@ def zero_between(curve: Curve, left: Point, right: Point, *, tolerance: float) -
 
 
 def with_domain_edges(
-    curve: Curve, tried: Mapping[float, Point | None], halvings: int
+    curve: ScalarFunction, tried: Mapping[float, Point | None], halvings: int
 ) -> list[Point]:
     """The points tried, and more toward each place where the curve stops being defined."""
     points = [point for point in tried.values() if point]
@@ -105,7 +109,9 @@ def with_domain_edges(
     return points
 
 
-def toward_domain_edge(curve: Curve, good: Point, bad: float, halvings: int) -> list[Point]:
+def toward_domain_edge(
+    curve: ScalarFunction, good: Point, bad: float, halvings: int
+) -> list[Point]:
     """Points ever nearer to where the curve stops being defined."""
     found = []
     for _ in range(halvings):

@@ -9,7 +9,7 @@ import numpy as np
 
 from oleoduct.solvers.arrays import Vector
 
-System = Callable[[Vector], tuple[Vector, Callable[[], Vector]] | None]
+VectorFunction = Callable[[Vector], tuple[Vector, Callable[[], Vector]] | None]
 
 
 def faint(tolerance: float) -> float:
@@ -18,7 +18,7 @@ def faint(tolerance: float) -> float:
 
 
 def damped_newton(
-    system: System, start: Vector, low: Vector, high: Vector, tolerance: float
+    system: VectorFunction, start: Vector, low: Vector, high: Vector, tolerance: float
 ) -> Vector | None:
     """Damped Newton within bounds, on unknowns and residuals of order one. It aims well below
     `tolerance`, and settles for that if noise in the residuals stops it."""
@@ -51,7 +51,9 @@ def damped_newton(
     return None
 
 
-def least_residual(system: System, start: Vector, low: Vector, high: Vector) -> Vector | None:
+def least_residual(
+    system: VectorFunction, start: Vector, low: Vector, high: Vector
+) -> Vector | None:
     """Where a trust region brings the residuals nearest to zero. It is slower than `newton`, but
     is not led astray by an unknown that has almost no effect."""
     from scipy.optimize import least_squares

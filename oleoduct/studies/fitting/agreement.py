@@ -7,27 +7,29 @@ import numpy as np
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Mask, Vector
 from oleoduct.studies.fitting.records import Records
-from oleoduct.studies.fitting.weighing import Gauges
+from oleoduct.studies.fitting.weighing import ErrorModel
 
 
-def mean_relative_error(records: Records, gauges: Gauges, predicted: Vector, kept: Mask) -> float:
+def mean_relative_error(
+    records: Records, error_model: ErrorModel, predicted: Vector, kept: Mask
+) -> float:
     """A pressure's error is over its drop. Temperatures count, in kelvin, only if there is nothing
     else."""
     thermal = np.array([describe(name)[1] == "temperature" for name in records.names])
     counted = kept & ~thermal[records.quantity]
-    errors = np.abs((predicted - records.value) / gauges.size)
+    errors = np.abs((predicted - records.value) / error_model.size)
     return float(errors[counted if counted.any() else kept].mean())
 
 
 def agreement(
-    records: Records, gauges: Gauges, predicted: Vector, crossed: Vector, kept: Mask
+    records: Records, error_model: ErrorModel, predicted: Vector, crossed: Vector, kept: Mask
 ) -> dict[str, dict[str, float]]:
     """For each quantity, its errors in SI and as shares."""
     found = {}
     for quantity, name in enumerate(records.names):
         if not (own := kept & (records.quantity == quantity)).any():
             continue
-        misses, size = (predicted - records.value)[own], np.abs(gauges.size[own])
+        misses, size = (predicted - records.value)[own], np.abs(error_model.size[own])
         unseen = np.abs(crossed - records.value)[own]
         found[name] = {
             "points": int(own.sum()),

@@ -44,7 +44,7 @@ class Calibration(Outcome):
         periods: Sequence[Period] = (),
         notices: Sequence[Notice] = (),
     ) -> None:
-        self.start, self.records, self.gauges = start, estimator.records, estimator.gauges
+        self.start, self.records, self.error_model = start, estimator.records, estimator.error_model
         self._predictor, self._found, self.periods = estimator.predictor, found, list(periods)
         values = found.values if found else np.zeros(0)
         self.parameters: dict[str, Estimate] = found.parameters if found else {}
@@ -58,16 +58,16 @@ class Calibration(Outcome):
 
     @property
     def mean_relative_error(self) -> float:
-        return mean_relative_error(self.records, self.gauges, self.predicted, self.kept)
+        return mean_relative_error(self.records, self.error_model, self.predicted, self.kept)
 
     @property
     def cross_validated_error(self) -> float:
         """The mean relative error of each experiment in a fit without it, or NaN."""
-        return mean_relative_error(self.records, self.gauges, self._crossed, self.kept)
+        return mean_relative_error(self.records, self.error_model, self._crossed, self.kept)
 
     @cached_property
     def agreement(self) -> dict[str, dict[str, float]]:
-        return agreement(self.records, self.gauges, self.predicted, self._crossed, self.kept)
+        return agreement(self.records, self.error_model, self.predicted, self._crossed, self.kept)
 
     @property
     def correlation(self) -> Vector:
@@ -186,7 +186,7 @@ class Calibration(Outcome):
     def _half_width(self, gradient: Vector) -> Vector:
         assert self._found is not None
         spread = self._found.spread
-        variance = np.einsum("ni,ij,nj->n", gradient, spread.covariance[0], gradient)
+        variance = np.einsum("ni,ij,nj->n", gradient, spread.matrix[0], gradient)
         return spread.quantile.max() * np.sqrt(np.maximum(variance, 0))
 
     def _doubts(self) -> list[Notice]:
@@ -214,8 +214,8 @@ class Calibration(Outcome):
             rows = row_list(sorted({outlier["row"] for outlier in self.outliers}))
             message = f"{len(self.outliers):,} measurement(s) are left out as outliers: {rows}."
             notices.append(Notice("outliers", message))
-        misfit = self.gauges.residuals(self.predicted, self.records.value)[0]
-        if (own := self.kept & (self.gauges.group >= 0)).any() and np.sqrt(
+        misfit = self.error_model.residuals(self.predicted, self.records.value)[0]
+        if (own := self.kept & (self.error_model.group >= 0)).any() and np.sqrt(
             np.mean(misfit[own] ** 2)
         ) > _POOR_FIT:
             message = (

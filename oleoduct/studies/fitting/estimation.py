@@ -11,13 +11,13 @@ from scipy.special import chdtri
 
 from oleoduct.errors import NoSolutionError, Notice, OleoductError
 from oleoduct.solvers.arrays import Index, Mask, Vector
-from oleoduct.solvers.regression.inference import Spread, assess, inverse, serial_correlation
-from oleoduct.solvers.regression.least_squares import Minima, Problems, best_of, minimise
+from oleoduct.solvers.regression.inference import Covariance, assess, inverse, serial_correlation
+from oleoduct.solvers.regression.least_squares import LeastSquares, Minima, best_of, minimise
 from oleoduct.studies.estimates import Estimate, estimates
-from oleoduct.studies.fitting.parameters import Freed
+from oleoduct.studies.fitting.parameters import FitParameter
 from oleoduct.studies.fitting.prediction import Predictor
 from oleoduct.studies.fitting.records import Records
-from oleoduct.studies.fitting.weighing import GIVEN, LEAST_SCATTER, Gauges, Weights, weigh
+from oleoduct.studies.fitting.weighing import GIVEN, LEAST_SCATTER, ErrorModel, Weights, weigh
 from oleoduct.studies.outcome import Progress
 
 _ONLY = np.zeros(1, np.intp)
@@ -39,8 +39,8 @@ class Estimation:
 
     values: Vector
     parameters: dict[str, Estimate]
-    spread: Spread
-    problems: Problems
+    spread: Covariance
+    problems: LeastSquares
     minimum: Minima
     slopes: Vector
     predicted: Vector
@@ -60,23 +60,28 @@ class Estimator:
     def __init__(
         self,
         records: Records,
-        gauges: Gauges,
-        freed: Sequence[Freed],
+        error_model: ErrorModel,
+        freed: Sequence[FitParameter],
         robust: bool,
         progress: Progress | None,
     ) -> None:
-        self.records, self.gauges, self.freed, self.robust = records, gauges, freed, robust
+        self.records, self.error_model, self.freed, self.robust = (
+            records,
+            error_model,
+            freed,
+            robust,
+        )
         self.predictor = Predictor(records, [each.path for each in freed], progress)
         self._priors = [
             (index, each, *each.prior) for index, each in enumerate(freed) if each.prior
         ]
-        self._group = np.append(gauges.group, [GIVEN] * len(self._priors)).astype(np.intp)
+        self._group = np.append(error_model.group, [GIVEN] * len(self._priors)).astype(np.intp)
         self._even = self._problems(np.ones(len(self._group)))
 
     def part(self, chosen: Index) -> Estimator:
         return Estimator(
             self.records.only(chosen),
-            self.gauges[chosen],
+            self.error_model[chosen],
             self.freed,
             self.robust,
             self.predictor.progress,
@@ -112,7 +117,7 @@ class Estimator:
             slopes,
             predicted,
             gradient * slopes,
-            self.gauges.error * weights.scatter[:count],
+            self.error_model.error * weights.scatter[:count],
             weights.kept[:count],
             predicted + np.einsum("ni,ni->n", gradient * slopes, moves),
             notices,
@@ -178,7 +183,7 @@ class Estimator:
             f'--free "PATH=LOW:HIGH", or give better first guesses with --set.{cause}'
         )
 
-    def _problems(self, factors: Vector) -> Problems:
+    def _problems(self, factors: Vector) -> LeastSquares:
         def residuals(values: Vector, _: Index) -> tuple[Vector, Vector]:
             found, jacobians = zip(*map(self._residuals, values), strict=True)
             return (np.array(found) * factors).ravel(), np.vstack(
@@ -190,13 +195,13 @@ class Estimator:
             for name in ("logarithmic", "scale", "low", "high")
         )
         noise = LEAST_SCATTER * float(factors.max())
-        return Problems(
+        return LeastSquares(
             residuals, np.array([len(factors)]), logarithmic[0], scale, low, high, noise
         )
 
     def _residuals(self, values: Vector) -> tuple[Vector, Vector]:
         predicted, gradient = self.predictor(values)
-        found, slopes = self.gauges.residuals(predicted, self.records.value)
+        found, slopes = self.error_model.residuals(predicted, self.records.value)
         beliefs, rows = np.zeros(len(self._priors)), np.zeros((len(self._priors), len(values)))
         for row, (index, freed, centre, deviation) in enumerate(self._priors):
             value = values[index]
@@ -209,8 +214,8 @@ class Estimator:
     def _widening(
         self, residuals: Vector, jacobian: Vector, unit: Vector, weights: Weights
     ) -> tuple[float, list[Notice]]:
-        """The factor on the covariance, if the residuals belie the given errors or run in
-        streaks."""
+        """The factor on the covariance, if the residuals belie the given errors or are
+        autocorrelated."""
         variance, notices, records = 1.0, [], self.records
         given = (self._group == GIVEN) & weights.kept
         spare = given.sum() - np.einsum("ni,ij,nj->", jacobian[given], unit, jacobian[given])
@@ -222,7 +227,7 @@ class Estimator:
                 " widened to match."
             )
             notices.append(Notice("errors_understated", message))
-        streaks = []
+        inflations = []
         for quantity in range(len(records.columns)):
             own = np.flatnonzero((records.quantity == quantity) & weights.kept[: len(records)])
             if len(own) >= _FEWEST_FOR_SERIES and weights.scatter[own[0]] > 100 * LEAST_SCATTER:
@@ -230,12 +235,12 @@ class Estimator:
                     residuals[own[np.argsort(records.row[own], kind="stable")]]
                 )
                 if serial > max(0.25, 3 / math.sqrt(len(own))):
-                    streaks.append(min((1 + serial) / (1 - serial), len(own) / 4))
-        if streaks:
-            variance *= max(streaks)
+                    inflations.append(min((1 + serial) / (1 - serial), len(own) / 4))
+        if inflations:
+            variance *= max(inflations)
             message = (
-                "The misfit runs in streaks from row to row, so the rows are not independent, and"
-                f" the intervals are widened {math.sqrt(max(streaks)):.2g} times. If the line"
+                "The residuals are autocorrelated, so the rows are not independent, and"
+                f" the intervals are widened {math.sqrt(max(inflations)):.2g} times. If the line"
                 " changes with time, fit it by --period."
             )
             notices.append(Notice("serial_correlation", message))

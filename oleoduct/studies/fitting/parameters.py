@@ -19,7 +19,7 @@ Free = str | Sequence[str] | Mapping[str, Sequence[object] | None]
 
 
 @dataclass(frozen=True)
-class Freed:
+class FitParameter:
     """In SI. `prior` is a value and its standard deviation."""
 
     path: str
@@ -32,7 +32,9 @@ class Freed:
     prior: tuple[float, float] | None
 
 
-def read_freed(case: Case, free: Free, priors: Mapping[str, object]) -> tuple[Case, list[Freed]]:
+def read_parameters(
+    case: Case, free: Free, priors: Mapping[str, object]
+) -> tuple[Case, list[FitParameter]]:
     """The case, with any table switched on that a freed number needs, and those numbers."""
     typed = [free] if isinstance(free, str) else free
     bounds = dict(typed) if isinstance(typed, Mapping) else dict(map(_bounded, typed))
@@ -74,7 +76,7 @@ def _bounded(text: str) -> tuple[str, tuple[str | None, str | None] | None]:
 
 
 def _having(case: Case, path: str) -> Case:
-    if path not in case.numbers and (owner := path.rpartition(".")[0]) not in case.spec:
+    if path not in case.numbers and (owner := path.rpartition(".")[0]) not in case.structure:
         try:
             switched = (
                 None
@@ -93,7 +95,7 @@ def _having(case: Case, path: str) -> Case:
     return case
 
 
-def _freed(case: Case, path: str, ends: Sequence[object] | None, prior: object) -> Freed:
+def _freed(case: Case, path: str, ends: Sequence[object] | None, prior: object) -> FitParameter:
     number, place = case.numbers[path], f"--free {path}"
     if ends is not None and (isinstance(ends, str) or len(ends) != 2):
         raise InputError("needs a pair of bounds, the least and the greatest.", place)
@@ -108,7 +110,9 @@ def _freed(case: Case, path: str, ends: Sequence[object] | None, prior: object) 
     start = min(max(case.values[path], low), high)
     scale = Axis.of(case, path, start).scale
     belief = None if prior is None else _prior(case, path, prior)
-    return Freed(path, number.kind, is_logarithmic(number.param), scale, start, low, high, belief)
+    return FitParameter(
+        path, number.kind, is_logarithmic(number.param), scale, start, low, high, belief
+    )
 
 
 def _prior(case: Case, path: str, given: object) -> tuple[float, float]:

@@ -82,7 +82,7 @@ def by_period(
             failed.append(f"{first} (the search does not settle)")
             continue
         middle = np.datetime64(int(dates[chosen].astype(int).mean()), "s")
-        error = mean_relative_error(part.records, part.gauges, found.predicted, found.kept)
+        error = mean_relative_error(part.records, part.error_model, found.predicted, found.kept)
         periods.append(Period(first, following - 1, middle, len(chosen), found.parameters, error))
     more = f" and {len(failed) - 6} more" if len(failed) > 6 else ""
     message = f"There is no fit for the {period} from {', '.join(failed[:6])}{more}."

@@ -111,7 +111,7 @@ class Predictor:
                 raise InputError(str(error), records.place(start)) from None
             except NoSolutionError as error:
                 raise NoSolutionError(f"{records.place(start)}: {error}", error.details) from None
-            elements += sum(shape(solution.trace))
+            elements += sum(shape(solution.trajectory))
             if count == len(kept) and elements < _ELEMENTS_KEPT:
                 kept.append(solution)
             yield range(start, edges[count + 1]), solution

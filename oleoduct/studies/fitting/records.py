@@ -12,7 +12,7 @@ from oleoduct.case.case import Case
 from oleoduct.errors import InputError, quoted
 from oleoduct.line.compiled import compile_line
 from oleoduct.line.flow_scan import FLOW
-from oleoduct.line.solution import PRESSURE
+from oleoduct.line.solution import INLET_PRESSURE
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Index, Vector
 from oleoduct.tables import ReadOptions, Source, Table, read_table
@@ -31,7 +31,7 @@ _DROPS = ("pressure_drop", "pressure_gradient", "hydraulic_power")
 def wanted(case: Case, dated: bool = False) -> dict[str, str]:
     """The columns that are read for a case, with the kind of each, as `tables.preview` takes
     them."""
-    outputs = compile_line(case.spec, case.layout).outputs
+    outputs = compile_line(case.structure, case.layout).outputs
     names = [name for name in (*outputs, *ALONG) if name[0] != "=" and name not in case.numbers]
     measured = {name: describe(name)[1] for name in ("pressure_drop", "flow", *names)}
     paths = {path: number.param.kind for path, number in case.numbers.items() if path != FLOW}
@@ -154,10 +154,14 @@ def _roles(
         "flow" in names
         and FLOW not in case.numbers
         and not pumped
-        and PRESSURE not in (*names, *free)
+        and INLET_PRESSURE not in (*names, *free)
     ):
         # The flow is known after all, so the inlet pressure is what the model has to find.
-        case = case.with_values({PRESSURE: None, FLOW: 1.0}) if PRESSURE not in case.free else case
+        case = (
+            case.with_values({INLET_PRESSURE: None, FLOW: 1.0})
+            if INLET_PRESSURE not in case.free
+            else case
+        )
     settings = {name: name for name in names if name in case.numbers}
     for path in set(settings) & set(free):
         raise InputError(
@@ -168,7 +172,9 @@ def _roles(
     measured = {}
     for name in sorted((name for name in names if name not in settings), key=lambda n: n != "flow"):
         path = _ENDS.get(name, "")
-        of_crude = path == FLOW and name != "flow" and case.spec.choice("inlet.flow_of") == "crude"
+        of_crude = (
+            path == FLOW and name != "flow" and case.structure.choice("inlet.flow_of") == "crude"
+        )
         if path in case.numbers and path not in (*settings, *free, *case.free) and not of_crude:
             settings[path] = name
         elif np.isnan(table.columns[name]).all():
@@ -201,7 +207,7 @@ def _measured_rows(
 ) -> Table:
     may_gain = (
         case.route is not None
-        or "stations" in case.spec
+        or "stations" in case.structure
         or "pipe.elevation_change" in settings
         or case.values["pipe.elevation_change"] < 0
     )

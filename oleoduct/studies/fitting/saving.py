@@ -13,13 +13,13 @@ from oleoduct.case.editing import flatten
 from oleoduct.solvers.arrays import Mask, Vector
 from oleoduct.solvers.regression.inference import Verdict
 from oleoduct.studies.fitting.estimation import Estimation
-from oleoduct.studies.fitting.parameters import Freed
+from oleoduct.studies.fitting.parameters import FitParameter
 
 _DISTRIBUTION = ("distribution", "sd", "factor", "min", "max", "mode")
 _CLOSE, _TOLERABLE = 1.15, 2.5
 
 
-def joint_normal(freed: Sequence[Freed], found: Estimation) -> Mask | None:
+def joint_normal(freed: Sequence[FitParameter], found: Estimation) -> Mask | None:
     """Which numbers to take logarithms of, for a joint normal distribution to describe what the
     data say. None if none does."""
     if (found.spread.verdicts > Verdict.SKEWED).any():
@@ -43,7 +43,7 @@ def joint_normal(freed: Sequence[Freed], found: Estimation) -> Mask | None:
 
 def _covariance(found: Estimation, logarithmic: Mask) -> Vector:
     scales = found.slopes / np.where(logarithmic, found.values, 1)
-    return found.spread.covariance[0] * np.outer(scales, scales)
+    return found.spread.matrix[0] * np.outer(scales, scales)
 
 
 def _stray(found: Estimation, logarithmic: Mask) -> float:

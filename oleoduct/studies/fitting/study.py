@@ -10,10 +10,10 @@ from oleoduct.case.case import Case, check_case
 from oleoduct.errors import InputError
 from oleoduct.studies.fitting.calibration import Calibration
 from oleoduct.studies.fitting.estimation import Estimator
-from oleoduct.studies.fitting.parameters import Free, read_freed
+from oleoduct.studies.fitting.parameters import Free, read_parameters
 from oleoduct.studies.fitting.periods import by_period, check_period
 from oleoduct.studies.fitting.records import read_records
-from oleoduct.studies.fitting.weighing import read_gauges
+from oleoduct.studies.fitting.weighing import read_error_model
 from oleoduct.studies.outcome import Progress
 from oleoduct.tables import ReadOptions, Source
 
@@ -39,7 +39,7 @@ def fit(
     `period` is day, week, month, quarter or year. `progress` counts each pass through the data.
     """
     check_case(case)
-    case, freed = read_freed(case, free, priors or {})
+    case, freed = read_parameters(case, free, priors or {})
     if period is not None:
         check_period(period)
     for option, asked in (("--robust", robust), ("--profile", profile), ("--period", period)):
@@ -55,7 +55,7 @@ def fit(
             "some a --prior.",
             records.table.source,
         )
-    estimator = Estimator(records, read_gauges(records, errors or {}), freed, robust, progress)
+    estimator = Estimator(records, read_error_model(records, errors or {}), freed, robust, progress)
     if not freed:
         if np.isnan(estimator.predictor(np.zeros(0))[0]).any():
             raise estimator.failure()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oleoduct.errors import InputError, quoted, suggest
-from oleoduct.line.solution import PRESSURE
+from oleoduct.line.solution import INLET_PRESSURE
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Index, Mask, Vector
 from oleoduct.solvers.regression.inference import inverse, quantile
@@ -27,7 +27,7 @@ _CAUCHY, _NORMAL_MAD, _SUSPECT, _OUTLIER_TAIL = 2.385, 1.4826, 2.5, 2.5e-4
 
 
 @dataclass(frozen=True)
-class Gauges:
+class ErrorModel:
     """For each measurement: its standard error, given or typical; the `datum` that it is taken from
     and the `size` that a relative error is of; and whether it is compared in logarithms. `group`
     is the quantity whose scatter it shares, or GIVEN."""
@@ -38,8 +38,8 @@ class Gauges:
     logarithmic: Mask
     group: Index
 
-    def __getitem__(self, chosen: Index) -> Gauges:
-        return Gauges(*(part[chosen] for part in vars(self).values()))
+    def __getitem__(self, chosen: Index) -> ErrorModel:
+        return ErrorModel(*(part[chosen] for part in vars(self).values()))
 
     def residuals(self, predicted: Vector, measured: Vector) -> tuple[Vector, Vector]:
         """In standard errors, with their derivatives by the predictions."""
@@ -52,7 +52,7 @@ class Gauges:
         return misfit / self.error, np.where(self.logarithmic, 1 / knee, 1) / self.error
 
 
-def read_gauges(records: Records, errors: Mapping[str, object]) -> Gauges:
+def read_error_model(records: Records, errors: Mapping[str, object]) -> ErrorModel:
     count, table = len(records), records.table
     for name in errors:
         if name not in (known := {*records.columns, *records.columns.values()}):
@@ -101,14 +101,16 @@ def read_gauges(records: Records, errors: Mapping[str, object]) -> Gauges:
                 f'every row, or one for all with --error "{name}=VALUE".',
                 table.place(int(records.row[index]), f"{column}_error"),
             )
-    return Gauges(error, datum, size, logarithmic, group)
+    return ErrorModel(error, datum, size, logarithmic, group)
 
 
 def _level(records: Records) -> Vector:
     """The pressure that the case holds fixed. It is the drop from there that the model predicts."""
     case = records.case
     fixed = (
-        PRESSURE if PRESSURE in case.numbers and PRESSURE not in case.free else "outlet.pressure"
+        INLET_PRESSURE
+        if INLET_PRESSURE in case.numbers and INLET_PRESSURE not in case.free
+        else "outlet.pressure"
     )
     return records.setting(fixed)
 

@@ -18,7 +18,7 @@ LEAST_MARGIN = 1.0
 
 
 def stalling(solution: Solution) -> list[Notice]:
-    if solution.case.layout.at_rest or stations_of(solution.case.spec, "displacement_pump"):
+    if solution.case.layout.at_rest or stations_of(solution.case.structure, "displacement_pump"):
         return []
     slope = solution.partials("pressure_drop")[solution.line.index[FLOW]] * solution.value(FLOW)
     if slope > LEAST_STIFFNESS * solution["friction_drop"]:
@@ -54,12 +54,12 @@ def free_additives(design: Design) -> list[Notice]:
     case, found = design.scenarios[0].case, []
     varied = {variable.path for variable in (*design.variables, *design.choices)}
     injected = {
-        f"stations.{name}.flow": case.spec.choice(f"stations.{name}.fluid")
-        for name in stations_of(case.spec, "injection")
+        f"stations.{name}.flow": case.structure.choice(f"stations.{name}.fluid")
+        for name in stations_of(case.structure, "injection")
     }
     for path, additive in ({path: name for name, path in FRACTIONS.items()} | injected).items():
         mends = []
-        mixed = path not in injected and case.spec.choice("inlet.flow_of") != "crude"
+        mixed = path not in injected and case.structure.choice("inlet.flow_of") != "crude"
         if mixed and FLOW in case.numbers:
             mends.append(
                 'it displaces crude, so less crude is shipped: set inlet.flow_of = "crude"'

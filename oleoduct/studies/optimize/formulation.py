@@ -20,14 +20,14 @@ from oleoduct.solvers.functions import SYMBOLIC
 from oleoduct.solvers.nlp.ipopt import Program
 from oleoduct.solvers.nlp.transcription import shape
 from oleoduct.studies.optimize.requirements import ALLOWANCE, Requirement, quantity
-from oleoduct.studies.optimize.scenario import Transcribed
+from oleoduct.studies.optimize.scenario import ScenarioProgram
 
 _KEPT = 16
 _programs: dict[Hashable, Formulation] = {}
 
 
 @dataclass(frozen=True)
-class Aim:
+class Goal:
     """The weights of the objective, of the second objective and of the squared slacks, a ceiling on
     the second objective, and the penalty on a heater or a pump that does more than is needed."""
 
@@ -64,12 +64,14 @@ def propose(
     design: Design,
     solutions: Sequence[Solution],
     wanted: Sequence[Requirement],
-    aim: Aim,
+    goal: Goal,
     extra: Mapping[Requirement, float],
 ) -> Proposal:
     """Solve from these solutions, on their meshes, keeping an `extra` margin where one is given."""
     key = (
-        tuple((solution.line, solution.unknowns, shape(solution.trace)) for solution in solutions),
+        tuple(
+            (solution.line, solution.unknowns, shape(solution.trajectory)) for solution in solutions
+        ),
         tuple((variable.path, variable.scenario) for variable in design.variables),
         tuple(each.structure for each in wanted),
         design.objective,
@@ -81,7 +83,7 @@ def propose(
             if len(_programs) > _KEPT:
                 del _programs[next(iter(_programs))]
         formulation = _programs[key]
-    return formulation.solve(design, solutions, wanted, aim, extra)
+    return formulation.solve(design, solutions, wanted, goal, extra)
 
 
 class Formulation:
@@ -101,7 +103,7 @@ class Formulation:
         given: dict[Hashable, SX] = {name: SX.sym(name, size) for name, size in sizes.items()}
         variables: dict[Hashable, SX] = {name: given.pop(name) for name in ("design", "slack")}
         chosen = given["low"] + given["width"] * variables["design"]
-        scenarios: list[Transcribed] = []
+        scenarios: list[ScenarioProgram] = []
         self._scenarios = scenarios
         for index, solution in enumerate(solutions):
             own = {
@@ -109,7 +111,7 @@ class Formulation:
                 for n, v in enumerate(design.variables)
                 if v.scenario in (None, index)
             }
-            scenarios.append(scenario := Transcribed(solution, own))
+            scenarios.append(scenario := ScenarioProgram(solution, own))
             variables[index, "variables"], given[index, "constants"] = (
                 scenario.variables,
                 scenario.constants,
@@ -118,7 +120,7 @@ class Formulation:
         def mean(name: str | None) -> SX:
             return ca.dot(given["share"], ca.vertcat(*(s[name] if name else 0 for s in scenarios)))
 
-        switches = [pair for scenario in scenarios for pair in scenario.transcript.switches]
+        switches = [pair for scenario in scenarios for pair in scenario.transcription.switches]
         constraints: dict[Hashable, SX] = {
             "equations": ca.vertcat(*(scenario.equations for scenario in scenarios)),
             "lengths": ca.vertcat(SX(0, 1), *(length for s in scenarios for length in s.lengths)),
@@ -143,7 +145,7 @@ class Formulation:
         design: Design,
         solutions: Sequence[Solution],
         wanted: Sequence[Requirement],
-        aim: Aim,
+        goal: Goal,
         extra: Mapping[Requirement, float],
     ) -> Proposal:
         shares = [scenario.weight for scenario in design.scenarios]
@@ -162,19 +164,19 @@ class Formulation:
             "needed": np.add([each.threshold for each in wanted], kept),
             "scale": [each.scale for each in wanted],
             "share": shares,
-            "first": design.sign * aim.first / size,
-            "second": aim.second,
-            "elastic": aim.slack,
-            "penalty": aim.penalty,
+            "first": design.sign * goal.first / size,
+            "second": goal.second,
+            "elastic": goal.slack,
+            "penalty": goal.penalty,
             "unit": unit,
         }
         bounds: dict[Hashable, tuple[Any, Any]] = {
-            "design": (np.maximum(now - aim.reach, 0), np.minimum(now + aim.reach, high > low)),
-            "slack": (0, np.inf if aim.slack else 0),
+            "design": (np.maximum(now - goal.reach, 0), np.minimum(now + goal.reach, high > low)),
+            "slack": (0, np.inf if goal.slack else 0),
             "equations": (0, 0),
             "lengths": (1e-6, np.inf),
             "switches": (0, np.inf),
-            "tradeoff": (-np.inf, aim.ceiling / unit),
+            "tradeoff": (-np.inf, goal.ceiling / unit),
             **dict.fromkeys(range(len(wanted)), (-ALLOWANCE / 10, np.inf)),
         }
         for index, (scenario, solution) in enumerate(zip(self._scenarios, solutions, strict=True)):
@@ -185,14 +187,17 @@ class Formulation:
         answer = self._program.solve(values, bounds)
 
         # An interior-point method stops just short of the bounds that it presses on.
-        chosen, pull = answer.values["design"], answer.pull["design"]
-        at_low, at_high = chosen < np.minimum(1e-5, -pull), 1 - chosen < np.minimum(1e-5, pull)
+        chosen, multiplier = answer.values["design"], answer.multiplier["design"]
+        at_low, at_high = (
+            chosen < np.minimum(1e-5, -multiplier),
+            1 - chosen < np.minimum(1e-5, multiplier),
+        )
         margins, worth = {}, {}
         for n, each in enumerate(wanted):
             least = float(answer.values[n].min())
             margins[each] = (least - answer.values["slack"][n]) * each.scale + kept[n]
             worth[each] = (
-                max(-answer.pull[n].sum(), 0.0) * size / each.scale if least < 1e-5 else 0.0
+                max(-answer.multiplier[n].sum(), 0.0) * size / each.scale if least < 1e-5 else 0.0
             )
         return Proposal(
             answer.converged,
@@ -203,6 +208,6 @@ class Formulation:
             design.sign * answer.objective * size,
             margins,
             worth,
-            np.where((at_low | at_high) & (high > low), pull * size / width, 0.0).tolist(),
+            np.where((at_low | at_high) & (high > low), multiplier * size / width, 0.0).tolist(),
             bool((answer.values["switches"].reshape(-1, 2).min(axis=1) > 1e-4).any()),
         )

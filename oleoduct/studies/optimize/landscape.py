@@ -9,7 +9,7 @@ import numpy as np
 
 from oleoduct.case.studies.design import kind_of
 from oleoduct.solvers.arrays import Vector
-from oleoduct.studies.optimize.formulation import Aim
+from oleoduct.studies.optimize.formulation import Goal
 from oleoduct.studies.optimize.requirements import Trial, requirements
 from oleoduct.studies.optimize.search import Search
 
@@ -24,7 +24,7 @@ FRONT_POINTS = 9
 
 
 @dataclass(frozen=True)
-class Terrain:
+class ObjectiveMap:
     """The objective on a grid of one or two variables, with the rest at their optimum.
 
     `margins` has a last axis for each requirement at each place on the line, scaled, and negative
@@ -58,7 +58,7 @@ class Terrain:
         return axes, least
 
 
-def terrain(best: Trial, places: Sequence[int]) -> Terrain:
+def objective_map(best: Trial, places: Sequence[int]) -> ObjectiveMap:
     count = SLICE_POINTS if len(places) == 1 else MAP_POINTS
     variables = [best.design.variables[place] for place in places]
     axes = [
@@ -77,7 +77,7 @@ def terrain(best: Trial, places: Sequence[int]) -> Terrain:
                     grid[index] = (margin + each.allowance) / each.scale
     margins = np.stack([np.ones(objective.shape), *found.values()], axis=-1)
     margins[np.isnan(objective)] = np.nan
-    return Terrain(axes, objective, margins)
+    return ObjectiveMap(axes, objective, margins)
 
 
 def flat_range(best: Trial, place: int) -> tuple[float, float]:
@@ -114,12 +114,12 @@ def front(best: Trial, search: Search) -> list[Trial]:
     the second."""
     name = best.design.tradeoff
     assert name is not None
-    far = search.descend(best, Aim(first=1e-6, second=1.0))
+    far = search.descend(best, Goal(first=1e-6, second=1.0))
     if far is None or far.trial.mean(name) >= best.mean(name) - 1e-6 * abs(best.mean(name)):
         return [best]
     found = [best]
     for ceiling in np.linspace(best.mean(name), far.trial.mean(name), FRONT_POINTS)[1:-1].tolist():
-        if step := search.descend(found[-1], Aim(ceiling=ceiling)):
+        if step := search.descend(found[-1], Goal(ceiling=ceiling)):
             found.append(step.trial)
     return [*found, far.trial]
 

@@ -13,7 +13,7 @@ from oleoduct.errors import Notice, OleoductError
 from oleoduct.studies.optimize import landscape
 from oleoduct.studies.optimize.cautions import free_additives, stalling, thin_suction
 from oleoduct.studies.optimize.requirements import Trial
-from oleoduct.studies.optimize.search import Found, Search
+from oleoduct.studies.optimize.search import LocalOptimum, Search
 from oleoduct.studies.optimize.unpriced import unpriced
 from oleoduct.studies.outcome import Outcome
 from oleoduct.studies.simulate import Result, simulate
@@ -26,7 +26,7 @@ class Branch:
 
     options: tuple[Any, ...]
     starts: list[Trial] = field(default_factory=list)
-    optima: list[Found] = field(default_factory=list)
+    optima: list[LocalOptimum] = field(default_factory=list)
     failure: OleoductError | None = None
 
 
@@ -157,9 +157,9 @@ class Optimum(Outcome):
             for branch, found in self._ranked[1:]
         ]
 
-    def terrain(self, *places: int) -> landscape.Terrain:
+    def objective_map(self, *places: int) -> landscape.ObjectiveMap:
         """The objective over the one or two continuous variables at these places in the design."""
-        return landscape.terrain(self.best, places)
+        return landscape.objective_map(self.best, places)
 
     @cached_property
     def front(self) -> list[Trial]:

@@ -12,7 +12,7 @@ from oleoduct.case.studies.design import Bound, Design
 from oleoduct.errors import InputError, OleoductError
 from oleoduct.line.diagnosis import ample_margin
 from oleoduct.line.end_conditions import solve
-from oleoduct.line.profile import Survey, least_of
+from oleoduct.line.profile import ProfileSampler, least_of
 from oleoduct.line.solution import Solution
 from oleoduct.model.limits import LIMITS
 from oleoduct.units.display import difference_kind, show
@@ -101,7 +101,10 @@ def requirements(design: Design, solutions: Sequence[Solution]) -> list[Requirem
                 solution.line.parts[link].system.checks if piece.kind == "station" else ()
             ):
                 # A given pressure rise is kept from being negative by its own bounds.
-                given = check.code == "pump_overrun" and piece.spec.choice("station.kind") == "pump"
+                given = (
+                    check.code == "pump_overrun"
+                    and piece.structure.choice("station.kind") == "pump"
+                )
                 if check.code in _STATION_CHECKS and not given:
                     words, kind = _STATION_CHECKS[check.code]
                     cushion = 1e-6 * _SCALES[kind]
@@ -122,7 +125,7 @@ def is_output(solution: Solution, name: str) -> bool:
     by volume stays the case's, since the output is by mass."""
     numbers = solution.case.numbers
     return name not in numbers or (
-        name in solution.line.outputs and not solution.case.spec.basis(name)
+        name in solution.line.outputs and not solution.case.structure.basis(name)
     )
 
 
@@ -137,7 +140,7 @@ class Trial:
     def __init__(self, design: Design, values: Sequence[float]) -> None:
         self.design, self.values = design, list(values)
         self.solutions = [solve(case) for case in design.cases(values)]
-        self.surveys = [Survey(solution) for solution in self.solutions]
+        self.samplers = [ProfileSampler(solution) for solution in self.solutions]
 
     @classmethod
     def attempt(cls, design: Design, values: Sequence[float]) -> Trial | OleoductError:
@@ -176,7 +179,7 @@ class Trial:
         near = (each for each, margin in self.margins.items() if margin < 0.1 * each.scale)
         readings = {each.reading for each in near if each.scenario == scenario and each.reading}
         found = []
-        for sample in self.surveys[scenario].samples if readings else ():
+        for sample in self.samplers[scenario].samples if readings else ():
             for name in sorted(readings & sample.readings.keys()):
                 place = int(np.nanargmin(sample.readings[name]))
                 ends = min(sample.readings[name][[0, -1]])
@@ -195,8 +198,8 @@ class Trial:
         if requirement.station:
             link, place = requirement.station
             return [-float(solution.step(link).extras[4 * place])]
-        survey = self.surveys[requirement.scenario]
-        samples = survey.everywhere if requirement.at_waypoints else survey.samples
+        sampler = self.samplers[requirement.scenario]
+        samples = sampler.everywhere if requirement.at_waypoints else sampler.samples
         return [least.value for sample in samples if (least := least_of([sample], reading))]
 
     def _margin(self, requirement: Requirement) -> float:

@@ -12,8 +12,8 @@ from casadi import SX
 from oleoduct.line.solution import Solution
 from oleoduct.model.states import DROP, STATE, TOTAL
 from oleoduct.solvers.arrays import Vector
-from oleoduct.solvers.collocation.integrator import Passage
-from oleoduct.solvers.nlp.transcription import Transcript, read
+from oleoduct.solvers.collocation.integrator import SegmentSolution
+from oleoduct.solvers.nlp.transcription import Transcription, read
 from oleoduct.studies.optimize.requirements import Requirement, is_output
 
 _CONDITION_SCALES = {"=outlet.pressure": 1e6, "=outlet.temperature": 100.0}
@@ -45,7 +45,7 @@ class _Wall:
     residuals: SX
 
 
-class Transcribed:
+class ScenarioProgram:
     """`chosen` has the expression of each path that the design sets."""
 
     def __init__(self, solution: Solution, chosen: Mapping[str, SX]) -> None:
@@ -58,19 +58,19 @@ class Transcribed:
             parameters[line.index[path]] = value
         for n, place in enumerate(self._places):
             parameters[place] = given[place] * unknowns[n]
-        self.transcript = Transcript(solution.trace, parameters, _READ_ALONG_THE_LINE)
+        self.transcription = Transcription(solution.trajectory, parameters, _READ_ALONG_THE_LINE)
         self._spots = _spots(solution)
         self._walls = {
             spot: self._wall(spot)
             for spot in self._spots
             if line.segments[spot.segment].wall_readings
         }
-        walls, transcript = self._walls.values(), self.transcript
-        self.variables = ca.vertcat(unknowns, transcript.variables, *(w.unknowns for w in walls))
-        self.constants = ca.vertcat(given, transcript.constants, *(w.fraction for w in walls))
+        walls, transcription = self._walls.values(), self.transcription
+        self.variables = ca.vertcat(unknowns, transcription.variables, *(w.unknowns for w in walls))
+        self.constants = ca.vertcat(given, transcription.constants, *(w.fraction for w in walls))
         conditions = (self[name] / _CONDITION_SCALES.get(name, 1.0) for name in solution.conditions)
         self.equations = ca.vertcat(
-            transcript.residuals, *conditions, *(wall.residuals for wall in walls)
+            transcription.residuals, *conditions, *(wall.residuals for wall in walls)
         )
         moving = {*self._places, *(line.index[path] for path in chosen)}
         spans = (line.links[link].span for link in line.segments)
@@ -84,28 +84,28 @@ class Transcribed:
         if name not in self._outputs:
             return self._parameters[self._line.index[name]]
         link, place = self._line.outputs[name]
-        return self.transcript.results[link][0][place]
+        return self.transcription.results[link][0][place]
 
     def margins(self, requirement: Requirement) -> SX:
         if requirement.bound:
             return requirement.bound.side * self[requirement.bound.output]
         if requirement.station:
             link, place = requirement.station
-            return -self.transcript.results[link][1][4 * place]
+            return -self.transcription.results[link][1][4 * place]
         found, reading = [], requirement.reading
         for spot in self._spots:
             segment = self._line.segments[spot.segment]
             if reading in segment.wall_readings:
                 found.append(self._walls[spot].readings[segment.wall_readings.index(reading)])
             elif reading in segment.readings and (spot.in_pipe or requirement.at_waypoints):
-                readings, _ = read(segment.gauge, *self._inputs(spot))
+                readings, _ = read(segment.sensor, *self._inputs(spot))
                 found.append(readings[segment.readings.index(reading)])
         return ca.vertcat(*found)
 
     def values(self, solution: Solution) -> tuple[Vector, Vector, tuple[Vector, Vector]]:
         """The variables, the constants and the variables' bounds, for a solution of this shape."""
-        given = solution.trace.parameters.copy()
-        states, mesh = self.transcript.values(solution.trace)
+        given = solution.trajectory.parameters.copy()
+        states, mesh = self.transcription.values(solution.trajectory)
         walls = [_solved_wall(solution, spot) for spot in self._walls]
         start = np.concatenate([given[self._places], states, *(films for films, _ in walls)])
         low, high = np.full(len(start), -np.inf), np.full(len(start), np.inf)
@@ -123,38 +123,45 @@ class Transcribed:
 
     def _inputs(self, spot: _Spot) -> tuple[SX, SX]:
         local = self._parameters[self._line.links[spot.segment].index.tolist()]
-        return self.transcript.states[spot.link][spot.index], local
+        return self.transcription.states[spot.link][spot.index], local
 
     def _wall(self, spot: _Spot) -> _Wall:
-        gauge = self._line.segments[spot.segment].wall_gauge
-        unknowns, fraction = SX.sym("z", gauge.size), SX.sym("fraction")
+        sensor = self._line.segments[spot.segment].wall_sensor
+        unknowns, fraction = SX.sym("z", sensor.size), SX.sym("fraction")
         start, end = (self._parameters[place] for place in self._line.links[spot.segment].span)
-        data = ca.vertcat(start + fraction * (end - start), SX.zeros(1 + gauge.size))
-        return _Wall(unknowns, fraction, *read(gauge, unknowns, *self._inputs(spot), data))
+        data = ca.vertcat(start + fraction * (end - start), SX.zeros(1 + sensor.size))
+        return _Wall(unknowns, fraction, *read(sensor, unknowns, *self._inputs(spot), data))
 
 
 def _spots(solution: Solution) -> list[_Spot]:
     edges = [
         _Spot(link, link, index)
-        for link, passage in solution.trace.passages()
-        for index in range(len(passage.cells) + 1)
+        for link, solved in solution.trajectory.segments()
+        for index in range(len(solved.elements) + 1)
     ]
     return [*edges, *(_Spot(w.segment, w.link, 1) for w in solution.line.waypoints)]
 
 
 def _solved_wall(solution: Solution, spot: _Spot) -> tuple[Vector, float]:
     """The unknowns of the wall's gauge, and the spot's share of the way along its segment."""
-    part, gauge = solution.trace.parts[spot.link], solution.line.segments[spot.segment].wall_gauge
-    near = np.full(gauge.size, np.nan)
-    if not isinstance(part, Passage):
+    part, sensor = (
+        solution.trajectory.parts[spot.link],
+        solution.line.segments[spot.segment].wall_sensor,
+    )
+    near = np.full(sensor.size, np.nan)
+    if not isinstance(part, SegmentSolution):
         state, fraction = part.end, float(spot.segment < spot.link)
     elif spot.index == 0:
-        state, fraction, near = part.start, 0.0, part.cells[0].element.data[2 : 2 + gauge.size]
+        state, fraction, near = (
+            part.start,
+            0.0,
+            part.elements[0].collocation.data[2 : 2 + sensor.size],
+        )
     else:
-        cell = part.cells[spot.index - 1]
-        state, fraction = cell.steps[-1].end, float(cell.element.data[1])
-        near = cell.element.extras[1 : 1 + gauge.size]
-    start, end = solution.trace.parameters[list(solution.line.links[spot.segment].span)]
+        element = part.elements[spot.index - 1]
+        state, fraction = element.steps[-1].end, float(element.collocation.data[1])
+        near = element.collocation.extras[1 : 1 + sensor.size]
+    start, end = solution.trajectory.parameters[list(solution.line.links[spot.segment].span)]
     data = [start + fraction * (end - start), 0.0, *near]
-    step = gauge.solve(state, solution.local(spot.segment), data)
+    step = sensor.solve(state, solution.local(spot.segment), data)
     return step.unknowns if step else np.nan_to_num(near), fraction

@@ -11,7 +11,7 @@ import numpy as np
 from oleoduct.case.studies.design import Design
 from oleoduct.errors import OleoductError
 from oleoduct.line.solution import Solution
-from oleoduct.studies.optimize.formulation import Aim, Proposal, propose
+from oleoduct.studies.optimize.formulation import Goal, Proposal, propose
 from oleoduct.studies.optimize.requirements import Requirement, Trial
 
 MAX_ROUNDS = 15
@@ -25,7 +25,7 @@ _MESH_SIZES = sorted({math.ceil(2 ** (power / 2)) for power in range(2, 32)})
 
 
 @dataclass(frozen=True)
-class Found:
+class LocalOptimum:
     """A local optimum, and the gap in the objective between the program and the fresh solve."""
 
     trial: Trial
@@ -63,7 +63,9 @@ class Search:
             for index, solution in enumerate(trial.solutions):
                 self._edges(index, solution)
 
-    def descend(self, trial: Trial, aim: Aim, known: Sequence[Found] = ()) -> Found | None:
+    def descend(
+        self, trial: Trial, goal: Goal, known: Sequence[LocalOptimum] = ()
+    ) -> LocalOptimum | None:
         """None if IPOPT fails or its answer is not confirmed. Unless the aim is the nearest design,
         what is found is feasible."""
         design, extra = trial.design, dict[Requirement, float]()
@@ -73,25 +75,25 @@ class Search:
             ]
             if not all(solution.complete for solution in meshed):
                 return None
-            proposal = propose(design, meshed, list(trial.margins), aim, extra)
+            proposal = propose(design, meshed, list(trial.margins), goal, extra)
             self.status = proposal.status
             if not proposal.converged:
                 return None
-            if proposal.overdone and aim.penalty < FIRM:
-                aim = replace(aim, penalty=30 * aim.penalty)
+            if proposal.overdone and goal.penalty < FIRM:
+                goal = replace(goal, penalty=30 * goal.penalty)
                 continue
             lost = design.sign * (proposal.objective - trial.objective) > 100 * AGREEMENT * abs(
                 trial.objective
             )
             if (
-                aim.is_plain
+                goal.is_plain
                 and lost
-                and aim.reach == 1
+                and goal.reach == 1
                 and not trial.broken
-                and aim.ceiling == math.inf
+                and goal.ceiling == math.inf
             ):
                 # A long step has left this valley for a worse one.
-                aim = replace(aim, reach=SHORT_REACH)
+                goal = replace(goal, reach=SHORT_REACH)
                 continue
             for found in known:
                 # An idle heater's set point, for one, can differ and change nothing.
@@ -104,7 +106,7 @@ class Search:
                 return None
             gap = (
                 abs(proposal.objective - fresh.objective) / (abs(fresh.objective) or 1.0)
-                if aim.is_plain
+                if goal.is_plain
                 else 0.0
             )
             errors = {
@@ -114,11 +116,11 @@ class Search:
             settled = distance(design, trial.values, fresh.values) < SAME_DESIGN
             agreed = max([gap, *(abs(errors[each]) / each.scale for each in pressing)]) < AGREEMENT
             held_back = (
-                distance(design, trial.values, fresh.values) > 0.99 * aim.reach and aim.reach < 1
+                distance(design, trial.values, fresh.values) > 0.99 * goal.reach and goal.reach < 1
             )
             confirmed = agreed or (settled and gap < 100 * AGREEMENT)
-            if confirmed and not held_back and (aim.slack or not fresh.broken):
-                return Found(fresh, proposal, gap)
+            if confirmed and not held_back and (goal.slack or not fresh.broken):
+                return LocalOptimum(fresh, proposal, gap)
             if not self._note_tight_spots(fresh) and (settled or agreed):
                 # What error is left is the mesh's own, so that much is kept in hand.
                 extra |= {
@@ -139,8 +141,8 @@ class Search:
     def _edges(self, index: int, solution: Solution) -> list[float]:
         loose = solution.case.tolerance * (30 if solution.case.route else 300)
         coarse, stops = _again(solution, loose, self._stops[index]), []
-        for link, passage in (coarse if coarse.complete else solution).trace.passages():
-            edges = passage.edges.tolist()
+        for link, solved in (coarse if coarse.complete else solution).trajectory.segments():
+            edges = solved.edges.tolist()
             size = next(size for size in _MESH_SIZES if size >= len(edges) - 1)
             size = self._sizes[index, link] = max(size, self._sizes.get((index, link), 0))
             while len(edges) <= size:

@@ -8,15 +8,15 @@ from collections.abc import Sequence
 from oleoduct.case.case import Case, check_case
 from oleoduct.case.studies.design import Design, read_design
 from oleoduct.errors import InputError, NoSolutionError
-from oleoduct.studies.optimize.formulation import Aim
+from oleoduct.studies.optimize.formulation import Goal
 from oleoduct.studies.optimize.optimum import Branch, Optimum, settings_of
-from oleoduct.studies.optimize.search import Found, Search, refined
+from oleoduct.studies.optimize.search import LocalOptimum, Search, refined
 from oleoduct.studies.optimize.starts import starting_trials
 from oleoduct.studies.outcome import Progress
 from oleoduct.units.display import show
 
 MAX_STARTS = 200
-NEAREST = Aim(first=0.0, slack=1e3)
+NEAREST = Goal(first=0.0, slack=1e3)
 
 
 def optimize(case: Case, *, starts: int = 4, progress: Progress | None = None) -> Optimum:
@@ -35,13 +35,15 @@ def optimize(case: Case, *, starts: int = 4, progress: Progress | None = None) -
     for done, branch in enumerate(branches):
         _open(branch, tight, starts)
         if not design.variables:
-            branch.optima = [Found(trial, None) for trial in branch.starts if not trial.broken]
+            branch.optima = [
+                LocalOptimum(trial, None) for trial in branch.starts if not trial.broken
+            ]
         else:
             search.prepare(branch.starts)
         for count, start in enumerate(branch.starts):
             if progress:
                 progress(done * starts + count, len(branches) * starts)
-            found = search.descend(start, Aim(), branch.optima) if design.variables else None
+            found = search.descend(start, Goal(), branch.optima) if design.variables else None
             if found and found not in branch.optima:
                 branch.optima.append(found)
     if not any(branch.optima for branch in branches):
@@ -73,7 +75,7 @@ def _rescue(design: Design, branches: Sequence[Branch], search: Search) -> None:
         if trials:
             trial = min(trials, key=lambda each: each.violation)
             nearest.append((branch, trial))
-            if not trial.broken and (found := search.descend(trial, Aim())):
+            if not trial.broken and (found := search.descend(trial, Goal())):
                 branch.optima.append(found)
     if any(branch.optima for branch in branches):
         return

@@ -52,7 +52,7 @@ def _free(case: Case, path: str) -> tuple[int, str, str] | None:
         )
     if key == "thickness" and not case.values.get(f"{owner}.price"):
         return 1, "a thicker layer", f"Give {owner}.price"
-    kind = case.spec.choice(f"{owner}.kind")
+    kind = case.structure.choice(f"{owner}.kind")
     is_supply = key == "temperature" and (owner in ("inlet", "outlet") or kind == "injection")
     if is_supply and SUPPLY_TEMPERATURE not in case.values:
         return 1, "a hotter supply", f"Give {SUPPLY_TEMPERATURE} and economics.heat_price"
@@ -70,7 +70,7 @@ def _prices_its_pipe(case: Case, bore: str) -> bool:
     """Whether the innermost layer, which is the pipe itself, has a price wherever this bore is."""
     for piece in case.layout.pieces:
         if piece.kind == "segment" and piece.binding[BORE] == bore:
-            layers = piece.spec.choice("pipe.layers") or ("",)
+            layers = piece.structure.choice("pipe.layers") or ("",)
             if not case.values.get(piece.binding.get(f"pipe.layers.{layers[0]}.price", "")):
                 return False
     return True

@@ -21,7 +21,7 @@ OK = "ok"
 PROFILED = ("pressure", "temperature")
 
 
-class Note(NamedTuple):
+class RowStatus(NamedTuple):
     """How a case ended: `ok` or an error's code, the error's message, and the warnings' codes."""
 
     status: str
@@ -40,7 +40,7 @@ class Batch:
     start: int
     names: tuple[str, ...]
     values: np.ndarray
-    notes: list[Note]
+    notes: list[RowStatus]
     profiles: list[np.ndarray] = field(default_factory=list)
 
     @property
@@ -73,7 +73,7 @@ class Job:
             raise OleoductError(f"a worker has Oleoduct {__version__}, not {self.version}")
         rows: list[dict[str, float]] = []
         notes, profiles = [], []
-        shared: dict[Note, Note] = {}
+        shared: dict[RowStatus, RowStatus] = {}
         with display_units(self.units):
             for case, numbers in zip(self.cases, self.numbers.tolist(), strict=True):
                 row: dict[str, float] = {}
@@ -81,14 +81,14 @@ class Job:
                     if isinstance(case, str):
                         raise InputError(case)
                     result = simulate(case.with_si(dict(zip(self.paths, numbers, strict=True))))
-                    note, row = Note(OK, "", tuple(result.warning_codes)), self._row(result)
+                    note, row = RowStatus(OK, "", tuple(result.warning_codes)), self._row(result)
                     if len(rows) < self.profiled:
                         profiles.append(self._profile(result))
                 except OleoductError as error:
-                    note, row = Note(error.code, str(error)), {}
+                    note, row = RowStatus(error.code, str(error)), {}
                 except (ArithmeticError, ValueError) as error:
                     fault = f"Oleoduct failed ({type(error).__name__}: {error})."
-                    note, row = Note(OleoductError.code, fault), {}
+                    note, row = RowStatus(OleoductError.code, fault), {}
                 rows.append(row)
                 notes.append(shared.setdefault(note, note))
         layouts = dict.fromkeys(map(tuple, rows))
@@ -102,6 +102,6 @@ class Job:
 
     def _profile(self, result: Result) -> np.ndarray:
         assert self.fractions is not None
-        columns = result.survey.columns(observed=False)
+        columns = result.sampler.columns(observed=False)
         shares = shares_along(columns["distance"])
         return np.array([np.interp(self.fractions, shares, columns[name]) for name in PROFILED])

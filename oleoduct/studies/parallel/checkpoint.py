@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from oleoduct.case.studies.sweep_grid import Plan
+from oleoduct.case.studies.sweep_grid import SweepGrid
 from oleoduct.errors import InputError
-from oleoduct.studies.parallel.batches import Batch, Note
+from oleoduct.studies.parallel.batches import Batch, RowStatus
 from oleoduct.studies.parallel.spreadsheet import csv_header, csv_rows
 
 DATABASE, SHEET = "sweep.db", "sweep.csv"
@@ -24,7 +24,7 @@ _APPLICATION_ID = 0x4F4C454F
 _MEND = "Choose another folder, or replace it with --force (overwrite=True in Python)."
 
 
-class Saved:
+class SavedBatches:
     """The batches in a folder, read one at a time."""
 
     def __init__(self, folder: Path, fingerprint: str) -> None:
@@ -40,13 +40,13 @@ class Saved:
             yield from _batches(database)
 
 
-class Journal:
+class Checkpoint:
     """Rows are committed to the database before they reach the spreadsheet, and the database
     knows the spreadsheet's digest from before and after. So whenever a run is cut short, the next
     can tell Oleoduct's spreadsheet from one that somebody has edited."""
 
-    def __init__(self, database: sqlite3.Connection, folder: Path, plan: Plan) -> None:
-        self._database, self._sheet, self._plan = database, folder / SHEET, plan
+    def __init__(self, database: sqlite3.Connection, folder: Path, grid: SweepGrid) -> None:
+        self._database, self._sheet, self._grid = database, folder / SHEET, grid
         self._digest = hashlib.sha256()
         self._names: list[str] = []
         self.count, self.model = 0, MODEL
@@ -63,9 +63,9 @@ class Journal:
                 f"differ. {_MEND}",
                 str(self._sheet.with_name(DATABASE)),
             )
-        if outdated and not overwrite and self.count < self._plan.size:
+        if outdated and not overwrite and self.count < self._grid.size:
             raise InputError(
-                f"has {self.count:,} of this sweep's {self._plan.size:,} rows, from an earlier"
+                f"has {self.count:,} of this sweep's {self._grid.size:,} rows, from an earlier"
                 " Oleoduct whose model has since been corrected. The two are not mixed, and"
                 f" those rows stay in {SHEET}. {_MEND}",
                 str(self._sheet.with_name(DATABASE)),
@@ -102,7 +102,7 @@ class Journal:
             self._names += added
             self._rewrite()
             return
-        text, before = csv_rows(self._plan, self._names, batch), self._digest.hexdigest()
+        text, before = csv_rows(self._grid, self._names, batch), self._digest.hexdigest()
         self._digest.update(text)
         self._note(digests=[before, self._digest.hexdigest()])
         self._database.commit()
@@ -110,7 +110,7 @@ class Journal:
             file.write(text)
 
     def _header(self) -> bytes:
-        return csv_header(self._plan, self._names)
+        return csv_header(self._grid, self._names)
 
     def _rewrite(self) -> None:
         draft = self._sheet.with_name(f".{SHEET}.part")
@@ -119,7 +119,7 @@ class Journal:
             with draft.open("wb") as file:
                 file.write(self._header())
                 for batch in _batches(self._database):
-                    text = csv_rows(self._plan, self._names, batch)
+                    text = csv_rows(self._grid, self._names, batch)
                     self._digest.update(text)
                     file.write(text)
             digests = [before, self._digest.hexdigest()]
@@ -135,9 +135,9 @@ class Journal:
 
 
 @contextmanager
-def open_journal(
-    folder: Path, plan: Plan, fingerprint: str, overwrite: bool, model: int = MODEL
-) -> Iterator[Journal]:
+def open_checkpoint(
+    folder: Path, grid: SweepGrid, fingerprint: str, overwrite: bool, model: int = MODEL
+) -> Iterator[Checkpoint]:
     """`model` is that of the rows to come."""
     path = folder / DATABASE
     with _explained(path):
@@ -164,9 +164,9 @@ def open_journal(
                 """
             )
             try:
-                journal = Journal(database, folder, plan)
-                journal.resume(fingerprint, overwrite, model)
-                yield journal
+                checkpoint = Checkpoint(database, folder, grid)
+                checkpoint.resume(fingerprint, overwrite, model)
+                yield checkpoint
             finally:
                 # To read a write-ahead log takes shared memory, which a network share lacks.
                 with suppress(sqlite3.Error):
@@ -224,5 +224,5 @@ def _batches(database: sqlite3.Connection) -> Iterator[Batch]:
     ):
         names = tuple(json.loads(listed))
         values = np.frombuffer(numbers, "<f8").reshape(stop - start, len(names))
-        notes = [Note(status, text, tuple(codes)) for status, text, codes in json.loads(noted)]
+        notes = [RowStatus(status, text, tuple(codes)) for status, text, codes in json.loads(noted)]
         yield Batch(start, names, values, notes)

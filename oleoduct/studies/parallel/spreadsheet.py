@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from oleoduct.case.case import Case
-from oleoduct.case.studies.sweep_grid import Plan
+from oleoduct.case.studies.sweep_grid import SweepGrid
 from oleoduct.model.quantities import describe
 from oleoduct.studies.parallel.batches import Batch
 from oleoduct.tables import safe_cell
@@ -27,32 +27,32 @@ def choice_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
 
 
-def headers(plan: Plan, names: Sequence[str]) -> list[str]:
-    currency = plan.case.currency
+def headers(grid: SweepGrid, names: Sequence[str]) -> list[str]:
+    currency = grid.case.currency
     return [
         "case",
-        *(heading(column.path, column.kind or "number", currency) for column in plan.columns),
+        *(heading(column.path, column.kind or "number", currency) for column in grid.columns),
         "status",
-        *(heading(name, describe_output(plan.case, name)[1], currency) for name in names),
+        *(heading(name, describe_output(grid.case, name)[1], currency) for name in names),
         "warnings",
         "reason",
     ]
 
 
-def cells(plan: Plan, names: Sequence[str], batch: Batch) -> Iterator[tuple[Any, ...]]:
+def cells(grid: SweepGrid, names: Sequence[str], batch: Batch) -> Iterator[tuple[Any, ...]]:
     """Only text is passed through `safe_cell`, which would take longer than all the rest."""
-    inputs = plan.inputs(np.arange(batch.start, batch.stop))
+    inputs = grid.inputs(np.arange(batch.start, batch.stop))
     return zip(
         range(batch.start + 1, batch.stop + 1),
         *(
             _numerals(inputs[column.path], column.kind)
             if column.kind
             else [safe_cell(choice_text(value)) for value in inputs[column.path]]
-            for column in plan.columns
+            for column in grid.columns
         ),
         [note.status for note in batch.notes],
         *(
-            _numerals(values, describe_output(plan.case, name)[1])
+            _numerals(values, describe_output(grid.case, name)[1])
             for name, values in zip(names, batch.under(names).T, strict=True)
         ),
         [" ".join(note.codes) for note in batch.notes],
@@ -61,12 +61,12 @@ def cells(plan: Plan, names: Sequence[str], batch: Batch) -> Iterator[tuple[Any,
     )
 
 
-def csv_header(plan: Plan, names: Sequence[str]) -> bytes:
-    return _csv([map(safe_cell, headers(plan, names))]).encode("utf-8-sig", "replace")
+def csv_header(grid: SweepGrid, names: Sequence[str]) -> bytes:
+    return _csv([map(safe_cell, headers(grid, names))]).encode("utf-8-sig", "replace")
 
 
-def csv_rows(plan: Plan, names: Sequence[str], batch: Batch) -> bytes:
-    return _csv(cells(plan, names, batch)).encode("utf-8", "replace")
+def csv_rows(grid: SweepGrid, names: Sequence[str], batch: Batch) -> bytes:
+    return _csv(cells(grid, names, batch)).encode("utf-8", "replace")
 
 
 def _numerals(values: np.ndarray, kind: str) -> list[str]:

@@ -47,7 +47,7 @@ _TITLED = re.compile(r"(?<![\d.,])(\d{1,3}(?:[.,]\d)?) ?((?:[°º]|deg) ?)?([CF]
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class MeasuredCurve:
     """`measured` against `against`, as `y` and `x` in SI, with `conditions` held. A curve with
     `parts` is several flow curves of one sample, at different temperatures."""
 
@@ -59,7 +59,7 @@ class Curve:
     x: Vector
     y: Vector
     conditions: dict[str, float]
-    parts: tuple[Curve, ...] = ()
+    parts: tuple[MeasuredCurve, ...] = ()
 
     @property
     def against_kind(self) -> str:
@@ -78,8 +78,8 @@ class Curve:
 
 def read_curves(
     source: Source, options: ReadOptions, against: str | None, within: Sequence[object] | None
-) -> tuple[list[Curve], list[Notice]]:
-    curves: list[Curve] = []
+) -> tuple[list[MeasuredCurve], list[Notice]]:
+    curves: list[MeasuredCurve] = []
     notices: list[Notice] = []
     refusals: list[InputError] = []
     tables = _tables(source, options)
@@ -100,9 +100,9 @@ def read_curves(
     return curves, list(dict.fromkeys(notices))
 
 
-def across_temperatures(curves: Sequence[Curve]) -> list[Curve]:
+def across_temperatures(curves: Sequence[MeasuredCurve]) -> list[MeasuredCurve]:
     """Each sample's flow curves as one, if they are at several temperatures."""
-    samples: dict[tuple, list[Curve]] = defaultdict(list)
+    samples: dict[tuple, list[MeasuredCurve]] = defaultdict(list)
     for curve in curves:
         if curve.against == "shear_rate" and "temperature" in curve.conditions:
             others = [item for item in curve.conditions.items() if item[0] != "temperature"]
@@ -287,7 +287,7 @@ def _are_set_points(labels: Index, x: Vector) -> bool:
 
 def _split(
     table: Table, against: str, measured: str, titled: bool, notices: list[Notice]
-) -> Iterator[Curve]:
+) -> Iterator[MeasuredCurve]:
     columns, groups = table.columns, _groups(table, against)
     held = [
         name for name in ("temperature", *CONCENTRATIONS) if name in columns and name != against
@@ -312,7 +312,7 @@ def _split(
         x, y = columns[against][rows], columns[measured][rows]
         order = np.lexsort((y, x))
         owner = _without_temperature(sample or title)
-        yield Curve(
+        yield MeasuredCurve(
             name, owner, against, measured, table.kinds[measured], x[order], y[order], conditions
         )
 
@@ -328,7 +328,7 @@ def _without_temperature(name: str) -> str:
     return _TITLED.sub("", name).strip(" ,-_@()")
 
 
-def _named_apart(curves: list[Curve]) -> list[Curve]:
+def _named_apart(curves: list[MeasuredCurve]) -> list[MeasuredCurve]:
     seen: Counter[str] = Counter()
     distinct = []
     for curve in curves:
@@ -338,7 +338,9 @@ def _named_apart(curves: list[Curve]) -> list[Curve]:
     return distinct
 
 
-def _with_titled_temperatures(curves: list[Curve], notices: list[Notice]) -> list[Curve]:
+def _with_titled_temperatures(
+    curves: list[MeasuredCurve], notices: list[Notice]
+) -> list[MeasuredCurve]:
     """Flow curves with no column of temperature may have it in their names, as `Crude 40 °C`."""
     found = {
         curve: match

@@ -16,7 +16,7 @@ from oleoduct.model.symbolic.catalogue import CATALOGUE
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.regression.inference import Verdict, quantile
 from oleoduct.studies.estimates import Estimate, doubts
-from oleoduct.studies.rheometry.curves import Curve
+from oleoduct.studies.rheometry.curves import MeasuredCurve
 from oleoduct.studies.rheometry.forms import ANCHORS, BASE, DILUENT, RHEOLOGY, Form
 from oleoduct.studies.rheometry.lowered import lowered
 from oleoduct.units.kinds import KINDS
@@ -25,7 +25,7 @@ _DENSITIES = {"dispersion": "solids_density", "dilution": "diluent_density"}
 
 
 @dataclass(frozen=True)
-class Trust:
+class FitUncertainty:
     """`covariance` is of the values in SI, and `serial` the correlation of adjacent residuals."""
 
     covariance: Vector
@@ -40,14 +40,14 @@ class CurveFit:
     """`residuals` are ln(measured/fitted). `aicc` is infinite if there are too few points for
     it."""
 
-    curve: Curve
+    curve: MeasuredCurve
     form: Form
     inputs: Mapping[str, Vector | float]
     parameters: dict[str, Estimate]
     residuals: Vector
     aicc: float
     cross_validated_rms: float
-    trust: Trust
+    uncertainty: FitUncertainty
 
     @property
     def model(self) -> str:
@@ -64,9 +64,11 @@ class CurveFit:
 
     @property
     def doubts(self) -> list[Notice]:
-        if not any(self.trust.verdicts):
+        if not any(self.uncertainty.verdicts):
             return []
-        return doubts(list(self.parameters), self.trust.verdicts, self.trust.correlation)
+        return doubts(
+            list(self.parameters), self.uncertainty.verdicts, self.uncertainty.correlation
+        )
 
     @property
     def table(self) -> Any:
@@ -117,9 +119,9 @@ class CurveFit:
         near = np.full(len(x), np.log(self.curve.y).mean())
         logarithm, gradient = model(x, np.tile(np.array(numbers, float), (len(x), 1)), near)
         gradient = gradient[:, [model.names.index(name) for name in self.parameters]]
-        variance = np.einsum("ni,ij,nj->n", gradient, self.trust.covariance, gradient)
-        half = quantile(self.trust.freedom) * np.sqrt(np.maximum(variance, 0))
-        if set(self.trust.verdicts) - {Verdict.SOUND, Verdict.SKEWED, Verdict.AT_BOUND}:
+        variance = np.einsum("ni,ij,nj->n", gradient, self.uncertainty.covariance, gradient)
+        half = quantile(self.uncertainty.freedom) * np.sqrt(np.maximum(variance, 0))
+        if set(self.uncertainty.verdicts) - {Verdict.SOUND, Verdict.SKEWED, Verdict.AT_BOUND}:
             half = np.full(len(x), np.nan)
         return np.exp(logarithm), np.exp(logarithm - half), np.exp(logarithm + half)
 
@@ -141,7 +143,7 @@ class CurveFit:
                 for name in lowered(self.form).names
                 if name not in self.parameters and name != "temperature"
             },
-            "correlation": self.trust.correlation,
+            "correlation": self.uncertainty.correlation,
             "rms_log_residual": self.rms_log_residual,
             "cross_validated_rms": self.cross_validated_rms,
             "aicc": self.aicc,

@@ -14,7 +14,7 @@ import oleoduct.model.laws  # noqa: F401
 from oleoduct.model.constants import ICE_POINT
 from oleoduct.model.symbolic.catalogue import CATALOGUE, SAME, Law, Param, call
 from oleoduct.solvers.arrays import Vector
-from oleoduct.studies.rheometry.curves import CONCENTRATIONS, Curve
+from oleoduct.studies.rheometry.curves import CONCENTRATIONS, MeasuredCurve
 
 RHEOLOGY = "fluid.rheology"
 BASE, DILUENT = "base_viscosity", "diluent_viscosity"
@@ -58,7 +58,7 @@ class Form:
     follows: Law | None = None
 
 
-def forms_for(curve: Curve, temperature_law: str) -> list[Form]:
+def forms_for(curve: MeasuredCurve, temperature_law: str) -> list[Form]:
     if curve.against == "shear_rate":
         follows = CATALOGUE["temperature"][temperature_law] if curve.parts else None
         return [_flow_curve(law, follows) for law in _FLOW_CURVES]
@@ -80,7 +80,7 @@ def forms_for(curve: Curve, temperature_law: str) -> list[Form]:
     return [_of_concentration(law, curve.against, relative) for law in laws_by_name.values()]
 
 
-def inputs_of(curve: Curve, given: Mapping[str, float]) -> dict[str, Vector | float]:
+def inputs_of(curve: MeasuredCurve, given: Mapping[str, float]) -> dict[str, Vector | float]:
     """All that a form may need to know of a curve, besides X."""
     if curve.against in ("time", *CONCENTRATIONS) or (
         curve.against == "shear_rate" and not curve.parts

@@ -8,7 +8,7 @@ import numpy as np
 
 from oleoduct.model.symbolic.catalogue import Param
 from oleoduct.solvers.arrays import Vector
-from oleoduct.studies.rheometry.curves import Curve
+from oleoduct.studies.rheometry.curves import MeasuredCurve
 from oleoduct.studies.rheometry.forms import BASE, DILUENT, Form
 
 _PIVOTS = (0.5, 0.05, 0.95)
@@ -18,7 +18,7 @@ _STRIDES = {"temperature_difference": 2000.0, "per_temperature": 0.02}
 class Guesses:
     """A guess by a parameter's name, or failing that its kind, about each of a few points."""
 
-    def __init__(self, curve: Curve, inputs: Mapping[str, Vector | float]) -> None:
+    def __init__(self, curve: MeasuredCurve, inputs: Mapping[str, Vector | float]) -> None:
         self._curve, self._inputs = curve, inputs
         middle = curve.parts[len(curve.parts) // 2] if curve.parts else curve
         about = _about_flow_curve if curve.against == "shear_rate" else _about_other_curve
@@ -53,7 +53,7 @@ def scale_of(param: Param, guess: float) -> float:
     return _STRIDES.get(param.kind, 1.0) if param.low < 0 else abs(guess) or 1.0
 
 
-def _about_flow_curve(curve: Curve, pivot: float) -> dict[str, float]:
+def _about_flow_curve(curve: MeasuredCurve, pivot: float) -> dict[str, float]:
     x, y = np.log(curve.x), np.log(curve.y)
     at = x[0] + pivot * (x[-1] - x[0])
     rate, stress = np.exp([at, np.interp(at, x, y)]).tolist()
@@ -74,7 +74,7 @@ def _about_flow_curve(curve: Curve, pivot: float) -> dict[str, float]:
     }
 
 
-def _about_other_curve(curve: Curve, pivot: float) -> dict[str, float]:
+def _about_other_curve(curve: MeasuredCurve, pivot: float) -> dict[str, float]:
     most, rise = float(curve.x[-1]) or 1.0, float(curve.y[-1] / curve.y[0])
     reach = 0.15 + 0.7 * pivot
     slope = max((rise - 1) / most, 1.0)
@@ -90,7 +90,7 @@ def _about_other_curve(curve: Curve, pivot: float) -> dict[str, float]:
     }
 
 
-def _fall_per_kelvin(curve: Curve) -> float:
+def _fall_per_kelvin(curve: MeasuredCurve) -> float:
     columns = [np.ones(len(curve.x)), curve.temperatures - curve.temperatures.mean()]
     columns += [np.log(curve.x)] if curve.parts else []
     return -float(np.linalg.lstsq(np.column_stack(columns), np.log(curve.y), rcond=None)[0][1])

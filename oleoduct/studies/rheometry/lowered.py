@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Symbol
 
 from oleoduct.solvers.arrays import Vector
-from oleoduct.solvers.functions import SYMBOLIC, Batch, function
+from oleoduct.solvers.functions import SYMBOLIC, MappedFunction, function
 from oleoduct.solvers.lowering import Lowering
 from oleoduct.studies.rheometry.forms import Form, X
 
@@ -28,7 +28,7 @@ class Lowered:
             logarithm = ca.log(lower(form.expression))
             by_parameters = ca.gradient(logarithm, numbers)[: len(form.parameters)]
             slope = x * ca.gradient(logarithm, x)
-            self._batch = Batch(function([x, numbers], logarithm, slope, by_parameters))
+            self._batch = MappedFunction(function([x, numbers], logarithm, slope, by_parameters))
 
     def explicit(self, x: Vector, numbers: Vector) -> Vector:
         """Columns of the formula's logarithm, its slope against ln x, and its gradient."""

@@ -12,10 +12,10 @@ from sympy import Symbol
 from oleoduct.model.symbolic.catalogue import call
 from oleoduct.solvers.arrays import Index, Vector
 from oleoduct.solvers.regression.inference import assess, serial_correlation
-from oleoduct.solvers.regression.least_squares import Minima, Problems, best_of, minimise, sums
+from oleoduct.solvers.regression.least_squares import LeastSquares, Minima, best_of, minimise, sums
 from oleoduct.studies.estimates import estimates, in_words, is_logarithmic, limits
-from oleoduct.studies.rheometry.curves import Curve
-from oleoduct.studies.rheometry.fits import CurveFit, Trust
+from oleoduct.studies.rheometry.curves import MeasuredCurve
+from oleoduct.studies.rheometry.fits import CurveFit, FitUncertainty
 from oleoduct.studies.rheometry.forms import Form, X, fractions
 from oleoduct.studies.rheometry.guesses import Guesses, scale_of
 from oleoduct.studies.rheometry.lowered import lowered
@@ -25,15 +25,15 @@ NOISE = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class CurveData:
     """A curve, with all that is known of it."""
 
-    curve: Curve
+    curve: MeasuredCurve
     inputs: Mapping[str, Vector | float]
     guesses: Guesses
 
 
-def obstacle(form: Form, subject: Subject) -> str:
+def obstacle(form: Form, subject: CurveData) -> str:
     """Why the form cannot be fitted to the curve, if it cannot."""
     inputs, count = subject.inputs, subject.curve.distinct
     if lacking := [n for n in lowered(form).names if n not in form.parameters and n not in inputs]:
@@ -47,7 +47,7 @@ def obstacle(form: Form, subject: Subject) -> str:
 
 
 class Regression:
-    def __init__(self, form: Form, subjects: Sequence[Subject], linear: bool) -> None:
+    def __init__(self, form: Form, subjects: Sequence[CurveData], linear: bool) -> None:
         self.form, self.subjects, self.linear = form, subjects, linear
         self.model = lowered(form)
         self.free = [name for name in form.parameters if name not in subjects[0].inputs]
@@ -69,7 +69,7 @@ class Regression:
         starts = [subject.guesses.starts(self.form, self.free) for subject in self.subjects]
         shape = len(starts), len(params)
         low, high = np.array([limits(param) for param in params]).reshape(-1, 2).T
-        problems = Problems(
+        problems = LeastSquares(
             self._residuals,
             self.sizes,
             np.array([is_logarithmic(param) for param in params], bool),
@@ -136,7 +136,7 @@ class Regression:
                     faults[index] = "the data pass its packing limit"
         return faults
 
-    def _fits(self, problems: Problems, best: Minima, profile: bool) -> list[CurveFit]:
+    def _fits(self, problems: LeastSquares, best: Minima, profile: bool) -> list[CurveFit]:
         sizes, count = self.sizes[best.which], len(self.free)
         values = problems.values(best.positions, best.which)
         rows, logarithm, _ = self._predicted(values, best.which)
@@ -149,7 +149,7 @@ class Regression:
         spread = assess(problems, best, variance, freedom[:, None])
         kinds = [self.form.parameters[name].kind for name in self.free]
         found = estimates(problems, best, spread, kinds, profile)
-        unit = np.repeat(spread.covariance / variance[:, None, None], sizes, 0)
+        unit = np.repeat(spread.matrix / variance[:, None, None], sizes, 0)
         spare = 1 - np.einsum("ni,nij,nj->n", jacobian, unit, jacobian)
         misfit = self.y[rows] - logarithm
         left_out = np.divide(misfit, spare, out=np.full(len(rows), np.nan), where=spare > 1e-6)
@@ -158,8 +158,8 @@ class Regression:
         fits = []
         for row, own in enumerate(np.split(misfit, sizes.cumsum()[:-1])):
             subject = self.subjects[best.which[row]]
-            trust = Trust(
-                spread.covariance[row] * np.outer(slopes[row], slopes[row]),
+            uncertainty = FitUncertainty(
+                spread.matrix[row] * np.outer(slopes[row], slopes[row]),
                 spread.correlation[row],
                 spread.verdicts[row].tolist(),
                 float(freedom[row]),
@@ -174,7 +174,7 @@ class Regression:
                     own,
                     _aicc(float(best.cost[row]), float(points[row]), count),
                     float(crossed[row]),
-                    trust,
+                    uncertainty,
                 )
             )
         return fits

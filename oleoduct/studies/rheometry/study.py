@@ -15,7 +15,12 @@ from oleoduct.errors import InputError, NoSolutionError, Notice, quoted, suggest
 from oleoduct.model.symbolic.catalogue import CATALOGUE, Param
 from oleoduct.studies.outcome import Outcome, Progress
 from oleoduct.studies.rheometry.case_text import toml_block
-from oleoduct.studies.rheometry.curves import PROPERTIES, Curve, across_temperatures, read_curves
+from oleoduct.studies.rheometry.curves import (
+    PROPERTIES,
+    MeasuredCurve,
+    across_temperatures,
+    read_curves,
+)
 from oleoduct.studies.rheometry.fits import CurveFit
 from oleoduct.studies.rheometry.forms import (
     BASE,
@@ -27,7 +32,7 @@ from oleoduct.studies.rheometry.forms import (
     inputs_of,
 )
 from oleoduct.studies.rheometry.guesses import Guesses
-from oleoduct.studies.rheometry.regression import Regression, Subject, obstacle
+from oleoduct.studies.rheometry.regression import CurveData, Regression, obstacle
 from oleoduct.tables import ReadOptions, Source
 from oleoduct.tables.table import listed
 from oleoduct.units.display import show
@@ -67,11 +72,11 @@ def fit_rheology(
     curves = _chosen_curves([*curves, *across_temperatures(curves)], curve)
     forms = _chosen_forms({each: forms_for(each, temperature_law) for each in curves}, model)
     known = _read_given(given or {}, [form for own in forms.values() for form in own])
-    batches: dict[Form, list[Subject]] = defaultdict(list)
-    skipped: list[tuple[Curve, str, str]] = []
+    batches: dict[Form, list[CurveData]] = defaultdict(list)
+    skipped: list[tuple[MeasuredCurve, str, str]] = []
     for each, own in forms.items():
         inputs = inputs_of(each, known)
-        subject = Subject(each, inputs, Guesses(each, inputs))
+        subject = CurveData(each, inputs, Guesses(each, inputs))
         for form in own:
             if reason := obstacle(form, subject):
                 skipped.append((each, form.model, reason))
@@ -80,7 +85,7 @@ def fit_rheology(
     if not batches:
         each, name, reason = min(skipped, key=lambda skip: len(skip[2]))
         raise InputError(f"{name} cannot be fitted to {quoted(each.name)}: {reason}.", "data")
-    fits: dict[Curve, list[CurveFit]] = {each: [] for each in forms}
+    fits: dict[MeasuredCurve, list[CurveFit]] = {each: [] for each in forms}
     work = [(form, part) for form, subjects in batches.items() for part in _portions(subjects)]
     for done, (form, subjects) in enumerate(work, 1):
         for subject, found in zip(
@@ -105,7 +110,7 @@ class Rheometry(Outcome):
     several temperatures are also there as one. `skipped` has a curve, a model and the reason."""
 
     rankings: dict[str, list[CurveFit]]
-    skipped: list[tuple[Curve, str, str]]
+    skipped: list[tuple[MeasuredCurve, str, str]]
     notices: list[Notice]
     linear: bool
 
@@ -202,7 +207,7 @@ def _remarks(ranking: Sequence[CurveFit]) -> Iterator[Notice]:
             message if best.curve.against == "shear_rate" else message.partition(" Look")[0],
         )
     elif (
-        best.trust.serial > max(0.5, 3 / math.sqrt(len(best.residuals)))
+        best.uncertainty.serial > max(0.5, 3 / math.sqrt(len(best.residuals)))
         and best.rms_log_residual > 3e-3
     ):
         message = (
@@ -250,13 +255,13 @@ def _ranked(fits: list[CurveFit]) -> list[CurveFit]:
     return sorted(fits, key=lambda fit: (round(fit.aicc, 6), round(fit.rms_log_residual, 6)))
 
 
-def _portions(subjects: list[Subject]) -> Iterator[list[Subject]]:
+def _portions(subjects: list[CurveData]) -> Iterator[list[CurveData]]:
     """So that memory stays small, and progress is told."""
     count = max(1, _POINTS_AT_ONCE * len(subjects) // sum(len(each.curve.x) for each in subjects))
     return (subjects[start : start + count] for start in range(0, len(subjects), count))
 
 
-def _chosen_curves(curves: list[Curve], name: str | None) -> list[Curve]:
+def _chosen_curves(curves: list[MeasuredCurve], name: str | None) -> list[MeasuredCurve]:
     if name is None:
         return curves
 
@@ -273,8 +278,8 @@ def _chosen_curves(curves: list[Curve], name: str | None) -> list[Curve]:
 
 
 def _chosen_forms(
-    forms: dict[Curve, list[Form]], model: str | Sequence[str] | None
-) -> dict[Curve, list[Form]]:
+    forms: dict[MeasuredCurve, list[Form]], model: str | Sequence[str] | None
+) -> dict[MeasuredCurve, list[Form]]:
     typed = [model] if isinstance(model, str) else model or ()
     names = [name.strip().lower().replace("-", "_").replace(" ", "_") for name in typed]
     known = dict.fromkeys(form.model for own in forms.values() for form in own)

@@ -15,7 +15,7 @@ from oleoduct.case.studies.distributions import Factor
 _BITS = 30
 
 
-class Design:
+class SaltelliDesign:
     """Rows in blocks of `samples`: a sample A, a sample B, and for each factor, A with that
     factor's numbers from B."""
 

@@ -22,7 +22,7 @@ from oleoduct.studies.parallel.batches import OK, PROFILED, Batch, Job
 from oleoduct.studies.parallel.tally import Tally
 from oleoduct.studies.parallel.workers import solve_all
 from oleoduct.studies.simulate import Result, simulate
-from oleoduct.studies.uncertainty.sobol import Design, indices
+from oleoduct.studies.uncertainty.sobol import SaltelliDesign, indices
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,7 +59,7 @@ def uncertainty(
     blocks = len(factors) + 2 if sobol and len(factors) > 1 else 1
     made_of = f"{samples:,} samples" + (f" × {blocks} for the Sobol indices" if blocks > 1 else "")
     check_size(samples * blocks, made_of, "Take fewer samples.")
-    nominal, design = simulate(case), Design(factors, samples, seed)
+    nominal, design = simulate(case), SaltelliDesign(factors, samples, seed)
     bounds, fractions = _bounds(nominal, notices), _fractions(nominal)
     extra = tuple(
         bound.output for bound in bounds if bound.output not in nominal.summary | nominal.solved
@@ -81,7 +81,7 @@ class Uncertainty(Outcome):
         self,
         nominal: Result,
         factors: Sequence[Factor],
-        design: Design,
+        design: SaltelliDesign,
         seed: int,
         sobol: bool,
         batches: Sequence[Batch],
@@ -293,7 +293,7 @@ def _bounds(nominal: Result, notices: list[Notice]) -> list[Bound]:
 
 def _fractions(nominal: Result) -> np.ndarray:
     """Where the bands are read, as shares of the length: at every state of every station."""
-    distance = nominal.survey.columns(observed=False)["distance"]
+    distance = nominal.sampler.columns(observed=False)["distance"]
     kept = np.isin(distance, [*distance[1:][np.diff(distance) == 0], distance[-1]])
     kept[:: len(distance) // _BAND_POINTS + 1] = True
     return shares_along(distance)[kept]

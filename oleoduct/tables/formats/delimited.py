@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from oleoduct.errors import InputError
-from oleoduct.tables.formats.grid import Grid, Row, check_shape, filled, is_numeral
+from oleoduct.tables.formats.grid import CellGrid, Row, check_shape, filled, is_numeral
 
 SPACES = ("  ", " ")
 
@@ -19,7 +19,7 @@ _DECLARATION = re.compile(r'"?sep=([^\w\n"])"?[,;\t]*\n', re.IGNORECASE)
 _WORD_WITH_UNIT = re.compile(r'"([^"]*)"|([^\s\[(]+ ?[\[(][^\])]{0,40}[\])]|\S+)')
 
 
-def split_text(text: str, file: str, count_known: Callable[[Row], int]) -> Grid:
+def split_text(text: str, file: str, count_known: Callable[[Row], int]) -> CellGrid:
     """`count_known` tells how many of a row's cells are headers that are understood."""
     check_shape(text.count("\n"), 0, 0, file)
     if re.match(r"\s*<(?:\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
@@ -35,7 +35,7 @@ def split_text(text: str, file: str, count_known: Callable[[Row], int]) -> Grid:
         check_shape(0, 0, text.count(delimiter), file)
         rows = _split_records(text, delimiter, file)
     check_shape(len(rows) - 1, max(map(len, rows), default=0), 0, file)
-    return Grid(file, rows, delimiter=delimiter)
+    return CellGrid(file, rows, delimiter=delimiter)
 
 
 def _find_delimiter(text: str, count_known: Callable[[Row], int]) -> str:
@@ -91,11 +91,11 @@ def _split_records(text: str, delimiter: str, file: str) -> list[list[str]]:
             f"{file}, row {len(rows) + 1}",
         ) from None
     if reader.line_num > len(rows):
-        _refuse_swallowed_rows(Grid(file, rows), delimiter)
+        _refuse_swallowed_rows(CellGrid(file, rows), delimiter)
     return rows
 
 
-def _refuse_swallowed_rows(grid: Grid, delimiter: str) -> None:
+def _refuse_swallowed_rows(grid: CellGrid, delimiter: str) -> None:
     for index, row in enumerate(grid.rows):
         for column, cell in enumerate(row):
             if not isinstance(cell, str) or "\n" not in cell:

@@ -36,7 +36,7 @@ class Percentage(float):
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """One sheet, text file or DataFrame. `first_row` is the number that its top row goes by."""
 
     file: str

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from oleoduct.errors import InputError, quoted
 from oleoduct.tables.formats.delimited import split_text
 from oleoduct.tables.formats.files import check_size, decode, read_bytes
-from oleoduct.tables.formats.grid import MAX_BYTES, Cell, Grid, Row, check_shape
+from oleoduct.tables.formats.grid import MAX_BYTES, Cell, CellGrid, Row, check_shape
 from oleoduct.tables.formats.workbooks import is_workbook, read_sheets
 from oleoduct.tables.options import ReadOptions
 
@@ -35,7 +35,7 @@ Source: TypeAlias = "str | os.PathLike[str] | Upload | pandas.DataFrame"
 
 def open_grids(
     source: Source, options: ReadOptions, count_known: Callable[[Row], int]
-) -> tuple[str, list[Grid]]:
+) -> tuple[str, list[CellGrid]]:
     """The source's name for messages, and its grids. The content tells the format."""
     if isinstance(source, Upload):
         file, data = source.name, source.data
@@ -53,7 +53,7 @@ def open_grids(
     return file, [split_text(decode(data, file), file, count_known)]
 
 
-def _frame_grid(frame: Any) -> Grid:
+def _frame_grid(frame: Any) -> CellGrid:
     check_shape(len(frame), len(frame.columns), frame.size, "DataFrame")
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
@@ -63,7 +63,7 @@ def _frame_grid(frame: Any) -> Grid:
     ]
     values = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     body = [[_frame_cell(value) for value in row] for row in values]
-    return Grid("DataFrame", [*headers, *body], first_row=1 - levels)
+    return CellGrid("DataFrame", [*headers, *body], first_row=1 - levels)
 
 
 def _frame_cell(value: object) -> Cell:

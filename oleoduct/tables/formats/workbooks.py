@@ -12,7 +12,7 @@ from typing import Any
 
 from oleoduct.errors import InputError, quoted
 from oleoduct.tables.formats import grid
-from oleoduct.tables.formats.grid import Grid, Percentage, check_shape
+from oleoduct.tables.formats.grid import CellGrid, Percentage, check_shape
 from oleoduct.tables.options import ReadOptions
 
 _ZIP = b"PK\x03\x04"
@@ -28,7 +28,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
-def read_sheets(data: bytes, file: str, options: ReadOptions) -> list[Grid]:
+def read_sheets(data: bytes, file: str, options: ReadOptions) -> list[CellGrid]:
     """The sheet that the options name, or else every visible one."""
     if data.startswith(_ZIP):
         _check_unpacked_size(data, file)
@@ -80,7 +80,7 @@ def _named(
     )
 
 
-def _as_grid(sheet: dict[str, Any], file: str) -> Grid:
+def _as_grid(sheet: dict[str, Any], file: str) -> CellGrid:
     rows = sheet["rows"]
     height, width, _ = sheet["shape"]
     for row, column in sheet["percentages"] or ():
@@ -92,4 +92,4 @@ def _as_grid(sheet: dict[str, Any], file: str) -> Grid:
             for cells in rows[top + 1 : bottom + 1]:
                 if any(isinstance(cell, float) for cell in cells):
                     cells[left] = rows[top][left]
-    return Grid(file, rows, sheet["name"], hides_percentages=sheet["percentages"] is None)
+    return CellGrid(file, rows, sheet["name"], hides_percentages=sheet["percentages"] is None)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from oleoduct.errors import quoted
-from oleoduct.tables.formats.grid import Grid, Row, filled, is_gap_marker, is_numeral, text_at
+from oleoduct.tables.formats.grid import CellGrid, Row, filled, is_gap_marker, is_numeral, text_at
 from oleoduct.tables.layout.dates import is_clock_time, looks_like_date
 from oleoduct.tables.layout.headers import Glossary, Rank, split_unit
 from oleoduct.tables.layout.numerals import is_station
@@ -32,7 +32,9 @@ class Column:
     is_time_of_day: bool = False
 
 
-def read_columns(grid: Grid, top: int, end: int, glossary: Glossary) -> tuple[list[Column], int]:
+def read_columns(
+    grid: CellGrid, top: int, end: int, glossary: Glossary
+) -> tuple[list[Column], int]:
     """The columns under the header in row `top`, and the row where their data may start."""
     headers = filled(grid.rows[top])
     unit_row = _find_unit_row(grid, top, end, glossary)
@@ -129,7 +131,7 @@ def _with_times_settled(
     return settled
 
 
-def _find_unit_row(grid: Grid, top: int, end: int, glossary: Glossary) -> int | None:
+def _find_unit_row(grid: CellGrid, top: int, end: int, glossary: Glossary) -> int | None:
     meanings = {
         index: meaning
         for index, header in filled(grid.rows[top]).items()

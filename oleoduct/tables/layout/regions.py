@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from oleoduct.tables.formats.grid import MAX_COLUMNS, Grid, Row, filled, is_numeral, text_at
+from oleoduct.tables.formats.grid import MAX_COLUMNS, CellGrid, Row, filled, is_numeral, text_at
 from oleoduct.tables.layout.columns import Column, read_columns, side_by_side, without_rivals
 from oleoduct.tables.layout.headers import Glossary
 from oleoduct.tables.layout.rows import Body, sort_rows
@@ -17,10 +17,10 @@ _ROWS_SEARCHED = 300
 
 
 @dataclass(frozen=True)
-class Block:
+class Region:
     """One table of a grid. `top` and `rows` index the grid; `left_out` gives rows by reason."""
 
-    grid: Grid
+    grid: CellGrid
     top: int
     columns: list[Column]
     rows: list[int]
@@ -34,10 +34,10 @@ class Block:
         return [column for column in self.columns if column.name]
 
 
-def find_blocks(grid: Grid, glossary: Glossary) -> list[Block]:
+def find_regions(grid: CellGrid, glossary: Glossary) -> list[Region]:
     """Every table with a header that is understood. They may be stacked or side by side."""
     tops = _header_rows(grid, glossary)
-    blocks: list[Block] = []
+    regions: list[Region] = []
     preamble: Sequence[int] = range(tops[0] if tops else 0)
     test = ""
     for top, end in zip(tops, [*tops[1:], len(grid.rows)], strict=False):
@@ -46,20 +46,20 @@ def find_blocks(grid: Grid, glossary: Glossary) -> list[Block]:
         if not body.runs and not body.problem:
             preamble = [*preamble[-_ROWS_SEARCHED:], *range(top, end)]
             continue
-        if not blocks:
+        if not regions:
             _report_numbers_above(grid, preamble, body)
         above = [grid.rows[row] for row in preamble[-_ROWS_SEARCHED:]]
         # The intervals of one test each have a header, and only the first has the test's name.
         labels_only = any(text_at(row, 0).endswith(":") for row in above)
         test = _labelled_title(above) or (test if labels_only else "")
-        continues = bool(blocks) and not above and grid.rows[blocks[-1].top] == grid.rows[top]
+        continues = bool(regions) and not above and grid.rows[regions[-1].top] == grid.rows[top]
         title = test or _plain_title(above)
-        blocks += _blocks_of(grid, top, columns, body, title, continues, glossary)
+        regions += _blocks_of(grid, top, columns, body, title, continues, glossary)
         preamble = body.after
-    return blocks
+    return regions
 
 
-def likeliest_block(grid: Grid, glossary: Glossary) -> Block | None:
+def likeliest_block(grid: CellGrid, glossary: Glossary) -> Region | None:
     """The table that a grid seems to hold, even if none of its headers is understood."""
     top, widest = None, 0
     for index, row in enumerate(grid.rows[:_ROWS_SEARCHED]):
@@ -73,10 +73,10 @@ def likeliest_block(grid: Grid, glossary: Glossary) -> Block | None:
         return None
     columns, start = read_columns(grid, top, len(grid.rows), glossary)
     rows = [row for row in range(start, len(grid.rows)) if any(map(is_numeral, grid.rows[row]))]
-    return Block(grid, top, columns, rows)
+    return Region(grid, top, columns, rows)
 
 
-def _header_rows(grid: Grid, glossary: Glossary) -> list[int]:
+def _header_rows(grid: CellGrid, glossary: Glossary) -> list[int]:
     if grid.is_frame:
         return [0]
     strong, weak = [], []
@@ -103,26 +103,26 @@ def _header_rows(grid: Grid, glossary: Glossary) -> list[int]:
     return [row for row in weak if len(filled(grid.rows[row])) == widest]
 
 
-def _report_numbers_above(grid: Grid, preamble: Sequence[int], body: Body) -> None:
+def _report_numbers_above(grid: CellGrid, preamble: Sequence[int], body: Body) -> None:
     for row in preamble:
         cells = filled(grid.rows[row]).values()
         if len(cells) > 1 and all(map(is_numeral, cells)):
             body.leave_out(row, "above the first header that is understood")
 
 
-def _repeats(grid: Grid, row: int, top: int) -> bool:
+def _repeats(grid: CellGrid, row: int, top: int) -> bool:
     return row > top and grid.rows[row] == grid.rows[top]
 
 
 def _blocks_of(
-    grid: Grid,
+    grid: CellGrid,
     top: int,
     columns: list[Column],
     body: Body,
     title: str,
     continues: bool,
     glossary: Glossary,
-) -> Iterator[Block]:
+) -> Iterator[Region]:
     groups = side_by_side(columns)
     left_out = body.left_out
     for group in groups:
@@ -132,7 +132,7 @@ def _blocks_of(
                 rows = [row for row in rows if any(text_at(grid.rows[row], i) for i in indices)]
                 over = (text_at(grid.rows[top - 1], i) for i in indices) if top else iter(())
                 subtitle = f"{next(filter(None, over), '')} {subtitle}".strip()
-            yield Block(
+            yield Region(
                 grid,
                 top,
                 without_rivals(group, glossary),

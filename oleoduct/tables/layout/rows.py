@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from oleoduct.errors import quoted
-from oleoduct.tables.formats.grid import Grid, Row, filled, is_gap_marker, is_numeral
+from oleoduct.tables.formats.grid import CellGrid, Row, filled, is_gap_marker, is_numeral
 from oleoduct.tables.layout.columns import Column
 from oleoduct.tables.layout.dates import looks_like_date
 from oleoduct.tables.layout.headers import Glossary
@@ -47,7 +47,7 @@ class Body:
         self.left_out.setdefault(reason, []).append(row)
 
 
-def sort_rows(grid: Grid, columns: Sequence[Column], span: range, glossary: Glossary) -> Body:
+def sort_rows(grid: CellGrid, columns: Sequence[Column], span: range, glossary: Glossary) -> Body:
     judge = _Judge(columns, glossary)
     roles: dict[int, Role] = {}
     for row in grid.not_led_by_a_number(span):
@@ -140,7 +140,7 @@ def _end_of_data(roles: dict[int, Role], span: range) -> int:
     return end
 
 
-def _gather(grid: Grid, roles: dict[int, Role], span: range, body: Body) -> None:
+def _gather(grid: CellGrid, roles: dict[int, Role], span: range, body: Body) -> None:
     run: list[int] = []
     subtitle = ""
     subtitled = False

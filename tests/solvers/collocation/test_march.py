@@ -10,8 +10,8 @@ import sympy as sp
 from oleoduct.solvers.collocation import radau
 from oleoduct.solvers.collocation.chain import Link, march
 from oleoduct.solvers.collocation.dae import Dae
-from oleoduct.solvers.collocation.implicit_step import Implicit, Stage
-from oleoduct.solvers.collocation.integrator import Stretch
+from oleoduct.solvers.collocation.implicit_step import ImplicitEquations, ImplicitStep
+from oleoduct.solvers.collocation.integrator import Integrator
 from oleoduct.solvers.collocation.linear import solve_in_order
 from oleoduct.solvers.lowering import Lowering
 
@@ -32,34 +32,36 @@ def decay():
         span=p[1:],
         floors=ca.SX.zeros(2),
         watched=ca.SX(-1),
-        strides={0: 0.01},
+        scales={0: 0.01},
     )
-    end = Stage(Implicit(y, ca.SX(0, 1), y, outputs=y))
-    return [Link(Stretch(dae), np.arange(3), (1, 2)), Link(end, np.arange(0))]
+    end = ImplicitStep(ImplicitEquations(y, ca.SX(0, 1), y, outputs=y))
+    return [Link(Integrator(dae), np.arange(3), (1, 2)), Link(end, np.arange(0))]
 
 
 def solved(links, rate, tolerance, stops=()):
-    trace = march(links, np.array([1.0, 0.0]), np.array([rate, 0.0, 1.0]), tolerance, stops=stops)
-    assert trace.complete
-    return trace
+    trajectory = march(
+        links, np.array([1.0, 0.0]), np.array([rate, 0.0, 1.0]), tolerance, stops=stops
+    )
+    assert trajectory.complete
+    return trajectory
 
 
 @pytest.mark.parametrize("tolerance", [1e-4, 1e-6, 1e-9])
 def test_the_tolerance_holds_everywhere_and_the_estimate_is_honest(decay, tolerance):
-    trace = solved(decay, 50.0, tolerance)
+    trajectory = solved(decay, 50.0, tolerance)
     x = np.linspace(0, 1, 2001)
-    error = np.abs(trace.sample(0, x)[0][:, 0] * (1 + 50 * x) - 1).max()
-    estimate = max(cell.error for cell in trace.parts[0].cells)
+    error = np.abs(trajectory.sample(0, x)[0][:, 0] * (1 + 50 * x) - 1).max()
+    estimate = max(element.error for element in trajectory.parts[0].elements)
     assert estimate <= tolerance
     assert estimate / 30 < error < 3 * estimate
 
 
 def test_the_gradient_is_that_of_the_closed_form(decay):
-    trace = solved(decay, 3.0, 1e-9)
-    by_rate, _, by_length = trace.gradient(trace.junction(1), np.array([0.0, 1.0]))
+    trajectory = solved(decay, 3.0, 1e-9)
+    by_rate, _, by_length = trajectory.gradient(trajectory.junction(1), np.array([0.0, 1.0]))
     assert by_rate == pytest.approx(1 / 12 - math.log(4) / 9, rel=1e-9)
     assert by_length == pytest.approx(1 / 4, rel=1e-9)
-    (forward,) = trace.tangents([trace.junction(1)], np.eye(3))
+    (forward,) = trajectory.tangents([trajectory.junction(1)], np.eye(3))
     assert forward[1, [0, 2]] == pytest.approx([by_rate, by_length], rel=1e-12)
 
 
@@ -70,9 +72,9 @@ def test_the_weights_integrate_polynomials_to_the_order_of_the_method():
 
 def test_newton_reports_a_root_that_does_not_exist():
     w, y = ca.SX.sym("w"), ca.SX.sym("y")
-    stage = Stage(Implicit(y, ca.SX(0, 1), w, w, ca.SX(1), ca.sqrt(w) - y))
-    assert stage.solve(np.array([2.0]), np.zeros(0)).end[0] == pytest.approx(4)
-    assert stage.solve(np.array([-2.0]), np.zeros(0)) is None
+    solver = ImplicitStep(ImplicitEquations(y, ca.SX(0, 1), w, w, ca.SX(1), ca.sqrt(w) - y))
+    assert solver.solve(np.array([2.0]), np.zeros(0)).end[0] == pytest.approx(4)
+    assert solver.solve(np.array([-2.0]), np.zeros(0)) is None
 
 
 def test_elimination_agrees_with_lapack():

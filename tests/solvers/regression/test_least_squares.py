@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from oleoduct.solvers.regression.inference import Verdict, assess, profile_intervals
-from oleoduct.solvers.regression.least_squares import Problems, best_of, minimise
+from oleoduct.solvers.regression.least_squares import LeastSquares, best_of, minimise
 
 T = np.linspace(0.2, 4, 12)
 
@@ -21,7 +21,7 @@ def problems_of(model, data, logarithmic, low=-np.inf, high=np.inf):
     low = np.where(logarithmic, np.maximum(low, 0), low)
     bounds = (np.broadcast_to(side, shape) for side in (low, high))
     sizes = np.full(len(data), len(T))
-    return Problems(residuals, sizes, np.array(logarithmic), np.ones(shape), *bounds, 1e-10)
+    return LeastSquares(residuals, sizes, np.array(logarithmic), np.ones(shape), *bounds, 1e-10)
 
 
 def decay(values):

@@ -113,7 +113,7 @@ def test_each_dispersion_law_replaces_the_one_in_a_case():
     case = pasted(result, {"fluid.solids.mass_fraction": 0.1})
     for fit in result.fits:
         changed = fit.applied_to(case)
-        assert changed.spec.choice("fluid.solids.model") == fit.model
+        assert changed.structure.choice("fluid.solids.model") == fit.model
         assert changed.values["fluid.solids.mass_fraction"] == 0.1
 
 

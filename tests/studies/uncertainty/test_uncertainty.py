@@ -7,7 +7,7 @@ from scipy import stats
 import oleoduct
 from oleoduct import InputError, NoSolutionError
 from oleoduct.case.studies.distributions import read_factors
-from oleoduct.studies.uncertainty.sobol import Design, indices
+from oleoduct.studies.uncertainty.sobol import SaltelliDesign, indices
 from tests.support import plain_line, run_command, run_json
 
 VISCOSITY, BORE = "fluid.rheology.viscosity", "pipe.inner_diameter"
@@ -18,7 +18,7 @@ LOG_DROP = math.hypot(LOG_VISCOSITY, 4 * LOG_BORE)
 
 def draw(path, entry, samples=4096):
     factors, notices = read_factors(plain_line(), {path: entry})
-    return Design(factors, samples, 0).first[:, 0], notices
+    return SaltelliDesign(factors, samples, 0).first[:, 0], notices
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +77,7 @@ def test_a_band_keeps_the_jump_at_a_station():
 def test_the_estimators_agree_with_scipy_on_ishigami():
     paths = ("pipe.length", "inlet.flow", "fluid.density")
     factors, _ = read_factors(plain_line(), {path: {"min": 800, "max": 1000} for path in paths})
-    x, y, z = (Design(factors, 4096, 1).numbers(0, 5 * 4096).T - 900) * math.pi / 100
+    x, y, z = (SaltelliDesign(factors, 4096, 1).numbers(0, 5 * 4096).T - 900) * math.pi / 100
     blocks = (np.sin(x) * (1 + 0.1 * z**4) + 7 * np.sin(y) ** 2).reshape(5, -1)
     found = indices(blocks)
     given = {"f_A": blocks[:1].copy(), "f_B": blocks[1:2].copy(), "f_AB": blocks[2:, None].copy()}
@@ -133,7 +133,7 @@ def test_fitted_numbers_vary_together_as_one_factor():
 def test_fitted_numbers_stay_within_their_bounds():
     case = fitted(logarithmic=[False, False], covariance=[[0.25, 0], [0, 1e-6]])
     factors, (notice,) = read_factors(case, {})
-    viscosity = Design(factors, 4096, 0).first[:, 0]
+    viscosity = SaltelliDesign(factors, 4096, 0).first[:, 0]
     assert stats.kstest(viscosity, stats.truncnorm(-1, np.inf, 0.5, 0.5).cdf).statistic < 0.02
     assert notice.code == "truncated"
 
