@@ -1,6 +1,15 @@
 import pytest
 
+from oleoduct.model.symbolic.catalogue import user_declarations
+
 
 @pytest.fixture(autouse=True)
 def _faults_are_not_hidden(monkeypatch):
     monkeypatch.setenv("OLEODUCT_DEBUG", "1")
+
+
+@pytest.fixture(autouse=True)
+def _declarations_end_with_their_test():
+    yield
+    for own in user_declarations():
+        del own.registry[own.name]

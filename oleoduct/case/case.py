@@ -18,7 +18,7 @@ from oleoduct.case.reader import Number, Reader, check_bounds
 from oleoduct.case.route import ROUTE, Route, route_of
 from oleoduct.case.schema import FORMAT
 from oleoduct.errors import InputError, quoted, suggest
-from oleoduct.model.symbolic.structure import Structure
+from oleoduct.model.symbolic.catalogue import Param
 from oleoduct.tables.formats.files import decode, read_bytes
 from oleoduct.units.kinds import KINDS
 from oleoduct.units.quantities import read_quantity, read_unit, split_quantity
@@ -58,23 +58,28 @@ class Case:
     """Make one with `oleoduct.load` or `Case.from_dict`, and vary it with `with_values`."""
 
     def __init__(
-        self, document: dict[str, Any], origin: Origin, route: Route | None = None
+        self,
+        document: dict[str, Any],
+        origin: Origin,
+        route: Route | None = None,
+        held: Mapping[str, float] | None = None,
     ) -> None:
         _check_format(document.get("format", FORMAT))
         read = Reader(document)
         pipe = document["pipe"]
-        self.origin, self._document = origin, document
+        self.origin, self._document, self.held = origin, document, held
         self._edits: dict[str, Any] = {}
         self._values, self.numbers = read.values, read.numbers
-        self.structure = Structure(read.choices, read.values)
+        self.structure = read.structure
         self.name = read.texts.get("name") or origin.name
         self.description = read.texts.get("description", "")
         self.currency = rules.currency_of(read.texts.get("economics.currency"), read.numbers)
         self.free, self.tolerance = rules.read_solve(self.table("solve"), self.structure)
-        rules.check_ends(self.structure, self.free)
         rules.check_structure(self.structure)
         self.route = (route or route_of(pipe, origin.locate)) if "route" in pipe else None
         self._arrange()
+        rules.check_ends(self.structure, self.layout, self.free, held is not None)
+        rules.check_prices(self.structure, self.layout)
         remarks = rules.remarks(self.layout, self.numbers, pipe)
         self.notices = (*(self.route.notices if self.route else ()), *remarks)
 
@@ -146,6 +151,15 @@ class Case:
         )
         return case
 
+    def holding(self, held: Mapping[str, float], values: Mapping[str, Any]) -> Case:
+        """A copy with `values` set, whose stations keep their unknowns at the numbers `held` and
+        meet no condition."""
+        return Case(self._edited(self.to_dict(), values), self.origin, self.route, held)
+
+    def param(self, path: str) -> Param:
+        """The declaration of a number, or of an unknown that the case does not hold."""
+        return self.numbers[path].param if path in self.numbers else self.layout.unknowns[path]
+
     def typed(self, path: str) -> Any:
         """What the case's file has at a path, or None."""
         found = find(self.to_dict(), path)
@@ -204,9 +218,8 @@ class Case:
 
     def _reread(self, edits: Mapping[str, Any]) -> Case:
         same_route = not any(path == "pipe" or str(path).startswith(ROUTE) for path in edits)
-        return Case(
-            self._edited(self.to_dict(), edits), self.origin, self.route if same_route else None
-        )
+        document = self._edited(self.to_dict(), edits)
+        return Case(document, self.origin, self.route if same_route else None, self.held)
 
     def _edited(self, document: dict[str, Any], edits: Mapping[str, Any]) -> dict[str, Any]:
         for path, given in edits.items():

@@ -7,31 +7,70 @@ share one set of equations however many there are.
 from __future__ import annotations
 
 import itertools
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from enum import StrEnum, auto
+from functools import cached_property, lru_cache
 from typing import Any
 
 from oleoduct.errors import InputError
+from oleoduct.model import ends
 from oleoduct.model.costs import SUPPLY_KEYS
-from oleoduct.model.ends import AT_REST
+from oleoduct.model.equipment import site
+from oleoduct.model.equipment.site import StationSystem
+from oleoduct.model.paths import AT_REST, BORE, FLOW, INLET_PRESSURE, INLET_TEMPERATURE
+from oleoduct.model.segment import segment
+from oleoduct.model.symbolic.catalogue import EQUIPMENT, Param
 from oleoduct.model.symbolic.structure import Structure
+from oleoduct.model.symbolic.system import System
 from oleoduct.units.display import show
 
-INLET_KEYS = ("inlet.flow", "inlet.pressure", "inlet.temperature")
-BORE = "pipe.inner_diameter"
+_INLET = {
+    FLOW: Param("mass_flow", "Flow"),
+    INLET_PRESSURE: Param("pressure", "Pressure", low=-math.inf),
+    INLET_TEMPERATURE: Param("temperature", "Temperature"),
+}
 _POSITION = re.compile(r"stations\..*\.at|sections\..*\.(from|to)")
 
 Order = tuple[tuple[str, tuple[str, ...], str], ...]
 """For each break in the line: the path of its position, its stations, and the section after it."""
 
 
+class PieceKind(StrEnum):
+    INLET = auto()
+    SEGMENT = auto()
+    STATION = auto()
+    BORE_CHANGE = auto()
+    SETTLING = auto()
+    IDLE_STATION = auto()
+    OUTLET = auto()
+
+
+_EQUATIONS: dict[PieceKind, Callable[[Structure], System]] = {
+    PieceKind.INLET: ends.inlet,
+    PieceKind.SEGMENT: segment,
+    PieceKind.STATION: site.station,
+    PieceKind.BORE_CHANGE: site.bore_change,
+    PieceKind.SETTLING: ends.settling,
+    PieceKind.IDLE_STATION: site.idle_station,
+    PieceKind.OUTLET: ends.outlet,
+}
+
+
+@lru_cache(maxsize=256)
+def system_of(kind: PieceKind, structure: Structure) -> Any:
+    """The equations of a piece, in SymPy."""
+    structure.check_current()
+    return _EQUATIONS[kind](structure)
+
+
 @dataclass(frozen=True, eq=False)
 class Piece:
     """`binding` maps each local path to the case's, and `at` is the path of the position."""
 
-    kind: str
+    kind: PieceKind
     name: str
     structure: Structure
     binding: Mapping[str, str]
@@ -47,11 +86,31 @@ class Piece:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`added` are the numbers that the equations need and the case does not hold."""
+    """`added` are the numbers that the equations need and the case does not hold: the line's
+    extent, and its `unknowns`. `stations` has the equations of each as it would run."""
 
     pieces: tuple[Piece, ...]
     added: tuple[str, ...]
+    unknowns: Mapping[str, Param]
+    stations: Mapping[str, StationSystem]
     at_rest: bool
+    source: tuple[Structure, Order]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A worker arranges it again, and so finds its own compiled line.
+        return arrange, (*self.source, self.at_rest)
+
+    @cached_property
+    def station_unknowns(self) -> list[str]:
+        return [path for path in self.unknowns if path not in _INLET]
+
+    @cached_property
+    def flow_setters(self) -> list[str]:
+        return [name for name, station in self.stations.items() if station.sets_flow]
+
+    @property
+    def delivers(self) -> bool:
+        return any(station.delivers for station in self.stations.values())
 
 
 class _View:
@@ -85,14 +144,10 @@ class _View:
         )
         return _View(choices, numbers)
 
-    def piece(self, kind: str, name: str, at: str) -> Piece:
-        structure = Structure(dict(sorted(self.choices.items())), sorted(self.numbers))
+    def piece(self, kind: PieceKind, name: str, at: str, whole: Structure) -> Piece:
+        choices = dict(sorted(self.choices.items()))
+        structure = Structure(choices, sorted(self.numbers), whole.extensions)
         return Piece(kind, name, structure, self.numbers, at)
-
-
-def stations_of(structure: Structure, kind: str) -> list[str]:
-    names = structure.choice("stations", ())
-    return [name for name in names if structure.choice(f"stations.{name}.kind") == kind]
 
 
 def is_position(path: str) -> bool:
@@ -159,15 +214,17 @@ def order_of(structure: Structure, values: Mapping[str, float], start: float, en
 
 @lru_cache(maxsize=256)
 def arrange(structure: Structure, order: Order, at_rest: bool) -> Layout:
-    pumps = [
-        f"stations.{name}.pressure_rise" for name in stations_of(structure, "displacement_pump")
-    ]
-    wanted = ("line.start", "line.elevation", line_end(structure), *INLET_KEYS, *pumps)
+    structure.check_current()
+    unknowns = {path: param for path, param in _INLET.items() if path not in structure}
+    for name in structure.choice("stations", ()):
+        own = EQUIPMENT[structure.choice(f"stations.{name}.kind")].unknowns
+        unknowns |= {f"stations.{name}.{key}": param for key, param in own.items()}
+    wanted = ("line.start", "line.elevation", line_end(structure), *unknowns)
     added = tuple(path for path in wanted if path not in structure)
     whole = _View(dict(structure.choices), {path: path for path in (*structure.numbers, *added)})
     line = whole.without("stations", "sections")
     entries = _by_entry(whole)
-    common = line.under("fluid") | line.under("inlet.pressure")
+    common = line.under("fluid")
     extent = line.under("line") | _View({AT_REST: at_rest}, {"line.end": line_end(structure)})
     stretches = {
         name: _stretch(line, entries.get(f"sections.{name}", _View()), line_end(structure))
@@ -177,29 +234,35 @@ def arrange(structure: Structure, order: Order, at_rest: bool) -> Layout:
     supply = _View(numbers={path: path for path in SUPPLY_KEYS if path in structure})
     entering = line.under("inlet") | supply | extent
     entering |= upstream.under("surroundings") if at_rest else _View()
-    pieces = [(common | entering).piece("inlet", "", "line.start")]
+    pieces: list[Piece] = []
+    running: dict[str, StationSystem] = {}
+
+    def add(kind: PieceKind, view: _View, name: str, at: str) -> None:
+        pieces.append(view.piece(kind, name, at, structure))
+
+    add(PieceKind.INLET, common | entering, "", "line.start")
     for (at, stations, section), after in zip(order, [*order[1:], None], strict=True):
         for name in stations:
-            own = entries[f"stations.{name}"].under("", "station")
+            keys = entries[f"stations.{name}"].under("", "station")
+            add(PieceKind.STATION, common | supply | upstream.under(BORE) | keys, name, at)
+            running[name] = system_of(PieceKind.STATION, pieces[-1].structure)
             if at_rest:
-                pieces.append(own.under("station.price").piece("idle_station", name, at))
-            else:
-                view = common | supply | upstream.under(BORE) | own
-                pieces.append(view.piece("station", name, at))
+                pieces.pop()
+                add(PieceKind.IDLE_STATION, keys.under("station.price"), name, at)
         if after is None:
             break
         here = stretches[section]
         if at_rest:
-            pieces.append(here.under("surroundings").piece("settling", section, at))
+            add(PieceKind.SETTLING, here.under("surroundings"), section, at)
         elif here.numbers[BORE] != upstream.numbers[BORE]:
             view = common | upstream.under(BORE) | here.under(BORE, "next.inner_diameter")
-            pieces.append(view.piece("bore_change", section, at))
+            add(PieceKind.BORE_CHANGE, view, section, at)
         span = _View(numbers={"segment.start": at, "segment.end": after[0]})
-        pieces.append((common | extent | here | span).piece("segment", section, at))
+        add(PieceKind.SEGMENT, common | extent | here | span, section, at)
         upstream = here
-    leaving = line.under("outlet") | line.under("economics") | line.under("inlet.pressure") | extent
-    pieces.append(leaving.piece("outlet", "", line_end(structure)))
-    return Layout(tuple(pieces), added, at_rest)
+    leaving = line.under("outlet") | line.under("economics") | line.under(INLET_PRESSURE) | extent
+    add(PieceKind.OUTLET, leaving, "", line_end(structure))
+    return Layout(tuple(pieces), added, unknowns, running, at_rest, (structure, order))
 
 
 def _by_entry(whole: _View) -> dict[str, _View]:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import lru_cache
 
-from oleoduct.model.symbolic.catalogue import CATALOGUE, SAME, Law, Param
+from oleoduct.model.symbolic.catalogue import CATALOGUE, SAME, Equipment, Law, Param
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,14 @@ class TableNode:
     fields: Mapping[str, Node] = field(default_factory=dict)
     optional: bool = False
     selector: str = ""
-    variants: Mapping[str, TableNode] = field(default_factory=dict)
+    list_variants: Callable[[], Mapping[str, TableNode]] = dict
     selector_optional: bool = False
     one_of: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def variants(self) -> Mapping[str, TableNode]:
+        """As they are now, since a law or a station may be declared at any time."""
+        return self.list_variants()
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +92,7 @@ class Entries:
 Node = Param | Text | Option | NumberOrLaws | Formula | Raw | ByPath | TableNode | Entries
 
 
+@lru_cache(maxsize=1024)
 def law_table(law: Law, same: Param | None = None) -> TableNode:
     """The keys that a law adds to the table it is chosen in. `same` is the property it gives."""
     fields: dict[str, Node] = dict(law.params)
@@ -95,25 +101,29 @@ def law_table(law: Law, same: Param | None = None) -> TableNode:
             fields[key] = replace(
                 same, help=param.help, default=None, optional=param.optional, varies=False
             )
-    if "expression" in law.arguments:
+    if law.is_typed:
         fields["constants"] = Raw("Names and bare numbers for use in the expression")
-        fields["expression"] = Formula("The formula", tuple(law.traits["variables"]))
+        fields["expression"] = Formula("The formula", tuple(law.traits.variables))
     if "temperatures" in law.arguments:
         fields["temperatures"] = Raw("Temperatures, in order")
         fields["values"] = Raw("The value at each temperature")
     return TableNode(law.summary, fields)
 
 
-def family(name: str) -> dict[str, TableNode]:
-    return {law.name: law_table(law) for law in CATALOGUE[name].values()}
+@lru_cache(maxsize=64)
+def station_table(kind: Equipment) -> TableNode:
+    options = {key: Option("What it is", names, names[0]) for key, names in kind.options.items()}
+    return TableNode(
+        kind.summary, {**options, **kind.params}, one_of=(kind.one_of,) * bool(kind.one_of)
+    )
 
 
-@cache
+def family(name: str) -> Callable[[], dict[str, TableNode]]:
+    return lambda: {law.name: law_table(law) for law in CATALOGUE[name].values()}
+
+
 def temperature_laws(param: Param) -> TableNode:
     """What may stand in place of a number that can vary with temperature."""
-    variants = {
-        law.name: law_table(law, param)
-        for law in CATALOGUE["temperature"].values()
-        if law.traits.get("only_for", param.kind) == param.kind
-    }
-    return TableNode(param.help, selector="law", variants=variants)
+    laws = (law for law in CATALOGUE["temperature"].values() if law.describes(param.kind))
+    variants = {law.name: law_table(law, param) for law in laws}
+    return TableNode(param.help, selector="law", list_variants=lambda: variants)

@@ -6,17 +6,19 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
 from oleoduct.case import nodes, schema
 from oleoduct.case.editing import flatten
+from oleoduct.case.plugins import load_installed
 from oleoduct.case.standard_parts import fitting_constants, pipe_size
 from oleoduct.errors import InputError, quoted, suggest
-from oleoduct.model.symbolic.catalogue import Param
+from oleoduct.model.symbolic.catalogue import Param, user_declarations
 from oleoduct.model.symbolic.formula import FUNCTIONS, parse_formula
-from oleoduct.model.symbolic.structure import basis_key
+from oleoduct.model.symbolic.structure import Structure, basis_key
 from oleoduct.units.display import show
 from oleoduct.units.quantities import Unit, read_quantity
 from oleoduct.units.tagged import TAGGED
@@ -72,7 +74,18 @@ class Reader:
         self._implied: dict[str, Any] = {}
         if isinstance(document.get("fluid"), Mapping) and "api_gravity" in document["fluid"]:
             self._implied["fluid.reference_temperature"] = "60 degF"
+        load_installed()
         self.table(schema.CASE, document, "")
+
+    @cached_property
+    def structure(self) -> Structure:
+        named = {
+            name
+            for choice in self.choices.values()
+            for name in ([choice] if isinstance(choice, str) else choice)
+        }
+        extensions = tuple(own for own in user_declarations() if own.name in named)
+        return Structure(self.choices, self.values, extensions)
 
     def node(self, node: nodes.Node, given: Any, path: str) -> None:
         if isinstance(node, Param):

@@ -7,9 +7,14 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from oleoduct.case.layout import BORE, INLET_KEYS, Layout, Piece, stations_of
+from oleoduct.case.layout import Layout, Piece, PieceKind
 from oleoduct.case.reader import Number
 from oleoduct.errors import InputError, Notice, quoted, suggest
+from oleoduct.model.costs import SUPPLY_TEMPERATURE
+from oleoduct.model.fluid.flow_curve import has_yield_stress
+from oleoduct.model.laws.temperature import ANCHOR
+from oleoduct.model.paths import BORE, FLOW, INLET_PRESSURE, OUTLET_PRESSURE, RHEOLOGY
+from oleoduct.model.symbolic.catalogue import CATALOGUE
 from oleoduct.model.symbolic.structure import Structure
 from oleoduct.units.display import show
 from oleoduct.units.kinds import KINDS
@@ -17,6 +22,7 @@ from oleoduct.units.tagged import TaggedQuantity
 
 HYDRAULIC = ("inlet.flow", "inlet.pressure", "outlet.pressure")
 THERMAL = ("inlet.temperature", "outlet.temperature")
+HEAT_PRICE = "economics.heat_price"
 DEFAULT_TOLERANCE = 1e-6
 LOST_KIND = "plain_number"
 ALIKE = 30
@@ -60,23 +66,25 @@ def read_solve(solve: Mapping[str, Any], structure: Structure) -> tuple[tuple[st
     return tuple(free), float(tolerance)
 
 
-def check_ends(structure: Structure, free: tuple[str, ...]) -> None:
-    hydraulic, thermal = (
-        [path for path in paths if path in structure] for paths in (HYDRAULIC, THERMAL)
-    )
-    if len(hydraulic) < 2:
+def check_ends(structure: Structure, layout: Layout, free: tuple[str, ...], held: bool) -> None:
+    """Count the conditions against the unknowns. Those of stations do not count while `held`."""
+    hydraulic, thermal = ([p for p in paths if p in structure] for paths in (HYDRAULIC, THERMAL))
+    stations = {} if held else layout.stations
+    controls = [f"stations.{n}.{key}" for n, own in stations.items() for key in own.conditions]
+    surplus = 0 if held else len(controls) - len(layout.station_unknowns)
+    if len(hydraulic) + surplus < 2 or hydraulic in ([], [FLOW]):
         has = f"only {hydraulic[0]}" if hydraulic else "none"
-        raise InputError(
-            f"too few. Give two of {', '.join(HYDRAULIC)}; the case has {has}.", "end conditions"
-        )
+        need = "an end's pressure" if surplus else f"two of {', '.join(HYDRAULIC)}"
+        raise InputError(f"too few. Give {need}; the case has {has}.", "end conditions")
     if not thermal:
         raise InputError(f"too few. Give {' or '.join(THERMAL)}.", "end conditions")
-    spare = len(hydraulic) + len(thermal) - 3 - len(free)
+    spare = len(hydraulic) + len(thermal) + surplus - 3 - len(free)
     if spare > 0:
-        given = ", ".join(hydraulic * (len(hydraulic) > 2) + thermal * (len(thermal) > 1))
+        given = hydraulic * (len(hydraulic) + surplus > 2) + thermal * (len(thermal) > 1)
+        also = f", with the conditions {', '.join(controls)}" if surplus else ""
         raise InputError(
-            f"too many. Remove {spare} of {given}, or name {spare} more number(s) to solve for in"
-            " solve.free.",
+            f"too many{also}. Remove {spare} of {', '.join(given)}, or name {spare} more number(s)"
+            " to solve for in solve.free.",
             "end conditions",
         )
     if spare < 0:
@@ -85,26 +93,31 @@ def check_ends(structure: Structure, free: tuple[str, ...]) -> None:
         raise InputError(
             f"too few for solve.free, where each number takes one more. {mend}", "end conditions"
         )
-    if "inlet.pressure" in free and "outlet.pressure" not in structure:
+    if INLET_PRESSURE in free and OUTLET_PRESSURE not in structure:
         raise InputError("no pressure is fixed. Give outlet.pressure.", "end conditions")
-    pumps = stations_of(structure, "displacement_pump")
-    if len(pumps) > 1:
+    setters = [] if held else layout.flow_setters
+    if len(setters) > 1:
         raise InputError(
-            "two displacement pumps in series would each set the flow. Make one a `pump` with a"
-            " pressure_rise.",
-            f"stations.{pumps[1]}",
+            f"sets the flow, and so does '{setters[0]}'. Make one of them a station that does not,"
+            " such as a `pump` with a pressure_rise.",
+            f"stations.{setters[1]}",
         )
-    if pumps and INLET_KEYS[0] in structure and not free:
+    if setters and FLOW in structure and not free:
         raise InputError(
-            "a displacement pump sets the flow. Remove inlet.flow and give both end pressures.",
-            f"stations.{pumps[0]}",
+            "this station sets the flow. Remove inlet.flow and give both end pressures.",
+            f"stations.{setters[0]}",
+        )
+
+
+def check_prices(structure: Structure, layout: Layout) -> None:
+    heats = SUPPLY_TEMPERATURE in structure or any(own.heats for own in layout.stations.values())
+    if heats and "economics.electricity_price" in structure and HEAT_PRICE not in structure:
+        raise InputError(
+            'is missing, and the line is heated. Add it, such as "4 USD/GJ".', HEAT_PRICE
         )
 
 
 def check_structure(structure: Structure) -> None:
-    def has(path: str) -> bool:
-        return path in structure or f"{path}.law" in structure
-
     def refuse(wrong: bool, path: str, message: str) -> None:
         if wrong:
             raise InputError(message, path)
@@ -116,43 +129,36 @@ def check_structure(structure: Structure) -> None:
     )
     for oil in ("fluid", "fluid.diluent"):
         refuse(
-            f"{oil}.density.law" in structure and has(f"{oil}.thermal_expansion"),
+            f"{oil}.density.law" in structure and structure.gives(f"{oil}.thermal_expansion"),
             f"{oil}.thermal_expansion",
             "the density's law sets the expansion. Remove one of the two.",
         )
     mixed = "fluid.diluent.model" in structure or "fluid.emulsion.model" in structure
     refuse(
-        mixed and has("fluid.rheology.yield_stress"),
+        mixed and has_yield_stress(CATALOGUE["rheology"][structure.choice(f"{RHEOLOGY}.model")]),
         "fluid.rheology.model",
         "the dilution and emulsion laws do not say what becomes of a yield stress. Give the "
         "mixture's own measured rheology, or a crude with no yield stress.",
     )
     refuse(
-        has("fluid.solids.friction") and "fluid.solids.particle_size" not in structure,
+        structure.gives("fluid.solids.friction") and "fluid.solids.particle_size" not in structure,
         "fluid.solids.particle_size",
         "is missing, and the friction law needs it. Add the particles' diameter.",
     )
     for path, choice in structure.choices.items():
-        if path.endswith(".law") and choice not in ("formula", "table"):
+        law = CATALOGUE["temperature"].get(choice) if path.endswith(".law") else None
+        if law and ANCHOR.keys() <= law.params.keys():
             owner = path.removesuffix(".law")
             alone = (f"{owner}.reference" in structure) != (f"{owner}.at" in structure)
             refuse(alone, owner, "an anchor needs both reference and at. Add the other.")
-    heats = "economics.supply_temperature" in structure
     for name in structure.choice("stations", ()):
-        heats |= structure.choice(f"stations.{name}.kind") == "heater"
-        added = structure.choice(f"stations.{name}.fluid", "same")
+        injects = structure.choice(f"stations.{name}.kind") == "injection"
+        added = structure.choice(f"stations.{name}.fluid") if injects else "same"
         table = "fluid.diluent" if added == "diluent" else "fluid.emulsion"
         message = f"injects {added}, which the case does not describe. Add [{table}]."
         refuse(
             added != "same" and f"{table}.model" not in structure, f"stations.{name}.fluid", message
         )
-    refuse(
-        heats
-        and "economics.electricity_price" in structure
-        and "economics.heat_price" not in structure,
-        "economics.heat_price",
-        'is missing, and the line is heated. Add it, such as "4 USD/GJ".',
-    )
     emits = (
         "economics.heat_emissions" in structure or "economics.electricity_emissions" in structure
     )
@@ -230,7 +236,7 @@ def _comparisons(structure: Structure) -> list[tuple[str, str, str]]:
 @lru_cache(maxsize=256)
 def _distinct_segments(layout: Layout) -> list[Piece]:
     pieces = list(
-        {piece.name: piece for piece in layout.pieces if piece.kind == "segment"}.values()
+        {piece.name: piece for piece in layout.pieces if piece.kind == PieceKind.SEGMENT}.values()
     )
     for piece in pieces:
         if piece.structure.choice("surroundings.kind") != "coefficient":

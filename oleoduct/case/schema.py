@@ -16,13 +16,13 @@ from oleoduct.case.nodes import (
     Text,
     family,
     law_table,
+    station_table,
 )
 from oleoduct.model.constants import COLDEST, HOTTEST
-from oleoduct.model.equipment.stations import EQUIPMENT
 from oleoduct.model.laws.dispersions import redissolution
 from oleoduct.model.laws.friction import darby, mixing_loss, wall_viscosity
 from oleoduct.model.limits import LIMITS, VAPOR_PRESSURE
-from oleoduct.model.symbolic.catalogue import Param
+from oleoduct.model.symbolic.catalogue import EQUIPMENT, Param
 
 FORMAT = 1
 ANY = -math.inf
@@ -63,7 +63,7 @@ DILUENT = TableNode(
     },
     optional=True,
     selector="model",
-    variants=family("dilution"),
+    list_variants=family("dilution"),
     one_of=_DENSITY,
 )
 EMULSION = TableNode(
@@ -79,7 +79,7 @@ EMULSION = TableNode(
     },
     optional=True,
     selector="model",
-    variants=family("emulsion"),
+    list_variants=family("emulsion"),
 )
 SOLIDS = TableNode(
     "Particles dispersed in the liquid",
@@ -92,13 +92,13 @@ SOLIDS = TableNode(
             "Friction of settling solids, in place of a relative viscosity",
             optional=True,
             selector="law",
-            variants=family("slurry"),
+            list_variants=family("slurry"),
         ),
         "redissolution": replace(law_table(redissolution), optional=True),
     },
     optional=True,
     selector="model",
-    variants=family("dispersion"),
+    list_variants=family("dispersion"),
     selector_optional=True,
     one_of=(("model", "friction"),),
 )
@@ -111,7 +111,7 @@ FLUID = TableNode(
         ),
         "vapor_pressure": VAPOR_PRESSURE,
         "rheology": TableNode(
-            "The crude's flow curve", selector="model", variants=family("rheology")
+            "The crude's flow curve", selector="model", list_variants=family("rheology")
         ),
         "diluent": DILUENT,
         "emulsion": EMULSION,
@@ -143,7 +143,7 @@ SECTION_PIPE = TableNode(
             ("laminar_film", "turbulent_film"),
         ),
         "friction": TableNode(
-            "Turbulent friction", optional=True, selector="law", variants=family("friction")
+            "Turbulent friction", optional=True, selector="law", list_variants=family("friction")
         ),
         "mixing_loss": replace(law_table(mixing_loss), optional=True),
         "wall_viscosity": replace(law_table(wall_viscosity), optional=True),
@@ -186,6 +186,21 @@ _EXPOSED: dict[str, Node] = {
     ),
 }
 _EMISSIVITY = Param("fraction", "Emissivity of the surface", 0.9, closed=True, high=1)
+_KINDS_OF_SURROUNDINGS = {
+    "air": TableNode("In air", {**_EXPOSED, "emissivity": _EMISSIVITY}),
+    "water": TableNode("In water", {**_EXPOSED, "salinity": _salinity("3.5 %")}),
+    "soil": TableNode(
+        "Buried",
+        {
+            "depth": Param("height", "Depth of the axis"),
+            "conductivity": Param("conductivity", "Conductivity of the soil"),
+        },
+    ),
+    "coefficient": TableNode(
+        "A given overall coefficient",
+        {"overall_u": Param("film", "On the inner diameter, for the whole wall", closed=True)},
+    ),
+}
 SURROUNDINGS = TableNode(
     "What lies round the pipe",
     {
@@ -198,21 +213,7 @@ SURROUNDINGS = TableNode(
         ),
     },
     selector="kind",
-    variants={
-        "air": TableNode("In air", {**_EXPOSED, "emissivity": _EMISSIVITY}),
-        "water": TableNode("In water", {**_EXPOSED, "salinity": _salinity("3.5 %")}),
-        "soil": TableNode(
-            "Buried",
-            {
-                "depth": Param("height", "Depth of the axis"),
-                "conductivity": Param("conductivity", "Conductivity of the soil"),
-            },
-        ),
-        "coefficient": TableNode(
-            "A given overall coefficient",
-            {"overall_u": Param("film", "On the inner diameter, for the whole wall", closed=True)},
-        ),
-    },
+    list_variants=lambda: _KINDS_OF_SURROUNDINGS,
 )
 
 _END = {
@@ -246,17 +247,7 @@ STATION = TableNode(
         "price": _optional("money", "Installed price", closed=True),
     },
     selector="kind",
-    variants={
-        name: TableNode(
-            " ".join((kind.behaviour.__doc__ or "").split()),
-            {
-                **{key: Option("What it is", o, o[0]) for key, o in (kind.options or {}).items()},
-                **kind.params,
-            },
-            one_of=(kind.one_of,) if kind.one_of else (),
-        )
-        for name, kind in EQUIPMENT.items()
-    },
+    list_variants=lambda: {name: station_table(kind) for name, kind in EQUIPMENT.items()},
 )
 
 ECONOMICS = TableNode(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -34,11 +35,19 @@ app.command(rich_help_panel="Start here")(workbench.app)
 def overview(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    plugins: Annotated[
+        list[Path] | None,
+        typer.Option("--plugin", metavar="FILE", help="Run your file of laws and stations first."),
+    ] = None,
 ) -> None:
     """Pressure, temperature, cost and calibration of heavy-oil pipelines."""
     if version or context.invoked_subcommand is None:
         print(__version__ if version else context.get_help())
         raise typer.Exit
+    for path in plugins or ():
+        from oleoduct.case.plugins import load_file
+
+        load_file(path)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

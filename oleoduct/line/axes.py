@@ -3,21 +3,42 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from oleoduct.case.case import Case
+from oleoduct.model.paths import BORE, FLOW
 from oleoduct.model.symbolic.catalogue import Param
+from oleoduct.units.quantities import read_quantity
 
 _TEMPERATURE_STRIDE = 20.0
 _DECADES = 5
 _TYPICAL = {"thickness": 0.02, "height": 10.0, "distance": 1e3, "fraction": 0.1, "roughness": 1e-4}
 _TYPICAL |= {"pressure_difference": 1e6, "heat_flow": 1e5, "heat_per_length": 10.0}
-_ADDED = {
-    "flow": Param("mass_flow", ""),
-    "temperature": Param("temperature", ""),
-    "pressure": Param("pressure", "", low=-math.inf),
-    "pressure_rise": Param("pressure_difference", "", low=-math.inf),
+
+
+def typical(param: Param) -> float:
+    """A first guess in SI: the default, or a usual value of its kind that is within its bounds."""
+    if param.default is not None:
+        return read_quantity(param.default, param.kind).value
+    usual = {**_TYPICAL, "temperature": 320.0, "pressure": 1e6}.get(param.kind, 1.0)
+    if param.low < usual <= param.high:
+        return usual
+    low = max(param.low, param.high - 2 * usual) if param.high < usual else param.low
+    return (low + min(param.high, low + 2 * max(usual, abs(low)))) / 2
+
+
+def usual_flow(case: Case) -> float:
+    """The flow that runs at about 1 m/s, by volume if the case gives its own so."""
+    return (1.0 if case.structure.basis(FLOW) else 950.0) * math.pi * case.values[BORE] ** 2 / 4
+
+
+_SHAPES: dict[str, tuple[Callable[[float], float], ...]] = {
+    "linear": (float, float, lambda _: 1.0),
+    "log": (math.log, math.exp, math.exp),
+    "sinh": (math.asinh, math.sinh, math.cosh),
 }
+"""For each shape of axis: the position of a ratio, the ratio at a position, and its slope."""
 
 
 @dataclass(frozen=True)
@@ -34,38 +55,25 @@ class Axis:
 
     @classmethod
     def of(cls, case: Case, path: str, value: float) -> Axis:
-        number = case.numbers.get(path)
-        param = number.param if number else _ADDED[path.rpartition(".")[2]]
-        kind = number.kind if number else param.kind
+        param = case.param(path)
+        kind = case.numbers[path].kind if path in case.numbers else param.kind
         if kind == "temperature":
             return cls(path, kind, "linear", _TEMPERATURE_STRIDE, 200.0, 700.0)
         scale, reach = abs(value) or _TYPICAL.get(kind, 1.0), 10.0**_DECADES
         high = min(param.high, scale * reach)
-        if param.low >= 0 and (not param.closed or path == "inlet.flow"):
+        if param.low >= 0 and (not param.closed or path == FLOW):
             return cls(path, kind, "log", scale, max(param.low * (1 + 1e-9), scale / reach), high)
         return cls(path, kind, "sinh", scale, max(param.low, -scale * reach), high)
 
     def position(self, value: float) -> float:
-        ratio = value / self.scale
-        return (
-            ratio
-            if self.shape == "linear"
-            else math.log(ratio)
-            if self.shape == "log"
-            else math.asinh(ratio)
-        )
+        return _SHAPES[self.shape][0](value / self.scale)
 
     def value(self, x: float) -> float:
-        ratio = (
-            x if self.shape == "linear" else math.exp(x) if self.shape == "log" else math.sinh(x)
-        )
-        return min(max(self.scale * ratio, self.low), self.high)
+        return min(max(self.scale * _SHAPES[self.shape][1](x), self.low), self.high)
 
     def slope(self, x: float) -> float:
         """The derivative of the value by the position."""
-        return self.scale * (
-            1 if self.shape == "linear" else math.exp(x) if self.shape == "log" else math.cosh(x)
-        )
+        return self.scale * _SHAPES[self.shape][2](x)
 
     @property
     def bounds(self) -> tuple[float, float]:

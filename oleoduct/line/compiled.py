@@ -5,18 +5,21 @@ from __future__ import annotations
 import itertools
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import casadi as ca
 import numpy as np
 import sympy as sp
 
-from oleoduct.case.layout import Layout, Piece
-from oleoduct.model import ends, segment
-from oleoduct.model.equipment import stations
+from oleoduct.case.case import Case
+from oleoduct.case.layout import Layout, Piece, PieceKind, system_of
+from oleoduct.model.fluid.flow_curve import has_yield_stress
 from oleoduct.model.limits import LIMITS
-from oleoduct.model.states import DISTANCE, SLOPE, STATE, STATE_NAMES, STATE_SCALES
+from oleoduct.model.paths import RHEOLOGY
+from oleoduct.model.states import DISTANCE, PRESSURE, SLOPE, STATE, STATE_NAMES, STATE_SCALES
+from oleoduct.model.symbolic.catalogue import CATALOGUE
 from oleoduct.model.symbolic.structure import Structure
-from oleoduct.model.symbolic.system import System, Unknown, reachable
+from oleoduct.model.symbolic.system import Group, JunctionSystem, SegmentSystem, System, Unknown
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.chain import Link
 from oleoduct.solvers.collocation.dae import Dae, point, resolved
@@ -25,14 +28,25 @@ from oleoduct.solvers.collocation.integrator import Integrator
 from oleoduct.solvers.functions import SYMBOLIC
 from oleoduct.solvers.lowering import Lowering
 
-_JUNCTIONS = {
-    "inlet": ends.inlet,
-    "outlet": ends.outlet,
-    "settling": ends.settling,
-    "station": stations.station,
-    "idle_station": stations.idle_station,
-    "bore_change": stations.bore_change,
-}
+
+class CheckValues(NamedTuple):
+    """A row for each check: its excess, and the value and bounds of its range if it has one."""
+
+    excess: Vector
+    value: Vector
+    low: Vector
+    high: Vector
+
+    @classmethod
+    def unpacked(cls, packed: Vector) -> CheckValues:
+        return cls(*packed.reshape(4, len(packed) // 4, *packed.shape[1:]))
+
+
+class Slot(NamedTuple):
+    """Where a result is: the link of a junction, and the place among that junction's results."""
+
+    link: int
+    place: int
 
 
 class CompiledSystem:
@@ -52,13 +66,13 @@ class CompiledSystem:
 
     @cached_property
     def check_values(self) -> ca.SX:
-        """For each check: its excess, and the value and bounds of its range if it has one."""
-        return self.lower.column(
-            value
+        """Packed as `CheckValues`, so that the number of a check is the place of its excess."""
+        rows = [
+            (check.excess, *((span.value, span.low, span.high) if span else (0, 0, 0)))
             for check in self.system.checks
             for span in [check.range]
-            for value in (check.excess, *((span.value, span.low, span.high) if span else (0, 0, 0)))
-        )
+        ]
+        return self.lower.column(itertools.chain(*zip(*rows, strict=True)))
 
     def unsolved_checks(self, state: Vector, parameters: Vector, position: float) -> Vector:
         """The excess of each check with the unknowns only guessed, for a state that will not
@@ -69,25 +83,24 @@ class CompiledSystem:
             evaluate = ca.Function(
                 "checks", [self.state, self.parameters, self.lower(DISTANCE)], [values]
             )
-            return np.array(evaluate(state, parameters, position)).ravel()[::4]
+            return CheckValues.unpacked(evaluate(state, parameters, position).full().ravel()).excess
 
 
 class CompiledJunction(CompiledSystem):
-    def __init__(self, system: System) -> None:
+    """Its results are the outputs, then the conditions, and its extras are the checks."""
+
+    system: JunctionSystem
+
+    def __init__(self, system: JunctionSystem) -> None:
         super().__init__(system)
-        column = self.lower.column
-        results = {
-            **system["outputs"],
-            **{f"={name}": c for name, c in system["conditions"].items()},
-        }
-        self.names = tuple(results)
+        column, results = self.lower.column, [*system.outputs.values(), *system.conditions.values()]
         self.solver = ImplicitStep(
             ImplicitEquations(
                 self.state,
                 self.parameters,
-                column(system["state"].get(symbol.name, symbol) for symbol in STATE),
+                column(system.state.get(symbol.name, symbol) for symbol in STATE),
                 *self.algebra(system.unknowns),
-                outputs=column(results.values()),
+                outputs=column(results),
                 extras=self.check_values,
                 needs={
                     n: self.lower(u.need)
@@ -96,16 +109,18 @@ class CompiledJunction(CompiledSystem):
                 },
             )
         )
-        moved = reachable(system["state"].values(), system.links)
-        self.feels_pressure = sp.Symbol("inlet.pressure") in moved
-        """Whether the state that leaves depends on the level of pressure."""
+        # The pressure itself changes only as the totals of its drops and rises do.
+        moved = (new for name, new in system.state.items() if name != "pressure")
+        self.depends_on_pressure = PRESSURE in system.inputs_of(moved)
 
 
 class CompiledSegment(CompiledSystem):
     """The peaks of each element are the worst fatal check, the system's `peaks`, then each
     check."""
 
-    def __init__(self, system: System, surveyed: bool) -> None:
+    system: SegmentSystem
+
+    def __init__(self, system: SegmentSystem, surveyed: bool) -> None:
         super().__init__(system)
         column, checks = self.lower.column, system.checks
         algebraic, guess, residuals = self.algebra(system.unknowns)
@@ -116,35 +131,37 @@ class CompiledSegment(CompiledSystem):
             parameters=self.parameters,
             position=self.lower(DISTANCE),
             slope=self.lower(SLOPE) if surveyed else ca.SX.sym("unused"),
-            rates=column(system["rates"].get(name, 0) for name in STATE_NAMES),
+            rates=column(system.rates.get(name, 0) for name in STATE_NAMES),
             residuals=residuals,
             guess=guess,
-            span=column(system["span"].values()),
-            floors=column(system["floors"].get(name, 0) for name in STATE_NAMES),
+            span=column(system.span.values()),
+            floors=column(system.floors.get(name, 0) for name in STATE_NAMES),
             watched=ca.vertcat(
-                worst, column([*system["peaks"].values(), *(c.excess for c in checks)])
+                worst, column([*system.peaks.values(), *(c.excess for c in checks)])
             ),
             scales={STATE_NAMES.index(name): stride for name, stride in STATE_SCALES.items()},
             driven=STATE_NAMES.index("elevation") if surveyed else None,
         )
         self.integrator = Integrator(self.dae)
-        self.peak = {name: index for index, name in enumerate(system["peaks"], 1)}
-        self.readings = tuple(system["readings"])
-        self.wall_readings = tuple(system["wall_readings"])
+        self.peak = {name: index for index, name in enumerate(system.peaks, 1)}
+        marched = [*system.rates.values(), *system.peaks.values(), *(c.excess for c in checks)]
+        self.depends_on_pressure = PRESSURE in system.inputs_of(marched)
+        self.readings = tuple(system.readings)
+        self.wall_readings = tuple(system.wall_readings)
 
     @cached_property
     def sensor(self) -> ImplicitStep:
-        return self._explicit("readings")
+        return self._explicit(self.system.readings)
 
     @cached_property
     def wall_sensor(self) -> ImplicitStep:
         with SYMBOLIC:
-            dae, outputs = self.dae, self.lower.column(self.system["wall_readings"].values())
+            dae, outputs = self.dae, self.lower.column(self.system.wall_readings.values())
             return ImplicitStep(point(dae, dae.algebraic, dae.guess, dae.residuals, outputs))
 
     @cached_property
     def audit(self) -> ImplicitStep:
-        return self._explicit("audit")
+        return self._explicit(self.system.audit)
 
     @cached_property
     def observer(self) -> ImplicitStep:
@@ -163,7 +180,7 @@ class CompiledSegment(CompiledSystem):
             algebraic, _, residuals = self.algebra(unknowns)
             guesses = self.lower.column(unknown.guess for unknown in unknowns)
             shown = self.lower.column(
-                [*system["profile"].values(), *(use.active for use in system.uses)]
+                [*system.profile.values(), *(use.active for use in system.uses)]
             )
             shown = ca.vertcat(shown, self.check_values)
             if left:
@@ -171,9 +188,9 @@ class CompiledSegment(CompiledSystem):
                 shown = ca.substitute(shown, symbols, ca.SX(np.full(len(left), np.nan)))
             return ImplicitStep(point(self.dae, algebraic, guesses, residuals, shown))
 
-    def _explicit(self, group: str) -> ImplicitStep:
+    def _explicit(self, group: Group) -> ImplicitStep:
         with SYMBOLIC:
-            outputs = self.lower.column(self.system[group].values())
+            outputs = self.lower.column(group.values())
             return ImplicitStep(
                 ImplicitEquations(self.state, self.parameters, self.state, outputs=outputs)
             )
@@ -198,33 +215,33 @@ class Waypoint:
 
 
 class CompiledLine:
-    """The chain for one structure. `outputs` gives each output's link and its place there, and
-    names the residual of the end condition at `path` as `=path`."""
+    """The chain for one structure. `paths` names its parameters, and `index` numbers them.
+    `conditions` has the residual of each end condition and each station's, by its path."""
 
     def __init__(self, structure: Structure, layout: Layout) -> None:
-        self.layout = layout
+        self.layout, pieces = layout, layout.pieces
         self.paths = (*structure.numbers, *layout.added)
         self.index = {path: number for number, path in enumerate(self.paths)}
-        self.parts = [_part(piece.kind, piece.structure) for piece in layout.pieces]
-        self.links = [self._link(*pair) for pair in zip(layout.pieces, self.parts, strict=True)]
-        self.outputs: dict[str, tuple[int, int]] = {}
-        for link, (piece, part) in enumerate(zip(layout.pieces, self.parts, strict=True)):
-            prefix = f"stations.{piece.name}." if piece.kind == "station" else ""
-            for place, name in enumerate(part.names if isinstance(part, CompiledJunction) else ()):
-                key = f"={prefix}{name[1:]}" if name.startswith("=") else prefix + name
-                self.outputs[key] = link, place
-        self.conditions = tuple(name for name in self.outputs if name.startswith("="))
-        self.feels_pressure = any(
-            isinstance(p, CompiledJunction) and p.feels_pressure for p in self.parts
-        )
-        self.segments = {
-            n: part for n, part in enumerate(self.parts) if isinstance(part, CompiledSegment)
-        }
-        pieces = layout.pieces
+        self.parts = [_part(piece.kind, piece.structure) for piece in pieces]
+        self.links = [self._link(*pair) for pair in zip(pieces, self.parts, strict=True)]
+        self.outputs: dict[str, Slot] = {}
+        self.conditions: dict[str, Slot] = {}
+        self.segments: dict[int, CompiledSegment] = {}
+        self.depends_on_pressure = any(part.depends_on_pressure for part in self.parts)
+        """Whether the level of pressure changes anything but the pressure and what is shown."""
+        for link, (piece, part) in enumerate(zip(pieces, self.parts, strict=True)):
+            if isinstance(part, CompiledSegment):
+                self.segments[link] = part
+                continue
+            prefix, system, places = "", part.system, itertools.count()
+            if piece.kind == PieceKind.STATION:
+                prefix = f"stations.{piece.name}."
+                self.depends_on_pressure |= PRESSURE in system.inputs_of(system.conditions.values())
+            self.outputs |= {prefix + n: Slot(link, next(places)) for n in system.outputs}
+            self.conditions |= {prefix + n: Slot(link, next(places)) for n in system.conditions}
         self.limits = tuple(n for n in LIMITS if any(f"limits.{n}" in p.structure for p in pieces))
-        system = next(iter(self.segments.values())).system
-        self.yields = "plug_radius" in system["profile"] or "restart_pressure" in system["rates"]
-        """Whether the flow curve has a yield stress."""
+        law = CATALOGUE["rheology"][structure.choice(f"{RHEOLOGY}.model")]
+        self.yields = law.is_typed or has_yield_stress(law)
 
     @cached_property
     def waypoints(self) -> list[Waypoint]:
@@ -233,9 +250,9 @@ class CompiledLine:
             readers = [link for link in (after, before) if link in self.segments]
             on_edge = len({pieces[link].name for link in readers}) > 1
             for link in range(before + 1, after - 1):
-                if "station" in (pieces[link].kind, pieces[link + 1].kind):
+                if PieceKind.STATION in (pieces[link].kind, pieces[link + 1].kind):
                     found.append(Waypoint(link, readers[0]))
-                if on_edge and pieces[link + 1].kind == "station":
+                if on_edge and pieces[link + 1].kind == PieceKind.STATION:
                     found.append(Waypoint(link, readers[1], shown=False))
         return found
 
@@ -249,20 +266,25 @@ class CompiledLine:
         index = np.array([places[local] for local in part.system.parameters], np.intp)
         if isinstance(part, CompiledJunction):
             checks = enumerate(part.system.checks)
-            halts = tuple(4 * n for n, check in checks if check.fatal and not check.afterwards)
+            halts = tuple(n for n, check in checks if check.fatal and not check.afterwards)
             return Link(part.solver, index, halts=halts)
         return Link(part.integrator, index, (places["segment.start"], places["segment.end"]))
 
 
+def compile_line(case: Case) -> CompiledLine:
+    case.structure.check_current()
+    return _line(case.structure, case.layout)
+
+
 @lru_cache(maxsize=128)
-def compile_line(structure: Structure, layout: Layout) -> CompiledLine:
+def _line(structure: Structure, layout: Layout) -> CompiledLine:
     with SYMBOLIC:
         return CompiledLine(structure, layout)
 
 
 @lru_cache(maxsize=256)
-def _part(kind: str, structure: Structure) -> CompiledJunction | CompiledSegment:
-    if kind != "segment":
-        return CompiledJunction(_JUNCTIONS[kind](structure))
-    build = segment.static_segment if structure.choice(ends.AT_REST) else segment.flowing_segment
-    return CompiledSegment(build(structure), surveyed="pipe.elevation_change" not in structure)
+def _part(kind: PieceKind, structure: Structure) -> CompiledJunction | CompiledSegment:
+    system = system_of(kind, structure)
+    if kind != PieceKind.SEGMENT:
+        return CompiledJunction(system)
+    return CompiledSegment(system, surveyed="pipe.elevation_change" not in structure)

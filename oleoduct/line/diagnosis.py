@@ -6,9 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from oleoduct.case.layout import PieceKind
 from oleoduct.errors import InputError, NoSolutionError, OleoductError, SlackFlowError
 from oleoduct.line.profile import PipeSample, ProfileSampler, below_zero, spans
-from oleoduct.line.solution import INLET_PRESSURE, Solution
+from oleoduct.line.solution import Solution
+from oleoduct.model.paths import INLET_PRESSURE
 from oleoduct.model.states import STATE_NAMES
 from oleoduct.model.symbolic.system import Check
 from oleoduct.solvers.collocation.implicit_step import StepSolution
@@ -28,7 +30,10 @@ def at_junction(solution: Solution, link: int) -> tuple[str, float]:
     piece = solution.line.layout.pieces[link]
     position = solution.value(piece.at)
     place = show_span(position, position)
-    return f"at the station '{piece.name}', {place}" if piece.kind == "station" else place, position
+    return (
+        f"at the station '{piece.name}', {place}" if piece.kind == PieceKind.STATION else place,
+        position,
+    )
 
 
 def ample_margin(solution: Solution) -> float | None:
@@ -55,6 +60,11 @@ def failure(solution: Solution) -> OleoductError:
     """The cause of a march that did not reach the outlet."""
     if error := _failed_junction(solution):
         return error
+    if solution.trajectory.complete:
+        return NoSolutionError(
+            "No inlet pressure gives outlet.pressure: a law of pressure makes the drop grow as fast"
+            " as the pressure that drives it. Lower the flow, or check that law."
+        )
     parts = solution.trajectory.parts
     solved = (
         parts[-1]
@@ -66,7 +76,7 @@ def failure(solution: Solution) -> OleoductError:
     checks = part.system.checks
     if solved and solved.elements:
         sample = PipeSample(solution, link, solved)
-        for check, (excess, *_) in zip(checks, sample.observed.checks, strict=True):
+        for check, excess in sample.checks:
             if check.fatal and (found := spans(sample.distance, excess)):
                 return _error(solution, link, check, show_span(found[0][0], found[0][0]))
     position = float(solved.edges[-1]) if solved else at_junction(solution, link)[1]
@@ -96,10 +106,9 @@ def failure(solution: Solution) -> OleoductError:
 
 def _failed_junction(solution: Solution) -> OleoductError | None:
     for link, step in enumerate(solution.trajectory.parts):
-        if isinstance(step, StepSolution) and (checks := solution.line.parts[link].system.checks):
-            for check, excess in zip(checks, step.extras[::4].tolist(), strict=True):
-                if check.fatal and excess > 0 and (solution.complete or not check.afterwards):
-                    return _error(solution, link, check, at_junction(solution, link)[0])
+        for check, excess in solution.checks(link) if isinstance(step, StepSolution) else ():
+            if check.fatal and excess > 0 and (solution.complete or not check.afterwards):
+                return _error(solution, link, check, at_junction(solution, link)[0])
     return None
 
 
@@ -117,8 +126,7 @@ def _slack(
         below_zero(sampler.everywhere, "pressure_margin"),
         solution.case.structure,
     )
-    stated = "fluid.vapor_pressure" in structure or "fluid.vapor_pressure.law" in structure
-    floor = "the vapour pressure" if stated else "zero absolute"
+    floor = "the vapour pressure" if structure.gives("fluid.vapor_pressure") else "zero absolute"
     ends = " and ".join(path for path in (INLET_PRESSURE, "outlet.pressure") if path in structure)
     amount = show(shortfall, "pressure_difference")
     return SlackFlowError(

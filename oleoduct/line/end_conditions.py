@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from oleoduct.case.case import Case
-from oleoduct.case.layout import BORE, stations_of
 from oleoduct.errors import InputError, NoSolutionError, OleoductError
-from oleoduct.line.axes import Axis
+from oleoduct.line.axes import Axis, typical, usual_flow
 from oleoduct.line.diagnosis import failure
-from oleoduct.line.flow_scan import FLOW, FlowScan
-from oleoduct.line.solution import INLET_PRESSURE, Solution, unknowns_of
+from oleoduct.line.flow_scan import FlowScan
+from oleoduct.line.solution import Solution, conditions_of, unknowns_of
+from oleoduct.model.paths import (
+    FLOW,
+    INLET_PRESSURE,
+    INLET_TEMPERATURE,
+    OUTLET_PRESSURE,
+    OUTLET_TEMPERATURE,
+)
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.roots.scalar import Point, refine, turning_points, with_domain_edges, zeros
@@ -55,9 +60,9 @@ def operating_points(case: Case) -> list[OperatingPoint]:
             raise failure(solution)
         return [OperatingPoint(solution, True)]
     problem = EndConditions(case)
-    if sought == [FLOW] and problem.conditions == ["=outlet.pressure"]:
+    if sought == [FLOW] and problem.conditions == [OUTLET_PRESSURE]:
         return _flows(case)
-    if FLOW in sought and problem.conditions != ["=outlet.temperature"]:
+    if FLOW in sought and problem.conditions != [OUTLET_TEMPERATURE]:
         return problem.over_flows()
     solution = problem.newton(problem.guesses) or problem.search()
     problem.check_fixed(solution)
@@ -103,7 +108,7 @@ def _flows(case: Case) -> list[OperatingPoint]:
     why = "for any flow at all"
     if restart > 0:
         why = "to overcome the yield stress and move the fluid"
-    elif stations_of(case.structure, "delivery"):
+    elif case.layout.delivers:
         why = "to supply the deliveries and leave any flow for the outlet"
     message = f"{given} The inlet needs more than {show(needed, 'pressure')} {why}."
     if least is not points[0] and outlet + least.value < needed:
@@ -128,18 +133,9 @@ class EndConditions:
         self.guesses = [self._guess(path) for path in paths]
         self.axes = [Axis.of(case, *pair) for pair in zip(paths, self.guesses, strict=True)]
         self.axes = [replace(a, low=1e-12 * a.scale) if a.path == FLOW else a for a in self.axes]
-        self.conditions = [
-            f"={path}"
-            for path in ("outlet.pressure", "outlet.temperature")
-            if path in case.structure
-        ]
-        self.conditions += [
-            f"={p.removesuffix('pressure_rise')}flow"
-            for p in case.layout.added
-            if p.endswith("rise")
-        ]
+        self.conditions = conditions_of(case)
         if INLET_PRESSURE in unknowns:
-            self.conditions.remove("=outlet.pressure")
+            self.conditions.remove(OUTLET_PRESSURE)
         self._last: Solution | None = None
         self._tolerance = max(case.tolerance, 1e-9)
 
@@ -188,11 +184,11 @@ class EndConditions:
     def over_flows(self) -> list[OperatingPoint]:
         found: dict[float, OperatingPoint] = {}
         place = [axis.path for axis in self.axes].index(FLOW)
-        pumped = any(name.endswith(".flow") for name in self.conditions)
+        pumped = bool(self.case.layout.flow_setters)
 
         def keep(solution: Solution | None) -> None:
             if solution and all(abs(solution["mass_flow"] / flow - 1) > 1e-4 for flow in found):
-                slope = solution.partials("pressure_drop")[solution.line.index[FLOW]]
+                slope = solution.slope("pressure_drop", FLOW)
                 found[solution["mass_flow"]] = OperatingPoint(solution, bool(pumped or slope > 0))
 
         for factor in (1, 0.1, 0.01) if pumped else (1, 3, 0.3, 0.1, 0.03, 0.01, 1e-3):
@@ -231,22 +227,17 @@ class EndConditions:
     def _guess(self, path: str) -> float:
         values = self.case.values
         if path == FLOW and not values.get(path):
-            return (
-                (1.0 if self.case.structure.basis(FLOW) else 950.0)
-                * math.pi
-                * values[BORE] ** 2
-                / 4
-            )
-        if path in values:
-            return values[path]
-        return values["outlet.temperature"] if path == "inlet.temperature" else 1e6
+            return usual_flow(self.case)
+        if path == INLET_TEMPERATURE and path not in values:
+            return values[OUTLET_TEMPERATURE]
+        return values[path] if path in values else typical(self.case.param(path))
 
     def _scales(self) -> Vector:
         values = self.case.values
         drop = abs(
             values.get(INLET_PRESSURE, 0) - values.get("outlet.pressure", 0)
         ) + 1e-4 * values.get("outlet.pressure", 0)
-        known = {"=outlet.pressure": drop, "=outlet.temperature": 100.0}
+        known = {OUTLET_PRESSURE: drop, OUTLET_TEMPERATURE: 100.0}
         return np.array([known.get(name, 1.0) for name in self.conditions])
 
     def _system(self, x: Vector) -> tuple[Vector, Callable[[], Vector]] | None:
@@ -258,10 +249,11 @@ class EndConditions:
         def jacobian() -> Vector:
             columns = [solution.line.index[axis.path] for axis in self.axes]
             slopes = [axis.slope(place) for axis, place in zip(self.axes, x, strict=True)]
-            rows = np.array([solution.partials(name)[columns] for name in self.conditions])
+            slots = (solution.line.conditions[path] for path in self.conditions)
+            rows = np.array([solution.partials(slot)[columns] for slot in slots])
             return rows * slopes / scales[:, None]
 
-        return np.array([solution[name] for name in self.conditions]) / scales, jacobian
+        return np.array([*map(solution.residual, self.conditions)]) / scales, jacobian
 
     def _curve(self, x: float) -> Point | None:
         if (found := self._system(np.array([x]))) is None:
@@ -288,9 +280,10 @@ class EndConditions:
         if solution is None:
             raise self._failure()
         reached = " and ".join(
-            f"{name[1:]} {show(solution[output], describe(output)[1])}"
-            for name in self.conditions
-            if (output := name[1:].replace(".", "_")) in solution.line.outputs
+            f"{path} {show(solution[name], describe(name)[1])}"
+            if (name := path.replace(".", "_")) in solution.line.outputs
+            else f"a residual of {solution.residual(path):.3g} in {path}"
+            for path in self.conditions
         )
         raise NoSolutionError(
             f"No values of {' and '.join(axis.path for axis in self.axes)} were found that meet the"
@@ -316,10 +309,10 @@ class EndConditions:
         )
 
     def _unreachable(self, axis: Axis, points: Sequence[Point]) -> NoSolutionError:
-        path = self.conditions[0][1:]
-        if path not in self.case.values:
+        path = self.conditions[0]
+        if not path.startswith("outlet."):
             return NoSolutionError(
-                f"No value of {axis.path} makes the displacement pump pass the line's flow."
+                f"No value of {axis.path} meets the condition {path}. Check that station's keys."
             )
         target, kind = self.case.values[path], self.case.numbers[path].kind
         reached = [target + point.value * float(self._scales()[0]) for point in points]

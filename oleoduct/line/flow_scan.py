@@ -7,11 +7,11 @@ import math
 from functools import cached_property
 
 from oleoduct.case.case import Case
-from oleoduct.case.layout import BORE, stations_of
+from oleoduct.line.axes import usual_flow
 from oleoduct.line.solution import Solution
+from oleoduct.model.paths import FLOW
 from oleoduct.solvers.roots.scalar import Point, refine, toward_domain_edge, turning_points, zeros
 
-FLOW = "inlet.flow"
 STEP = math.log(2)
 FASTEST, SLOWEST, LEAST = math.log(100), math.log(1e-8), math.log(1e-20)
 """Velocities, as logarithms. Below the slowest, the scan goes on only if the drop is in reach."""
@@ -24,13 +24,11 @@ class FlowScan:
 
     def __init__(self, case: Case) -> None:
         self.case = case
-        area = math.pi * case.values[BORE] ** 2 / 4
-        self.unit = area * (1.0 if case.structure.basis(FLOW) else 950.0)
+        self.unit = usual_flow(case)
         self.solutions: dict[float, Solution] = {}
         self.turns: list[Point] = []
-        heaters = sum(piece.kind == "station" for piece in case.layout.pieces)
         self._length = case.span[1] - case.span[0]
-        self._short = self._length / (100 * (1 + heaters))
+        self._short = self._length / (100 * (1 + len(case.layout.stations)))
         self._feels_wall = any("pipe.wall_viscosity." in path for path in case.values)
         # Solids that dissolve or settle add the more friction, the slower the flow.
         self._has_solids = any(
@@ -49,7 +47,7 @@ class FlowScan:
         solution = self.solution(x)
         if not solution.complete:
             return None
-        slope = solution.partials("pressure_drop")[solution.line.index[FLOW]] * solution.value(FLOW)
+        slope = solution.slope("pressure_drop", FLOW) * solution.value(FLOW)
         return Point(x, solution["pressure_drop"], float(slope))
 
     def trace(self, drop: float) -> list[Point]:
@@ -58,7 +56,7 @@ class FlowScan:
         points = [point for point in tried.values() if point]
         order = sorted(tried)
         # Just above the flow that deliveries take, the rest of the line runs through all its range.
-        delivers = bool(stations_of(self.case.structure, "delivery"))
+        delivers = self.case.layout.delivers
         for left, right in itertools.pairwise(order):
             # Where the line stops solving before the drop is reached, look closer.
             if (good := tried[left]) and not tried[right] and good.value < drop:
@@ -80,7 +78,7 @@ class FlowScan:
     @cached_property
     def static(self) -> Solution | None:
         """The line at rest, unless a station needs it to flow."""
-        if any(piece.kind == "station" for piece in self.case.layout.pieces):
+        if self.case.layout.stations:
             return None
         values = {FLOW: 0, "solve.free": None, "inlet.pressure": None, "outlet.pressure": "1 atm"}
         values |= {"inlet.temperature": "15 degC", "outlet.temperature": None}
@@ -122,20 +120,17 @@ class FlowScan:
         solution = self.solution(point.x)
         if self._has_solids or point.slope < 0 or solution.peak("cooling_length") > self._short:
             return False
-        gain = solution.partials("outlet_temperature")[solution.line.index[FLOW]]
+        gain = solution.slope("outlet_temperature", FLOW)
         return bool(abs(gain * solution.value(FLOW)) < UNWARMED)
 
 
 class DisplacedScan(FlowScan):
-    """For a line whose displacement pump, as `solved`, has become a pump of a given rise. At each
-    flow that rise is whatever keeps the inlet's pressure, and it counts in the drop."""
+    """For a line whose flow is set by a pump, with its unknown `rise` held. At each flow that rise
+    is whatever keeps the `inlet` pressure, and it counts in the drop."""
 
-    def __init__(self, case: Case, solved: Solution) -> None:
+    def __init__(self, case: Case, rise: str, inlet: float) -> None:
         super().__init__(case)
-        (self._rise,) = (
-            path for path in solved.unknowns if path not in solved.case.numbers and "rise" in path
-        )
-        self._inlet = solved["inlet_pressure"]
+        self._rise, self._inlet = rise, inlet
 
     def solution(self, x: float) -> Solution:
         if x not in self.solutions:
@@ -146,7 +141,7 @@ class DisplacedScan(FlowScan):
                 rise = max(solution.value(self._rise) + lacking, 0.0)
                 if math.isclose(rise, solution.value(self._rise), rel_tol=1e-9):
                     break
-                solution = Solution(solution.case.with_si({self._rise: rise}), {})
+                solution = Solution(solution.case, {self._rise: rise})
             self.solutions[x] = solution
         return self.solutions[x]
 

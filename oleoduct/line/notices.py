@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from oleoduct.errors import Notice
+from oleoduct.line.compiled import CheckValues
 from oleoduct.line.diagnosis import at_junction, where
 from oleoduct.line.limits import broken_limits
 from oleoduct.line.profile import ProfileSampler, merged, spans
 from oleoduct.line.restart import restart_notices
-from oleoduct.line.solution import INLET_PRESSURE, Solution
+from oleoduct.line.solution import Solution
+from oleoduct.model.paths import INLET_PRESSURE
 from oleoduct.model.quantities import describe
 from oleoduct.model.symbolic.system import Check
-from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.implicit_step import StepSolution
 from oleoduct.units.display import show, show_range
 
@@ -29,12 +31,13 @@ class _Finding:
     stations: list[str] = field(default_factory=list)
     ranges: dict[str, list[float]] = field(default_factory=dict)
 
-    def note(self, check: Check, values: Vector) -> None:
-        """`values` has the check's four rows at the points where it fails."""
+    def note(self, check: Check, values: CheckValues, at: Any) -> None:
+        """`at` picks the check, and the points where it fails."""
         if check.range:
+            _, value, low, high = (np.ravel(part[at]) for part in values)
             least, most, *_ = self.ranges.get(check.range.quantity, (math.inf, -math.inf))
-            seen = [min(least, values[1].min()), max(most, values[1].max())]
-            self.ranges[check.range.quantity] = [*seen, values[2, 0], values[3, 0]]
+            seen = [min(least, value.min()), max(most, value.max())]
+            self.ranges[check.range.quantity] = [*seen, low[0], high[0]]
 
     def notice(self, message: str) -> Notice:
         stretches = merged(self.stretches)
@@ -48,16 +51,8 @@ class _Finding:
 def warning_codes(solution: Solution, sampler: ProfileSampler) -> list[str]:
     """The codes alone, which take far less work than the places and the messages."""
     codes = [notice.code for notice in solution.case.notices]
-    for link, part in enumerate(solution.trajectory.parts):
-        if checks := solution.line.parts[link].system.checks:
-            excesses = (
-                part.extras[::4].tolist()
-                if isinstance(part, StepSolution)
-                else solution.peaks[link][-len(checks) :]
-            )
-            codes += [
-                check.code for check, excess in zip(checks, excesses, strict=True) if excess > 0
-            ]
+    for link in range(len(solution.line.parts)):
+        codes += [check.code for check, excess in solution.checks(link) if excess > 0]
     codes += [notice.code for notice in (*broken_limits(sampler), *_general(solution))]
     return list(dict.fromkeys(codes))
 
@@ -66,20 +61,19 @@ def notices(solution: Solution, sampler: ProfileSampler) -> list[Notice]:
     findings: dict[str, _Finding] = {}
     for link, part in enumerate(solution.trajectory.parts):
         if isinstance(part, StepSolution):
-            checks = solution.line.parts[link].system.checks
-            for check, values in zip(checks, part.extras.reshape(-1, 4, 1), strict=True):
-                if values[0, 0] > 0:
+            for number, (check, excess) in enumerate(solution.checks(link)):
+                if excess > 0:
                     place, position = at_junction(solution, link)
                     finding = findings.setdefault(check.message, _Finding(check.code))
                     finding.stretches.append((position, position))
                     finding.stations.append(place)
-                    finding.note(check, values)
+                    finding.note(check, CheckValues.unpacked(part.extras), number)
     for sample in sampler.samples:
-        for check, values in zip(sample.segment.system.checks, sample.observed.checks, strict=True):
-            if (failing := values[0] > 0).any():
+        for number, (check, excesses) in enumerate(sample.checks):
+            if (failing := excesses > 0).any():
                 finding = findings.setdefault(check.message, _Finding(check.code))
-                finding.stretches += spans(sample.distance, values[0])
-                finding.note(check, values[:, failing])
+                finding.stretches += spans(sample.distance, excesses)
+                finding.note(check, sample.observed.checks, (number, failing))
     found = [finding.notice(message) for message, finding in findings.items()]
     return [
         *broken_limits(sampler),
@@ -106,7 +100,7 @@ def _general(solution: Solution) -> list[Notice]:
     highest = solution.value(INLET_PRESSURE) + max(solution.peak("pressure_gained"), 0)
     for waypoint in line.waypoints:
         highest = max(highest, solution.outputs_of(waypoint.link).get("discharge_pressure", 0))
-    if highest > HIGH_PRESSURE:
+    if highest > HIGH_PRESSURE and not any(s.depends_on_pressure for s in line.segments.values()):
         message = (
             f"The pressure reaches {show(highest, 'pressure')}, beyond most pipelines. The model"
             " leaves out the rise of viscosity and density with pressure, so it understates the"
@@ -120,7 +114,7 @@ def _general(solution: Solution) -> list[Notice]:
         )
         found.append(Notice("at_rest", message))
     elif "outlet.temperature" in case.structure and "inlet.temperature" in solution.unknowns:
-        gain = solution.partials("outlet_temperature")[solution.line.index["inlet.temperature"]]
+        gain = solution.slope("outlet_temperature", "inlet.temperature")
         if abs(gain) < 0.01:
             message = (
                 "The line all but forgets its inlet temperature: a kelvin there moves the outlet"

@@ -11,8 +11,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from oleoduct.line.compiled import Waypoint
+from oleoduct.case.layout import PieceKind
+from oleoduct.line.compiled import CheckValues, Waypoint
 from oleoduct.line.solution import Solution
+from oleoduct.model.symbolic.system import Check
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation import radau
 from oleoduct.solvers.collocation.implicit_step import ImplicitStep
@@ -57,10 +59,15 @@ class Sample:
         if (failed := np.isnan(results).min(axis=1)).any():
             results[failed] = self._observe(self.segment.plain_observer, failed)
         profile, active, checks = np.split(
-            results.T, np.cumsum([len(system["profile"]), len(system.uses)])
+            results.T, np.cumsum([len(system.profile), len(system.uses)])
         )
-        columns = dict(zip(system["profile"], profile, strict=True))
-        return Observed(columns, active.max(axis=1) > 0, checks.reshape(len(system.checks), 4, -1))
+        columns = dict(zip(system.profile, profile, strict=True))
+        return Observed(columns, active.max(axis=1) > 0, CheckValues.unpacked(checks))
+
+    @property
+    def checks(self) -> list[tuple[Check, Vector]]:
+        """Each check, with its excess at each point."""
+        return list(zip(self.segment.system.checks, self.observed.checks.excess, strict=True))
 
     def _observe(self, observer: ImplicitStep, rows: np.ndarray) -> Vector:
         data = np.full((rows.sum(), 2 + observer.size), np.nan)
@@ -77,7 +84,9 @@ class WaypointSample(Sample):
         states, shown = solution.step(waypoint.link).end[None], np.array([waypoint.shown])
         super().__init__(solution, waypoint.segment, distance, shown, states, np.zeros((1, 0)))
         piece, following = solution.line.layout.pieces[waypoint.link : waypoint.link + 2]
-        side, station = ("after", piece) if piece.kind == "station" else ("before", following)
+        side, station = (
+            ("after", piece) if piece.kind == PieceKind.STATION else ("before", following)
+        )
         self.remark = f"{side} the station '{station.name}'"
 
 
@@ -116,11 +125,11 @@ class PipeSample(Sample):
 
 @dataclass(frozen=True)
 class Observed:
-    """The profile's columns, whether each law was active, and the four values of each check."""
+    """The profile's columns, whether each law was active, and the values of each check."""
 
     profile: dict[str, Vector]
     active: np.ndarray
-    checks: Vector
+    checks: CheckValues
 
 
 @dataclass(frozen=True)

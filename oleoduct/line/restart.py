@@ -12,12 +12,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from oleoduct.case.layout import PieceKind
 from oleoduct.errors import Notice
 from oleoduct.line.diagnosis import failure
 from oleoduct.line.limits import LIMIT_ALLOWANCE
 from oleoduct.line.profile import ProfileSampler, Sample
 from oleoduct.line.solution import Solution
-from oleoduct.model.equipment.stations import PUMPS
 from oleoduct.units.display import show, show_span
 from oleoduct.units.quantities import ATMOSPHERE
 
@@ -89,8 +89,8 @@ def _between_pumps(sampler: ProfileSampler, outlet: float) -> list[PumpedStretch
         if link in samples:
             stretches[-1].samples.append(samples[link])
             behind = solution.value(piece.binding[LIMIT]) if LIMIT in piece.binding else math.inf
-        elif piece.kind == "idle_station":
-            if solution.case.structure.choice(f"stations.{piece.name}.kind") in PUMPS:
+        elif piece.kind == PieceKind.IDLE_STATION:
+            if solution.case.layout.stations[piece.name].pumps:
                 stretches.append(PumpedStretch())
             elif not stretches[-1].samples:
                 stretches[-1].limit_at_pump = behind
@@ -126,7 +126,7 @@ def _restart(stretch: PumpedStretch) -> Restart | None:
 
 def _is_extrapolated(sampler: ProfileSampler) -> bool:
     return any(
-        check.code == "out_of_range" and (values[0] > 0).any()
+        check.code == "out_of_range" and (excess > 0).any()
         for sample in sampler.samples
-        for check, values in zip(sample.segment.system.checks, sample.observed.checks, strict=True)
+        for check, excess in sample.checks
     )

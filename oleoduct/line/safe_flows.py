@@ -16,7 +16,6 @@ from oleoduct.line.flow_scan import FASTEST, STEP, FlowScan
 from oleoduct.line.limits import LIMIT_ALLOWANCE, samples_by_limit
 from oleoduct.line.profile import ProfileSampler, least_of
 from oleoduct.line.solution import Solution
-from oleoduct.solvers.collocation.implicit_step import StepSolution
 from oleoduct.solvers.roots.scalar import Point, zero_between
 
 STALL, SLACK = "stall", "slack_flow"
@@ -107,9 +106,8 @@ def _margins(solution: Solution) -> dict[str, float]:
         for limit, samples in samples_by_limit(sampler, name).items():
             if least := least_of(samples, f"limits.{name}"):
                 note(name, least.value + limit * LIMIT_ALLOWANCE / 2)
-    for part, step in zip(solution.line.parts, solution.trajectory.parts, strict=True):
-        if isinstance(step, StepSolution):
-            for check, excess in zip(part.system.checks, step.extras[::4].tolist(), strict=True):
-                if check.code in (SLACK, *_AT_STATIONS):
-                    note(check.code, -excess)
+    for link in range(len(solution.line.parts)):
+        for check, excess in solution.checks(link):
+            if check.code in (SLACK, *_AT_STATIONS):
+                note(check.code, -excess)
     return found

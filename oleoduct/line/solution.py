@@ -2,31 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from oleoduct.case.case import Case
 from oleoduct.errors import InputError, NoSolutionError, quoted, suggest
-from oleoduct.line.compiled import CompiledJunction, compile_line
-from oleoduct.model.states import STATE
+from oleoduct.line.compiled import CompiledJunction, Slot, compile_line
+from oleoduct.model.paths import INLET_PRESSURE, OUTLET_PRESSURE
+from oleoduct.model.states import PRESSURE, STATE
+from oleoduct.model.symbolic.system import Check
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.chain import Probe, march
 from oleoduct.solvers.collocation.implicit_step import StepSolution
 from oleoduct.solvers.collocation.piecewise import PiecewiseLinear
+from oleoduct.solvers.roots.systems import damped_newton
 from oleoduct.units.tagged import VolumeFlow
 
-INLET_PRESSURE = "inlet.pressure"
 BY_VOLUME = "standard_flow"
+_PRESSURE = STATE.index(PRESSURE)
 _EMPTY = np.zeros(len(STATE))
 
 
 def unknowns_of(case: Case) -> tuple[str, ...]:
     """The paths that the end conditions determine."""
+    layout = case.layout
+    if layout.at_rest:
+        return (INLET_PRESSURE,) if INLET_PRESSURE in layout.unknowns else ()
+    held = () if case.held is None else layout.station_unknowns
+    return (*(path for path in layout.unknowns if path not in held), *case.free)
+
+
+def conditions_of(case: Case) -> list[str]:
+    """The paths of the conditions that fix the unknowns."""
     if case.layout.at_rest:
-        return (INLET_PRESSURE,) if INLET_PRESSURE in case.layout.added else ()
-    return (*(path for path in case.layout.added if not path.startswith("line.")), *case.free)
+        return [OUTLET_PRESSURE] if unknowns_of(case) else []
+    every = compile_line(case).conditions
+    return [path for path in every if case.held is None or path.startswith("outlet.")]
 
 
 class Solution:
@@ -44,39 +57,73 @@ class Solution:
         stops: Sequence[float] = (),
     ) -> None:
         self.case = case
-        self.line = line = compile_line(case.structure, case.layout)
+        self.line = line = compile_line(case)
         self.unknowns = unknowns_of(case)
-        forcing = None
+        forcing, guesses = None, {**(case.held or {}), **guesses}
         if case.route:
             forcing = PiecewiseLinear(case.route.distance, case.route.elevation)
             start, end = case.span
-            guesses = {
-                **guesses,
-                "line.start": start,
-                "line.end": end,
-                "line.elevation": case.route.elevation[0],
-            }
-        parameters = np.array(
-            [*case.values.values(), *(guesses.get(path, 0.0) for path in case.layout.added)]
-        )
-        tolerance = tolerance or case.tolerance
-        self.trajectory = march(line.links, _EMPTY, parameters, tolerance, forcing, stops)
-        if self.trajectory.complete and INLET_PRESSURE in self.unknowns:
-            parameters[line.index[INLET_PRESSURE]] -= self["=outlet.pressure"]
-            if line.feels_pressure:
-                # Only totals do, such as the power to inject, so the drop stays as it was found.
-                self.trajectory = march(line.links, _EMPTY, parameters, tolerance, forcing, stops)
-            else:
-                self.trajectory.reread(parameters)
+            guesses |= {"line.start": start, "line.end": end, "line.elevation": forcing.values[0]}
+        added = (guesses.get(path, 0.0) for path in case.layout.added)
+        parameters = np.array([*case.values.values(), *added])
+        self._options = tolerance or case.tolerance, forcing, stops
+        self._pressure_follows = INLET_PRESSURE in self.unknowns and line.depends_on_pressure
+        if self._pressure_follows:
+            self.complete = self._shoot(parameters)
+            return
+        self.complete = self._march(parameters)
+        if self.complete and INLET_PRESSURE in self.unknowns:
+            excess = self.residual(OUTLET_PRESSURE)
+            parameters[line.index[INLET_PRESSURE]] -= excess
+            self.trajectory.shift(_PRESSURE, -excess, parameters)
 
-    @property
-    def complete(self) -> bool:
+    def _march(self, parameters: Vector) -> bool:
+        self.trajectory = march(self.line.links, _EMPTY, parameters, *self._options)
         return self.trajectory.complete
+
+    def _shoot(self, parameters: Vector) -> bool:
+        """Find the inlet pressure that meets the outlet's, where the drop depends on it."""
+        place, outlet = self.line.index[INLET_PRESSURE], self.case.values[OUTLET_PRESSURE]
+
+        @lru_cache(maxsize=1)
+        def excess(pressure: float) -> float | None:
+            parameters[place] = pressure
+            return self.residual(OUTLET_PRESSURE) if self._march(parameters) else None
+
+        def system(x: Vector) -> tuple[Vector, Callable[[], Vector]] | None:
+            if (found := excess(first + x[0] * scale)) is None:
+                return None
+            slot = self.line.conditions[OUTLET_PRESSURE]
+            return np.array([found / scale]), lambda: self._partials(slot)[place].reshape(1, 1)
+
+        start = next((p for p in (outlet, 1e7, 1e8) if excess(p) is not None), None)
+        if start is None:
+            return False
+        first = start - (excess(start) or 0.0)
+        scale, tolerance = abs(first - outlet) + 1e-4 * outlet, max(self.case.tolerance, 1e-9)
+        x: Vector | None = np.zeros(1)
+        # If only a cost depends on the pressure, as for an injection, the first step is exact.
+        if (found := excess(first)) is None or abs(found) > 1e-3 * tolerance * scale:
+            x = damped_newton(
+                system, np.zeros(1), np.full(1, -np.inf), np.full(1, np.inf), tolerance
+            )
+        return x is not None and system(x) is not None
 
     def __getitem__(self, output: str) -> float:
         link, place = self._locate(output)
         value = float(self.step(link).outputs[place])
         return VolumeFlow(value) if output == BY_VOLUME else value
+
+    def residual(self, condition: str) -> float:
+        link, place = self.line.conditions[condition]
+        return float(self.step(link).outputs[place])
+
+    def checks(self, link: int) -> list[tuple[Check, float]]:
+        """Each check of a junction or a segment, with its greatest excess there."""
+        checks, part = self.line.parts[link].system.checks, self.trajectory.parts[link]
+        if isinstance(part, StepSolution):
+            return list(zip(checks, part.extras.tolist(), strict=False))
+        return list(zip(checks, self.peaks[link][-len(checks) :], strict=True))
 
     def value(self, path: str) -> float:
         """A number of the case, or an unknown as solved."""
@@ -93,8 +140,7 @@ class Solution:
     def outputs_of(self, link: int) -> dict[str, float]:
         part = self.line.parts[link]
         assert isinstance(part, CompiledJunction)
-        pairs = zip(part.names, self.step(link).outputs.tolist(), strict=True)
-        return {name: value for name, value in pairs if name[0] != "="}
+        return dict(zip(part.system.outputs, self.step(link).outputs.tolist(), strict=False))
 
     def summary(self) -> dict[str, float]:
         ends = self.outputs_of(0) | self.outputs_of(len(self.line.parts) - 1)
@@ -126,20 +172,29 @@ class Solution:
             raise NoSolutionError(f"The solution could not be read at {distance:g} m.")
         return probe, segment.readings
 
-    def partials(self, output: str) -> Vector:
-        """The gradient of an output over `line.paths`, with every unknown held."""
-        link, place = self._locate(output)
-        return self._partials(self.trajectory.junction(link), place)
+    def partials(self, output: str | Slot) -> Vector:
+        """The gradient of an output over `line.paths`, with the unknowns held. Where the drop
+        depends on an unknown inlet pressure, that alone moves, to keep the outlet's."""
+        partials = self._partials(self._locate(output) if isinstance(output, str) else output)
+        if not self._pressure_follows:
+            return partials
+        outlet = self._partials(self.line.conditions[OUTLET_PRESSURE])
+        place = self.line.index[INLET_PRESSURE]
+        return partials - partials[place] / outlet[place] * outlet
+
+    def slope(self, output: str, path: str) -> float:
+        """One entry of `partials`."""
+        return float(self.partials(output)[self.line.index[path]])
 
     def gradient(self, output: str) -> Vector:
         """The gradient of an output over `line.paths`, with the end conditions kept."""
-        return self._total(self.partials(output))
+        return self._total(self._partials(self._locate(output)))
 
     def reading(self, name: str, distance: float, link: int | None = None) -> tuple[float, Vector]:
         """A reading along the line, such as `pressure` or `temperature`, and its gradient."""
         probe, names = self.probe(distance, link)
         place = names.index(name)
-        return float(probe.outputs[place]), self._total(self._partials(probe, place))
+        return float(probe.outputs[place]), self._total(self._seeded(probe, place))
 
     def directions(self, paths: Sequence[str]) -> Vector:
         """For each path, a column with the change of every parameter, the unknowns included."""
@@ -149,12 +204,6 @@ class Solution:
         directions[self._unknown_places] = self._following[:, columns]
         return directions
 
-    @property
-    def conditions(self) -> tuple[str, ...]:
-        if self.case.layout.at_rest:
-            return ("=outlet.pressure",) if self.unknowns else ()
-        return self.line.conditions
-
     @cached_property
     def _unknown_places(self) -> list[int]:
         return [self.line.index[path] for path in self.unknowns]
@@ -162,9 +211,8 @@ class Solution:
     @cached_property
     def _following(self) -> Vector:
         """How the unknowns follow each parameter, by the implicit function theorem."""
-        rows = np.array([self.partials(name) for name in self.conditions]).reshape(
-            -1, len(self.line.paths)
-        )
+        slots = (self.line.conditions[path] for path in conditions_of(self.case))
+        rows = np.array([*map(self._partials, slots)]).reshape(-1, len(self.line.paths))
         try:
             following = -np.linalg.solve(rows[:, self._unknown_places], rows)
         except np.linalg.LinAlgError:
@@ -182,16 +230,19 @@ class Solution:
         partials[places] = 0
         return partials + direct @ self._following
 
-    def _partials(self, probe: Probe, place: int) -> Vector:
+    def _partials(self, slot: Slot) -> Vector:
+        return self._seeded(self.trajectory.junction(slot.link), slot.place)
+
+    def _seeded(self, probe: Probe, place: int) -> Vector:
         seed = np.zeros(len(probe.outputs))
         seed[place] = 1
         return self.trajectory.gradient(probe, seed)
 
-    def _locate(self, output: str) -> tuple[int, int]:
+    def _locate(self, output: str) -> Slot:
         try:
             return self.line.outputs[output]
         except KeyError:
-            known = [name for name in self.line.outputs if name[0] != "="]
+            known = self.line.outputs
             costly = "cost" in output and "annual_cost" not in known
             hint = "Add [economics] to the case." if costly else suggest(output, known)
             raise InputError(f"{quoted(output)} is not an output of this case. {hint}") from None

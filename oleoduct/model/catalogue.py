@@ -1,3 +1,4 @@
 """An import path of the first release, which is kept for good."""
 
-from oleoduct.model.symbolic.catalogue import CATALOGUE, SAME, Param, law
+from oleoduct import Param, law
+from oleoduct.model.symbolic.catalogue import CATALOGUE, SAME

@@ -6,33 +6,42 @@ import sympy as sp
 from sympy import Expr
 
 from oleoduct.model.costs import SUPPLY_TEMPERATURE, annual_costs, supply_duty
-from oleoduct.model.equipment.stations import mass_flow_of
 from oleoduct.model.fluid.mixing import REDISSOLUTION
 from oleoduct.model.fluid.mixture import Fluid
-from oleoduct.model.states import DROP, DROPS, MASS_FLOW, PRESSURE, SHARES, TEMPERATURE, TOTAL
+from oleoduct.model.paths import AT_REST, INLET_PRESSURE
+from oleoduct.model.states import (
+    DROP,
+    DROPS,
+    ELEVATION,
+    MASS_FLOW,
+    PRESSURE,
+    SHARES,
+    TEMPERATURE,
+    TOTAL,
+)
 from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.structure import Structure
-from oleoduct.model.symbolic.system import System
+from oleoduct.model.symbolic.system import JunctionSystem
 from oleoduct.model.thermal.wall import ambient_temperature
 
-AT_REST = "line.at_rest"
 
-
-def inlet(structure: Structure) -> System:
+def inlet(structure: Structure) -> JunctionSystem:
     builder = ModelBuilder(structure)
-    fluid = Fluid.as_supplied(builder)
+    pressure = builder.number(INLET_PRESSURE)
+    fluid = Fluid.as_supplied(builder, pressure)
     elevation = builder.number("line.elevation")
     if structure.choice("inlet.flow_of") == "crude":
-        crude = Fluid(builder, dict.fromkeys(SHARES, sp.S.Zero))
-        flow = mass_flow_of(crude, "inlet.flow") / fluid.shares["crude"]
+        crude = Fluid(builder, pressure, dict.fromkeys(SHARES, sp.S.Zero))
+        flow = crude.mass_flow("inlet.flow") / fluid.shares["crude"]
     else:
-        flow = mass_flow_of(fluid, "inlet.flow")
+        flow = fluid.mass_flow("inlet.flow")
     flow = builder.define("inlet_mass_flow", flow)
     at_rest = structure.choice(AT_REST)
     temperature = (
         ambient_temperature(builder, elevation) if at_rest else builder.number("inlet.temperature")
     )
     state = {
+        "pressure": pressure,
         "temperature": temperature,
         "elevation": elevation,
         "extent": builder.number(f"{REDISSOLUTION}.initial_extent", 0),
@@ -48,19 +57,21 @@ def inlet(structure: Structure) -> System:
     outputs = {
         "mass_flow": flow,
         "standard_flow": flow * fluid.standard_volume(),
-        "inlet_pressure": builder.number("inlet.pressure"),
+        "inlet_pressure": pressure,
         "inlet_temperature": temperature,
     }
-    return builder.finish([], state=state, outputs=outputs)
+    return builder.finish(JunctionSystem, [], state=state, outputs=outputs)
 
 
-def settling(structure: Structure) -> System:
+def settling(structure: Structure) -> JunctionSystem:
     """At rest, each stretch takes the temperature of its own surroundings."""
     builder = ModelBuilder(structure)
-    return builder.finish([], state={"temperature": ambient_temperature(builder)})
+    return builder.finish(
+        JunctionSystem, [], state={"temperature": ambient_temperature(builder, ELEVATION)}
+    )
 
 
-def outlet(structure: Structure) -> System:
+def outlet(structure: Structure) -> JunctionSystem:
     builder = ModelBuilder(structure)
     at_rest = structure.choice(AT_REST)
     entering = TOTAL["inlet_volume_flow"] + TOTAL["injected_volume_flow"]
@@ -70,7 +81,7 @@ def outlet(structure: Structure) -> System:
         "outlet_temperature": TEMPERATURE,
         "heat_loss": TOTAL["heat_loss"],
         "hydraulic_power": entering * DROP + TOTAL["pump_power"],
-        "pressure_gradient": DROP / (builder.number("line.end") - builder.number("line.start")),
+        "pressure_gradient": DROP / builder.length("line"),
         **{drop.name: drop for drop in DROPS},
         "station_rise": TOTAL["station_rise"],
         "outlet_mass_flow": MASS_FLOW,
@@ -84,4 +95,4 @@ def outlet(structure: Structure) -> System:
         for path, reached in (("outlet.pressure", PRESSURE), ("outlet.temperature", TEMPERATURE))
         if path in structure
     }
-    return builder.finish([], outputs=outputs, conditions=conditions)
+    return builder.finish(JunctionSystem, [], outputs=outputs, conditions=conditions)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
+import sympy as sp
 from sympy import Expr
 
-from oleoduct.model.fluid.properties import given, property_at
-from oleoduct.model.states import TEMPERATURE
+from oleoduct.model.fluid.mixture import Fluid
 from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.catalogue import Param
 
@@ -32,11 +32,11 @@ VAPOR_PRESSURE = Param(
 )
 
 
-def vapor_pressure(builder: ModelBuilder, temperature: Expr = TEMPERATURE) -> Expr:
+def vapor_pressure(fluid: Fluid, temperature: Expr) -> Expr:
     path = "fluid.vapor_pressure"
-    if not given(builder, path):
-        return builder.number(path, 0)
-    return property_at(builder, "vapor_pressure", path, temperature, VAPOR_PRESSURE)
+    if not fluid.builder.structure.gives(path):
+        return sp.S.Zero
+    return fluid.properties.at("vapor_pressure", path, temperature, VAPOR_PRESSURE)
 
 
 def breaches(codes: Iterable[str]) -> list[str]:

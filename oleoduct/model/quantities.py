@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from oleoduct.model.symbolic.catalogue import EQUIPMENT
+
 _QUANTITIES = {
     "mass_flow": ("Mass flow", "mass_flow"),
     "standard_flow": ("Standard volume flow", "volume_flow"),
@@ -60,6 +62,8 @@ _QUANTITIES = {
     "viscosity_difference": ("Difference in viscosity", "viscosity"),
     "kinematic_viscosity": ("Kinematic viscosity", "kinematic_viscosity"),
     "wall_stress": ("Wall stress", "stress"),
+    "stress": ("Stress", "stress"),
+    "shear_rate": ("Shear rate", "shear_rate"),
     "wall_shear_rate": ("Wall shear rate", "shear_rate"),
     "plug_radius": ("Plug radius", "thickness"),
     "overall_u": ("Overall coefficient", "film"),
@@ -108,4 +112,5 @@ def describe(name: str) -> tuple[str, str]:
         station, _, output = rest.rpartition(".")
         label, kind = describe(output)
         return f"{station}: {label[0].lower()}{label[1:]}".replace("nPSH", "NPSH"), kind
-    return _QUANTITIES.get(name, (name.replace("_", " ").capitalize(), "number"))
+    kinds = (own.outputs[name] for own in EQUIPMENT.values() if name in own.outputs)
+    return _QUANTITIES.get(name) or (name.replace("_", " ").capitalize(), next(kinds, "number"))

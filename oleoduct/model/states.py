@@ -1,8 +1,4 @@
-"""What the fluid carries from each stretch or station to the next.
-
-Pressure is not among them. It is the inlet's less the running drops, so that no balance along the
-line depends on the level of pressure, and either end's may be given at no cost.
-"""
+"""What the fluid carries from each segment or station to the next, in SI."""
 
 from __future__ import annotations
 
@@ -11,6 +7,7 @@ from sympy import Symbol
 DISTANCE = Symbol("distance")
 SLOPE = Symbol("slope")
 
+PRESSURE = Symbol("pressure")
 TEMPERATURE = Symbol("temperature")
 ELEVATION = Symbol("elevation")
 EXTENT = Symbol("extent")
@@ -40,12 +37,22 @@ TOTALS = (
 )
 TOTAL = {name: Symbol(name) for name in TOTALS}
 
-STATE = (TEMPERATURE, ELEVATION, EXTENT, MASS_FLOW, *SHARES.values(), *DROPS, *TOTAL.values())
+STATE = (
+    PRESSURE,
+    TEMPERATURE,
+    ELEVATION,
+    EXTENT,
+    MASS_FLOW,
+    *SHARES.values(),
+    *DROPS,
+    *TOTAL.values(),
+)
+
 STATE_NAMES = tuple(symbol.name for symbol in STATE)
 RESERVED = frozenset((*STATE, DISTANCE))
 
-STATE_SCALES = {"temperature": 10.0, "elevation": 1000.0, "extent": 1.0}
+STATE_SCALES = {"pressure": 5e6, "temperature": 10.0, "elevation": 1000.0, "extent": 1.0}
 """For each state that the balances depend on, a change over which they alter markedly."""
 
 DROP = sum(DROPS) - TOTAL["station_rise"]
-PRESSURE = Symbol("inlet.pressure") - DROP
+"""The fall in pressure since the inlet, kept by cause. A small fall loses no digits here."""

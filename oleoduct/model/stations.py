@@ -1,3 +1,5 @@
 """An import path of the first release, which is kept for good."""
 
-from oleoduct.model.equipment.stations import Site, equipment
+from oleoduct import Site, equipment
+from oleoduct.model.symbolic.catalogue import EQUIPMENT
+from oleoduct.model.symbolic.system import Check

@@ -6,26 +6,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from oleoduct.case import nodes, schema
+from oleoduct.case.plugins import load_installed
 from oleoduct.case.standard_parts import FITTINGS
 from oleoduct.model.quantities import describe
 from oleoduct.model.symbolic.catalogue import CATALOGUE, FAMILIES, SAME, Law, Param
 from oleoduct.report.page import Grid, Page, Prose
 from oleoduct.units.display import show_range, unit_label
 
-_CHOSEN_BY = {
-    "temperature": "`law`, in place of any property that can vary",
-    "rheology": "`fluid.rheology.model`",
-    "dilution": "`fluid.diluent.model`",
-    "emulsion": "`fluid.emulsion.model`",
-    "inversion": "`fluid.emulsion.inversion`",
-    "dispersion": "`fluid.solids.model`",
-    "slurry": "`fluid.solids.friction`",
-    "friction": "`pipe.friction`",
-    "laminar_film": "`pipe.inner_film`",
-    "turbulent_film": "`pipe.inner_film`",
-    "forced_film": "`surroundings.film`",
-    "natural_film": "`surroundings.film`",
-}
+_IN_PLACE = ", in place of any property that can vary"
 
 
 def laws_data() -> list[dict[str, Any]]:
@@ -47,15 +35,16 @@ def laws_data() -> list[dict[str, Any]]:
 
 
 def laws_page() -> Page:
+    load_installed()
     blocks = [
         Grid(
             title,
-            [_law_row(law) for law in CATALOGUE[family].values()],
+            [_law_row(law) for law in CATALOGUE[name].values()],
             ("Law", "What it is", "Warns outside", "Source"),
             labels=4,
-            note=f"Chosen by {_CHOSEN_BY[family]}." if family in _CHOSEN_BY else "",
+            note=key and f"Chosen by `{key}`{_IN_PLACE * (name == 'temperature')}.",
         )
-        for family, title in FAMILIES.items()
+        for name, (title, key) in FAMILIES.items()
     ]
     return Page(
         "laws",
@@ -83,6 +72,7 @@ def _law_row(law: Law) -> tuple[str, ...]:
 
 
 def keys_page() -> Page:
+    load_installed()
     blocks: list[Grid | Prose] = [
         Grid(
             title, rows, ("Key", "Meaning", "Unit, for example", "If left out"), labels=4, note=note

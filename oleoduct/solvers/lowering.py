@@ -12,16 +12,8 @@ from casadi import SX
 
 QUADRATURE_POINTS = 24
 
-_FUNCTIONS = {
-    sp.exp: ca.exp,
-    sp.log: ca.log,
-    sp.sin: ca.sin,
-    sp.cos: ca.cos,
-    sp.tanh: ca.tanh,
-    sp.acos: ca.acos,
-    sp.acosh: ca.acosh,
-    sp.Abs: ca.fabs,
-}
+_ALIKE = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf"
+_FUNCTIONS = {getattr(sp, name): getattr(ca, name) for name in _ALIKE.split()} | {sp.Abs: ca.fabs}
 
 
 class Lowering:
@@ -60,6 +52,11 @@ class Lowering:
             return self._integral(node)
         if isinstance(node, sp.Derivative):
             return ca.densify(ca.jacobian(self(node.expr), self(node.variables[0])))
+        if node.func not in _FUNCTIONS:
+            raise NotImplementedError(
+                f"uses {node.func}, which Newton's method cannot follow. Write any switch with"
+                f" oleoduct.smooth. The functions are: Abs Max Min sqrt {_ALIKE}."
+            )
         return _FUNCTIONS[node.func](self(node.args[0]))
 
     def _product(self, factors: Iterable[sp.Expr]) -> SX:

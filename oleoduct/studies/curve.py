@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.case.case import Case, check_case
-from oleoduct.case.layout import stations_of
 from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError, SlackFlowError
 from oleoduct.line.diagnosis import failure, verify
 from oleoduct.line.end_conditions import OperatingPoint, operating_points, preferred
-from oleoduct.line.flow_scan import FLOW, DisplacedScan, FlowScan
+from oleoduct.line.flow_scan import DisplacedScan, FlowScan
 from oleoduct.line.notices import notices, warning_codes
 from oleoduct.line.profile import ProfileSampler
 from oleoduct.line.safe_flows import SLACK, STALL, Edge, SafeFlows
-from oleoduct.line.solution import INLET_PRESSURE, Solution, unknowns_of
+from oleoduct.line.solution import Solution, unknowns_of
 from oleoduct.model.limits import BREACHES, breaches
+from oleoduct.model.paths import FLOW, INLET_PRESSURE
 from oleoduct.solvers.roots.scalar import Point
 from oleoduct.studies.outcome import Outcome
 from oleoduct.units.display import show
@@ -59,11 +59,12 @@ class SystemCurve(Outcome):
         self.inlet_pressure = (
             solved["inlet_pressure"] if solved else case.values.get(INLET_PRESSURE)
         )
-        self.displaced = bool(solved and stations_of(case.structure, "displacement_pump"))
+        rise = _displacing_rise(case)
+        self.displaced = bool(solved and rise)
         """Whether a displacement pump sets the flow, and gives whatever rise each flow needs."""
         self._scan = scan = FlowScan(_at_given_flow(case, solved))
-        if solved and self.displaced:
-            self._scan = scan = DisplacedScan(scan.case, solved)
+        if solved and rise:
+            self._scan = scan = DisplacedScan(scan.case, rise, solved["inlet_pressure"])
         outlet = scan.case.values["outlet.pressure"]
         limits = [value for path, value in case.values.items() if path.endswith(LIMIT)]
         needed = (
@@ -155,7 +156,7 @@ class SystemCurve(Outcome):
     def _stable(self, point: OperatingPoint) -> bool:
         if FLOW in point.solution.unknowns:
             return point.stable
-        return bool(point.solution.partials("pressure_drop")[point.solution.line.index[FLOW]] > 0)
+        return bool(point.solution.slope("pressure_drop", FLOW) > 0)
 
     def _position(self, flow: Any, place: str, known: float) -> float:
         quantity = read_quantity(flow, "mass_flow", place)
@@ -189,13 +190,13 @@ class SystemCurve(Outcome):
 
     def _rows(self, positions: list[float]) -> list[dict[str, Any]]:
         rows, failed = {}, []
+        pumps = [name for name, station in self.case.layout.stations.items() if station.pumps]
         for x in positions:
             solution, point = self._scan.solution(x), self._scan(x)
             fault = _fault(solution)
             if fault and not isinstance(fault, SlackFlowError):
                 failed.append(fault)
                 continue
-            pumps = [name for name in solution.line.outputs if name.endswith(".npsh_available")]
             stable = point is not None and point.slope > 0
             codes = warning_codes(solution, ProfileSampler(solution))
             rows[x] = {
@@ -203,9 +204,7 @@ class SystemCurve(Outcome):
                 "stable": stable,
                 "slack": fault is not None,
                 "safe": stable and not fault and not breaches(codes),
-                "pump_rise": sum(
-                    solution[name.replace("npsh_available", "pressure_rise")] for name in pumps
-                ),
+                "pump_rise": sum(solution[f"stations.{name}.pressure_rise"] for name in pumps),
                 "warnings": list(dict.fromkeys([SLACK] * bool(fault) + codes)),
             }
         if not rows:
@@ -318,12 +317,15 @@ def _at_given_flow(case: Case, solved: Solution | None) -> Case:
         "outlet.temperature": None,
         "solve.free": None,
     }
-    for path in case.layout.added:
-        if solved and path.endswith(".pressure_rise"):
-            station = path.removesuffix(".pressure_rise")
-            values |= {
-                f"{station}.{key}": None
-                for key in ("displacement", "speed", "volumetric_efficiency")
-            }
-            values |= {f"{station}.kind": "pump", path: f"{max(solved.value(path), 0)!r} Pa"}
-    return case.with_values(values)
+    held = {path: solved.value(path) for path in case.layout.station_unknowns} if solved else {}
+    return case.holding(held, values)
+
+
+def _displacing_rise(case: Case) -> str | None:
+    """The path of the unknown that is the rise of a pump which sets the flow."""
+    for name in case.layout.flow_setters:
+        station = case.layout.stations[name]
+        path = f"stations.{name}.{str(station.outputs['pressure_rise']).removeprefix('station.')}"
+        if station.pumps and path in case.layout.unknowns:
+            return path
+    return None

@@ -21,7 +21,7 @@ def equations(case: Case) -> Equations:
 class Equations(Outcome):
     def __init__(self, case: Case) -> None:
         self.case = case
-        line = compile_line(case.structure, case.layout)
+        line = compile_line(case)
         names: dict[Any, dict[str, None]] = {}
         for piece, part in zip(case.layout.pieces, line.parts, strict=True):
             kind = piece.kind.replace("_", " ").replace("segment", "pipe").capitalize()

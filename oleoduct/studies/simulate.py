@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.case.case import Case, check_case
+from oleoduct.case.layout import PieceKind
 from oleoduct.case.rules import LOST_KIND
 from oleoduct.errors import NoSolutionError, Notice
 from oleoduct.line.diagnosis import verify
 from oleoduct.line.end_conditions import OperatingPoint, operating_points, preferred
-from oleoduct.line.flow_scan import FLOW
 from oleoduct.line.notices import notices, warning_codes
 from oleoduct.line.profile import ProfileSampler, merged, spans
 from oleoduct.line.solution import Solution
 from oleoduct.model.constants import TURBULENT_REYNOLDS
+from oleoduct.model.paths import FLOW
 from oleoduct.model.states import STATE_NAMES
 from oleoduct.model.symbolic.catalogue import Law
 from oleoduct.solvers.arrays import Vector
@@ -97,7 +98,7 @@ class Result(Outcome):
                 **self.solution.outputs_of(link),
             }
             for link, piece in enumerate(self.case.layout.pieces)
-            if piece.kind == "station"
+            if piece.kind == PieceKind.STATION
         }
 
     @cached_property
@@ -203,10 +204,7 @@ class Result(Outcome):
             for path, number in case.numbers.items()
             if number.default and path in used
         }
-        if not {"fluid.vapor_pressure", "fluid.vapor_pressure.law"} & {
-            *case.numbers,
-            *case.structure.choices,
-        }:
+        if not case.structure.gives("fluid.vapor_pressure"):
             assumed["fluid.vapor_pressure"] = "0"
         for law, paths in self.laws.items():
             for path in paths if law.family in _HAVE_DEFAULTS else ():

@@ -22,7 +22,7 @@ from oleoduct.validation.comparison import (
 )
 from oleoduct.validation.lines import gradients, level_line, power_law, shipped
 
-FLOW, GRADIENT = ("Flow", "volume_flow"), ("Pressure gradient", "pressure_gradient")
+_FLOW, GRADIENT = ("Flow", "volume_flow"), ("Pressure gradient", "pressure_gradient")
 PER_CENT = 0.01
 MEASURED_WITHIN = 0.05
 """Neither source states the uncertainty of its measurements, so this margin is our own."""
@@ -51,7 +51,7 @@ def emulsion_loop() -> Topic:
         [
             Chart(
                 "Emulsion loop",
-                FLOW,
+                _FLOW,
                 GRADIENT,
                 {"Measured": (flow, measured)},
                 {"Model": (flow, ours)},
@@ -85,7 +85,7 @@ def plant() -> Topic:
     charts = [
         Chart(
             f"Plant line of {bore:g} m",
-            FLOW,
+            _FLOW,
             GRADIENT,
             {"Measured": (flow[rows], measured[rows])},
             {"With mixing loss": (flow[rows], mixed[rows]), "Without": (flow[rows], plain[rows])},
@@ -124,7 +124,7 @@ def tia_juana() -> Topic:
         [
             Chart(
                 "Tía Juana",
-                FLOW,
+                _FLOW,
                 GRADIENT,
                 {"Computed by Villarreal": (flow, computed)},
                 {"Model": (flow, ours)},

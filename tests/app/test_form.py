@@ -17,6 +17,7 @@ from oleoduct.app.views.line import solve_and_draw
 from oleoduct.app.workspace import Workspace
 from oleoduct.errors import InputError
 from oleoduct.units.display import display_units
+from tests.extensions.declared import barus_line, declare_exchanger, declare_sisko
 
 
 class Everything(set):
@@ -239,3 +240,21 @@ def test_a_cancelled_job_stops_at_its_next_progress():
     told.set()
     job.thread.join()
     assert (job.value, job.error) == (None, "")
+
+
+def test_a_users_laws_and_stations_are_in_the_forms():
+    work = opened()
+    declare_sisko()
+    declare_exchanger()
+    barus_line()
+    use(work, "fluid.rheology.model", "sisko")
+    use(work, "stations:new", "exchanger")
+    fields = controls(panel(work))
+    assert {"stations.exchanger.steam", "fluid.rheology.flow_index"} <= fields.keys()
+    fields["stations.exchanger.steam"].act("130")
+    result = oleoduct.simulate(work.valid_case())
+    assert "sisko" in {law.name for law in result.laws}
+    assert result.stations["exchanger"]["duty"] > 0
+    use(work, "fluid.rheology.viscosity:vary")
+    use(work, "fluid.rheology.viscosity.law", "barus")
+    assert "fluid.rheology.viscosity.alpha" in work.valid_case().numbers

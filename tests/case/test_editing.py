@@ -15,9 +15,7 @@ def test_a_changed_number_recompiles_nothing_and_leaves_the_original():
     changed = case.with_values(
         {"fluid.rheology.consistency.b": "6000 K", "pipe.layers.insulation.thickness": 0}
     )
-    assert compile_line(changed.structure, changed.layout) is compile_line(
-        case.structure, case.layout
-    )
+    assert compile_line(changed) is compile_line(case)
     assert changed.values["fluid.rheology.consistency.b"] == 6000
     assert case.values["fluid.rheology.consistency.b"] == 5700
 

@@ -3,8 +3,7 @@
 import contextlib
 
 import numpy as np
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, given, settings, strategies as st
 
 from oleoduct.case.route_table import read_route
 from oleoduct.errors import InputError

@@ -1,7 +1,6 @@
 import pint
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from oleoduct import InputError
 from oleoduct.units.display import display_units, show, to_display, unit_label

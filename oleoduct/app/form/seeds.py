@@ -9,7 +9,8 @@ from oleoduct.app.quantities import Guess
 from oleoduct.case import nodes
 from oleoduct.case.case import Case
 from oleoduct.errors import InputError
-from oleoduct.model.symbolic.catalogue import Param
+from oleoduct.line.axes import typical
+from oleoduct.model.symbolic.catalogue import CATALOGUE, Param
 from oleoduct.units.kinds import KINDS
 from oleoduct.units.quantities import read_quantity, split_quantity
 
@@ -164,7 +165,9 @@ class Seeds:
         }
         if not name:
             return Guess(value) if isinstance(held, Mapping) else value
-        return {"law": name, **keys.get(name, anchor)}
+        if name in keys or not CATALOGUE["temperature"][name].digest:
+            return {"law": name, **keys.get(name, anchor)}
+        return self.table(nodes.temperature_laws(param), path, name, {"law": name, **anchor})
 
     def _number(self, param: Param, path: str) -> str:
         if param.default is not None:
@@ -182,7 +185,18 @@ class Seeds:
         known = (v for ending, v in (_BY_ENDING | of_line).items() if path.endswith(f".{ending}"))
         usual = _BY_KIND.get(param.kind, f"1 {KINDS[param.kind].metric}")
         coded = len(self.currency) == 3 and self.currency.isupper()
-        return next(known, usual).replace("¤", self.currency if coded else "¤")
+        seed = next(known, usual)
+        if not _allows(param, seed):
+            seed = f"{typical(param):.6g} {KINDS[param.kind].si}".strip()
+        return seed.replace("¤", self.currency if coded else "¤")
+
+
+def _allows(param: Param, seed: str) -> bool:
+    """A user's own key may share its name with one of another kind, or have narrow bounds."""
+    try:
+        return param.low <= read_quantity(seed, param.kind).value <= param.high
+    except InputError:
+        return False
 
 
 def _alike(new: nodes.Node, old: nodes.Node | None) -> bool:

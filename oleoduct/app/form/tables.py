@@ -188,7 +188,7 @@ class SchemaWalker(Walker):
             options = {"": "Automatic", **labels(CATALOGUE[family])}
             choice = select(f"{path}:{family}", own, options, partial(choose, family))
             about = CATALOGUE[family][own].summary if own else ""
-            title = label(FAMILIES[family].rpartition(", ")[2])
+            title = label(FAMILIES[family].title.rpartition(", ")[2])
             yield Line(f"{path}:{family}", title, [choice], help=about, depth=depth + 1)
 
     def _selector(

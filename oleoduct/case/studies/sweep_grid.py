@@ -24,6 +24,7 @@ from oleoduct.case.studies.variations import (
     read_variation,
 )
 from oleoduct.errors import InputError, Notice, quoted, suggest
+from oleoduct.model.symbolic.catalogue import user_declarations
 from oleoduct.units.quantities import read_quantity
 
 if TYPE_CHECKING:
@@ -116,6 +117,9 @@ class SweepGrid:
             if column.path == ROUTE
             for name in column.values
         ]
+        words = json.dumps([document, named], default=str)
+        for own in user_declarations():
+            digest.update(own.digest.encode() if own.name in words else b"")
         for case in (self.case, *routes):
             if isinstance(case, Case) and case.route:
                 digest.update(case.route.distance.tobytes() + case.route.elevation.tobytes())

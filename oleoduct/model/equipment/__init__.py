@@ -1,1 +1,1 @@
-"""Stations: how a kind is declared, and the kinds that are built in."""
+"""Stations: what one may do to the fluid, and the kinds that are built in."""

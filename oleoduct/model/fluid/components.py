@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Expr
 
 from oleoduct.model.constants import SIXTY_FAHRENHEIT, WATER_AT_SIXTY_FAHRENHEIT
-from oleoduct.model.fluid.properties import given, property_at
+from oleoduct.model.fluid.properties import Properties
 from oleoduct.model.laws import materials
 from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.catalogue import Law
@@ -30,8 +30,9 @@ def expansion_of(density: Expr, temperature: Expr) -> Expr:
 class Oil:
     """A crude or a diluent, described by the table at `path`."""
 
-    def __init__(self, builder: ModelBuilder, path: str, name: str) -> None:
-        self.builder, self.path, self.name = builder, path, name
+    def __init__(self, properties: Properties, path: str, name: str) -> None:
+        self.properties, self.path, self.name = properties, path, name
+        self.builder = builder = properties.builder
         reference = builder.number("fluid.reference_temperature")
         self.density_by_law = f"{path}.density.law" in builder.structure
         if f"{path}.api_gravity" in builder.structure:
@@ -45,15 +46,15 @@ class Oil:
                 f"standard_{name}_density", self._expanded(reference)
             )
         else:
-            self._stated = property_at(
-                builder, f"standard_{name}_density", f"{path}.density", reference
+            self._stated = Properties(builder).at(
+                f"standard_{name}_density", f"{path}.density", reference
             )
             self._stated_at, self.standard_density = reference, self._stated
 
     def density(self, temperature: Expr) -> Expr:
         name = f"{self.name}_density"
         if self.density_by_law:
-            return property_at(self.builder, name, f"{self.path}.density", temperature)
+            return self.properties.at(name, f"{self.path}.density", temperature)
         return self.builder.define(name, self._expanded(temperature))
 
     def _expanded(self, temperature: Expr) -> Expr:
@@ -77,8 +78,8 @@ class Oil:
 
     def _thermal(self, key: str, default: Law, temperature: Expr) -> Expr:
         name, path = f"{self.name}_{key}", f"{self.path}.{key}"
-        if given(self.builder, path):
-            return property_at(self.builder, name, path, temperature)
+        if self.builder.structure.gives(path):
+            return self.properties.at(name, path, temperature)
         return self.builder.apply(
             name, default, path, temperature=temperature, density=self._stated
         )
@@ -160,6 +161,6 @@ class Solids:
 
     def _own(self, key: str, temperature: Expr) -> Expr | None:
         path = f"fluid.solids.{key}"
-        if not given(self.builder, path):
+        if not self.builder.structure.gives(path):
             return None
-        return property_at(self.builder, f"solids_{key}", path, temperature)
+        return self.crude.properties.at(f"solids_{key}", path, temperature)

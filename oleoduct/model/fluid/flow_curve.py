@@ -1,22 +1,25 @@
-"""The mixture's flow curve at one temperature, and laminar pipe flow derived from it."""
+"""The mixture's flow curve at one temperature: its stress at a shear rate, and the reverse."""
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import sympy as sp
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from oleoduct.model.fluid.mixing import Mixing
 from oleoduct.model.fluid.mixture import Fluid
-from oleoduct.model.fluid.properties import law_parameters
-from oleoduct.model.symbolic.catalogue import call
+from oleoduct.model.laws.rheology import newtonian
+from oleoduct.model.paths import RHEOLOGY
+from oleoduct.model.symbolic.builder import ALWAYS
+from oleoduct.model.symbolic.catalogue import Law, Traits, call
 from oleoduct.model.symbolic.smooth import greater
 from oleoduct.model.symbolic.system import Check
 
-RHEOLOGY = "fluid.rheology"
+_CREEP = sp.Float(1e-100)
 _PROBES = (1e-3, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8, 1)
 """Shares of the way to the wall at which a curve that could fall is checked."""
 
@@ -33,33 +36,54 @@ class Shear:
     def viscosity(self) -> Expr:
         return self.stress / self.rate
 
-    def local_index(self, carried: Expr) -> Expr:
-        """n′, if this is the wall of a laminar flow whose 8v/D is `carried`."""
-        return carried / (4 * self.rate - 3 * carried)
+
+def stress_at_rest(law: Law, offered: Mapping[str, Expr]) -> Expr:
+    """The yield stress that a law implies: its stress as the shear rate tends to zero."""
+    if "shear_rate" not in law.arguments:
+        return sp.S.Zero
+    positive = {name: sp.Dummy(positive=True) for name in {*offered, "shear_rate"}}
+    limit = call(law.formula, positive).subs(positive["shear_rate"], 0)
+    if limit.has(sp.nan, sp.zoo, sp.oo):
+        return call(law.formula, {**offered, "shear_rate": _CREEP})
+    # A guard against an infinite derivative is no yield stress.
+    limit = limit.replace(lambda part: part.is_Float and abs(part) < 1e-20, lambda _: sp.S.Zero)
+    return limit.xreplace({positive[name]: value for name, value in offered.items()})
+
+
+@lru_cache(maxsize=64)
+def has_yield_stress(law: Law) -> bool:
+    """For some values of its keys. Of a formula in the case, that is not known until it runs."""
+    return stress_at_rest(law, {name: Symbol(name) for name in law.arguments}) != 0
 
 
 class FlowCurve:
     def __init__(self, fluid: Fluid, temperature: Expr) -> None:
-        self.builder = builder = fluid.builder
-        self.law = builder.chosen("rheology", f"{RHEOLOGY}.model")
-        self.newtonian = self.law.name == "newtonian"
+        self.builder = fluid.builder
+        self.law = self.builder.chosen("rheology", f"{RHEOLOGY}.model")
+        self.newtonian = self.law is newtonian
         self.takes_stress = "stress" in self.law.arguments
-        self.temperature = temperature
-        self.parameters = law_parameters(
-            builder, self.law, RHEOLOGY, temperature, fluid.crude.density
+        self.offered = fluid.properties.for_law(
+            self.law, RHEOLOGY, temperature, fluid.crude.density
         )
-        self.mixing = Mixing(fluid, temperature, self._of_crude(sp.S.One).viscosity)
+        self.typical_viscosity = self._of_crude(sp.S.One).viscosity
+        self.mixing = Mixing(fluid, temperature, self.typical_viscosity)
         self.thickening = self.mixing.ageing * self.mixing.crowding
         # Mixing rules change the shape of a curved flow curve, and its closed forms lapse.
         reshaped = self.mixing.alters_the_curve and not self.newtonian
-        self.closed_forms = {} if reshaped else self.law.traits
-        self.is_power_law = "wall_rate" in self.closed_forms
+        self.closed_forms = Traits() if reshaped else self.law.traits
+        self.is_power_law = self.closed_forms.wall_rate is not None
 
-    @property
+    @cached_property
     def yield_stress(self) -> Expr:
-        if "expression" in self.law.arguments:
-            return self.thickening * self._of_crude(sp.Float(1e-100)).stress
-        return self.thickening * self.parameters.get("yield_stress", 0)
+        if self.law.is_typed:
+            return self.thickening * self._of_crude(_CREEP).stress
+        return self.thickening * stress_at_rest(self.law, self.offered)
+
+    def watch(self, symbol: Expr, point: Shear | None) -> None:
+        """Warn wherever `symbol` is in use and the law is outside its range, at a point on the
+        curve or at rest."""
+        shear = {"shear_rate": point and point.rate, "stress": point and point.stress}
+        self.builder.watch_law(symbol, self.law, shear | self.offered, ALWAYS)
 
     def at(self, argument: Expr, name: str) -> Shear:
         crude = self._of_crude(argument)
@@ -78,24 +102,10 @@ class FlowCurve:
         argument = self.builder.define(f"{name}_{taken}", sp.exp(logarithm, evaluate=False))
         return logarithm, self.at(argument, name)
 
-    def laminar(self, nominal: Expr) -> Shear:
-        """The state at the wall in laminar flow at the nominal shear rate 8v/D. `carried` is
-        then the rate that this state carries, which equals it once the unknowns are solved."""
-        self.carried = nominal
-        if self.is_power_law:
-            rate = call(self.closed_forms["wall_rate"], {"nominal": nominal, **self.parameters})
-            return self.at(self.builder.define("laminar_shear_rate", rate), "laminar")
-        guess = nominal * (self._of_crude(sp.S.One).viscosity if self.takes_stress else 1.2)
-        logarithm, wall = self.unknown("laminar", guess)
-        self.carried = self.builder.define("carried_shear_rate", self.nominal_rate(wall))
-        self.builder.require(logarithm, sp.log(self.carried / nominal, evaluate=False))
-        self.check_shape(wall)
-        return wall
-
     def with_rate(self, rate: Expr, name: str) -> Shear:
         if not self.takes_stress:
             return self.at(rate, name)
-        logarithm, point = self.unknown(name, rate * self._of_crude(sp.S.One).viscosity)
+        logarithm, point = self.unknown(name, rate * self.typical_viscosity)
         self.builder.require(logarithm, sp.log(point.rate / rate, evaluate=False))
         return point
 
@@ -109,16 +119,16 @@ class FlowCurve:
     def mean_index(self, wall: Shear) -> Expr:
         """The index of the Herschel-Bulkley curve that has the same yield stress, ends at `wall`
         too, and has the same area under it."""
-        if "mean_index" in self.closed_forms:
-            return sp.S(call(self.closed_forms["mean_index"], self.parameters))
+        if self.closed_forms.mean_index:
+            return call(self.closed_forms.mean_index, self.offered)
         # In a creeping gel the stress and the yield stress are equal to the last digit.
         rise = (1 + 1e-12) * wall.stress - self.yield_stress
-        area = self._over_rate(wall, lambda stress: (stress - self.yield_stress) / rise)
+        area = self.over_rate(wall, lambda stress: (stress - self.yield_stress) / rise)
         return 1 / greater(area / wall.rate, 0.1) - 1
 
     def check_shape(self, wall: Shear) -> None:
         """Refuse a curve that falls anywhere up to `wall`. One with a closed form cannot."""
-        if "nominal_rate" in self.law.traits or "wall_rate" in self.law.traits:
+        if self.law.traits.nominal_rate or self.law.traits.wall_rate:
             return
         points = [self._of_crude(share * wall.argument) for share in _PROBES]
         values = [0, *(point.rate if self.takes_stress else point.stress for point in points)]
@@ -130,7 +140,7 @@ class FlowCurve:
         self.builder.check(
             wall.stress, Check("falling_curve", message, falls, fatal=True, path=RHEOLOGY)
         )
-        if "expression" in self.law.arguments and self.mixing.alters_the_curve:
+        if self.law.is_typed and self.mixing.alters_the_curve:
             message = (
                 "has a yield stress {where}, and the dilution and emulsion laws do not say what "
                 "becomes of one. Give the mixture's own measured rheology."
@@ -140,22 +150,7 @@ class FlowCurve:
                 wall.stress, Check("mixed_yield", message, excess, fatal=True, path=RHEOLOGY)
             )
 
-    def nominal_rate(self, wall: Shear) -> Expr:
-        """8v/D of the laminar flow that has this state at the wall."""
-        if "nominal_rate" in self.closed_forms:
-            stress = self.builder.define("crude_stress", wall.stress / self.thickening)
-            state = {"shear_rate": wall.rate, "stress": stress, **self.parameters}
-            return self.builder.define(
-                "carried_shear_rate", call(self.closed_forms["nominal_rate"], state)
-            )
-        # Rabinowitsch and Mooney's integral, by parts, so that no curve has to be inverted.
-        if self.takes_stress:
-            # The cube alone hides the knees at low stress, which a quadrature would step over.
-            cubes = self._over_rate(wall, lambda stress: (stress / wall.stress) ** 3)
-            return 4 * (wall.rate - cubes) / 3
-        return 4 * self._over_rate(wall, lambda stress: 1 - (stress / wall.stress) ** 3) / 3
-
-    def _over_rate(self, wall: Shear, of_stress: Callable[[Expr], Expr]) -> Expr:
+    def over_rate(self, wall: Shear, of_stress: Callable[[Expr], Expr]) -> Expr:
         """The integral of a function of the stress over the shear rate, from rest to `wall`."""
 
         def integrand(t: Expr) -> Expr:
@@ -168,13 +163,7 @@ class FlowCurve:
         return self.builder.integral(integrand, 0, 1)
 
     def _of_crude(self, argument: Expr) -> Shear:
-        offered = {"stress": argument, "shear_rate": argument, **self.parameters}
-        if "expression" in self.law.arguments:
-            offered["temperature"] = self.temperature
-            offered["expression"] = self.builder.formula(RHEOLOGY, self.law, offered)
-        other = call(self.law.formula, offered)
-        return (
-            Shear(argument, other, argument)
-            if self.takes_stress
-            else Shear(argument, argument, other)
-        )
+        taken = "stress" if self.takes_stress else "shear_rate"
+        other = self.builder.evaluate(self.law, RHEOLOGY, {taken: argument, **self.offered})
+        rate, stress = (other, argument) if self.takes_stress else (argument, other)
+        return Shear(argument, rate, stress)

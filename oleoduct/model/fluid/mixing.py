@@ -6,12 +6,9 @@ import sympy as sp
 from sympy import Expr
 
 from oleoduct.model.fluid.mixture import FRACTIONS, Fluid
-from oleoduct.model.fluid.properties import given, law_parameters, property_at
 from oleoduct.model.laws.dispersions import redissolution
-from oleoduct.model.laws.mixtures import arirachakaran
-from oleoduct.model.states import EXTENT
 from oleoduct.model.symbolic.builder import ALWAYS, ModelBuilder
-from oleoduct.model.symbolic.catalogue import Law, call
+from oleoduct.model.symbolic.catalogue import CATALOGUE, Law, call
 from oleoduct.model.symbolic.smooth import greater, lesser, step
 from oleoduct.model.symbolic.system import Check
 
@@ -30,6 +27,7 @@ class Mixing:
         self.inverted: Expr = sp.S.Zero
         self.ageing: Expr = sp.S.One
         self.crowding: Expr = sp.S.One
+        self.dissolving: Expr | None = None
         if "diluent" in fluid:
             self._prepare_diluent()
         if "water" in fluid:
@@ -56,16 +54,17 @@ class Mixing:
         crude, diluent = self.volumes["crude"], self.volumes["diluent"]
         shares, path = fluid.shares, "fluid.diluent.viscosity"
         self._blend = {
-            "diluent": property_at(
-                self.builder, "diluent_viscosity", path, temperature, density=fluid.diluent.density
+            "diluent": self.fluid.properties.at(
+                "diluent_viscosity", path, temperature, density=fluid.diluent.density
             ),
             "by_mass": shares["diluent"] / (shares["crude"] + shares["diluent"]),
             "by_volume": self.builder.define("diluent_fraction", diluent / (crude + diluent)),
             "crude_density": fluid.crude.density(temperature),
             "diluent_density": fluid.diluent.density(temperature),
         }
-        law = self.builder.chosen("dilution", "fluid.diluent.model")
-        if thinnest := law.traits.get("thinnest"):
+        law = self._dilution = self.builder.chosen("dilution", "fluid.diluent.model")
+        self._blend |= fluid.for_law(law, "fluid.diluent", temperature)
+        if thinnest := law.traits.thinnest:
             message = (
                 f"is {1e6 * thinnest:g} cSt or less {{where}}, where the {law.name} law has no "
                 "value. Check its unit, or choose another law."
@@ -79,7 +78,7 @@ class Mixing:
             return crude
         return self.builder.apply(
             "blend_viscosity",
-            self.builder.chosen("dilution", "fluid.diluent.model"),
+            self._dilution,
             "fluid.diluent",
             crude=crude,
             viscosity_difference=crude - self._blend["diluent"],
@@ -90,9 +89,8 @@ class Mixing:
         builder, water, path = self.builder, self.fluid.water, "fluid.emulsion"
         liquids = sum(volume for name, volume in self.volumes.items() if name != "solids")
         self.water_cut = builder.define("water_cut", self.volumes["water"] / liquids)
-        if given(builder, f"{path}.water_viscosity"):
-            self._water = property_at(
-                builder,
+        if builder.structure.gives(f"{path}.water_viscosity"):
+            self._water = self.fluid.properties.at(
                 "water_viscosity",
                 f"{path}.water_viscosity",
                 self.temperature,
@@ -103,10 +101,9 @@ class Mixing:
         if builder.structure.is_number(f"{path}.inversion"):
             cut = builder.number(f"{path}.inversion")
         else:
-            viscosity = self._diluted(typical)
-            cut = builder.apply(
-                "inversion", arirachakaran, f"{path}.inversion", viscosity=viscosity
-            )
+            (name,) = builder.structure.choice(f"{path}.inversion")
+            law, viscosity = CATALOGUE["inversion"][name], self._diluted(typical)
+            cut = builder.apply("inversion", law, f"{path}.inversion", viscosity=viscosity)
         self.inverted = builder.define(
             "inverted", step(self.water_cut - cut, -INVERSION_BAND, INVERSION_BAND)
         )
@@ -117,7 +114,7 @@ class Mixing:
         near = INVERSION_BAND**2 - (self.water_cut - cut) ** 2
         builder.check(self.inverted, Check("inversion", message, near))
         self._emulsion = builder.chosen("emulsion", f"{path}.model")
-        self._emulsion_parameters = law_parameters(builder, self._emulsion, path, self.temperature)
+        self._emulsion_parameters = self.fluid.for_law(self._emulsion, path, self.temperature)
 
     def _emulsified(
         self, outer: str, continuous: Expr, drops: Expr, fraction: Expr, active: Expr
@@ -154,13 +151,13 @@ class Mixing:
                 FRACTIONS["solids"],
                 dispersed_fraction=fraction,
                 solids_mass_fraction=self.fluid.shares["solids"],
-                **law_parameters(builder, law, path, self.temperature),
+                **self.fluid.for_law(law, path, self.temperature),
             )
-        if given(builder, f"{REDISSOLUTION}.rate"):
-            kinetics = law_parameters(builder, redissolution, REDISSOLUTION, self.temperature)
-            self.dissolving = kinetics["rate"] * (1 - EXTENT)
+        if builder.structure.gives(f"{REDISSOLUTION}.rate"):
+            kinetics = self.fluid.for_law(redissolution, REDISSOLUTION, self.temperature)
+            self.dissolving = kinetics["rate"] * (1 - self.fluid.extent)
             self.ageing = builder.apply(
-                "ageing", redissolution, REDISSOLUTION, extent=EXTENT, **kinetics
+                "ageing", redissolution, REDISSOLUTION, extent=self.fluid.extent, **kinetics
             )
 
 
@@ -174,9 +171,8 @@ def _relative_viscosity(
 ) -> Expr:
     path = fraction_path.rpartition(".")[0]
     relative = builder.apply(name, law, path, active, **offered)
-    if "packing" in law.traits:
-        fixed = {key: builder.number(f"{path}.{key}", 0) for key in law.params}
-        passed = offered["dispersed_fraction"] / call(law.traits["packing"], fixed) - 0.9999
+    if law.traits.packing:
+        passed = offered["dispersed_fraction"] / call(law.traits.packing, offered) - 0.9999
         message = (
             f"the dispersed phase reaches the packing limit of the {law.name} law {{where}}, so "
             "the mixture cannot flow. Lower the fraction, or check the law and its limit."

@@ -7,10 +7,12 @@ from collections.abc import Mapping
 from sympy import Expr
 
 from oleoduct.model.fluid.components import Component, Oil, Solids, Water
+from oleoduct.model.fluid.properties import Properties
 from oleoduct.model.laws.materials import maxwell_conductivity
-from oleoduct.model.states import SHARES
+from oleoduct.model.states import EXTENT, PRESSURE, SHARES
 from oleoduct.model.symbolic.builder import ModelBuilder
-from oleoduct.model.symbolic.smooth import blend
+from oleoduct.model.symbolic.catalogue import Law
+from oleoduct.model.symbolic.smooth import blend, greater
 
 FRACTIONS = {
     "diluent": "fluid.diluent.fraction",
@@ -20,14 +22,23 @@ FRACTIONS = {
 
 
 class Fluid:
-    """The case's fluid, with these mass `shares` of its additives, or else those it carries."""
+    """The case's fluid at one `pressure`, with these mass `shares` of its additives and this
+    `extent` of redissolution. By default it is the fluid that the line's states describe."""
 
-    def __init__(self, builder: ModelBuilder, shares: Mapping[str, Expr] = SHARES) -> None:
-        self.builder = builder
-        self.crude = Oil(builder, "fluid", "crude")
+    def __init__(
+        self,
+        builder: ModelBuilder,
+        pressure: Expr = PRESSURE,
+        shares: Mapping[str, Expr] = SHARES,
+        extent: Expr = EXTENT,
+    ) -> None:
+        self.builder, self.extent = builder, extent
+        # A trial march may pass below a vacuum, where a law of pressure may have no value.
+        self.properties = Properties(builder, greater(pressure, 1))
+        self.crude = Oil(self.properties, "fluid", "crude")
         self.components: dict[str, Component] = {"crude": self.crude}
         if FRACTIONS["diluent"] in builder.structure:
-            self.diluent = Oil(builder, "fluid.diluent", "diluent")
+            self.diluent = Oil(self.properties, "fluid.diluent", "diluent")
             self.components["diluent"] = self.diluent
         if FRACTIONS["water"] in builder.structure:
             self.water = Water(builder, builder.number("fluid.emulsion.salinity"), "water")
@@ -38,7 +49,7 @@ class Fluid:
         self.shares = {"crude": 1 - sum(self.additives.values()), **self.additives}
 
     @classmethod
-    def as_supplied(cls, builder: ModelBuilder) -> Fluid:
+    def as_supplied(cls, builder: ModelBuilder, pressure: Expr) -> Fluid:
         """The fluid that enters the line, from the fractions in the case."""
         diluent, water, solids = (builder.number(path, 0) for path in FRACTIONS.values())
         volumes = {"crude": (1 - water) * (1 - diluent), "diluent": (1 - water) * diluent}
@@ -52,10 +63,18 @@ class Fluid:
             name: builder.define(f"supplied_{name}_share", (1 - solids) * mass / liquid)
             for name, mass in masses.items()
         }
-        return cls(builder, {**shares, "solids": solids})
+        return cls(builder, pressure, {**shares, "solids": solids})
 
     def __contains__(self, component: str) -> bool:
         return component in self.components
+
+    def for_law(self, law: Law, path: str, temperature: Expr) -> dict[str, Expr]:
+        return self.properties.for_law(law, path, temperature, self.density)
+
+    def mass_flow(self, path: str) -> Expr:
+        """A flow that the case gives by mass or by standard volume."""
+        by_volume = self.builder.structure.basis(path) == "volume_flow"
+        return self.builder.number(path) / (self.standard_volume() if by_volume else 1)
 
     def standard_volume(self, component: str | None = None) -> Expr:
         """Standard volume of one component, or of all, in a kilogram of the mixture."""

@@ -1,13 +1,14 @@
-"""Flow through one cross-section: its laminar state, and its regime."""
+"""Flow through one cross-section: its laminar state, and its regime after Metzner and Reed."""
 
 from __future__ import annotations
 
-import sympy as sp
 from sympy import Expr
 
 from oleoduct.model.constants import TURBULENT_REYNOLDS
 from oleoduct.model.fluid.flow_curve import FlowCurve
 from oleoduct.model.fluid.mixture import Fluid
+from oleoduct.model.geometry.duct import Duct
+from oleoduct.model.hydraulics.laminar import laminar_wall
 from oleoduct.model.laws.friction import kinetic_energy
 from oleoduct.model.symbolic.smooth import greater, step
 
@@ -16,14 +17,13 @@ LEAST_TURBULENT_REYNOLDS = 1000
 
 
 class Flow:
-    def __init__(self, fluid: Fluid, temperature: Expr, mass_flow: Expr, diameter: Expr) -> None:
-        self.fluid, self.temperature, self.diameter = fluid, temperature, diameter
+    def __init__(self, fluid: Fluid, duct: Duct, temperature: Expr, mass_flow: Expr) -> None:
+        self.fluid, self.duct, self.temperature = fluid, duct, temperature
+        self.diameter = duct.diameter
         self.builder = builder = fluid.builder
         self.curve = FlowCurve(fluid, temperature)
         self.density = fluid.density(temperature)
-        self.velocity = builder.define(
-            "velocity", 4 * mass_flow / (sp.pi * diameter**2 * self.density)
-        )
+        self.velocity = builder.define("velocity", mass_flow / (duct.area * self.density))
         # A slurry law adds to the friction of the liquid alone.
         self.carrier_density = self.density
         if "solids" in fluid:
@@ -33,9 +33,9 @@ class Flow:
             if "fluid.solids.friction.law" in builder.structure:
                 self.carrier_density = self.liquid_density
         self.head = builder.define("velocity_head", self.carrier_density * self.velocity**2 / 2)
-        self.nominal_rate = builder.define("nominal_shear_rate", 8 * self.velocity / diameter)
-        self.laminar = self.curve.laminar(self.nominal_rate)
-        index = 1 if self.curve.newtonian else self.laminar.local_index(self.curve.carried)
+        self.nominal_rate = builder.define("nominal_shear_rate", 8 * self.velocity / self.diameter)
+        self.laminar, carried = laminar_wall(self.curve, duct, self.nominal_rate)
+        index = 1 if self.curve.newtonian else duct.local_index(self.laminar.rate, carried)
         self.flow_index = builder.define("local_flow_index", index)
         self.effective_viscosity = builder.define(
             "effective_viscosity", self.laminar.stress / self.nominal_rate

@@ -50,6 +50,7 @@ def settling_solids(flow: Flow, stress: Expr, checks: list[Check]) -> tuple[Expr
     if f"{SLURRY}.law" not in builder.structure:
         return sp.S.Zero, shown
     law = builder.chosen("slurry", f"{SLURRY}.law")
+    offered |= flow.fluid.for_law(law, SLURRY, flow.temperature)
     offered["fanning"] = builder.define("carrier_fanning", stress / flow.head)
     offered["froude"] = builder.define(
         "froude", flow.velocity**2 / (GRAVITY * flow.diameter * buoyancy)
@@ -57,6 +58,6 @@ def settling_solids(flow: Flow, stress: Expr, checks: list[Check]) -> tuple[Expr
     added = builder.apply(
         "solids_fanning", law, SLURRY, reynolds=flow.reynolds, particle_reynolds=reynolds, **offered
     )
-    if "pattern" in law.traits:
-        shown["flow_pattern"] = call(law.traits["pattern"], offered)
+    if law.traits.pattern:
+        shown["flow_pattern"] = call(law.traits.pattern, offered)
     return added * flow.head, shown

@@ -14,6 +14,7 @@ from sympy import Expr
 
 from oleoduct.model.fluid.flow_curve import Shear
 from oleoduct.model.hydraulics.flow import LEAST_TURBULENT_REYNOLDS, Flow
+from oleoduct.model.hydraulics.laminar import carried_rate
 from oleoduct.model.laws.friction import anchored_wilson_thomas, colebrook, dodge_metzner
 from oleoduct.model.symbolic.catalogue import Law
 from oleoduct.model.symbolic.smooth import at_least, blend, greater, lesser, magnitude, ramp, step
@@ -44,7 +45,7 @@ def isothermal_friction(flow: Flow) -> tuple[Expr, Turbulent]:
         "the laminar and turbulent laws, and a real line may flip between the two."
     )
     builder.check(stress, Check("transition", message, between))
-    own = builder.structure.choice(f"{FRICTION}.law") == "formula"
+    own = _chosen(flow).is_typed or bool(_chosen(flow).digest)
     if own or not flow.curve.newtonian:
         mend = "Check the formula." if own else "This fluid may well still be laminar there."
         message = (
@@ -60,7 +61,7 @@ def _turbulent(flow: Flow) -> Turbulent:
     builder, law = flow.builder, _chosen(flow)
     at_one_index = flow.curve.is_power_law and "wall_reynolds" not in law.arguments
     found = (_of_a_power_law if at_one_index else _at_the_wall_stress)(flow, law)
-    if "relative_roughness" not in law.arguments and "expression" not in law.arguments:
+    if "relative_roughness" not in law.arguments and not law.is_typed:
         message = f"The {law.name} law is for smooth pipes, and ignores pipe.roughness {{where}}."
         rough = lesser(flow.partly_turbulent, 1e9 * builder.number("pipe.roughness"))
         builder.check(found.darcy, Check("roughness_ignored", message, rough))
@@ -86,8 +87,9 @@ def _applied(flow: Flow, law: Law, **offered: Expr) -> Expr:
         flow.fully_turbulent,
         relative_roughness=builder.number("pipe.roughness") / flow.diameter,
         **offered,
+        **flow.fluid.for_law(law, FRICTION, flow.temperature),
     )
-    if "expression" in law.arguments:
+    if law.is_typed:
         message = "its formula gives no positive Darcy factor {where}. Check it and its signs."
         builder.check(
             value, Check("unphysical_friction", message, -value, fatal=True, path=FRICTION)
@@ -154,15 +156,15 @@ def _tangent_power_law(flow: Flow, wall: Shear, law: Law, darcy: Expr) -> dict[s
     """Metzner and Reed's n′ and Reynolds number, from the laminar flow that has this stress."""
     builder = flow.builder
     with builder.scope("turbulent"):
-        carried = builder.define("carried_shear_rate", flow.curve.nominal_rate(wall))
-        index = builder.define("local_flow_index", wall.local_index(carried))
-        least = law.traits.get("least_index", LEAST_INDEX)
+        carried = carried_rate(flow.curve, flow.duct, wall)
+        index = builder.define("local_flow_index", flow.duct.local_index(wall.rate, carried))
+        least = law.traits.least_index or LEAST_INDEX
         held = builder.define("held_flow_index", greater(index, least))
         stress = wall.stress * (flow.nominal_rate / carried) ** held
         reynolds = builder.define(
             "reynolds", greater(16 * flow.head / stress, LEAST_TURBULENT_REYNOLDS)
         )
-    if "least_index" in law.traits:
+    if law.traits.least_index:
         message = (
             f"The {law.name} law is used outside its range {{where}}: n′ at the wall is below "
             f"{least:g}, and is held there to keep one solution. Remove pipe.friction to use the "

@@ -1,9 +1,7 @@
 """Flow curves: the stress at a `shear_rate`, or the shear rate at a `stress`.
 
-The curve is all that a model needs, since the laminar pipe relation follows from it by quadrature.
-A closed form may be given to save the work: `wall_rate` is the shear rate at the wall of a power
-law for a nominal rate 8v/D, `nominal_rate` is 8v/D for a state at the wall, and `mean_index` is the
-power of the shear rate in the stress above any yield stress.
+The curve is all that a model needs, since its yield stress and the laminar relation follow from it.
+A closed form may be given as one of its `Traits`, to save the quadrature.
 """
 
 from __future__ import annotations

@@ -67,7 +67,6 @@ def power(temperature: Expr, reference: Expr, at: Expr, exponent: Expr, origin: 
         "second_at": Param("temperature", "The second temperature"),
     },
     valid={"kinematic_viscosity": (2e-6, 20)},
-    only_for="viscosity",
 )
 def walther(
     temperature: Expr,
@@ -143,8 +142,6 @@ def dead_oil(
             name=centipoise.__name__,
             params=ANCHOR,
             valid={"api_gravity": gravities, "temperature": (coldest, hottest)},
-            only_for="viscosity",
-            dead_oil=True,
         )(viscosity)
 
     return declare

@@ -7,11 +7,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 from sympy import Expr, Symbol
 
+from oleoduct.errors import InputError, suggest
 from oleoduct.model.states import RESERVED
 from oleoduct.model.symbolic.catalogue import CATALOGUE, Law, call
 from oleoduct.model.symbolic.formula import parse_formula
@@ -28,6 +29,7 @@ from oleoduct.model.symbolic.system import (
 )
 
 ALWAYS = sp.Integer(1)
+S = TypeVar("S", bound=System)
 
 
 class ModelBuilder:
@@ -50,6 +52,10 @@ class ModelBuilder:
         if absent is None:
             raise KeyError(path)
         return sp.S(absent)
+
+    def length(self, of: str) -> Expr:
+        """Of the `line`, a `section` or a `segment`."""
+        return self.number(f"{of}.end") - self.number(f"{of}.start")
 
     def chosen(self, family: str, path: str) -> Law:
         return CATALOGUE[family][self.structure.choice(path)]
@@ -93,34 +99,41 @@ class ModelBuilder:
         watched: Expr | None = None,
         **offered: Any,
     ) -> Expr:
-        """Define `name` by a law, whose parameters lie under `path`.
+        """Define `name` by a law, whose parameters are offered or lie under `path`.
 
         The law counts as used where `active` is positive. Its range is watched there too, or only
         where `watched` is positive.
         """
-        for key in law.params:
-            if key not in offered and self.structure.is_number(f"{path}.{key}"):
-                offered[key] = Symbol(f"{path}.{key}")
-        if "expression" in law.arguments:
-            offered["expression"] = self.formula(path, law, offered)
-        symbol = self._name(name, call(law.formula, offered))
+        own = (key for key in law.params if self.structure.is_number(f"{path}.{key}"))
+        offered = {key: Symbol(f"{path}.{key}") for key in own} | offered
+        symbol = self._name(name, self.evaluate(law, path, offered))
         self.cite(symbol, law, path, active)
-        for quantity, (low, high) in law.valid.items():
-            # A quantity is one offered, an offered function of the result, or the result itself.
-            value = offered.get(quantity, symbol)
-            value = value if isinstance(value, Expr) else value(symbol)
-            span = Range(quantity, value, sp.S(low), sp.S(high))
-            self.watch(symbol, f"The {law.name} law", span, active if watched is None else watched)
+        self.watch_law(
+            symbol, law, {name: symbol} | offered, active if watched is None else watched
+        )
         return symbol
 
-    def formula(self, path: str, law: Law, offered: Mapping[str, Expr]) -> Expr:
-        """The user's own expression at `path`, in the variables that its law names."""
-        names = {typed: offered[meant] for typed, meant in law.traits["variables"].items()}
+    def evaluate(self, law: Law, path: str, offered: Mapping[str, Any]) -> Expr:
+        """A law's formula, or the expression that the case has typed for it at `path`."""
+        if not law.is_typed:
+            return call(law.formula, offered)
+        names = {typed: offered[meant] for typed, meant in law.traits.variables.items()}
         for constant in self.structure.choice(f"{path}.constants", ()):
             names[constant] = Symbol(f"{path}.constants.{constant}")
-        return parse_formula(
-            self.structure.choice(f"{path}.expression"), names, f"{path}.expression"
-        )
+        place = f"{path}.expression"
+        return parse_formula(self.structure.choice(place), names, place)
+
+    def watch_law(self, symbol: Expr, law: Law, offered: Mapping[str, Any], active: Expr) -> None:
+        """A quantity with a range is offered as a value, as a function of `symbol`, or as None if
+        it has no meaning here."""
+        for quantity, (low, high) in law.valid.items():
+            if quantity not in offered:
+                hint = suggest(quantity, offered)
+                raise InputError(f"has a range of '{quantity}', which is not on offer. {hint}")
+            if (value := offered[quantity]) is not None:
+                value = value if isinstance(value, Expr) else value(symbol)
+                span = Range(quantity, value, sp.S(low), sp.S(high))
+                self.watch(symbol, f"The {law.name} law", span, active)
 
     def cite(self, symbol: Expr, law: Law, path: str, active: Expr = ALWAYS) -> None:
         self._uses[symbol].append(LawUse(law, path, active))
@@ -151,11 +164,14 @@ class ModelBuilder:
         with self.scope(f"at_{variable}"):
             value = sp.S(integrand(variable))
         self._integrating = outer
-        if variable not in reachable([value], self._links()):
+        if not self.depends(value, variable):
             return value * (end - start)
         return sp.Integral(value, (variable, start, end))
 
-    def finish(self, checks: list[Check], **groups: Mapping[str, Any]) -> System:
+    def depends(self, expression: Expr, symbol: Symbol) -> bool:
+        return symbol in reachable([expression], self._links())
+
+    def finish(self, kind: type[S], checks: list[Check], **groups: Mapping[str, Any]) -> S:
         """Keep what the groups and checks need. The group `profile` may need more unknowns."""
         named = {
             group: {name: sp.S(value) for name, value in values.items()}
@@ -172,14 +188,14 @@ class ModelBuilder:
         uses = [use for s, made in self._uses.items() if s in solved | shown for use in made]
         kept = solved | shown | reachable((use.active for use in uses), links)
         unknowns = self._unknowns.items()
-        return System(
+        return kind(
             {symbol: value for symbol, value in self._definitions.items() if symbol in kept},
             tuple(unknown for symbol, unknown in unknowns if symbol in solved),
             tuple(unknown for symbol, unknown in unknowns if symbol in kept - solved),
             tuple(path for path in self.structure.numbers if Symbol(path) in kept),
             tuple(dict.fromkeys(checks)),
             tuple(dict.fromkeys(uses)),
-            named,
+            **named,
         )
 
     def _name(self, name: str, value: Expr) -> Symbol:

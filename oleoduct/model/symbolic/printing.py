@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
+from sympy import Symbol
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from oleoduct.model.symbolic.system import System, reachable
+from oleoduct.model.symbolic.system import JunctionSystem, SegmentSystem, System, reachable
 
 _LATEX_SPECIALS = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
 
@@ -43,15 +44,13 @@ def latex_text(text: str) -> str:
 
 def equations_of(system: System) -> list[Equation]:
     """Balances first, then the implicit equations, then the definitions that they lean on."""
-    distance = sp.Symbol("x")
-    pairs: list[tuple[Any, Any]] = [
-        (sp.Derivative(sp.Symbol(name), distance), rate) for name, rate in system["rates"].items()
-    ]
-    pairs += [(sp.Symbol(f"{name} after"), value) for name, value in system["state"].items()]
-    pairs += [
-        (sp.Symbol(name), value) for name, value in system["outputs"].items() if str(value) != name
-    ]
-    pairs += [(sp.S.Zero, residual) for residual in system["conditions"].values()]
+    pairs: list[tuple[Any, Any]] = []
+    if isinstance(system, SegmentSystem):
+        pairs += [(sp.Derivative(Symbol(n), Symbol("x")), v) for n, v in system.rates.items()]
+    if isinstance(system, JunctionSystem):
+        pairs += [(Symbol(f"{name} after"), value) for name, value in system.state.items()]
+        pairs += [(Symbol(n), value) for n, value in system.outputs.items() if str(value) != n]
+        pairs += [(sp.S.Zero, residual) for residual in system.conditions.values()]
     pairs += [(sp.S.Zero, unknown.residual) for unknown in system.unknowns]
     needed = reachable(
         (right for _, right in pairs),

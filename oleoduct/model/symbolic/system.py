@@ -1,4 +1,4 @@
-"""A finished set of equations in SymPy, for one stretch of pipe or one point on the line."""
+"""A finished set of equations in SymPy, for one length of pipe or one point on the line."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ class Check:
     fatal: bool = False
     path: str = ""
     afterwards: bool = False
-    """Whether it depends on the level of pressure, which is known only once the line is solved."""
+    """Whether it is judged only once the line is solved, as any check of the pressure is."""
 
 
 @dataclass(frozen=True)
@@ -61,11 +61,15 @@ class LawUse:
     active: Expr
 
 
+Group = Mapping[str, Expr]
+
+
 @dataclass(frozen=True, eq=False)
 class System:
-    """Named definitions and algebraic unknowns, and groups of expressions written in them.
+    """Named definitions and algebraic unknowns. A subclass adds the groups of expressions that are
+    written in them.
 
-    `unknowns` are those that the balances need. `reported_unknowns` serve the profile alone.
+    `unknowns` are those that the balances need. `reported_unknowns` serve a `profile` alone.
     """
 
     definitions: Mapping[Symbol, Expr]
@@ -74,14 +78,42 @@ class System:
     parameters: tuple[str, ...]
     checks: tuple[Check, ...]
     uses: tuple[LawUse, ...]
-    groups: Mapping[str, Mapping[str, Expr]] = field(default_factory=dict)
 
-    def __getitem__(self, group: str) -> Mapping[str, Expr]:
-        return self.groups.get(group, {})
+    def inputs_of(self, expressions: Iterable[Expr]) -> set[Symbol]:
+        """Every symbol that the expressions depend on, however indirectly."""
+        unknowns = self.unknowns + self.reported_unknowns
+        return reachable(expressions, links_of(self.definitions, unknowns))
 
-    @property
-    def links(self) -> dict[Symbol, list[Expr]]:
-        return links_of(self.definitions, self.unknowns + self.reported_unknowns)
+
+@dataclass(frozen=True, eq=False)
+class JunctionSystem(System):
+    """What happens at one point of the line."""
+
+    state: Group = field(default_factory=dict)
+    """The states that it changes, as they leave."""
+    outputs: Group = field(default_factory=dict)
+    conditions: Group = field(default_factory=dict)
+    """Residuals that the unknowns of the whole line must bring to zero."""
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentSystem(System):
+    """The balances along a uniform length of pipe."""
+
+    rates: Group
+    """The derivative by distance of each state that changes, affine in the slope."""
+    floors: Group
+    """For each state, a size below which its error no longer counts as relative."""
+    span: Group
+    readings: Group
+    """Quantities of the state alone, on which limits and measurements act."""
+    wall_readings: Group
+    """Margins to limits on the wall, which need the films to be solved."""
+    peaks: Group
+    """Quantities whose greatest value every solve reports."""
+    audit: Group
+    """The energy that flows past, which must not change along the segment."""
+    profile: Group
 
 
 def links_of(

@@ -12,7 +12,6 @@ from oleoduct.model.hydraulics.flow import Flow
 from oleoduct.model.hydraulics.wall_stress import Turbulent
 from oleoduct.model.laws.inner_films import gnielinski, mixed_convection
 from oleoduct.model.laws.outer_films import churchill_bernstein, churchill_chu, radiation
-from oleoduct.model.states import DISTANCE
 from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.catalogue import CATALOGUE, Law, call
 from oleoduct.model.symbolic.smooth import blend, greater, magnitude
@@ -33,8 +32,9 @@ def viscosity_ratio(flow: Flow, wall: Expr) -> Expr:
     return flow.builder.define("viscosity_ratio", flow.laminar.viscosity / there.viscosity)
 
 
-def inner_film(flow: Flow, turbulent: Turbulent, wall: Expr, warming: Expr) -> Expr:
-    """`warming` is how far the fluid is below the temperature at which the wall would leave it."""
+def inner_film(flow: Flow, turbulent: Turbulent, wall: Expr, warming: Expr, run: Expr) -> Expr:
+    """The coefficient in W/m²/K, a distance `run` from the inlet, at the temperature `wall`.
+    `warming` is how far the fluid is below the temperature at which the wall would leave it."""
     builder, fluid, bulk = flow.builder, flow.fluid, flow.temperature
     slow_law, fast_law = (
         _named(builder, INNER, mixed_convection),
@@ -45,7 +45,7 @@ def inner_film(flow: Flow, turbulent: Turbulent, wall: Expr, warming: Expr) -> E
     prandtl = builder.define("prandtl", viscosity * fluid.heat_capacity(bulk) / conductivity)
     grashof = _grashof(fluid.expansion(bulk), bulk - wall, flow.diameter, viscosity / flow.density)
     # Starting a little inside the inlet keeps the entry laws finite there.
-    travelled = DISTANCE - builder.number("line.start") + 1e-6 * flow.diameter
+    travelled = run + 1e-6 * flow.diameter
     offered = {
         "reynolds": flow.turbulent_reynolds,
         "prandtl": prandtl,
@@ -57,7 +57,7 @@ def inner_film(flow: Flow, turbulent: Turbulent, wall: Expr, warming: Expr) -> E
     if "viscosity_ratio" in slow_law.arguments + fast_law.arguments:
         offered["viscosity_ratio"] = viscosity_ratio(flow, wall)
     slow = builder.apply("laminar_nusselt", slow_law, INNER, -flow.fully_turbulent, **offered)
-    if slow_law.traits.get("mean"):
+    if slow_law.traits.mean:
         # The local value is d(x Nu)/dx, and Gz varies as 1/x.
         slope = call(slow_law.formula, offered).diff(offered["graetz"])
         slow = builder.define("local_nusselt", slow - offered["graetz"] * slope)
@@ -91,7 +91,7 @@ def outer_film(builder: ModelBuilder, diameter: Expr, surface: Expr, ambient: Ex
     velocity = builder.number("surroundings.velocity")
 
     def convection(name: str, law: Law, active: Expr) -> Expr:
-        weight = law.traits.get("surface_weight", 0.5)
+        weight = law.traits.surface_weight
         with builder.scope("outside"):
             film = builder.define("film_temperature", blend(ambient, surface, weight))
             kinematic = medium.viscosity(film) / medium.density(film)

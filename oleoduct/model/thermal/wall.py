@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy import Expr
 
-from oleoduct.model.fluid.properties import property_at
+from oleoduct.model.fluid.properties import Properties
+from oleoduct.model.geometry.duct import Duct
 from oleoduct.model.hydraulics.flow import Flow
 from oleoduct.model.hydraulics.wall_stress import Turbulent
 from oleoduct.model.laws.outer_films import buried, partly_buried
-from oleoduct.model.states import ELEVATION
 from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.thermal.films import INNER, OUTER, inner_film, outer_film
 
@@ -27,7 +27,7 @@ class Layer:
     outside: Expr
 
 
-def ambient_temperature(builder: ModelBuilder, elevation: Expr = ELEVATION) -> Expr:
+def ambient_temperature(builder: ModelBuilder, elevation: Expr) -> Expr:
     rise = elevation - builder.number("surroundings.reference_elevation", 0)
     gradient = builder.number("surroundings.temperature_gradient", 0)
     return builder.define(
@@ -35,8 +35,8 @@ def ambient_temperature(builder: ModelBuilder, elevation: Expr = ELEVATION) -> E
     )
 
 
-def layers(builder: ModelBuilder) -> list[Layer]:
-    found, inside = [], builder.number("pipe.inner_diameter")
+def layers(builder: ModelBuilder, duct: Duct) -> list[Layer]:
+    found, inside = [], duct.heated_perimeter / sp.pi
     for name in builder.structure.choice("pipe.layers", ()):
         path = f"pipe.layers.{name}"
         outside = builder.define(
@@ -47,10 +47,10 @@ def layers(builder: ModelBuilder) -> list[Layer]:
     return found
 
 
-def price_per_length(builder: ModelBuilder) -> Expr:
+def price_per_length(builder: ModelBuilder, duct: Duct) -> Expr:
     return sum(
         builder.number(f"{layer.path}.price", 0) * sp.pi * (layer.outside**2 - layer.inside**2) / 4
-        for layer in layers(builder)
+        for layer in layers(builder, duct)
     )
 
 
@@ -61,16 +61,16 @@ class Wall:
     `loss` is all that reaches the surroundings.
     """
 
-    def __init__(self, flow: Flow, turbulent: Turbulent) -> None:
+    def __init__(self, flow: Flow, turbulent: Turbulent, ambient: Expr, run: Expr) -> None:
         self.builder = builder = flow.builder
-        self.ambient = ambient_temperature(builder)
+        self.ambient, self._run = ambient, run
         self.shown: dict[str, Expr] = {"ambient_temperature": self.ambient}
         self._pending: list[tuple[sp.Symbol, Callable[[], Expr]]] = []
-        self._bulk, self._layers = flow.temperature, layers(builder)
+        self._bulk, self._layers = flow.temperature, layers(builder, flow.duct)
         self._faces: list[Expr] = []
         self.tracing = builder.number("pipe.tracing", 0)
         self._excess = self._bulk - self.ambient
-        perimeter = sp.pi * flow.diameter
+        perimeter = flow.duct.heated_perimeter
         if builder.structure.choice("surroundings.kind") == "coefficient":
             self.conductance = builder.number("surroundings.overall_u") * perimeter
         else:
@@ -88,14 +88,14 @@ class Wall:
 
         def correlation() -> Expr:
             warming = self.ambient + self.tracing * sum(parts[1:]) - self._bulk
-            return inner_film(flow, turbulent, self.temperature, warming)
+            return inner_film(flow, turbulent, self.temperature, warming, self._run)
 
         film = self._coefficient("inner_film", INNER, 50, correlation)
-        parts = [builder.define("inner_resistance", 1 / (film * sp.pi * flow.diameter))]
+        parts = [builder.define("inner_resistance", 1 / (film * flow.duct.heated_perimeter))]
         # Seen from outside, tracing is a fluid hotter by what it takes to cross the inner film.
         self._excess += self.tracing * parts[0]
         parts += [self._conduction(index, layer) for index, layer in enumerate(self._layers)]
-        diameter = self._layers[-1].outside if self._layers else flow.diameter
+        diameter = self._layers[-1].outside if self._layers else flow.duct.heated_perimeter / sp.pi
         parts.append(builder.define("outer_resistance", self._outside(diameter, sum(parts))))
         total = builder.define("resistance", sum(parts))
         face = self.ambient + self._excess
@@ -120,11 +120,11 @@ class Wall:
             # Kirchhoff's transform makes the mean over temperature exact for a cylinder.
             first, last = self._faces[index : index + 2]
             ends = [
-                property_at(builder, f"conductivity_of_{layer.name}", path, face)
+                Properties(builder).at(f"conductivity_of_{layer.name}", path, face)
                 for face in (first, last)
             ]
             value = builder.integral(
-                lambda t: property_at(builder, "conductivity", path, first + t * (last - first)),
+                lambda t: Properties(builder).at("conductivity", path, first + t * (last - first)),
                 0,
                 1,
             )

@@ -8,6 +8,7 @@ import numpy as np
 
 from oleoduct.errors import Notice
 from oleoduct.model.quantities import describe
+from oleoduct.model.symbolic.catalogue import EQUIPMENT
 from oleoduct.report.inputs import inputs_grid, laws_grid, show_input
 from oleoduct.report.line import profiles
 from oleoduct.report.page import Block, Grid, Page, Picture, Prose, columns_sheet, fact, present
@@ -43,6 +44,7 @@ def run_page(result: Result) -> Page:
         _points(result),
         _stations(result, "Stations", _CONDITIONS),
         _stations(result, "Equipment", _WORK),
+        _own_outputs(result),
         _along(result),
         costs_grid(result.summary, case.currency),
     ]
@@ -183,6 +185,19 @@ def _stations(result: Result, title: str, columns: dict[str, str]) -> Block | No
         if rows
         else None
     )
+
+
+def _own_outputs(result: Result) -> Block:
+    """What the user's own kinds of station report, besides what the other tables show."""
+    case, shown = result.case, {*_CONDITIONS, *_WORK, "mass_flow"}
+    rows = [
+        fact(f"stations.{name}.{key}", value, case.currency)
+        for name, outputs in result.stations.items()
+        if EQUIPMENT[case.structure.choice(f"stations.{name}.kind")].digest
+        for key, value in outputs.items()
+        if key not in shown
+    ]
+    return Grid("Other outputs of stations", rows)
 
 
 def _along(result: Result) -> Block:

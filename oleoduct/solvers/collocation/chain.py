@@ -69,12 +69,20 @@ class Trajectory:
     def junction(self, link: int) -> Probe:
         return Probe(link, 0, self.steps(link))
 
-    def reread(self, parameters: Vector) -> None:
-        """Take up a change to parameters that the march itself does not depend on."""
-        self.parameters = parameters
+    def shift(self, index: int, amount: float, parameters: Vector) -> None:
+        """Move a state that no other depends on by the same amount all along, as the change to
+        these `parameters` would if the chain were marched again."""
+        self.parameters, state = parameters, self.steps(0)[0].start
         for number, part in enumerate(self.parts):
             if isinstance(part, StepSolution):
-                self.parts[number] = part.solver.reread(part, parameters[self.links[number].index])
+                local = parameters[self.links[number].index]
+                part = self.parts[number] = part.solver.reread(part, state, local)
+            else:
+                part.start = state
+                for step in part.steps:
+                    step.inputs[step.solver.size + index] += amount
+                    step.results[index] += amount
+            state = part.end
 
     def probe(self, link: int, position: float, sensor: ImplicitStep) -> Probe | None:
         """Read a gauge at any position in a stretch, by an element cut short there."""

@@ -128,14 +128,14 @@ class ImplicitStep:
             return None
         return StepSolution(self, inputs.copy(), space.results.copy())
 
-    def reread(self, step: StepSolution, parameters: Vector) -> StepSolution:
-        """The step again, after a change to parameters that its end state does not depend on."""
+    def reread(self, step: StepSolution, state: Vector, parameters: Vector) -> StepSolution:
+        """The step again, after a change that its unknowns are unlikely to depend on."""
         space = self._buffers()
         space.inputs[:] = step.inputs
-        space.inputs[self.parameters] = parameters
+        space.inputs[self.state], space.inputs[self.parameters] = state, parameters
         space.finish()
         if not space.results[-1] < RESIDUAL:
-            return self.solve(step.start, parameters) or step
+            return self.solve(state, parameters) or step
         return StepSolution(self, space.inputs.copy(), space.results.copy())
 
     def vjp(

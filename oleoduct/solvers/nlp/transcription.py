@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 
 import casadi as ca
@@ -25,7 +25,8 @@ class Transcription:
     """Every unknown of a trace as a variable, tied by the stages' residuals.
 
     The `lifted` states get a variable wherever they change, which keeps the program sparse. The
-    rest stay sums, and cost nothing unless they are read.
+    rest stay sums, and cost nothing unless they are read. One that is `implied` by the others is
+    written in them.
 
     The mesh and the states' scales are `constants`, so they change with no rebuild. For each link,
     `states` has the state at its start and after each element, and `results` a junction's outputs
@@ -33,7 +34,13 @@ class Transcription:
     both be kept from being negative, and their product zero.
     """
 
-    def __init__(self, trajectory: Trajectory, parameters: SX, lifted: Collection[int]) -> None:
+    def __init__(
+        self,
+        trajectory: Trajectory,
+        parameters: SX,
+        lifted: Collection[int],
+        implied: Mapping[int, Callable[[SX], SX]],
+    ) -> None:
         self._lifted = lifted
         size = len(trajectory.steps(0)[0].start)
         scales, state = SX.sym("scale", size), SX.zeros(size)
@@ -61,6 +68,8 @@ class Transcription:
                     variables.append(scaled := SX.sym("y"))
                     residuals.append(state[index] / scales[index] - scaled)
                     state[index] = scales[index] * scaled
+                for index, of_state in implied.items():
+                    state[index] = of_state(state)
                 self.states[-1].append(state)
         self.variables, self.constants, self.residuals = (
             ca.vertcat(*parts) for parts in (variables, constants, residuals)

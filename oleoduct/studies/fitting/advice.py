@@ -10,7 +10,7 @@ import numpy as np
 
 from oleoduct.errors import InputError, NoSolutionError
 from oleoduct.line.end_conditions import solve
-from oleoduct.line.flow_scan import FLOW
+from oleoduct.model.paths import FLOW
 from oleoduct.model.quantities import describe
 from oleoduct.studies.fitting.estimation import Estimation
 from oleoduct.studies.fitting.prediction import Predictor, measure

@@ -11,8 +11,7 @@ import numpy as np
 from oleoduct.case.case import Case
 from oleoduct.errors import InputError, quoted
 from oleoduct.line.compiled import compile_line
-from oleoduct.line.flow_scan import FLOW
-from oleoduct.line.solution import INLET_PRESSURE
+from oleoduct.model.paths import FLOW, INLET_PRESSURE
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Index, Vector
 from oleoduct.tables import ReadOptions, Source, Table, read_table
@@ -31,8 +30,8 @@ _DROPS = ("pressure_drop", "pressure_gradient", "hydraulic_power")
 def wanted(case: Case, dated: bool = False) -> dict[str, str]:
     """The columns that are read for a case, with the kind of each, as `tables.preview` takes
     them."""
-    outputs = compile_line(case.structure, case.layout).outputs
-    names = [name for name in (*outputs, *ALONG) if name[0] != "=" and name not in case.numbers]
+    outputs = compile_line(case).outputs
+    names = [name for name in (*outputs, *ALONG) if name not in case.numbers]
     measured = {name: describe(name)[1] for name in ("pressure_drop", "flow", *names)}
     paths = {path: number.param.kind for path, number in case.numbers.items() if path != FLOW}
     errors = {f"{name}_error": kind for name, kind in measured.items()}
@@ -149,7 +148,7 @@ def _roles(
     """
     names = [name for name in table.columns if name not in ("distance", "date")]
     names = [name for name in names if name in case.numbers or not name.endswith("_error")]
-    pumped = any(path.endswith("pressure_rise") for path in case.layout.added)
+    pumped = case.layout.flow_setters
     if (
         "flow" in names
         and FLOW not in case.numbers

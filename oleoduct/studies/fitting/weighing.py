@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oleoduct.errors import InputError, quoted, suggest
-from oleoduct.line.solution import INLET_PRESSURE
+from oleoduct.model.paths import INLET_PRESSURE
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Index, Mask, Vector
 from oleoduct.solvers.regression.inference import inverse, quantile

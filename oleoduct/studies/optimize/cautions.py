@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from oleoduct.case.layout import stations_of
 from oleoduct.case.studies.design import Design
 from oleoduct.errors import Notice
-from oleoduct.line.flow_scan import FLOW
 from oleoduct.line.solution import Solution
 from oleoduct.model.fluid.mixture import FRACTIONS
+from oleoduct.model.paths import FLOW
 from oleoduct.units.display import show
 
 LEAST_STIFFNESS = 0.02
@@ -18,9 +17,9 @@ LEAST_MARGIN = 1.0
 
 
 def stalling(solution: Solution) -> list[Notice]:
-    if solution.case.layout.at_rest or stations_of(solution.case.structure, "displacement_pump"):
+    if solution.case.layout.at_rest or solution.case.layout.flow_setters:
         return []
-    slope = solution.partials("pressure_drop")[solution.line.index[FLOW]] * solution.value(FLOW)
+    slope = solution.slope("pressure_drop", FLOW) * solution.value(FLOW)
     if slope > LEAST_STIFFNESS * solution["friction_drop"]:
         return []
     message = (
@@ -55,7 +54,8 @@ def free_additives(design: Design) -> list[Notice]:
     varied = {variable.path for variable in (*design.variables, *design.choices)}
     injected = {
         f"stations.{name}.flow": case.structure.choice(f"stations.{name}.fluid")
-        for name in stations_of(case.structure, "injection")
+        for name in case.layout.stations
+        if case.structure.choice(f"stations.{name}.kind") == "injection"
     }
     for path, additive in ({path: name for name, path in FRACTIONS.items()} | injected).items():
         mends = []

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from oleoduct.case.layout import PieceKind
 from oleoduct.case.studies.design import Bound, Design
 from oleoduct.errors import InputError, OleoductError
 from oleoduct.line.diagnosis import ample_margin
@@ -15,6 +16,7 @@ from oleoduct.line.end_conditions import solve
 from oleoduct.line.profile import ProfileSampler, least_of
 from oleoduct.line.solution import Solution
 from oleoduct.model.limits import LIMITS
+from oleoduct.model.symbolic.system import Check
 from oleoduct.units.display import difference_kind, show
 
 FULL_FLOW = "pressure_margin"
@@ -97,27 +99,23 @@ def requirements(design: Design, solutions: Sequence[Solution]) -> list[Requirem
             path, kind = f"limits.{name}", difference_kind(LIMITS[name].kind)
             found.append(Requirement(index, path, kind, reading=path))
         for link, piece in enumerate(solution.line.layout.pieces):
-            for place, check in enumerate(
-                solution.line.parts[link].system.checks if piece.kind == "station" else ()
-            ):
-                # A given pressure rise is kept from being negative by its own bounds.
-                given = (
-                    check.code == "pump_overrun"
-                    and piece.structure.choice("station.kind") == "pump"
-                )
-                if check.code in _STATION_CHECKS and not given:
-                    words, kind = _STATION_CHECKS[check.code]
-                    cushion = 1e-6 * _SCALES[kind]
-                    found.append(
-                        Requirement(
-                            index,
-                            f"{words} {piece.name}",
-                            kind,
-                            station=(link, place),
-                            cushion=cushion,
-                        )
-                    )
+            checks = (
+                solution.line.parts[link].system.checks if piece.kind == PieceKind.STATION else ()
+            )
+            for place, check in enumerate(checks):
+                # A number of the case is kept from being negative by its own bounds.
+                negated = check.excess.is_Mul and piece.binding.get(str(-check.excess))
+                if negated not in solution.case.numbers and (known := _station_check(check)):
+                    name, kind = f"{known[0]} {piece.name}", known[1]
+                    cushion = 1e-6 * _SCALES.get(kind, 1.0)
+                    found.append(Requirement(index, name, kind, None, "", (link, place), cushion))
     return found
+
+
+def _station_check(check: Check) -> tuple[str, str] | None:
+    """The words for a check that a design must pass, and the kind of its margin."""
+    own = check.fatal and not check.path and check.code not in ("not_liquid", "no_flow_left")
+    return _STATION_CHECKS.get(check.code, (f"{check.code} at", "number") if own else None)
 
 
 def is_output(solution: Solution, name: str) -> bool:
@@ -197,7 +195,7 @@ class Trial:
                 raise InputError(str(error), "optimize.constraints") from None
         if requirement.station:
             link, place = requirement.station
-            return [-float(solution.step(link).extras[4 * place])]
+            return [-solution.checks(link)[place][1]]
         sampler = self.samplers[requirement.scenario]
         samples = sampler.everywhere if requirement.at_waypoints else sampler.samples
         return [least.value for sample in samples if (least := least_of([sample], reading))]

@@ -9,17 +9,23 @@ import casadi as ca
 import numpy as np
 from casadi import SX
 
-from oleoduct.line.solution import Solution
-from oleoduct.model.states import DROP, STATE, TOTAL
+from oleoduct.line.compiled import Slot
+from oleoduct.line.solution import Solution, conditions_of
+from oleoduct.model.paths import INLET_PRESSURE, OUTLET_PRESSURE, OUTLET_TEMPERATURE
+from oleoduct.model.states import DROP, PRESSURE, STATE, TOTAL
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.integrator import SegmentSolution
 from oleoduct.solvers.nlp.transcription import Transcription, read
 from oleoduct.studies.optimize.requirements import Requirement, is_output
 
-_CONDITION_SCALES = {"=outlet.pressure": 1e6, "=outlet.temperature": 100.0}
-_READ_ALONG_THE_LINE = [
-    n for n, state in enumerate(STATE) if state not in TOTAL.values() or DROP.has(state)
+_CONDITION_SCALES = {OUTLET_PRESSURE: 1e6, OUTLET_TEMPERATURE: 100.0}
+_LIFTED = [
+    n
+    for n, state in enumerate(STATE)
+    if DROP.has(state) or state not in (PRESSURE, *TOTAL.values())
 ]
+"""The states that are read along the line. The pressure is the inlet's less the drops."""
+_DROP = ca.DM([float(DROP.diff(state)) for state in STATE])
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,9 @@ class ScenarioProgram:
             parameters[line.index[path]] = value
         for n, place in enumerate(self._places):
             parameters[place] = given[place] * unknowns[n]
-        self.transcription = Transcription(solution.trajectory, parameters, _READ_ALONG_THE_LINE)
+        inlet = parameters[line.index[INLET_PRESSURE]]
+        implied = {STATE.index(PRESSURE): lambda state: inlet - ca.dot(_DROP, state)}
+        self.transcription = Transcription(solution.trajectory, parameters, _LIFTED, implied)
         self._spots = _spots(solution)
         self._walls = {
             spot: self._wall(spot)
@@ -68,7 +76,10 @@ class ScenarioProgram:
         walls, transcription = self._walls.values(), self.transcription
         self.variables = ca.vertcat(unknowns, transcription.variables, *(w.unknowns for w in walls))
         self.constants = ca.vertcat(given, transcription.constants, *(w.fraction for w in walls))
-        conditions = (self[name] / _CONDITION_SCALES.get(name, 1.0) for name in solution.conditions)
+        conditions = (
+            self._result(line.conditions[path]) / _CONDITION_SCALES.get(path, 1.0)
+            for path in conditions_of(solution.case)
+        )
         self.equations = ca.vertcat(
             transcription.residuals, *conditions, *(wall.residuals for wall in walls)
         )
@@ -83,15 +94,17 @@ class ScenarioProgram:
     def __getitem__(self, name: str) -> SX:
         if name not in self._outputs:
             return self._parameters[self._line.index[name]]
-        link, place = self._line.outputs[name]
-        return self.transcription.results[link][0][place]
+        return self._result(self._line.outputs[name])
+
+    def _result(self, slot: Slot) -> SX:
+        return self.transcription.results[slot.link][0][slot.place]
 
     def margins(self, requirement: Requirement) -> SX:
         if requirement.bound:
             return requirement.bound.side * self[requirement.bound.output]
         if requirement.station:
             link, place = requirement.station
-            return -self.transcription.results[link][1][4 * place]
+            return -self.transcription.results[link][1][place]
         found, reading = [], requirement.reading
         for spot in self._spots:
             segment = self._line.segments[spot.segment]
@@ -110,11 +123,10 @@ class ScenarioProgram:
         start = np.concatenate([given[self._places], states, *(films for films, _ in walls)])
         low, high = np.full(len(start), -np.inf), np.full(len(start), np.inf)
         for n, (path, place) in enumerate(zip(solution.unknowns, self._places, strict=True)):
-            number = solution.case.numbers.get(path)
-            given[place] = max(abs(start[n]), 1e5) if "pressure" in path else abs(start[n]) or 1.0
-            if "pressure" not in path:
-                low[n], high[n] = (number.param.low, number.param.high) if number else (0, np.inf)
-            start[n], low[n], high[n] = np.array([start[n], low[n], high[n]]) / given[place]
+            param = solution.case.param(path)
+            given[place] = max(abs(start[n]), 1e5 * ("pressure" in param.kind)) or 1.0
+            least = -np.inf if path == INLET_PRESSURE else param.low
+            start[n], low[n], high[n] = np.array([start[n], least, param.high]) / given[place]
         return (
             start,
             np.concatenate([given, mesh, [fraction for _, fraction in walls]]),

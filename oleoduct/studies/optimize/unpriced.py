@@ -6,12 +6,15 @@ import re
 from collections.abc import Sequence
 
 from oleoduct.case.case import Case
-from oleoduct.case.layout import BORE
+from oleoduct.case.layout import PieceKind
+from oleoduct.case.rules import HEAT_PRICE
 from oleoduct.case.studies.design import Design, Variable
 from oleoduct.errors import Notice
 from oleoduct.model.costs import SUPPLY_TEMPERATURE
+from oleoduct.model.paths import BORE
 
 _TOTALS = ("annual_cost", "unit_cost")
+_HEAT = ("temperature", "heat_flow")
 _NO_KEY = "No key prices it, so compare the saving with what it would cost"
 _NEVER_PRICED = {
     r"(.*\.)?pipe\.layers\..*\.conductivity": (-1, "a better insulant"),
@@ -56,9 +59,9 @@ def _free(case: Case, path: str) -> tuple[int, str, str] | None:
     is_supply = key == "temperature" and (owner in ("inlet", "outlet") or kind == "injection")
     if is_supply and SUPPLY_TEMPERATURE not in case.values:
         return 1, "a hotter supply", f"Give {SUPPLY_TEMPERATURE} and economics.heat_price"
-    if (is_supply or (kind == "heater" and key in ("temperature", "duty"))) and not case.values.get(
-        "economics.heat_price"
-    ):
+    station = case.layout.stations.get(owner.removeprefix("stations."))
+    heats = station and station.heats and path in case.numbers and case.numbers[path].kind in _HEAT
+    if (is_supply or heats) and not case.values.get(HEAT_PRICE):
         return 1, "heat", "Give economics.heat_price"
     for pattern, (direction, thing) in _NEVER_PRICED.items():
         if re.fullmatch(pattern, path):
@@ -69,7 +72,7 @@ def _free(case: Case, path: str) -> tuple[int, str, str] | None:
 def _prices_its_pipe(case: Case, bore: str) -> bool:
     """Whether the innermost layer, which is the pipe itself, has a price wherever this bore is."""
     for piece in case.layout.pieces:
-        if piece.kind == "segment" and piece.binding[BORE] == bore:
+        if piece.kind == PieceKind.SEGMENT and piece.binding[BORE] == bore:
             layers = piece.structure.choice("pipe.layers") or ("",)
             if not case.values.get(piece.binding.get(f"pipe.layers.{layers[0]}.price", "")):
                 return False

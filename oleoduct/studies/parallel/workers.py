@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import signal
 import time
 from collections import deque
@@ -126,7 +127,7 @@ class _Remote(_Queue):
 
 class _Local(_Queue):
     """This process solves, and is joined by others when they are worth it and ready. If they
-    cannot start, or die, it carries on alone."""
+    cannot start, or die, it says so and carries on alone."""
 
     warm_until = 0.0
 
@@ -134,17 +135,17 @@ class _Local(_Queue):
         super().__init__(jobs, start, stop)
         self.pool: Executor | None = None
         self.rehearsals: list[Future[Timed]] = []
-        self.called = False
+        self.called = self.failed = False
 
     def advance(self) -> Batch | None:
         try:
             self._share()
-        except (OSError, RuntimeError, AssertionError, ImportError):
-            self.pool = None
+        except (OSError, RuntimeError, AssertionError, ImportError) as error:
+            self._go_on_alone(error)
         if self.ahead and self.ahead[0][1].done():
             job, future = self.ahead.popleft()
             if future.cancelled() or future.exception():
-                self.pool = None
+                self._go_on_alone("cancelled" if future.cancelled() else future.exception())
                 return job.solve()
             return self.learn(*future.result())
         if self.open:
@@ -157,6 +158,12 @@ class _Local(_Queue):
         super().cancel()
         for future in self.rehearsals:
             future.cancel()
+
+    def _go_on_alone(self, cause: object) -> None:
+        if not self.failed:
+            message = "The worker processes failed (%r), so the rest is solved on one core."
+            logging.getLogger("oleoduct").warning(message, cause)
+        self.pool, self.failed = None, True
 
     def _share(self) -> None:
         if not self.called and len(self.recent) == self.recent.maxlen:

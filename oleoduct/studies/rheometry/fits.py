@@ -12,12 +12,13 @@ from oleoduct.case.case import Case
 from oleoduct.case.editing import find
 from oleoduct.errors import Notice
 from oleoduct.model.constants import ICE_POINT
+from oleoduct.model.paths import RHEOLOGY
 from oleoduct.model.symbolic.catalogue import CATALOGUE
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.regression.inference import Verdict, quantile
 from oleoduct.studies.estimates import Estimate, doubts
 from oleoduct.studies.rheometry.curves import MeasuredCurve
-from oleoduct.studies.rheometry.forms import ANCHORS, BASE, DILUENT, RHEOLOGY, Form
+from oleoduct.studies.rheometry.forms import ANCHORS, BASE, DILUENT, Form
 from oleoduct.studies.rheometry.lowered import lowered
 from oleoduct.units.kinds import KINDS
 
@@ -114,7 +115,7 @@ class CurveFit:
         temperatures needs the `temperature`."""
         model, x = lowered(self.form), np.asarray(x, float)
         numbers = [
-            temperature if name == "temperature" else self._value(name) for name in model.names
+            (name == "temperature" and temperature) or self._value(name) for name in model.names
         ]
         near = np.full(len(x), np.log(self.curve.y).mean())
         logarithm, gradient = model(x, np.tile(np.array(numbers, float), (len(x), 1)), near)

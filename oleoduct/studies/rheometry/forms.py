@@ -11,12 +11,14 @@ import sympy as sp
 from sympy import Expr, Symbol
 
 import oleoduct.model.laws  # noqa: F401
+from oleoduct.case.plugins import load_installed
 from oleoduct.model.constants import ICE_POINT
+from oleoduct.model.fluid.properties import STANDARD_PRESSURE
+from oleoduct.model.paths import RHEOLOGY
 from oleoduct.model.symbolic.catalogue import CATALOGUE, SAME, Law, Param, call
 from oleoduct.solvers.arrays import Vector
 from oleoduct.studies.rheometry.curves import CONCENTRATIONS, MeasuredCurve
 
-RHEOLOGY = "fluid.rheology"
 BASE, DILUENT = "base_viscosity", "diluent_viscosity"
 ANCHORS = ("at", "second_at", "origin")
 FACTS = {
@@ -29,17 +31,14 @@ FACTS = {
 
 _TABLES = {"emulsion": "fluid.emulsion", "dispersion": "fluid.solids", "dilution": "fluid.diluent"}
 _FAMILIES = {"water_cut": "emulsion", "diluent_fraction": "dilution"}
-_FLOW_CURVES = [law for law in CATALOGUE["rheology"].values() if law.params]
-_PROPERTIES = {key: param for law in _FLOW_CURVES for key, param in law.params.items()}
-_OF_TEMPERATURE = [
-    law
-    for law in CATALOGUE["temperature"].values()
-    if "reference" in law.params and not law.traits.get("dead_oil")
-]
-TEMPERATURE_LAWS = [law.name for law in _OF_TEMPERATURE if "only_for" not in law.traits]
-"""Those that any parameter of a flow curve may follow."""
-
-X, TEMPERATURE = sp.symbols("x temperature")
+_PROPERTIES = {
+    key: param
+    for law in CATALOGUE["rheology"].values()
+    for key, param in law.params.items()
+    if not law.digest
+}
+X, TEMPERATURE = sp.symbols("X temperature")
+_LABORATORY = {"temperature": TEMPERATURE, "pressure": STANDARD_PRESSURE}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +57,24 @@ class Form:
     follows: Law | None = None
 
 
+def laws_of_temperature(kind: str = "") -> dict[str, Law]:
+    """Those that can be fitted to a property of this kind or, with none, to any."""
+    load_installed()
+    return {
+        name: law
+        for name, law in CATALOGUE["temperature"].items()
+        if law.params and law.describes(kind) and "api_gravity" not in law.arguments
+    }
+
+
 def forms_for(curve: MeasuredCurve, temperature_law: str) -> list[Form]:
     if curve.against == "shear_rate":
         follows = CATALOGUE["temperature"][temperature_law] if curve.parts else None
-        return [_flow_curve(law, follows) for law in _FLOW_CURVES]
+        return [_flow_curve(law, follows) for law in CATALOGUE["rheology"].values() if law.params]
     if curve.against == "temperature":
-        laws = [
-            law
-            for law in _OF_TEMPERATURE
-            if law.traits.get("only_for", curve.measured) == curve.measured
-        ]
+        laws = laws_of_temperature(curve.measured).values()
         constant = [None] if curve.measured in ("flow_index", "yield_stress") else []
-        return [_of_temperature(law, curve.measured, curve.kind) for law in (*constant, *laws)]
+        return [_against_temperature(law, curve.measured, curve.kind) for law in (*constant, *laws)]
     relative = curve.measured == "relative_viscosity"
     if curve.against == "time":
         return [_ageing(relative)]
@@ -85,7 +90,8 @@ def inputs_of(curve: MeasuredCurve, given: Mapping[str, float]) -> dict[str, Vec
     if curve.against in ("time", *CONCENTRATIONS) or (
         curve.against == "shear_rate" and not curve.parts
     ):
-        return dict(given)
+        held = curve.conditions.get("temperature")
+        return dict(given) if held is None else {"temperature": held, **given}
     degrees = curve.temperatures - ICE_POINT
     middle = ICE_POINT + round(float(np.median(np.unique(degrees))))
     second = ICE_POINT + round(float(degrees.max()))
@@ -95,11 +101,11 @@ def inputs_of(curve: MeasuredCurve, given: Mapping[str, float]) -> dict[str, Vec
 
 @cache
 def _flow_curve(law: Law, follows: Law | None) -> Form:
-    offered = {"shear_rate": X, "stress": X}
+    offered = {"shear_rate": X, "stress": X, **_LABORATORY}
     parameters: dict[str, Param] = {}
     for key, param in law.params.items():
         # A flow curve shifts along the shear rate as it warms, and keeps its shape.
-        if follows and param.kind != "number" and key != "half_stress":
+        if follows and param.varies and param.kind != "number" and key != "half_stress":
             offered[key], own = _following(follows, f"{key}.", param, TEMPERATURE)
             parameters |= own
         else:
@@ -109,7 +115,7 @@ def _flow_curve(law: Law, follows: Law | None) -> Form:
 
 
 @cache
-def _of_temperature(law: Law | None, measured: str, kind: str) -> Form:
+def _against_temperature(law: Law | None, measured: str, kind: str) -> Form:
     param, path = replace(_PROPERTIES[measured], kind=kind), f"{RHEOLOGY}.{measured}"
     if law is None:
         return Form("constant", None, path, Symbol(measured), {measured: param})
@@ -121,7 +127,7 @@ def _following(
 ) -> tuple[Expr, dict[str, Param]]:
     offered = {key: Symbol(key if key in ANCHORS else prefix + key) for key in law.params}
     density = 1 if param.kind == "kinematic_viscosity" else Symbol("density")
-    offered |= {"temperature": temperature, "per_kinematic": lambda _: density}
+    offered |= _LABORATORY | {"temperature": temperature, "per_kinematic": lambda _: density}
     parameters = {
         prefix + key: param if own.kind == SAME else own
         for key, own in law.params.items()
@@ -142,6 +148,7 @@ def _ageing(relative: bool) -> Form:
 @cache
 def _of_concentration(law: Law, against: str, relative: bool) -> Form:
     offered = {key: Symbol(key) for key in (*law.params, *FACTS)} | fractions(against, law.family)
+    offered |= _LABORATORY
     parameters = dict(law.params)
     if law.family != "dilution":
         ratio = call(law.formula, offered)

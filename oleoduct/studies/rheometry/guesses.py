@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from oleoduct.model.symbolic.catalogue import Param
+from oleoduct.line.axes import typical
+from oleoduct.model.symbolic.catalogue import SAME, Param
 from oleoduct.solvers.arrays import Vector
 from oleoduct.studies.rheometry.curves import MeasuredCurve
 from oleoduct.studies.rheometry.forms import BASE, DILUENT, Form
@@ -23,7 +24,7 @@ class Guesses:
         middle = curve.parts[len(curve.parts) // 2] if curve.parts else curve
         about = _about_flow_curve if curve.against == "shear_rate" else _about_other_curve
         self._tables = [about(middle, pivot) for pivot in _PIVOTS]
-        self._fall = _fall_per_kelvin(curve) if "temperature" in inputs else 0.0
+        self._fall = _fall_per_kelvin(curve) if "origin" in inputs else 0.0
 
     def starts(self, form: Form, names: list[str]) -> Vector:
         """A row of values for each start."""
@@ -35,6 +36,8 @@ class Guesses:
         param = form.parameters[name]
         owner, _, key = name.rpartition(".")
         law = form.follows or form.law
+        if law and law.digest and param.default is not None:
+            return typical(param)
         if law and law.family == "temperature" and param.low < 0:
             at, origin = float(self._inputs["at"]), float(self._inputs["origin"])
             slope = self._fall * {"andrade": at**2, "exponential": 1, "power": origin - at}.get(
@@ -42,11 +45,10 @@ class Guesses:
             )
             rises = owner and form.parameters[f"{owner}.reference"].kind.endswith("fluidity")
             return -slope if rises else slope
-        if self._curve.against == "temperature":
+        if self._curve.against == "temperature" and (not law or law.params[key].kind == SAME):
             at = float(self._inputs["second_at" if key == "second_reference" else "at"])
             return float(np.interp(at, self._curve.x, self._curve.y))
-        fallback = param.default if isinstance(param.default, float) and param.default else 1.0
-        return table.get(owner or key, table.get(param.kind, fallback))
+        return table.get(owner or key, table.get(param.kind, typical(param) or 1.0))
 
 
 def scale_of(param: Param, guess: float) -> float:

@@ -125,14 +125,14 @@ class Regression:
             rising = (np.isfinite(found[:, 0]) & (found[:, 1] >= 0)).reshape(len(values), -1).all(1)
             for index in np.flatnonzero(~rising).tolist():
                 faults[index] = faults[index] or "its stress would not rise with the shear rate"
-        elif law and "packing" in law.traits:
+        elif law and law.traits.packing:
             for index, subject in enumerate(self.subjects):
                 known = {**subject.inputs, **dict(zip(self.free, values[index], strict=True))}
                 fraction = fractions(subject.curve.against, law.family)["dispersed_fraction"]
                 most = fraction.subs(
                     {X: subject.curve.x[-1]} | {Symbol(k): v for k, v in known.items()}
                 )
-                if most >= 0.9999 * call(law.traits["packing"], known):
+                if most >= 0.9999 * call(law.traits.packing, known):
                     faults[index] = "the data pass its packing limit"
         return faults
 

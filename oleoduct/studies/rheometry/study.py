@@ -12,6 +12,7 @@ from typing import Any
 from oleoduct.case.case import Case
 from oleoduct.case.reader import Number, check_bounds
 from oleoduct.errors import InputError, NoSolutionError, Notice, quoted, suggest
+from oleoduct.model.paths import RHEOLOGY
 from oleoduct.model.symbolic.catalogue import CATALOGUE, Param
 from oleoduct.studies.outcome import Outcome, Progress
 from oleoduct.studies.rheometry.case_text import toml_block
@@ -25,11 +26,10 @@ from oleoduct.studies.rheometry.fits import CurveFit
 from oleoduct.studies.rheometry.forms import (
     BASE,
     FACTS,
-    RHEOLOGY,
-    TEMPERATURE_LAWS,
     Form,
     forms_for,
     inputs_of,
+    laws_of_temperature,
 )
 from oleoduct.studies.rheometry.guesses import Guesses
 from oleoduct.studies.rheometry.regression import CurveData, Regression, obstacle
@@ -65,8 +65,8 @@ def fit_rheology(
     `within` is the least and greatest shear rate (or other variable) to use. `given` holds
     parameters fixed, and supplies densities. Least squares are in logarithms unless `linear`.
     """
-    if temperature_law not in TEMPERATURE_LAWS:
-        hint = suggest(temperature_law, TEMPERATURE_LAWS)
+    if temperature_law not in (laws := laws_of_temperature()):
+        hint = suggest(temperature_law, laws)
         raise InputError(f"{quoted(temperature_law)} is not a choice. {hint}", "--law")
     curves, notices = read_curves(data, options or ReadOptions(), against, within)
     curves = _chosen_curves([*curves, *across_temperatures(curves)], curve)
@@ -296,7 +296,8 @@ def _chosen_forms(
 
 def _read_given(given: Mapping[str, object], forms: Sequence[Form]) -> dict[str, float]:
     params = {name: param for form in set(forms) for name, param in form.parameters.items()}
-    params = dict(sorted(params.items())) | FACTS | {"at": Param("temperature", "")}
+    params = dict(sorted(params.items())) | FACTS
+    params |= dict.fromkeys(("at", "temperature"), Param("temperature", ""))
     params.setdefault(BASE, Param("viscosity", ""))
     values = {}
     for name, typed in given.items():

@@ -49,9 +49,7 @@ def test_settling_inverts_the_drag_law(reynolds, drag):
 def test_turians_patterns_agree_with_herreras_regime_numbers(year, column, whole):
     names = ("dispersed_fraction", "fanning", "drag", "froude")
     symbols = sp.symbols(names, positive=True)
-    pattern = sp.lambdify(
-        symbols, CATALOGUE["slurry"][f"turian_{year}"].traits["pattern"](*symbols)
-    )
+    pattern = sp.lambdify(symbols, CATALOGUE["slurry"][f"turian_{year}"].traits.pattern(*symbols))
     seen = set()
     for fraction, drag, froude in itertools.product(
         (0.01, 0.1, 0.3), (0.44, 5, 200), np.geomspace(0.01, 1e4, 40)

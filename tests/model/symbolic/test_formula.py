@@ -2,8 +2,7 @@ import math
 
 import pytest
 import sympy as sp
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import oleoduct
 from oleoduct.model.symbolic.formula import FUNCTIONS, parse_formula

@@ -74,11 +74,15 @@ class Dying(ThreadPoolExecutor):
         return future
 
 
-def test_this_process_finishes_the_work_if_its_own_workers_die(expected, eager, monkeypatch):
+def test_this_process_finishes_the_work_if_its_own_workers_die(
+    expected, eager, monkeypatch, caplog
+):
     pool = Dying()
     monkeypatch.setattr(loky, "get_reusable_executor", lambda *_, **__: pool)
     assert rows() == expected
     assert pool.lives < 0
+    (said,) = caplog.messages
+    assert "killed" in said and "one core" in said
 
 
 def test_a_failed_executor_is_an_error_that_keeps_the_rows(expected, tmp_path):

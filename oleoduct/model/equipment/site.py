@@ -1,0 +1,265 @@
+"""The fluid at one point of the line, and what a station may do to it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import TypeVar
+
+import sympy as sp
+from sympy import Expr
+
+from oleoduct.errors import InputError, suggest
+from oleoduct.model.constants import COLDEST, GRAVITY, HOTTEST
+from oleoduct.model.costs import SUCTION_PRESSURE
+from oleoduct.model.fluid.mixture import Fluid
+from oleoduct.model.geometry.duct import Duct
+from oleoduct.model.hydraulics.flow import Flow
+from oleoduct.model.limits import vapor_pressure
+from oleoduct.model.paths import BORE
+from oleoduct.model.states import (
+    DROP,
+    MASS_FLOW,
+    PRESSURE,
+    STATE_NAMES,
+    STATE_SCALES,
+    TEMPERATURE,
+    TOTAL,
+)
+from oleoduct.model.symbolic.builder import ModelBuilder
+from oleoduct.model.symbolic.catalogue import EQUIPMENT, Param
+from oleoduct.model.symbolic.smooth import greater
+from oleoduct.model.symbolic.structure import Structure
+from oleoduct.model.symbolic.system import Check, JunctionSystem
+
+_TOTALS = [name for name in STATE_NAMES if name != "pressure"]
+J = TypeVar("J", bound=JunctionSystem)
+
+
+class Site:
+    """The fluid as it arrives at a station. Every value is a SymPy expression in SI.
+
+    `site["key"]` is a key or an unknown of the station, and `"key" in site` says whether the case
+    gives it. A flow comes by mass and a viscosity is dynamic, however the case has them.
+
+    Attributes:
+        pressure: Absolute, in Pa.
+        temperature: In K.
+        mass_flow: In kg/s.
+        volume_flow: The actual one, in m³/s.
+        density: In kg/m³.
+        outputs: What the station reports, by name.
+        conditions: Residuals of order one, by name, that the line must bring to zero.
+    """
+
+    pressure, temperature, mass_flow = PRESSURE, TEMPERATURE, MASS_FLOW
+
+    def __init__(self, structure: Structure, params: Mapping[str, Param] | None = None) -> None:
+        # The first release called the builder a block.
+        self.builder = self.block = ModelBuilder(structure)
+        self.fluid, self._params = Fluid(self.builder), params or {}
+        self.density = self.fluid.density(TEMPERATURE)
+        self.volume_flow = MASS_FLOW / self.density
+        self.state: dict[str, Expr] = {}
+        self.outputs: dict[str, Expr] = {}
+        self.conditions: dict[str, Expr] = {}
+        self.checks: list[Check] = []
+        self._energy = self._rise = sp.S.Zero
+
+    def __getitem__(self, key: str) -> Expr:
+        if key not in self:
+            hint = f'Ask first whether "{key}" in site.' if key in self._params else "Declare it."
+            raise InputError(f"reads the key '{key}', which a case may not have. {hint}")
+        path, param = f"station.{key}", self._params[key]
+        if param.kind == "mass_flow":
+            return self.fluid.mass_flow(path)
+        return self.fluid.properties.at(key, path, TEMPERATURE, param, self.fluid.density)
+
+    def __contains__(self, key: str) -> bool:
+        return self.builder.structure.gives(f"station.{key}")
+
+    def option(self, key: str) -> str:
+        """The word that the case chose for `key`, which is one of the station's options."""
+        return self.builder.structure.choices[f"station.{key}"]
+
+    def flow(self, bore: str = BORE) -> Flow:
+        """The flow in the pipe upstream, or at the path of another `bore`. It has a `velocity` in
+        m/s, a `reynolds` number and an `effective_viscosity` in Pa·s."""
+        return Flow(self.fluid, Duct.round(self.builder.number(bore)), TEMPERATURE, MASS_FLOW)
+
+    def absorb(self, energy: Expr, rise: Expr = 0) -> None:
+        """Give the fluid `energy`, in J/kg, while its pressure changes by `rise`, in Pa. What the
+        rise does not use becomes heat. Nothing is charged for it. Several calls add up."""
+        self._energy, self._rise = self._energy + energy, self._rise + rise
+        heat = self._energy - self.flow_work(self._rise)
+        self.leaving_temperature(lambda end: heat - self.fluid.heat(TEMPERATURE, end))
+
+    def heat(self, duty: Expr, rise: Expr = 0) -> None:
+        """Heat the fluid by `duty`, in W, at the price of heat. `rise` is the change in pressure,
+        in Pa."""
+        duty = self.builder.define("duty", duty)
+        self.outputs["duty"] = self.outputs.get("duty", 0) + duty
+        self.absorb(duty / MASS_FLOW, rise)
+        self.add(heater_duty=duty)
+
+    def pump(self, rise: Expr, shaft: Expr, speed_ratio: Expr = 1) -> None:
+        """Raise the pressure by `rise`, in Pa, with the power `shaft`, in W, at the price of
+        electricity. Any `npsh_required` key is checked, times the square of `speed_ratio`."""
+        available = (PRESSURE - vapor_pressure(self.fluid, TEMPERATURE)) / (self.density * GRAVITY)
+        shaft = self.builder.define("power", shaft)
+        self.absorb(shaft / MASS_FLOW, rise)
+        self.add(pump_power=self.volume_flow * rise, shaft_power=shaft)
+        required = self.builder.number("station.npsh_required", 0) * speed_ratio**2
+        margin = available - required
+        self.outputs |= {"power": shaft, "npsh_available": available, "suction_margin": margin}
+        if "npsh_required" in self:
+            self.outputs["npsh_required"] = required
+        message = (
+            "A pump cavitates {where}: it has less suction head than it requires. Raise the "
+            "pressure at its suction, or lower the flow."
+        )
+        self.check("cavitation", message, -margin)
+        message = (
+            "A pump would have to lower the pressure {where}: the line passes more than the pump "
+            "can deliver. Lower the flow or the pressure upstream, or choose a larger pump."
+        )
+        self.checks.append(Check("pump_overrun", message, -rise, fatal=True, afterwards=True))
+
+    def add(self, **amounts: Expr) -> None:
+        """Add `amounts` to the line's running totals, such as `mass_flow` in kg/s, `heater_duty`
+        or `shaft_power` in W, or `station_rise` in Pa, which then stands for any `rise`."""
+        for total, amount in amounts.items():
+            if total not in _TOTALS:
+                raise InputError(f"adds to '{total}', which is no total. {suggest(total, _TOTALS)}")
+            self.state[total] = self.state.get(total, sp.Symbol(total)) + amount
+
+    def check(self, code: str, message: str, excess: Expr, fatal: bool = False) -> None:
+        """Warn with `code` and `message` if `excess` is positive, or if `fatal` give no answer.
+        `{where}` in the message becomes the station's name and place."""
+        self.checks.append(Check(code, message, sp.S(excess), fatal=fatal))
+
+    def flow_work(self, rise: Expr) -> Expr:
+        """The enthalpy, in J/kg, that a `rise` in Pa adds at a steady temperature."""
+        return rise * (1 - self.fluid.expansion(TEMPERATURE) * TEMPERATURE) / self.density
+
+    def leaving_temperature(self, surplus: Callable[[Expr], Expr]) -> None:
+        """Leave at the temperature, in K, at which `surplus` gives no heat left over, in J/kg."""
+        kelvins = STATE_SCALES["temperature"]
+        scale = kelvins * self.fluid.heat_capacity(TEMPERATURE)
+        rise = self.builder.unknown("scaled_warming", surplus(TEMPERATURE) / scale)
+        leaving = self.builder.define("leaving_temperature", TEMPERATURE + kelvins * rise)
+        self.builder.require(rise, surplus(leaving) / scale)
+        self.state["temperature"] = leaving
+
+    def _change(self, state: str) -> Expr:
+        return self.state.get(state, sp.Symbol(state)) - sp.Symbol(state)
+
+    def _settle_pressure(self) -> Expr:
+        """The pressure follows from the totals, so that the two always agree."""
+        rise = DROP - DROP.xreplace({sp.Symbol(name): new for name, new in self.state.items()})
+        if rise == 0 and self._rise != 0:
+            self.add(station_rise=(rise := self._rise))
+        self.state["pressure"] = PRESSURE + rise
+        return rise
+
+    def _finish(self, kind: type[J]) -> J:
+        self._settle_pressure()
+        checks = [
+            replace(check, afterwards=True)
+            if self.builder.depends(check.excess, PRESSURE)
+            else check
+            for check in self.checks
+        ]
+        return self.builder.finish(
+            kind, checks, state=self.state, outputs=self.outputs, conditions=self.conditions
+        )
+
+
+class StationSystem(JunctionSystem):
+    """What a station is to the rest of the line follows from its equations, and not its name."""
+
+    @property
+    def heats(self) -> bool:
+        return "heater_duty" in self.state
+
+    @property
+    def pumps(self) -> bool:
+        return "shaft_power" in self.state and "station_rise" in self.state
+
+    @property
+    def delivers(self) -> bool:
+        return "mass_flow" in self.state and "injected_volume_flow" not in self.state
+
+    @cached_property
+    def sets_flow(self) -> bool:
+        """Whether a condition is on the flow that arrives, and on nothing that leaves."""
+        leaving = {PRESSURE, *(unknown.symbol for unknown in self.unknowns)}
+        leaving |= self.outputs["pressure_rise"].free_symbols - {MASS_FLOW}
+        inputs = (self.inputs_of([residual]) for residual in self.conditions.values())
+        return any(MASS_FLOW in own and not own & leaving for own in inputs)
+
+
+def station(structure: Structure) -> StationSystem:
+    kind = EQUIPMENT[structure.choice("station.kind")]
+    site = Site(structure, {**kind.params, **kind.unknowns})
+    kind.formula(site)
+    site.add(installed_cost=site.builder.number("station.price", 0))
+    rise, leaving = site._settle_pressure(), site.state.get("temperature", TEMPERATURE)
+    site.outputs |= {
+        "suction_pressure": PRESSURE,
+        "discharge_pressure": PRESSURE + rise,
+        "pressure_rise": rise,
+        "inlet_temperature": TEMPERATURE,
+        "outlet_temperature": leaving,
+        "mass_flow": site.state.get("mass_flow", MASS_FLOW),
+    }
+    site.outputs |= {key: site[key] for key in kind.unknowns if key not in site.outputs}
+    message = (
+        f"The fluid would leave at over {HOTTEST:g} K {{where}}, where no oil is a liquid. The"
+        " station's duty or power is too much for this flow: lower it, or raise the flow."
+    )
+    site.check("not_liquid", message, leaving - HOTTEST, fatal=True)
+    message = (
+        "Slack flow {where}: the pressure at a station falls below the vapour pressure. Raise it."
+    )
+    arriving = vapor_pressure(site.fluid, TEMPERATURE)
+    with site.builder.scope("leaving"):
+        boiling = greater(arriving, vapor_pressure(site.fluid, leaving) - rise) - PRESSURE
+    site.check("slack_flow", message, boiling, fatal=True)
+    if kind.digest:
+        _check_extension(site, rise, leaving)
+    return site._finish(StationSystem)
+
+
+def _check_extension(site: Site, rise: Expr, leaving: Expr) -> None:
+    """What a built-in station cannot do by its construction."""
+    message = "A station leaves no flow, or none that is liquid, {where}. Check its keys."
+    gone = greater(COLDEST - leaving, -site.outputs["mass_flow"])
+    site.check("no_flow_left", message, gone, fatal=True)
+    if SUCTION_PRESSURE in site.builder.structure and "mass_flow" not in site.state:
+        gained = site.fluid.heat(TEMPERATURE, leaving) + site.flow_work(rise)
+        paid = site._change("heater_duty") + site._change("shaft_power")
+        message = (
+            "The fluid gains energy {where} that the annual cost leaves out. If it is bought, give"
+            " it through site.heat or site.pump."
+        )
+        site.check("unpriced", message, gained - paid / MASS_FLOW - 1)
+
+
+def idle_station(structure: Structure) -> JunctionSystem:
+    """At rest a station does nothing, but it has still been paid for."""
+    builder = ModelBuilder(structure)
+    paid = TOTAL["installed_cost"] + builder.number("station.price", 0)
+    return builder.finish(JunctionSystem, [], state={"installed_cost": paid})
+
+
+def bore_change(structure: Structure) -> JunctionSystem:
+    """Pressure and kinetic energy are exchanged without loss. A reducer's loss is a fitting."""
+    site = Site(structure)
+    before = site.flow().kinetic_energy()
+    with site.builder.scope("downstream"):
+        gain = site.flow("next.inner_diameter").kinetic_energy() - before
+    site.absorb(-gain, -site.density * gain)
+    site.add(acceleration_drop=site.density * gain)
+    return site._finish(JunctionSystem)

@@ -1,0 +1,1 @@
+"""The shape of the cross-section that the fluid fills."""
