@@ -10,7 +10,6 @@ from .errors import (
 )
 from .examples import example as example
 from .extensions.declarations import equipment as equipment, law as law
-from .line.end_conditions import solve as solve
 from .line.solution import Solution as Solution
 from .model.equipment.site import Site as Site
 from .model.symbolic import smooth as smooth

@@ -10,7 +10,12 @@ from typing import Any
 
 
 class OleoductError(Exception):
-    """Base of every error raised on purpose. `details` holds plain data for programs."""
+    """Base of every error that is raised on purpose.
+
+    Args:
+        message: The cause, and how to mend it.
+        details: Plain data for programs, in SI. It is also an attribute.
+    """
 
     code = "error"
 
@@ -20,7 +25,12 @@ class OleoductError(Exception):
 
 
 class InputError(OleoductError):
-    """The input is wrong. `place` is the key, cell or file to mend."""
+    """The input is wrong.
+
+    Args:
+        message: The cause, and how to mend it.
+        place: The key, cell or file to mend. It is also an attribute.
+    """
 
     code = "bad_input"
 
@@ -43,7 +53,13 @@ class SlackFlowError(NoSolutionError):
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning that travels with a result. `span` is the stretch of line it concerns, in m."""
+    """A warning that travels with a result.
+
+    Args:
+        code: A word that programs can test, such as `out_of_range`.
+        message: For a person.
+        span: The first and last distance that it concerns, in m.
+    """
 
     code: str
     message: str

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from oleoduct.case import rules
 from oleoduct.case.editing import MISSING, assign, find, plain
-from oleoduct.case.layout import arrange, is_position, order_of
+from oleoduct.case.layout import Layout, arrange, is_position, order_of
 from oleoduct.case.reader import Number, Reader, check_bounds
 from oleoduct.case.route import ROUTE, Route, route_of
 from oleoduct.case.schema import FORMAT
@@ -55,7 +55,14 @@ class _Si:
 
 
 class Case:
-    """Make one with `oleoduct.load` or `Case.from_dict`, and vary it with `with_values`."""
+    """One line, validated, in SI, and frozen.
+
+    Make one with `oleoduct.load` or `Case.from_dict`, and vary it with `with_values`.
+
+    Attributes:
+        name: Its title, or else the name of its file.
+        values: Every number, in SI, by path.
+    """
 
     def __init__(
         self,
@@ -85,7 +92,18 @@ class Case:
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Case:
-        """A case from the tables of a case file. A route's file is looked for in `folder`."""
+        """A case from the tables of a case file.
+
+        Args:
+            document: The tables. A quantity is text with a unit, or a number in SI.
+            folder: Where a route's file is looked for.
+
+        Returns:
+            The case.
+
+        Raises:
+            InputError: If a key or a value is wrong. Its `place` says which.
+        """
         if not isinstance(document, Mapping):
             raise InputError(f"must be a mapping of tables, not {quoted(document)}.", "case")
         return cls(plain(document), Origin(Path(folder).resolve()))
@@ -109,7 +127,18 @@ class Case:
         return self.numbers[path]
 
     def with_values(self, values: Mapping[str, Any]) -> Case:
-        """A copy with the value at each path replaced, as it would be typed. None removes a key."""
+        """A copy with other values. This case is unchanged.
+
+        Args:
+            values: By path, as a file would have them: text with a unit, a number in SI, or a
+                table. None removes a key.
+
+        Returns:
+            The new case.
+
+        Raises:
+            InputError: If a path or a value is wrong, or the result is no valid case.
+        """
         case = self._with_values(values)
         standing = (notice for notice in case.notices if not rules.is_outdated(notice, values))
         case.notices = (*standing, *rules.lost_kinds(self._values, values))
@@ -146,9 +175,7 @@ class Case:
         """The same line at rest, for a `Solution` to be made of. Its end conditions are moot."""
         case = copy.copy(self)
         case.free = ()
-        case.layout = arrange(
-            self.structure, order_of(self.structure, self._values, *self.span), True
-        )
+        case.layout = self._layout(at_rest=True)
         return case
 
     def holding(self, held: Mapping[str, float], values: Mapping[str, Any]) -> Case:
@@ -166,7 +193,11 @@ class Case:
         return None if found is MISSING else found
 
     def to_dict(self) -> dict[str, Any]:
-        """The case as the tables of its file."""
+        """The case as the tables of its file.
+
+        Returns:
+            A copy, with each quantity as it was typed.
+        """
         return self._edited(copy.deepcopy(self._document), self._edits)
 
     def table(self, name: str) -> dict[str, Any]:
@@ -175,8 +206,14 @@ class Case:
         return table if isinstance(table, dict) else {}
 
     def to_toml(self, folder: Path | None = None) -> str:
-        """The text of the case, with the comments and units it came with, for a file in
-        `folder`."""
+        """The text of the case, with the comments and units that it came with.
+
+        Args:
+            folder: Where the text is to be saved, so that a route's file is named from there.
+
+        Returns:
+            TOML.
+        """
         from oleoduct.case.writing import rewritten
 
         document = {"format": FORMAT, **self.to_dict()}
@@ -186,17 +223,26 @@ class Case:
         return rewritten(self.origin.text, document)
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the case as TOML.
+
+        Args:
+            path: The file, which is replaced if it exists.
+
+        Raises:
+            OSError: If it cannot be written.
+        """
         path = Path(path)
         path.write_text(self.to_toml(path.resolve().parent), encoding="utf-8")
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}>"
 
+    def _layout(self, at_rest: bool) -> Layout:
+        return arrange(self.structure, order_of(self.structure, self._values, *self.span), at_rest)
+
     def _arrange(self) -> None:
         at_rest = self._values.get("inlet.flow") == 0 and "inlet.flow" not in self.free
-        self.layout = arrange(
-            self.structure, order_of(self.structure, self._values, *self.span), at_rest
-        )
+        self.layout = self._layout(at_rest)
         rules.check_numbers(self.structure, self._values, self.layout, self.free)
 
     def _renumbered(self, numbers: Mapping[str, float], edits: Mapping[str, Any]) -> Case:
@@ -249,7 +295,19 @@ def check_case(case: object) -> None:
 
 
 def load(path: str | os.PathLike[str], values: Mapping[str, Any] | None = None) -> Case:
-    """Read a case file. Any `values` are set before it is checked, so they can complete it."""
+    """Read a case file.
+
+    Args:
+        path: The TOML file. A route's file is looked for beside it.
+        values: As for `Case.with_values`. They are set before the case is checked, so they can
+            complete it.
+
+    Returns:
+        The case, in SI.
+
+    Raises:
+        InputError: If the file cannot be read, or a key or a value is wrong.
+    """
     path = Path(path)
     text = decode(read_bytes(path, MAX_BYTES), str(path))
     return parse(Origin(path.resolve().parent, None, text, path.stem), str(path), values)

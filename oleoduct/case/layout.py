@@ -126,20 +126,20 @@ class _View:
 
     def without(self, *prefixes: str) -> _View:
         dotted = tuple(f"{prefix}." for prefix in prefixes)
-        choices, numbers = (
-            {path: value for path, value in part.items() if not f"{path}.".startswith(dotted)}
-            for part in (self.choices, self.numbers)
-        )
-        return _View(choices, numbers)
+        return self._renamed(lambda path: None if f"{path}.".startswith(dotted) else path)
 
     def under(self, prefix: str, local: str | None = None) -> _View:
         local = prefix if local is None else local
+
+        def moved(path: str) -> str | None:
+            inside = f"{path}.".startswith(f"{prefix}.")
+            return (local + path[len(prefix) :]).lstrip(".") if inside else None
+
+        return self._renamed(moved)
+
+    def _renamed(self, name_of: Callable[[str], str | None]) -> _View:
         choices, numbers = (
-            {
-                (local + path[len(prefix) :]).lstrip("."): value
-                for path, value in part.items()
-                if f"{path}.".startswith(f"{prefix}.")
-            }
+            {name: value for path, value in part.items() if (name := name_of(path)) is not None}
             for part in (self.choices, self.numbers)
         )
         return _View(choices, numbers)
@@ -291,29 +291,20 @@ def _stretch(line: _View, section: _View, end: str) -> _View:
     }
     fittings = own.under("pipe.fittings", "section.fittings")
     own = own.without("from", "to", "pipe.fittings")
-    base = (
-        line.under("pipe").without("pipe.length")
-        | line.under("surroundings")
-        | line.under("limits")
-    )
+    base = line.under("pipe").without("pipe.length")
+    base |= line.under("surroundings") | line.under("limits")
     replaced = {".".join(path.split(".")[:2]) for path in (*own.choices, *own.numbers)}
     if "pipe.layers" in replaced and "pipe.layers" not in own.choices:
         # A nominal size alone changes the steel, and keeps what is wrapped round it.
         replaced.remove("pipe.layers")
-        own = (
-            own.without("pipe.layers.steel.conductivity")
-            if "steel" in base.choices.get("pipe.layers", ())
-            else own
-        )
+        if "steel" in base.choices.get("pipe.layers", ()):
+            own = own.without("pipe.layers.steel.conductivity")
         layers = base.choices.get("pipe.layers", ())
         own.choices["pipe.layers"] = layers if "steel" in layers else ("steel", *layers)
     if "surroundings.kind" in own.choices:
-        shared = [
-            f"surroundings.{key}"
-            for key in ("temperature", "temperature_gradient", "reference_elevation")
-        ]
+        keys = ("temperature", "temperature_gradient", "reference_elevation")
+        shared = [f"surroundings.{key}" for key in keys]
         inherited = shared if shared[0] not in own.numbers else []
-        base = base.without("surroundings") | _View(
-            numbers={p: p for p in inherited if p in base.numbers}
-        )
+        kept = _View(numbers={path: path for path in inherited if path in base.numbers})
+        base = base.without("surroundings") | kept
     return base.without(*replaced) | own | fittings | _View(numbers=edges)

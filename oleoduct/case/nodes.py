@@ -113,9 +113,8 @@ def law_table(law: Law, same: Param | None = None) -> TableNode:
 @lru_cache(maxsize=64)
 def station_table(kind: Equipment) -> TableNode:
     options = {key: Option("What it is", names, names[0]) for key, names in kind.options.items()}
-    return TableNode(
-        kind.summary, {**options, **kind.params}, one_of=(kind.one_of,) * bool(kind.one_of)
-    )
+    one_of = (kind.one_of,) if kind.one_of else ()
+    return TableNode(kind.summary, {**options, **kind.params}, one_of=one_of)
 
 
 def family(name: str) -> Callable[[], dict[str, TableNode]]:

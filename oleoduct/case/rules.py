@@ -13,6 +13,7 @@ from oleoduct.errors import InputError, Notice, quoted, suggest
 from oleoduct.model.costs import SUPPLY_TEMPERATURE
 from oleoduct.model.fluid.flow_curve import has_yield_stress
 from oleoduct.model.laws.temperature import ANCHOR
+from oleoduct.model.limits import LIMITS
 from oleoduct.model.paths import BORE, FLOW, INLET_PRESSURE, OUTLET_PRESSURE, RHEOLOGY
 from oleoduct.model.symbolic.catalogue import CATALOGUE
 from oleoduct.model.symbolic.structure import Structure
@@ -20,18 +21,14 @@ from oleoduct.units.display import show
 from oleoduct.units.kinds import KINDS
 from oleoduct.units.tagged import TaggedQuantity
 
-HYDRAULIC = ("inlet.flow", "inlet.pressure", "outlet.pressure")
+HYDRAULIC = (FLOW, INLET_PRESSURE, OUTLET_PRESSURE)
 THERMAL = ("inlet.temperature", "outlet.temperature")
 HEAT_PRICE = "economics.heat_price"
 DEFAULT_TOLERANCE = 1e-6
 LOST_KIND = "plain_number"
 ALIKE = 30
 """About the root of a density. Within this factor, a number is nearer the old one as its kind."""
-_NEED_THE_WALL = (
-    "pipe.wall_viscosity",
-    "limits.min_wall_temperature",
-    "limits.max_wall_temperature",
-)
+_NEED_THE_WALL = ("pipe.wall_viscosity", *(f"limits.{n}" for n in LIMITS if "wall" in n))
 _SYMBOLS = {"US$": "USD", "€": "EUR", "£": "GBP"}
 
 
@@ -57,11 +54,8 @@ def read_solve(solve: Mapping[str, Any], structure: Structure) -> tuple[tuple[st
             raise InputError(
                 f"{path} is listed twice, or is an outlet condition. Remove it.", "solve.free"
             )
-    if (
-        isinstance(tolerance, bool)
-        or not isinstance(tolerance, int | float)
-        or not 1e-12 <= tolerance <= 1e-2
-    ):
+    is_number = isinstance(tolerance, int | float) and not isinstance(tolerance, bool)
+    if not (is_number and 1e-12 <= tolerance <= 1e-2):
         raise InputError("must be a number from 1e-12 to 1e-2.", "solve.tolerance")
     return tuple(free), float(tolerance)
 
@@ -118,61 +112,42 @@ def check_prices(structure: Structure, layout: Layout) -> None:
 
 
 def check_structure(structure: Structure) -> None:
-    def refuse(wrong: bool, path: str, message: str) -> None:
-        if wrong:
-            raise InputError(message, path)
-
-    refuse(
-        "pipe.length" not in structure and "pipe.elevation_change" in structure,
-        "pipe.elevation_change",
-        "the route sets the elevations. Remove this key.",
-    )
+    gives = structure.gives
+    if not gives("pipe.length") and gives("pipe.elevation_change"):
+        raise InputError("the route sets the elevations. Remove this key.", "pipe.elevation_change")
     for oil in ("fluid", "fluid.diluent"):
-        refuse(
-            f"{oil}.density.law" in structure and structure.gives(f"{oil}.thermal_expansion"),
-            f"{oil}.thermal_expansion",
-            "the density's law sets the expansion. Remove one of the two.",
+        if gives(f"{oil}.density.law") and gives(path := f"{oil}.thermal_expansion"):
+            raise InputError("the density's law sets the expansion. Remove one of the two.", path)
+    mixed = gives("fluid.diluent.model") or gives("fluid.emulsion.model")
+    if mixed and has_yield_stress(CATALOGUE["rheology"][structure.choice(f"{RHEOLOGY}.model")]):
+        raise InputError(
+            "the dilution and emulsion laws do not say what becomes of a yield stress. Give the "
+            "mixture's own measured rheology, or a crude with no yield stress.",
+            f"{RHEOLOGY}.model",
         )
-    mixed = "fluid.diluent.model" in structure or "fluid.emulsion.model" in structure
-    refuse(
-        mixed and has_yield_stress(CATALOGUE["rheology"][structure.choice(f"{RHEOLOGY}.model")]),
-        "fluid.rheology.model",
-        "the dilution and emulsion laws do not say what becomes of a yield stress. Give the "
-        "mixture's own measured rheology, or a crude with no yield stress.",
-    )
-    refuse(
-        structure.gives("fluid.solids.friction") and "fluid.solids.particle_size" not in structure,
-        "fluid.solids.particle_size",
-        "is missing, and the friction law needs it. Add the particles' diameter.",
-    )
+    if gives("fluid.solids.friction") and not gives(path := "fluid.solids.particle_size"):
+        message = "is missing, and the friction law needs it. Add the particles' diameter."
+        raise InputError(message, path)
     for path, choice in structure.choices.items():
-        law = CATALOGUE["temperature"].get(choice) if path.endswith(".law") else None
-        if law and ANCHOR.keys() <= law.params.keys():
-            owner = path.removesuffix(".law")
-            alone = (f"{owner}.reference" in structure) != (f"{owner}.at" in structure)
-            refuse(alone, owner, "an anchor needs both reference and at. Add the other.")
+        law, owner = CATALOGUE["temperature"].get(choice), path.removesuffix(".law")
+        anchored = law and owner != path and ANCHOR.keys() <= law.params.keys()
+        if anchored and gives(f"{owner}.reference") != gives(f"{owner}.at"):
+            raise InputError("an anchor needs both reference and at. Add the other.", owner)
     for name in structure.choice("stations", ()):
-        injects = structure.choice(f"stations.{name}.kind") == "injection"
-        added = structure.choice(f"stations.{name}.fluid") if injects else "same"
+        added = structure.choice(path := f"stations.{name}.fluid")
         table = "fluid.diluent" if added == "diluent" else "fluid.emulsion"
-        message = f"injects {added}, which the case does not describe. Add [{table}]."
-        refuse(
-            added != "same" and f"{table}.model" not in structure, f"stations.{name}.fluid", message
-        )
-    emits = (
-        "economics.heat_emissions" in structure or "economics.electricity_emissions" in structure
-    )
-    refuse(
-        "economics.carbon_price" in structure and not emits,
-        "economics.carbon_price",
-        "needs emission factors. Add electricity_emissions and heat_emissions.",
-    )
+        injects = structure.choice(f"stations.{name}.kind") == "injection"
+        if injects and added != "same" and not gives(f"{table}.model"):
+            message = f"injects {added}, which the case does not describe. Add [{table}]."
+            raise InputError(message, path)
+    emits = gives("economics.heat_emissions") or gives("economics.electricity_emissions")
+    if gives(path := "economics.carbon_price") and not emits:
+        message = "needs emission factors. Add electricity_emissions and heat_emissions."
+        raise InputError(message, path)
 
 
 def currency_of(stated: str | None, numbers: Mapping[str, Number]) -> str:
-    prices = {
-        path: number.unit.currency for path, number in numbers.items() if number.unit.currency
-    }
+    prices = {path: own.unit.currency for path, own in numbers.items() if own.unit.currency}
     codes = [_SYMBOLS.get(sign, sign) for sign in prices.values()]
     currency = stated or next((code for code in codes if code.isalpha()), "USD")
     if len(currency) > 10 or not currency.isprintable():
@@ -201,9 +176,10 @@ def check_numbers(
     for piece in _distinct_segments(layout):
         _check_segment(piece, values)
     if layout.at_rest:
-        flows = [
-            p for p in values if p.startswith("stations.") and p.endswith(".flow") and values[p] > 0
-        ]
+        moving = (
+            n for n, own in layout.stations.items() if "mass_flow" in own.state or own.sets_flow
+        )
+        flows = [path for name in moving if values.get(path := f"stations.{name}.flow", 0) > 0]
         if flows or free:
             raise InputError(
                 f"is zero, so the line is at rest, which {(*flows, 'solve.free')[0]} contradicts."
@@ -215,15 +191,9 @@ def check_numbers(
 @lru_cache(maxsize=256)
 def _comparisons(structure: Structure) -> list[tuple[str, str, str]]:
     """Pairs in which the second must be greater, with the message; or must differ, with none."""
-    pairs = [
-        (
-            "rated_head",
-            "shutoff_head",
-            "must be above rated_head, for a curve that falls with flow.",
-        ),
-        ("at", "second_at", ""),
-        ("origin", "at", "must be above the law's origin."),
-    ]
+    falling = "must be above rated_head, for a curve that falls with flow."
+    pairs = [("rated_head", "shutoff_head", falling), ("at", "second_at", "")]
+    pairs += [("origin", "at", "must be above the law's origin.")]
     return [
         (f"{owner}.{first}", path, message)
         for path in structure.numbers
@@ -235,16 +205,12 @@ def _comparisons(structure: Structure) -> list[tuple[str, str, str]]:
 
 @lru_cache(maxsize=256)
 def _distinct_segments(layout: Layout) -> list[Piece]:
-    pieces = list(
-        {piece.name: piece for piece in layout.pieces if piece.kind == PieceKind.SEGMENT}.values()
-    )
+    pieces = [*{p.name: p for p in layout.pieces if p.kind == PieceKind.SEGMENT}.values()]
     for piece in pieces:
         if piece.structure.choice("surroundings.kind") != "coefficient":
             continue
         for key in _NEED_THE_WALL:
-            if piece.structure.is_number(key) or piece.structure.is_number(
-                f"{key}.laminar_exponent"
-            ):
+            if key in piece.structure or f"{key}.laminar_exponent" in piece.structure:
                 raise InputError(
                     "needs the wall's temperature, which an overall coefficient does not give."
                     " Describe the wall and its surroundings, or remove this.",
@@ -304,11 +270,8 @@ def remarks(layout: Layout, numbers: Mapping[str, Number], pipe: Mapping[str, An
         )
         found.append(Notice("steel_left_out", message))
     if "nominal_size" in pipe and numbers[BORE].default is None:
-        found.append(
-            Notice(
-                "bore_overridden", "pipe.inner_diameter overrides the bore of pipe.nominal_size."
-            )
-        )
+        message = "pipe.inner_diameter overrides the bore of pipe.nominal_size."
+        found.append(Notice("bore_overridden", message))
     return found
 
 

@@ -31,7 +31,17 @@ def title(name: str) -> str:
 
 
 def example(name: str) -> Case:
-    """One of the cases that `oleoduct examples` lists."""
+    """One of the cases that ship with the package.
+
+    Args:
+        name: As `oleoduct examples` lists it.
+
+    Returns:
+        The case.
+
+    Raises:
+        InputError: If there is no such example.
+    """
     from oleoduct.case.case import load
 
     return load(path(name))

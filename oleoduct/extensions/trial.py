@@ -8,6 +8,7 @@ import itertools
 import math
 import re
 import uuid
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -21,14 +22,22 @@ from oleoduct.case.nodes import TableNode
 from oleoduct.case.reader import Reader
 from oleoduct.errors import InputError, quoted, suggest
 from oleoduct.line.axes import typical
-from oleoduct.model.fluid.properties import STANDARD_PRESSURE
 from oleoduct.model.paths import RHEOLOGY
 from oleoduct.model.quantities import describe
 from oleoduct.model.states import RESERVED
-from oleoduct.model.symbolic.catalogue import FAMILIES, SAME, Equipment, Law, Param, call
+from oleoduct.model.symbolic.catalogue import (
+    FAMILIES,
+    SAME,
+    Declaration,
+    Equipment,
+    Law,
+    Param,
+    call,
+)
 from oleoduct.solvers.lowering import Lowering
 from oleoduct.units.kinds import KINDS
 
+Keys = dict[str, str]
 _LINE = {
     "fluid": {"density": 900, "rheology": {"model": "newtonian", "viscosity": 1}},
     "pipe": {"length": 1000, "inner_diameter": 0.3},
@@ -52,18 +61,18 @@ _OFFERED = ("temperature", "pressure", "shear_rate", "stress", "expression", "te
 
 def trial(own: Law | Equipment) -> str:
     """A digest of the declaration's equations. Raises `InputError` if they cannot work."""
-    _check_keys(own)
-    if isinstance(own, Law):
-        _check_law(own)
     # A digest that nothing else has keeps the trial's equations apart in every cache.
-    relaxed: dict[str, Any] = (
-        {"traits": replace(own.traits, only_for="")} if isinstance(own, Law) else {}
-    )
-    replace(own, digest=uuid.uuid4().hex, **relaxed).register()
-    systems = [_equations(own, keys) for keys in _ways_to_give(own)]
+    stand_in = replace(own, digest=uuid.uuid4().hex)
+    if isinstance(stand_in, Law):
+        keys, ways = stand_in.params, _check_law(stand_in)
+        stand_in = replace(stand_in, traits=replace(stand_in.traits, only_for=""))
+    else:
+        keys, ways = {**stand_in.params, **stand_in.unknowns}, _check_station(stand_in)
+    stand_in.register()
+    systems = [_equations(own, way) for way in ways]
     own.register()
     read = {part for system in systems for path in system.parameters for part in path.split(".")}
-    for key in (*own.params, *getattr(own, "unknowns", ())):
+    for key in keys:
         if key not in read:
             raise InputError(f"never uses its key '{key}'. Use it, or remove it.")
     for system in systems:
@@ -72,62 +81,67 @@ def trial(own: Law | Equipment) -> str:
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
-def _check_keys(own: Law | Equipment) -> None:
-    params = {**own.params, **getattr(own, "unknowns", {})}
-    options, outputs = getattr(own, "options", {}), getattr(own, "outputs", {})
-    for word in (own.name, *params, *options, *outputs, *itertools.chain(*options.values())):
-        if not re.fullmatch(r"[a-z][a-z0-9_]*", word):
-            raise InputError(f"{quoted(word)} cannot be typed in a case. Use a-z, 0-9 and _.")
-    if params and own.family not in _SETTINGS:
-        raise InputError(
-            "has params, but a case gives only the name of such a law. Write its constants in it."
-        )
-    taken = _table(own)
+def _check_keys(own: Declaration, params: Mapping[str, Param], kinds: Collection[str]) -> None:
+    _check_words(own.name, *params)
+    table = _table(own)
     for key, param in params.items():
         if not isinstance(param, Param):
             raise InputError(f"'{key}' is {quoted(param)}. Make it a Param.")
-        if key in (*taken.fields, taken.selector, "name") or (
-            isinstance(own, Law) and key in _OFFERED
-        ):
+        if key in (*table.fields, table.selector, "name", *_OFFERED * isinstance(own, Law)):
             raise InputError(f"the key '{key}' has a meaning there already. Give it another name.")
+        if param.kind not in kinds:
+            hint = suggest(param.kind, kinds)
+            raise InputError(f"'{key}' cannot be of the kind {quoted(param.kind)}. {hint}")
         if param.varies and own.family == "temperature":
             raise InputError(f"'{key}' cannot vary within a law of temperature. Remove `varies`.")
-    kinds = [*KINDS, *[SAME] * (own.family == "temperature")]
-    for key, kind in ({key: param.kind for key, param in params.items()} | outputs).items():
-        if kind not in kinds or (kind == "mass_flow" and isinstance(own, Law)):
+
+
+def _check_words(*words: str) -> None:
+    for word in words:
+        if not re.fullmatch(r"[a-z][a-z0-9_]*", word):
+            raise InputError(f"{quoted(word)} cannot be typed in a case. Use a-z, 0-9 and _.")
+
+
+def _check_station(own: Equipment) -> list[Keys]:
+    """Also gives each way to give its keys, for each choice of key and each option."""
+    _check_keys(own, {**own.params, **own.unknowns}, KINDS)
+    _check_words(*own.outputs, *own.options, *itertools.chain(*own.options.values()))
+    for key, kind in own.outputs.items():
+        if kind not in KINDS:
             raise InputError(
-                f"'{key}' cannot be of the kind {quoted(kind)}. {suggest(kind, kinds)}"
+                f"'{key}' cannot be of the kind {quoted(kind)}. {suggest(kind, KINDS)}"
             )
-    for key, kind in outputs.items():
         if (known := describe(key)[1]) != kind:
             raise InputError(f"the output '{key}' is a {known} elsewhere. Give it another name.")
-    for key in getattr(own, "one_of", ()):
-        if not getattr(params.get(key), "optional", False):
+    for key in own.one_of:
+        if key not in own.params or not own.params[key].optional:
             raise InputError(f"'{key}' is one of a choice, so it must be an optional Param.")
+    choices = [{key: _typed(own.params[key])} for key in own.one_of] or [{}]
+    options = [{key: word} for key, words in own.options.items() for word in words] or [{}]
+    bases = _fewest_and_most({k: p for k, p in own.params.items() if k not in own.one_of})
+    return [a | b | c for a, b, c in itertools.product(bases, choices, options)]
 
 
-def _check_law(own: Law) -> None:
-    for quantity, (low, high) in own.valid.items():
+def _check_law(own: Law) -> list[Keys]:
+    """Also gives each way to give its keys."""
+    if own.params and own.family not in _SETTINGS:
+        raise InputError("has params, but a case gives only the name of such a law. Remove them.")
+    # A law has no fluid to turn a volume flow into a mass flow with.
+    kinds = [kind for kind in KINDS if kind != "mass_flow"]
+    _check_keys(own, own.params, kinds + [SAME] * (own.family == "temperature"))
+    for name, (low, high) in own.valid.items():
         if not 0 <= low < high or (low, high) == (0, math.inf):
-            raise InputError(
-                f"the range of '{quantity}' must rise from zero or more, and have an end."
-            )
-    if own.family != "rheology":
-        return
-    if ("stress" in own.arguments) == ("shear_rate" in own.arguments):
+            raise InputError(f"the range of '{name}' must rise from zero or more, and have an end.")
+    takes_stress = "stress" in own.arguments
+    if own.family == "rheology" and takes_stress == ("shear_rate" in own.arguments):
         raise InputError("must take `shear_rate` and return the stress, or the reverse.")
-    if "stress" in own.arguments:
-        usual = {key: sp.Float(typical(param) or 1) for key, param in own.params.items()}
-        usual |= {
-            "temperature": sp.Float(320),
-            "pressure": STANDARD_PRESSURE,
-            "stress": sp.Float(1e-9),
-        }
-        if not call(own.formula, usual).doit().is_positive:
-            raise InputError(
-                "gives no flow at a small stress. To have a yield stress, take `shear_rate` and"
-                " return the stress."
-            )
+    if own.family == "rheology" and takes_stress:
+        usual = {key: typical(param) or 1 for key, param in own.params.items()}
+        usual |= {"temperature": 320, "pressure": 1e5, "stress": 1e-9}
+        if not call(own.formula, {key: sp.Float(usual[key]) for key in usual}).doit().is_positive:
+            mend = "To have a yield stress, take `shear_rate` and return the stress."
+            raise InputError(f"gives no flow at a small stress. {mend}")
+    return _fewest_and_most(own.params)
 
 
 def _check_system(own: Law | Equipment, system: Any) -> None:
@@ -139,42 +153,34 @@ def _check_system(own: Law | Equipment, system: Any) -> None:
     known |= {unknown.symbol for unknown in (*system.unknowns, *system.reported_unknowns)}
     for stray in system.inputs_of(expressions) - known:
         if not re.fullmatch(r"t\d+", stray.name):
-            raise InputError(
-                f"has the symbol '{stray}', which nothing gives a value. Make it a key."
-            )
+            raise InputError(f"has the symbol '{stray}', which has no value. Make it a key.")
     if isinstance(own, Equipment) and len(system.conditions) < len(own.unknowns):
         raise InputError("has more unknowns than conditions. Set one of site.conditions for each.")
 
 
-def _table(own: Law | Equipment) -> TableNode:
+def _table(own: Declaration) -> TableNode:
     """The table that its keys go in."""
-    if own.family in ("station", "temperature") or own.family not in _SETTINGS:
-        return schema.STATION if own.family == "station" else TableNode("", selector="law")
+    if own.family == "station":
+        return schema.STATION
+    if own.family == "temperature" or own.family not in _SETTINGS:
+        return TableNode("", selector="law")
     node: Any = schema.CASE
     for key in [*_SETTINGS[own.family]][-1].split("."):
         node = node.fields[key]
     return node
 
 
-def _ways_to_give(own: Law | Equipment) -> list[dict[str, Any]]:
-    """With the fewest keys and with every one, for each choice of key and each option."""
-    one_of, options = getattr(own, "one_of", ()), getattr(own, "options", {})
-    typed = {
-        key: f"{typical(param)!r} {KINDS.get(param.kind, KINDS['viscosity']).si}".strip()
-        for key, param in own.params.items()
-        if param.default is None
-    }
-    most = {key: value for key, value in typed.items() if key not in one_of}
-    fewest = {key: value for key, value in most.items() if not own.params[key].optional}
-    return [
-        base | chosen | option
-        for base in ([most] if most == fewest else [fewest, most])
-        for chosen in [{key: typed[key]} for key in one_of] or [{}]
-        for option in [{key: word} for key, words in options.items() for word in words] or [{}]
-    ]
+def _fewest_and_most(params: Mapping[str, Param]) -> list[Keys]:
+    most = {key: _typed(param) for key, param in params.items() if param.default is None}
+    fewest = {key: value for key, value in most.items() if not params[key].optional}
+    return [most] if most == fewest else [fewest, most]
 
 
-def _equations(own: Law | Equipment, keys: dict[str, Any]) -> Any:
+def _typed(param: Param) -> str:
+    return f"{typical(param)!r} {KINDS.get(param.kind, KINDS['viscosity']).si}".strip()
+
+
+def _equations(own: Declaration, keys: Keys) -> Any:
     document = copy.deepcopy(_LINE)
     if own.family in _SETTINGS:
         *_, (path, table) = (settings := _SETTINGS[own.family]).items()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -80,9 +80,8 @@ class CompiledSystem:
         with SYMBOLIC:
             symbols, guesses, _ = self.algebra(self.system.unknowns)
             values = ca.substitute(self.check_values, symbols, guesses)
-            evaluate = ca.Function(
-                "checks", [self.state, self.parameters, self.lower(DISTANCE)], [values]
-            )
+            inputs = [self.state, self.parameters, self.lower(DISTANCE)]
+            evaluate = ca.Function("checks", inputs, [values])
             return CheckValues.unpacked(evaluate(state, parameters, position).full().ravel()).excess
 
 
@@ -94,23 +93,17 @@ class CompiledJunction(CompiledSystem):
     def __init__(self, system: JunctionSystem) -> None:
         super().__init__(system)
         column, results = self.lower.column, [*system.outputs.values(), *system.conditions.values()]
+        end = column(system.state.get(symbol.name, symbol) for symbol in STATE)
+        needs = {n: self.lower(u.need) for n, u in enumerate(system.unknowns) if u.need is not None}
+        equations = ImplicitEquations(
+            self.state, self.parameters, end, *self.algebra(system.unknowns)
+        )
         self.solver = ImplicitStep(
-            ImplicitEquations(
-                self.state,
-                self.parameters,
-                column(system.state.get(symbol.name, symbol) for symbol in STATE),
-                *self.algebra(system.unknowns),
-                outputs=column(results),
-                extras=self.check_values,
-                needs={
-                    n: self.lower(u.need)
-                    for n, u in enumerate(system.unknowns)
-                    if u.need is not None
-                },
-            )
+            replace(equations, outputs=column(results), extras=self.check_values, needs=needs)
         )
         # The pressure itself changes only as the totals of its drops and rises do.
-        moved = (new for name, new in system.state.items() if name != "pressure")
+        moved = [new for name, new in system.state.items() if name != "pressure"]
+        moved += [unknown.residual for unknown in system.unknowns]
         self.depends_on_pressure = PRESSURE in system.inputs_of(moved)
 
 
@@ -139,15 +132,14 @@ class CompiledSegment(CompiledSystem):
             watched=ca.vertcat(
                 worst, column([*system.peaks.values(), *(c.excess for c in checks)])
             ),
-            scales={STATE_NAMES.index(name): stride for name, stride in STATE_SCALES.items()},
+            scales={STATE_NAMES.index(name): scale for name, scale in STATE_SCALES.items()},
             driven=STATE_NAMES.index("elevation") if surveyed else None,
         )
         self.integrator = Integrator(self.dae)
         self.peak = {name: index for index, name in enumerate(system.peaks, 1)}
         marched = [*system.rates.values(), *system.peaks.values(), *(c.excess for c in checks)]
         self.depends_on_pressure = PRESSURE in system.inputs_of(marched)
-        self.readings = tuple(system.readings)
-        self.wall_readings = tuple(system.wall_readings)
+        self.readings, self.wall_readings = tuple(system.readings), tuple(system.wall_readings)
 
     @cached_property
     def sensor(self) -> ImplicitStep:
@@ -179,9 +171,7 @@ class CompiledSegment(CompiledSystem):
             unknowns = system.unknowns + solved
             algebraic, _, residuals = self.algebra(unknowns)
             guesses = self.lower.column(unknown.guess for unknown in unknowns)
-            shown = self.lower.column(
-                [*system.profile.values(), *(use.active for use in system.uses)]
-            )
+            shown = self.lower.column([*system.profile.values(), *(u.active for u in system.uses)])
             shown = ca.vertcat(shown, self.check_values)
             if left:
                 symbols = self.lower.column(unknown.symbol for unknown in left)
@@ -191,9 +181,8 @@ class CompiledSegment(CompiledSystem):
     def _explicit(self, group: Group) -> ImplicitStep:
         with SYMBOLIC:
             outputs = self.lower.column(group.values())
-            return ImplicitStep(
-                ImplicitEquations(self.state, self.parameters, self.state, outputs=outputs)
-            )
+            equations = ImplicitEquations(self.state, self.parameters, self.state, outputs=outputs)
+            return ImplicitStep(equations)
 
 
 @dataclass(frozen=True)

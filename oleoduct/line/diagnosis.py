@@ -30,15 +30,13 @@ def at_junction(solution: Solution, link: int) -> tuple[str, float]:
     piece = solution.line.layout.pieces[link]
     position = solution.value(piece.at)
     place = show_span(position, position)
-    return (
-        f"at the station '{piece.name}', {place}" if piece.kind == PieceKind.STATION else place,
-        position,
-    )
+    station = f"at the station '{piece.name}', " if piece.kind == PieceKind.STATION else ""
+    return station + place, position
 
 
 def ample_margin(solution: Solution) -> float | None:
     """The margin over the vapour pressure at the collocation points, if it is so wide that no
-    survey is needed. On an even slope, pressure strays between them by a small part of its range.
+    sampling is needed. On an even slope, pressure strays between them by a small part of its range.
     """
     needed = solution.peak("pressure_needed")
     margin = solution.value(INLET_PRESSURE) - needed
@@ -66,11 +64,8 @@ def failure(solution: Solution) -> OleoductError:
             " as the pressure that drives it. Lower the flow, or check that law."
         )
     parts = solution.trajectory.parts
-    solved = (
-        parts[-1]
-        if parts and isinstance(parts[-1], SegmentSolution) and not parts[-1].complete
-        else None
-    )
+    last = parts[-1] if parts else None
+    solved = last if isinstance(last, SegmentSolution) and not last.complete else None
     link = len(parts) - 1 if solved else len(parts)
     part = solution.line.parts[link]
     checks = part.system.checks
@@ -88,11 +83,8 @@ def failure(solution: Solution) -> OleoductError:
         nearby[_TEMPERATURE] += change
         excesses = part.unsolved_checks(nearby, solution.local(link), position)
         for check, excess in zip(checks, excesses, strict=True):
-            if (
-                check.fatal
-                and not check.afterwards
-                and (excess > 0 or (check.path and np.isnan(excess)))
-            ):
+            fails = excess > 0 or (check.path and np.isnan(excess))
+            if fails and check.fatal and not check.afterwards:
                 return _error(solution, link, check, place)
     if solved and len(solved.elements) >= MAX_ELEMENTS:
         cause = f"it needs more than {MAX_ELEMENTS} elements. Loosen solve.tolerance"
@@ -122,10 +114,8 @@ def _error(solution: Solution, link: int, check: Check, place: str) -> OleoductE
 def _slack(
     solution: Solution, sampler: ProfileSampler, shortfall: float, distance: float
 ) -> SlackFlowError:
-    stretches, structure = (
-        below_zero(sampler.everywhere, "pressure_margin"),
-        solution.case.structure,
-    )
+    stretches = below_zero(sampler.everywhere, "pressure_margin")
+    structure = solution.case.structure
     floor = "the vapour pressure" if structure.gives("fluid.vapor_pressure") else "zero absolute"
     ends = " and ".join(path for path in (INLET_PRESSURE, "outlet.pressure") if path in structure)
     amount = show(shortfall, "pressure_difference")

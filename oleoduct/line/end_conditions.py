@@ -1,4 +1,7 @@
-"""Meet the end conditions of a case, whichever numbers they leave unknown."""
+"""Meet the end conditions by shooting: damped Newton's method on the unknown numbers.
+
+Where that fails, each unknown's whole range is searched.
+"""
 
 from __future__ import annotations
 
@@ -36,9 +39,17 @@ class OperatingPoint:
 
 
 def solve(case: Case, near: Solution | None = None) -> Solution:
-    """The solution, or the stable one of highest flow. With `near`, the one next to that.
+    """Meet a case's end conditions. Unlike `simulate`, it does not check that the line runs full.
 
-    It is converged, but may yet be slack or break a limit: see `diagnosis.verify`.
+    Args:
+        case: The line to solve.
+        near: A solution to start from, so as to find the one next to it.
+
+    Returns:
+        The solution, or of several the stable one of highest flow.
+
+    Raises:
+        NoSolutionError: If no steady flow meets the conditions.
     """
     if near is not None and (problem := EndConditions(case)).axes:
         found = problem.newton([near.value(axis.path) for axis in problem.axes])
@@ -70,22 +81,19 @@ def operating_points(case: Case) -> list[OperatingPoint]:
 
 
 def _flows(case: Case) -> list[OperatingPoint]:
-    drop = case.values[INLET_PRESSURE] - case.values["outlet.pressure"]
+    drop = case.values[INLET_PRESSURE] - case.values[OUTLET_PRESSURE]
     scan = FlowScan(case)
     points = scan.trace(drop)
-    found = [
-        OperatingPoint(scan.solution(zero.x), zero.slope > 0)
-        for zero in scan.crossings(points, drop)
-    ]
+    crossings = scan.crossings(points, drop)
+    found = [OperatingPoint(scan.solution(zero.x), zero.slope > 0) for zero in crossings]
     if any(point.stable for point in found):
         return found
     if not points:
         raise failure(scan.solution(0.0))
-    outlet = case.values["outlet.pressure"]
+    outlet = case.values[OUTLET_PRESSURE]
     least, most = min(points, key=lambda p: p.value), max(points, key=lambda p: p.value)
-    given = (
-        f"No steady flow runs from {show(outlet + drop, 'pressure')} to {show(outlet, 'pressure')}."
-    )
+    ends = " to ".join(show(end, "pressure") for end in (outlet + drop, outlet))
+    given = f"No steady flow runs from {ends}."
     if found:
         unstable = found[-1].solution["mass_flow"]
         raise NoSolutionError(
@@ -133,6 +141,7 @@ class EndConditions:
         self.guesses = [self._guess(path) for path in paths]
         self.axes = [Axis.of(case, *pair) for pair in zip(paths, self.guesses, strict=True)]
         self.axes = [replace(a, low=1e-12 * a.scale) if a.path == FLOW else a for a in self.axes]
+        self._box = np.array([axis.bounds for axis in self.axes]).T
         self.conditions = conditions_of(case)
         if INLET_PRESSURE in unknowns:
             self.conditions.remove(OUTLET_PRESSURE)
@@ -150,7 +159,7 @@ class EndConditions:
         return self._last if self._last.complete else None
 
     def newton(self, guesses: Sequence[float]) -> Solution | None:
-        low, high = np.array([axis.bounds for axis in self.axes]).T
+        low, high = self._box
         x = damped_newton(self._system, self._position(guesses), low, high, self._tolerance)
         return None if x is None else self.at(x.tolist())
 
@@ -206,9 +215,8 @@ class EndConditions:
         if (here := self._system(x)) is None:
             return
         _, gains, directions = np.linalg.svd(np.nan_to_num(here[1]()))
-        low, high = np.array([axis.bounds for axis in self.axes]).T
         for other in (x + directions[-1], x - directions[-1]) if gains[-1] < 1e-2 else ():
-            there = self._system(other) if np.all((low <= other) & (other <= high)) else None
+            there = self._system(other) if np.all(np.clip(other, *self._box) == other) else None
             if there and np.abs(there[0] - here[0]).max() < faint(self._tolerance):
                 raise self._unfixed(self.axes[int(np.abs(directions[-1]).argmax())])
 
@@ -234,9 +242,8 @@ class EndConditions:
 
     def _scales(self) -> Vector:
         values = self.case.values
-        drop = abs(
-            values.get(INLET_PRESSURE, 0) - values.get("outlet.pressure", 0)
-        ) + 1e-4 * values.get("outlet.pressure", 0)
+        outlet = values.get(OUTLET_PRESSURE, 0)
+        drop = abs(values.get(INLET_PRESSURE, 0) - outlet) + 1e-4 * outlet
         known = {OUTLET_PRESSURE: drop, OUTLET_TEMPERATURE: 100.0}
         return np.array([known.get(name, 1.0) for name in self.conditions])
 
@@ -262,12 +269,11 @@ class EndConditions:
         return Point(x, float(found[0][0]), slope if abs(slope) > faint(self._tolerance) else 0.0)
 
     def _from_other_starts(self) -> Solution:
-        low, high = np.array([axis.bounds for axis in self.axes]).T
         centre = self._position(self.guesses)
         reach = np.array([12 if axis.path == FLOW else 3 for axis in self.axes])
         offsets = np.random.default_rng(0).uniform(-reach, 3, (12, len(centre)))
-        for start in np.clip([centre, *(centre + offsets)], low, high):
-            x = least_residual(self._system, start, low, high)
+        for start in np.clip([centre, *(centre + offsets)], *self._box):
+            x = least_residual(self._system, start, *self._box)
             if x is None or not (found := self._system(x)):
                 continue
             if solution := self.newton([a.value(p) for a, p in zip(self.axes, x, strict=True)]):
@@ -297,11 +303,9 @@ class EndConditions:
         return failure(self._last)
 
     def _unfixed(self, axis: Axis) -> NoSolutionError:
-        why = (
-            "the line forgets its inlet temperature before the outlet"
-            if axis.path == "inlet.temperature"
-            else "they hardly change with it"
-        )
+        why = "they hardly change with it"
+        if axis.path == INLET_TEMPERATURE:
+            why = "the line forgets its inlet temperature before the outlet"
         return NoSolutionError(
             f"The end conditions do not fix {axis.path}: {why}, so a wide range of values meets"
             " them. Give it a value, and solve for another number or drop a condition.",
@@ -323,18 +327,14 @@ class EndConditions:
                 " another number."
             )
         nearest, where = min(zip(reached, points, strict=True), key=lambda pair: abs(pair[1].value))
-        tried = " to ".join(
-            show(axis.value(point.x), axis.kind) for point in (points[0], points[-1])
-        )
+        tried = " to ".join(show(axis.value(points[end].x), axis.kind) for end in (0, -1))
         bound = "at most" if target > high else "at least"
         there = show(axis.value(where.x), axis.kind)
         best = f"it is {bound} {show(nearest, kind)}, at {there}"
         if kind == "pressure" and target > high:
             needed = show(self.case.values[INLET_PRESSURE] + target - nearest, kind)
-            best = (
-                f"{best if nearest > 0 else 'the line runs out of pressure'}. The inlet needs at"
-                f" least {needed}"
-            )
+            best = best if nearest > 0 else "the line runs out of pressure"
+            best += f". The inlet needs at least {needed}"
         return NoSolutionError(
             f"{path} = {show(target, kind)} cannot be reached. With {axis.path} from {tried},"
             f" {best}.",

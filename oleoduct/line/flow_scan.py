@@ -1,15 +1,16 @@
-"""The pressure drop of a line at every flow, with its turning points."""
+"""The pressure drop at every flow, by a scan in its logarithm that is refined round each turn."""
 
 from __future__ import annotations
 
 import itertools
 import math
 from functools import cached_property
+from typing import Any
 
 from oleoduct.case.case import Case
 from oleoduct.line.axes import usual_flow
 from oleoduct.line.solution import Solution
-from oleoduct.model.paths import FLOW
+from oleoduct.model.paths import FLOW, INLET_PRESSURE
 from oleoduct.solvers.roots.scalar import Point, refine, toward_domain_edge, turning_points, zeros
 
 STEP = math.log(2)
@@ -31,10 +32,8 @@ class FlowScan:
         self._short = self._length / (100 * (1 + len(case.layout.stations)))
         self._feels_wall = any("pipe.wall_viscosity." in path for path in case.values)
         # Solids that dissolve or settle add the more friction, the slower the flow.
-        self._has_solids = any(
-            f"fluid.solids.{key}" in case.structure
-            for key in ("redissolution.initial_extent", "friction.law")
-        )
+        solids = ("redissolution.initial_extent", "friction.law")
+        self._has_solids = any(f"fluid.solids.{key}" in case.structure for key in solids)
 
     def solution(self, x: float) -> Solution:
         if x not in self.solutions:
@@ -80,7 +79,7 @@ class FlowScan:
         """The line at rest, unless a station needs it to flow."""
         if self.case.layout.stations:
             return None
-        values = {FLOW: 0, "solve.free": None, "inlet.pressure": None, "outlet.pressure": "1 atm"}
+        values: dict[str, Any] = {FLOW: 0, "solve.free": None, INLET_PRESSURE: None}
         values |= {"inlet.temperature": "15 degC", "outlet.temperature": None}
         solution = Solution(self.case.with_values(values), {})
         return solution if solution.complete else None
@@ -101,11 +100,8 @@ class FlowScan:
         while (x := x - step) > LEAST:
             point = tried[x] = self(x)
             if (point and self._is_settled(point)) or x < SLOWEST:
-                if (
-                    point is None
-                    or point.value < drop
-                    or (x < SLOWEST and point.value - 20 * point.slope > drop)
-                ):
+                out_of_reach = point and x < SLOWEST and point.value - 20 * point.slope > drop
+                if point is None or point.value < drop or out_of_reach:
                     break
                 step = min(2 * step, 4)
         return tried

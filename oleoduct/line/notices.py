@@ -75,23 +75,15 @@ def notices(solution: Solution, sampler: ProfileSampler) -> list[Notice]:
                 finding.stretches += spans(sample.distance, excesses)
                 finding.note(check, sample.observed.checks, (number, failing))
     found = [finding.notice(message) for message, finding in findings.items()]
-    return [
-        *broken_limits(sampler),
-        *_general(solution),
-        *found,
-        *solution.case.notices,
-        *_idle_films(sampler),
-    ]
+    general = [*broken_limits(sampler), *_general(solution)]
+    return [*general, *found, *solution.case.notices, *_idle_films(sampler)]
 
 
 def _out_of_range(quantity: str, least: float, most: float, low: float, high: float) -> str:
     label, kind = describe(quantity)
     seen = " to ".join(dict.fromkeys(show(value, kind, digits=3) for value in (least, most)))
-    label = (
-        label
-        if label.endswith("number") or label.startswith("API")
-        else label[0].lower() + label[1:]
-    )
+    if not (label.endswith("number") or label.startswith("API")):
+        label = label[0].lower() + label[1:]
     return f"the {label} is {seen} (valid {show_range(low, high, kind)})"
 
 
@@ -133,15 +125,14 @@ def _loosely_fixed(solution: Solution) -> list[Notice]:
     slight = {"outlet.temperature": 0.01, "outlet.pressure": 1e-4 * solution["friction_drop"]}
     given = [path for path in slight if path in case.numbers]
     moves = np.abs(solution.directions(given)) @ [slight[path] for path in given]
-    return [
-        Notice(
-            "ill_conditioned",
-            f"The end conditions barely fix {path}: a change in them too small to measure moves it"
-            " by a tenth or more. The value found is very uncertain.",
-        )
-        for path in case.free
-        if moves[solution.line.index[path]] > 0.1 * abs(solution.value(path)) > 0
-    ]
+    loose = (
+        p for p in case.free if moves[solution.line.index[p]] > 0.1 * abs(solution.value(p)) > 0
+    )
+    message = (
+        "The end conditions barely fix {}: a change in them too small to measure moves it by a"
+        " tenth or more. The value found is very uncertain."
+    )
+    return [Notice("ill_conditioned", message.format(path)) for path in loose]
 
 
 def _idle_films(sampler: ProfileSampler) -> list[Notice]:
@@ -149,17 +140,13 @@ def _idle_films(sampler: ProfileSampler) -> list[Notice]:
     for sample in sampler.samples:
         piece = sampler.solution.line.layout.pieces[sample.link]
         for use, on in zip(sample.segment.system.uses, sample.observed.active, strict=True):
-            if use.law.family.endswith("_film") and use.law.name in piece.structure.choice(
-                use.path, ()
-            ):
+            is_film = use.law.family.endswith("_film")
+            if is_film and use.law.name in piece.structure.choice(use.path, ()):
                 named[use.law.name] = use.law.family.removesuffix("_film")
                 active |= {use.law.name} if np.any(on) else set()
+    message = (
+        "The {} correlation is for {} flow, which the line does not have, so it plays no part."
+    )
     return [
-        Notice(
-            "law_unused",
-            f"The {name} correlation is for {regime} flow, which the line does not have, so it"
-            " plays no part.",
-        )
-        for name, regime in named.items()
-        if name not in active
+        Notice("law_unused", message.format(*law)) for law in named.items() if law[0] not in active
     ]

@@ -1,8 +1,10 @@
-"""A solution at many points along the line: an even grid, every point of its route, and every
-state between its stations."""
+"""A solution's dense output: its collocation polynomials, sampled on an even grid, at every point
+of its route, and in every state between its stations.
+"""
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -58,9 +60,8 @@ class Sample:
         results = self._observe(self.segment.observer, np.full(len(self.distance), True))
         if (failed := np.isnan(results).min(axis=1)).any():
             results[failed] = self._observe(self.segment.plain_observer, failed)
-        profile, active, checks = np.split(
-            results.T, np.cumsum([len(system.profile), len(system.uses)])
-        )
+        cuts = np.cumsum([len(system.profile), len(system.uses)])
+        profile, active, checks = np.split(results.T, cuts)
         columns = dict(zip(system.profile, profile, strict=True))
         return Observed(columns, active.max(axis=1) > 0, CheckValues.unpacked(checks))
 
@@ -84,9 +85,8 @@ class WaypointSample(Sample):
         states, shown = solution.step(waypoint.link).end[None], np.array([waypoint.shown])
         super().__init__(solution, waypoint.segment, distance, shown, states, np.zeros((1, 0)))
         piece, following = solution.line.layout.pieces[waypoint.link : waypoint.link + 2]
-        side, station = (
-            ("after", piece) if piece.kind == PieceKind.STATION else ("before", following)
-        )
+        after = piece.kind == PieceKind.STATION
+        side, station = ("after", piece) if after else ("before", following)
         self.remark = f"{side} the station '{station.name}'"
 
 
@@ -95,9 +95,8 @@ class PipeSample(Sample):
 
     def __init__(self, solution: Solution, link: int, solved: SegmentSolution) -> None:
         distance, shown = self._positions(solution, solved)
-        super().__init__(
-            solution, link, distance, shown, *solution.trajectory.sample(link, distance)
-        )
+        states, near = solution.trajectory.sample(link, distance)
+        super().__init__(solution, link, distance, shown, states, near)
 
     @staticmethod
     def _positions(solution: Solution, solved: SegmentSolution) -> tuple[Vector, np.ndarray]:
@@ -110,15 +109,13 @@ class PipeSample(Sample):
         # Without a route, a short element marks a sharp feature that the grid would miss.
         extra = case.route.distance if case.route else nodes[widths < 3 * spacing].ravel()
         if case.route:
-            gaps = np.abs(
-                grid - extra[np.minimum(extra.searchsorted(grid - 1e-6 * spacing), len(extra) - 1)]
-            )
+            nearest = np.minimum(extra.searchsorted(grid - 1e-6 * spacing), len(extra) - 1)
+            gaps = np.abs(grid - extra[nearest])
             grid = grid[gaps > 1e-6 * spacing] if len(extra) < 5 * GRID_INTERVALS else grid[:0]
         inner = np.concatenate([grid, extra])
         margin = 1e-13 * max(abs(start), abs(end))
-        shown = np.concatenate(
-            [[start], inner[(inner > start + margin) & (inner < end - margin)], [end]]
-        )
+        inner = inner[(inner > start + margin) & (inner < end - margin)]
+        shown = np.concatenate([[start], inner, [end]])
         distance = np.unique(np.concatenate([shown, np.clip(nodes.ravel(), start, end)]))
         return distance, np.isin(distance, shown)
 
@@ -162,28 +159,24 @@ class ProfileSampler:
     def columns(self, observed: bool = True) -> dict[str, Vector]:
         """The profile, or with `observed` false only the part that is cheap to compute. A distance
         appears before and after each station or section's end, and what a section lacks is NaN."""
-        tables = [
-            {
-                "distance": sample.distance,
-                **sample.readings,
-                **(sample.observed.profile if observed else {}),
-            }
-            for sample in self.everywhere
-        ]
+        samples = self.everywhere
+        tables = [{"distance": sample.distance, **sample.readings} for sample in samples]
+        for table, sample in zip(tables, samples, strict=True) if observed else ():
+            table |= sample.observed.profile
         for (shown, table), sample in zip(pairwise(tables), self.everywhere[1:], strict=True):
             # On the edge of a section a state is read twice, and the tighter margin is shown.
             for name in table if not sample.shown.any() else ():
                 if name.startswith("limits."):
                     shown[name] = np.fmin(shown.get(name, np.nan), table[name])
-        return {
-            name: np.concatenate(
-                [
-                    table.get(name, np.full(len(sample.distance), np.nan))[sample.shown]
-                    for table, sample in zip(tables, self.everywhere, strict=True)
-                ]
-            )
-            for name in dict.fromkeys(name for table in tables for name in table)
-        }
+
+        def joined(name: str) -> Vector:
+            pairs = zip(tables, samples, strict=True)
+            parts = [
+                table.get(name, np.full(len(s.distance), np.nan))[s.shown] for table, s in pairs
+            ]
+            return np.concatenate(parts)
+
+        return {name: joined(name) for name in dict.fromkeys(itertools.chain(*tables))}
 
 
 def shares_along(distance: Vector) -> Vector:
@@ -218,11 +211,9 @@ def spans(distance: Vector, excess: Vector) -> list[tuple[float, float]]:
     before, after = excess[changes], excess[changes + 1]
     share = np.nan_to_num(before / (before - after), nan=0.5)
     crossings = distance[changes] + share * (distance[changes + 1] - distance[changes])
-    ends = [
-        *distance[:1][inside[:1]].tolist(),
-        *crossings.tolist(),
-        *distance[-1:][inside[-1:]].tolist(),
-    ]
+    ends = np.concatenate(
+        [distance[:1][inside[:1]], crossings, distance[-1:][inside[-1:]]]
+    ).tolist()
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 

@@ -104,9 +104,8 @@ def _restart(stretch: PumpedStretch) -> Restart | None:
 
     def joined(reading: str) -> np.ndarray:
         """A section with no limit has an infinite margin to it."""
-        return np.concatenate(
-            [s.readings.get(reading, np.full(len(s.distance), np.inf)) for s in samples]
-        )
+        parts = [s.readings.get(reading, np.full(len(s.distance), np.inf)) for s in samples]
+        return np.concatenate(parts)
 
     distance = np.concatenate([sample.distance for sample in samples])
     gel, static = joined(RESTART), joined("pressure")
@@ -125,8 +124,5 @@ def _restart(stretch: PumpedStretch) -> Restart | None:
 
 
 def _is_extrapolated(sampler: ProfileSampler) -> bool:
-    return any(
-        check.code == "out_of_range" and (excess > 0).any()
-        for sample in sampler.samples
-        for check, excess in sample.checks
-    )
+    checks = (pair for sample in sampler.samples for pair in sample.checks)
+    return any(check.code == "out_of_range" and (excess > 0).any() for check, excess in checks)

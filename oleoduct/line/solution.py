@@ -1,4 +1,4 @@
-"""One march down a line, and the exact derivatives of whatever is read from it."""
+"""One march down a line, by shooting, and the adjoint derivatives of whatever is read from it."""
 
 from __future__ import annotations
 
@@ -43,10 +43,20 @@ def conditions_of(case: Case) -> list[str]:
 
 
 class Solution:
-    """The line with `guesses` for the numbers that the case leaves out.
+    """A solved line, as `simulate(case).solution` gives it. It has the exact derivatives.
 
-    An unknown inlet pressure is set here, to meet the outlet's. The other end conditions hold only
-    once `solving.solve` has found the right guesses.
+    `solution[name]` is an output in SI: a key of the summary, or `stations.NAME.OUTPUT`. Any
+    other name raises `InputError`.
+
+    Args:
+        case: The line to march down.
+        guesses: In SI, by path, the numbers that the case leaves out. An unknown inlet pressure is
+            found here. The other conditions hold only once `solve` has found the right guesses.
+        tolerance: The relative error, if not the case's.
+        stops: Distances, in m, at which an element must end.
+
+    Attributes:
+        line: `line.paths` lists the path of every number, and `line.index` gives each one's place.
     """
 
     def __init__(
@@ -104,9 +114,7 @@ class Solution:
         x: Vector | None = np.zeros(1)
         # If only a cost depends on the pressure, as for an injection, the first step is exact.
         if (found := excess(first)) is None or abs(found) > 1e-3 * tolerance * scale:
-            x = damped_newton(
-                system, np.zeros(1), np.full(1, -np.inf), np.full(1, np.inf), tolerance
-            )
+            x = damped_newton(system, np.zeros(1), -np.inf, np.inf, tolerance)
         return x is not None and system(x) is not None
 
     def __getitem__(self, output: str) -> float:
@@ -161,7 +169,7 @@ class Solution:
         return max(peaks[segments[link].peak[name]] for link, peaks in self.peaks.items())
 
     def probe(self, distance: float, link: int | None = None) -> tuple[Probe, tuple[str, ...]]:
-        """A gauge on the line, and the names of its readings. At a station it reads the fluid
+        """A probe on the line, and the names of its readings. At a station it reads the fluid
         arriving, unless `link` names the segment after."""
         if link is None:
             segments = self.trajectory.segments()
@@ -187,7 +195,18 @@ class Solution:
         return float(self.partials(output)[self.line.index[path]])
 
     def gradient(self, output: str) -> Vector:
-        """The gradient of an output over `line.paths`, with the end conditions kept."""
+        """The derivatives of one output by every number, with the end conditions kept.
+
+        Args:
+            output: A key of the summary, or `stations.NAME.OUTPUT`.
+
+        Returns:
+            An array in SI, in the order of `line.paths`.
+
+        Raises:
+            InputError: If the case has no such output.
+            NoSolutionError: If the end conditions do not fix the unknowns here.
+        """
         return self._total(self._partials(self._locate(output)))
 
     def reading(self, name: str, distance: float, link: int | None = None) -> tuple[float, Vector]:

@@ -14,6 +14,8 @@ from oleoduct.model.symbolic.system import Check
 from oleoduct.model.thermal.films import viscosity_ratio
 from oleoduct.model.thermal.wall import Wall
 
+MIXING = "pipe.mixing_loss"
+
 
 class Closures:
     """The flow of `mass_flow` at a bulk `temperature`, a distance `run` from the inlet and in
@@ -35,13 +37,8 @@ class Closures:
         stress, shown, curve = isothermal, dict[str, Expr](), flow.curve
         if f"{path}.laminar_exponent" in builder.structure:
             ratio = viscosity_ratio(flow, self.wall.temperature)
-            stress *= builder.apply(
-                "wall_factor",
-                wall_viscosity,
-                path,
-                viscosity_ratio=ratio,
-                turbulence=flow.turbulence,
-            )
+            offered = {"viscosity_ratio": ratio, "turbulence": flow.turbulence}
+            stress *= builder.apply("wall_factor", wall_viscosity, path, **offered)
         if PARTICLE in builder.structure:
             added, shown = settling_solids(flow, stress, self.checks)
             stress += added
@@ -75,10 +72,8 @@ def _losses(flow: Flow, stress: Expr) -> dict[str, Expr]:
     """Pressure lost for each metre, by cause. Fittings are spread along what they are listed in."""
     builder = flow.builder
     losses = {"friction_drop": flow.duct.gradient(stress)}
-    if "pipe.mixing_loss.a" in builder.structure:
-        added = builder.apply(
-            "mixing_darcy", mixing_loss, "pipe.mixing_loss", reynolds=flow.reynolds
-        )
+    if f"{MIXING}.a" in builder.structure:
+        added = builder.apply("mixing_darcy", mixing_loss, MIXING, reynolds=flow.reynolds)
         losses["mixing_drop"] = added * flow.head / flow.diameter
     heads = [
         builder.number(f"{owner}.fittings.{name}.count")

@@ -18,11 +18,10 @@ SUPPLY_KEYS = (SUPPLY_TEMPERATURE, SUCTION_PRESSURE, "economics.pump_efficiency"
 def supply_duty(fluid: Fluid, mass_flow: Expr, temperature: Expr) -> Expr:
     """The heat that brings a supply to the temperature at which it enters the line."""
     builder = fluid.builder
-    heat = builder.define(
-        "supply_heat", fluid.heat(builder.number(SUPPLY_TEMPERATURE), temperature)
-    )
-    stride = STATE_SCALES["temperature"] * fluid.heat_capacity(temperature)
-    return mass_flow * builder.if_needed("heating", heat, stride)
+    supplied = builder.number(SUPPLY_TEMPERATURE)
+    heat = builder.define("supply_heat", fluid.heat(supplied, temperature))
+    scale = STATE_SCALES["temperature"] * fluid.heat_capacity(temperature)
+    return mass_flow * builder.if_needed("heating", heat, scale)
 
 
 def supply_power(builder: ModelBuilder, volume_flow: Expr, pressure: Expr) -> Expr:
@@ -40,14 +39,12 @@ def annual_costs(builder: ModelBuilder, at_rest: bool) -> dict[str, Expr]:
     shaft += TOTAL["shaft_power"]
     motors = builder.define("electricity_for_pumps", time * shaft / given("motor_efficiency"))
     tracing = time * TOTAL["tracing_heat"]
-    fuel = builder.define(
-        "fuel_for_heaters", time * TOTAL["heater_duty"] / given("heater_efficiency")
-    )
+    heat = time * TOTAL["heater_duty"]
+    fuel = builder.define("fuel_for_heaters", heat / given("heater_efficiency"))
     # The annuity is 0/0 at a rate of zero, and this gives its limit.
     rate = given("discount_rate") + 1e-9
-    recovery = builder.define(
-        "capital_recovery", rate / (1 - (1 + rate) ** (-given("lifetime") / YEAR))
-    )
+    years = given("lifetime") / YEAR
+    recovery = builder.define("capital_recovery", rate / (1 - (1 + rate) ** -years))
     costs = {
         "pumping_cost": given("electricity_price") * motors,
         "heating_cost": given("heat_price") * fuel + given("electricity_price") * tracing,

@@ -8,7 +8,7 @@ from sympy import Expr
 from oleoduct.model.costs import SUPPLY_TEMPERATURE, annual_costs, supply_duty
 from oleoduct.model.fluid.mixing import REDISSOLUTION
 from oleoduct.model.fluid.mixture import Fluid
-from oleoduct.model.paths import AT_REST, INLET_PRESSURE
+from oleoduct.model.paths import AT_REST, INLET_PRESSURE, OUTLET_PRESSURE, OUTLET_TEMPERATURE
 from oleoduct.model.states import (
     DROP,
     DROPS,
@@ -64,11 +64,10 @@ def inlet(structure: Structure) -> JunctionSystem:
 
 
 def settling(structure: Structure) -> JunctionSystem:
-    """At rest, each stretch takes the temperature of its own surroundings."""
+    """At rest, each segment takes the temperature of its own surroundings."""
     builder = ModelBuilder(structure)
-    return builder.finish(
-        JunctionSystem, [], state={"temperature": ambient_temperature(builder, ELEVATION)}
-    )
+    ambient = ambient_temperature(builder, ELEVATION)
+    return builder.finish(JunctionSystem, [], state={"temperature": ambient})
 
 
 def outlet(structure: Structure) -> JunctionSystem:
@@ -90,9 +89,8 @@ def outlet(structure: Structure) -> JunctionSystem:
     outputs[total] = TOTAL[total]
     if "economics.electricity_price" in structure:
         outputs |= annual_costs(builder, at_rest)
+    reached = {OUTLET_PRESSURE: PRESSURE, OUTLET_TEMPERATURE: TEMPERATURE}
     conditions = {
-        path: reached - builder.number(path)
-        for path, reached in (("outlet.pressure", PRESSURE), ("outlet.temperature", TEMPERATURE))
-        if path in structure
+        path: reached[path] - builder.number(path) for path in reached if path in structure
     }
     return builder.finish(JunctionSystem, [], outputs=outputs, conditions=conditions)

@@ -59,9 +59,8 @@ def _flowing(fluid: Fluid, duct: Duct, ambient: Expr, slope: Expr) -> SegmentSys
     weight = builder.define("elevation_gradient", density * GRAVITY * slope)
     # The mass balance makes dv/dx = v (β dT/dx − κ dp/dx), and the other two are solved with it.
     # The second term is the square of the Mach number, if the density follows a law of pressure.
-    mach = (
-        velocity**2 * sp.Derivative(density, PRESSURE) if builder.depends(density, PRESSURE) else 0
-    )
+    compressible = builder.depends(density, PRESSURE)
+    mach = velocity**2 * sp.Derivative(density, PRESSURE) if compressible else 0
     resisting = (friction + weight) / (1 - mach)
     inertia = builder.define("inertia", density * velocity**2 * expansion / (1 - mach))
     compression = builder.define("compression", expansion * TEMPERATURE / density)

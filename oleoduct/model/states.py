@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sympy import Symbol
+from sympy import Symbol, symbols
 
 DISTANCE = Symbol("distance")
 SLOPE = Symbol("slope")
@@ -14,39 +14,16 @@ EXTENT = Symbol("extent")
 MASS_FLOW = Symbol("mass_flow")
 SHARES = {additive: Symbol(f"{additive}_share") for additive in ("diluent", "water", "solids")}
 
-DROPS = tuple(
-    Symbol(f"{cause}_drop")
-    for cause in ("friction", "fittings", "mixing", "elevation", "acceleration")
+CAUSES = ("friction", "fittings", "mixing", "elevation", "acceleration")
+DROPS = tuple(Symbol(f"{cause}_drop") for cause in CAUSES)
+_TOTALS = symbols(
+    "station_rise restart_pressure heat_loss flow_work tracing_heat residence_time volume_distance "
+    "inlet_volume_flow injected_volume_flow pump_power shaft_power heater_duty diluent_supply "
+    "water_supply installed_cost"
 )
-TOTALS = (
-    "station_rise",
-    "restart_pressure",
-    "heat_loss",
-    "flow_work",
-    "tracing_heat",
-    "residence_time",
-    "volume_distance",
-    "inlet_volume_flow",
-    "injected_volume_flow",
-    "pump_power",
-    "shaft_power",
-    "heater_duty",
-    "diluent_supply",
-    "water_supply",
-    "installed_cost",
-)
-TOTAL = {name: Symbol(name) for name in TOTALS}
+TOTAL = {total.name: total for total in _TOTALS}
 
-STATE = (
-    PRESSURE,
-    TEMPERATURE,
-    ELEVATION,
-    EXTENT,
-    MASS_FLOW,
-    *SHARES.values(),
-    *DROPS,
-    *TOTAL.values(),
-)
+STATE = (PRESSURE, TEMPERATURE, ELEVATION, EXTENT, MASS_FLOW, *SHARES.values(), *DROPS, *_TOTALS)
 
 STATE_NAMES = tuple(symbol.name for symbol in STATE)
 RESERVED = frozenset((*STATE, DISTANCE))

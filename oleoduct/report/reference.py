@@ -46,12 +46,8 @@ def laws_page() -> Page:
         )
         for name, (title, key) in FAMILIES.items()
     ]
-    return Page(
-        "laws",
-        "Laws",
-        "Every law, from its one declaration. `oleoduct laws` prints this page.",
-        blocks,
-    )
+    subtitle = "Every law, from its one declaration. `oleoduct laws` prints this page."
+    return Page("laws", "Laws", subtitle, blocks)
 
 
 def _law_row(law: Law) -> tuple[str, ...]:
@@ -63,30 +59,21 @@ def _law_row(law: Law) -> tuple[str, ...]:
         f"{describe(name)[0]} {show_range(*span, describe(name)[1])}"
         for name, span in law.valid.items()
     )
-    return (
-        law.name,
-        law.summary + (f" Keys: {', '.join(keys)}." if keys else ""),
-        ranges,
-        law.source,
-    )
+    summary = law.summary + (f" Keys: {', '.join(keys)}." if keys else "")
+    return law.name, summary, ranges, law.source
 
 
 def keys_page() -> Page:
     load_installed()
-    blocks: list[Grid | Prose] = [
-        Grid(
-            title, rows, ("Key", "Meaning", "Unit, for example", "If left out"), labels=4, note=note
-        )
-        for title, note, rows in _tables(schema.CASE, "")
-    ]
-    blocks.append(
-        Prose("Fittings known by name", [", ".join(f"`{name}`" for name in FITTINGS) + "."])
-    )
+    headers = ("Key", "Meaning", "Unit, for example", "If left out")
+    tables = _tables(schema.CASE, "")
+    grids = [Grid(title, rows, headers, labels=4, note=note) for title, note, rows in tables]
+    fittings = Prose("Fittings known by name", [", ".join(f"`{name}`" for name in FITTINGS) + "."])
     subtitle = (
         "Every key of a case file. `oleoduct keys` prints this page. A key marked (T) may be a law "
         "of temperature, and `oleoduct laws` lists the keys that each law adds."
     )
-    return Page("keys", "Keys", subtitle, blocks)
+    return Page("keys", "Keys", subtitle, [*grids, fittings])
 
 
 def _tables(table: nodes.TableNode, path: str) -> Iterator[tuple[str, str, list[tuple[str, ...]]]]:
@@ -98,37 +85,24 @@ def _tables(table: nodes.TableNode, path: str) -> Iterator[tuple[str, str, list[
             (f"{name}: {key}", *rest)
             for key, *rest in map(_key_row, variant.fields, variant.fields.values())
         ]
-    groups = [
-        *table.one_of,
-        *(group for variant in table.variants.values() for group in variant.one_of),
-    ]
-    yield (
-        path or "Top level",
-        " ".join(f"Give one of `{'` and `'.join(group)}`." for group in groups),
-        rows,
-    )
+    groups = [group for each in (table, *table.variants.values()) for group in each.one_of]
+    note = " ".join(f"Give one of `{'` and `'.join(group)}`." for group in groups)
+    yield path or "Top level", note, rows
     inner = {**table.fields, **{k: n for v in table.variants.values() for k, n in v.fields.items()}}
     for key, node in inner.items() if path != "sections" else ():
         if isinstance(node, nodes.Entries) or (isinstance(node, nodes.TableNode) and node.fields):
-            yield from _tables(
-                node.entry if isinstance(node, nodes.Entries) else node, f"{path}.{key}".lstrip(".")
-            )
+            entry = node.entry if isinstance(node, nodes.Entries) else node
+            yield from _tables(entry, f"{path}.{key}".lstrip("."))
 
 
 def _key_row(key: str, node: nodes.Node) -> tuple[str, ...]:
     number = node.number if isinstance(node, nodes.NumberOrLaws) else node
     if isinstance(number, Param):
-        absent = (
-            "" if number.optional else "required" if number.default is None else str(number.default)
-        )
+        default = "required" if number.default is None else str(number.default)
+        absent = "" if number.optional else default
         unit = "" if number.kind == SAME else unit_label(number.kind)
         return f"`{key}`" + " (T)" * number.varies, number.help, unit, absent
     if isinstance(node, nodes.Option):
         return f"`{key}`", f"{node.help}: {' or '.join(node.options)}", "", node.default or ""
     limit = f" (up to {node.limit}, each with a `name`)" if isinstance(node, nodes.Entries) else ""
-    return (
-        f"`{key}`",
-        node.help + limit,
-        "",
-        "required" if not getattr(node, "optional", True) else "",
-    )
+    return f"`{key}`", node.help + limit, "", "" if getattr(node, "optional", True) else "required"

@@ -1,4 +1,4 @@
-"""The one step from SymPy to CasADi."""
+"""Translation from SymPy to CasADi, with integrals by Gauss-Legendre quadrature."""
 
 from __future__ import annotations
 
@@ -81,7 +81,6 @@ class Lowering:
         half = (self(end) - self(start)) / 2
         integrand, total = self(node.function), SX(0)
         for point, weight in zip(points.tolist(), weights.tolist(), strict=True):
-            total += weight * ca.substitute(
-                integrand, self(variable), self(start) + half * (point + 1)
-            )
+            abscissa = self(start) + half * (point + 1)
+            total += weight * ca.substitute(integrand, self(variable), abscissa)
         return half * total

@@ -22,6 +22,12 @@ Progress = Callable[[int, int], object]
 
 
 class Outcome(ABC):
+    """The result of a study. A new study's class gives `warnings`, `data` and `page`.
+
+    Attributes:
+        warnings: A `Notice` for each thing that the reader should know.
+    """
+
     @property
     @abstractmethod
     def warnings(self) -> Sequence[Notice]: ...
@@ -35,20 +41,45 @@ class Outcome(ABC):
         return _reports().page_of(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """What the command prints with `--json`: plain values in SI, with None for a missing
-        one."""
+        """What the command prints with `--json`.
+
+        Returns:
+            Plain values in SI, with None for a missing one.
+        """
         warnings = [notice.to_dict() for notice in self.warnings]
         return jsonable({"format": RESULT_FORMAT, **self.data(), "warnings": warnings})
 
     def plot(self, units: str = "si") -> Figure:
-        """The study's main figure."""
+        """The study's main figure.
+
+        Args:
+            units: `"si"` or `"field"`.
+
+        Returns:
+            A Matplotlib figure.
+
+        Raises:
+            InputError: If `units` is neither.
+        """
         with display_units(units):
             return self.page().figures[0].draw()
 
     def report(
         self, folder: str | os.PathLike[str], units: str = "si", overwrite: bool = False
     ) -> Path:
-        """Write the HTML report with its figures and tables, and return the report's path."""
+        """Write the HTML report, with its figures and tables.
+
+        Args:
+            folder: Where to write. It is made if need be.
+            units: `"si"` or `"field"`.
+            overwrite: Whether to replace a file that is not as Oleoduct wrote it.
+
+        Returns:
+            The report's path.
+
+        Raises:
+            InputError: If a file is in the way or cannot be written.
+        """
         with display_units(units):
             return self._write(self.page(), Path(folder), overwrite)
 

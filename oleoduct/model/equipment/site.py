@@ -166,10 +166,8 @@ class Site:
     def _finish(self, kind: type[J]) -> J:
         self._settle_pressure()
         checks = [
-            replace(check, afterwards=True)
-            if self.builder.depends(check.excess, PRESSURE)
-            else check
-            for check in self.checks
+            replace(c, afterwards=c.afterwards or self.builder.depends(c.excess, PRESSURE))
+            for c in self.checks
         ]
         return self.builder.finish(
             kind, checks, state=self.state, outputs=self.outputs, conditions=self.conditions

@@ -17,7 +17,6 @@ from oleoduct.model.paths import RHEOLOGY
 from oleoduct.model.symbolic.builder import ALWAYS
 from oleoduct.model.symbolic.catalogue import Law, Traits, call
 from oleoduct.model.symbolic.smooth import greater
-from oleoduct.model.symbolic.system import Check
 
 _CREEP = sp.Float(1e-100)
 _PROBES = (1e-3, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8, 1)
@@ -137,18 +136,14 @@ class FlowCurve:
             "the stress must be positive and rise with the shear rate, and does not {where}. "
             "Check the curve's parameters or its expression."
         )
-        self.builder.check(
-            wall.stress, Check("falling_curve", message, falls, fatal=True, path=RHEOLOGY)
-        )
+        self.builder.refuse(wall.stress, "falling_curve", message, falls, RHEOLOGY)
         if self.law.is_typed and self.mixing.alters_the_curve:
             message = (
                 "has a yield stress {where}, and the dilution and emulsion laws do not say what "
                 "becomes of one. Give the mixture's own measured rheology."
             )
             excess = self.yield_stress / self.thickening - 1e-3 * points[-1].stress
-            self.builder.check(
-                wall.stress, Check("mixed_yield", message, excess, fatal=True, path=RHEOLOGY)
-            )
+            self.builder.refuse(wall.stress, "mixed_yield", message, excess, RHEOLOGY)
 
     def over_rate(self, wall: Shear, of_stress: Callable[[Expr], Expr]) -> Expr:
         """The integral of a function of the stress over the shear rate, from rest to `wall`."""

@@ -10,7 +10,6 @@ from oleoduct.model.laws.dispersions import redissolution
 from oleoduct.model.symbolic.builder import ALWAYS, ModelBuilder
 from oleoduct.model.symbolic.catalogue import CATALOGUE, Law, call
 from oleoduct.model.symbolic.smooth import greater, lesser, step
-from oleoduct.model.symbolic.system import Check
 
 INVERSION_BAND = 0.01
 CLOSEST_PACKING = 0.74
@@ -70,8 +69,7 @@ class Mixing:
                 "value. Check its unit, or choose another law."
             )
             excess = thinnest - self._blend["diluent"] / self._blend["diluent_density"]
-            check = Check("thin_diluent", message, excess, fatal=True, path=path)
-            self.builder.check(self._blend["by_volume"], check)
+            self.builder.refuse(self._blend["by_volume"], "thin_diluent", message, excess, path)
 
     def _diluted(self, crude: Expr) -> Expr:
         if "diluent" not in self.fluid:
@@ -112,7 +110,7 @@ class Mixing:
             "water in oil and oil in water, and the real line may be either."
         )
         near = INVERSION_BAND**2 - (self.water_cut - cut) ** 2
-        builder.check(self.inverted, Check("inversion", message, near))
+        builder.warn(self.inverted, "inversion", message, near)
         self._emulsion = builder.chosen("emulsion", f"{path}.model")
         self._emulsion_parameters = self.fluid.for_law(self._emulsion, path, self.temperature)
 
@@ -140,8 +138,7 @@ class Mixing:
                 "the packing limit of spheres, so the mixture cannot flow. Lower the fraction."
             )
             excess = fraction - CLOSEST_PACKING
-            check = Check("packing", message, excess, fatal=True, path=FRACTIONS["solids"])
-            builder.check(self.solids_fraction, check)
+            builder.refuse(self.solids_fraction, "packing", message, excess, FRACTIONS["solids"])
         if f"{path}.model" in builder.structure:
             law = builder.chosen("dispersion", f"{path}.model")
             self.crowding = _relative_viscosity(
@@ -178,5 +175,5 @@ def _relative_viscosity(
             "the mixture cannot flow. Lower the fraction, or check the law and its limit."
         )
         excess = lesser(active, passed)
-        builder.check(relative, Check("packing", message, excess, fatal=True, path=fraction_path))
+        builder.refuse(relative, "packing", message, excess, fraction_path)
     return relative

@@ -15,7 +15,7 @@ from oleoduct.model.laws.temperature import ANCHORED, GUESSED, walther
 from oleoduct.model.symbolic.builder import ALWAYS, ModelBuilder
 from oleoduct.model.symbolic.catalogue import Law, Param
 from oleoduct.model.symbolic.smooth import greater
-from oleoduct.model.symbolic.system import Check, Range
+from oleoduct.model.symbolic.system import Range
 from oleoduct.units.quantities import ATMOSPHERE
 
 POSITIVE = Param("number", "")
@@ -89,14 +89,14 @@ def _by_law(
         builder.watch(value, f"The table {path}", span)
     if "api_gravity" in law.arguments:
         anchored = f"{path}.reference" in builder.structure
-        builder.check(value, Check("dead_oil", ANCHORED if anchored else GUESSED, ALWAYS))
+        builder.warn(value, "dead_oil", ANCHORED if anchored else GUESSED, ALWAYS)
     if law is walther:
         thicker, warmer = (
             builder.number(f"{path}.second_{key}") - builder.number(f"{path}.{key}")
             for key in ("reference", "at")
         )
         message = f"{path} rises with temperature, as no oil's does. Are its two values swapped?"
-        builder.check(value, Check("rising_viscosity", message, thicker * warmer))
+        builder.warn(value, "rising_viscosity", message, thicker * warmer)
     if may_vanish:
         value = builder.define(name, greater(value, 0))
     sides = [param.low - value] + ([value - param.high] if param.high < math.inf else [])
@@ -104,7 +104,5 @@ def _by_law(
         f"its {law.name} law gives no physical value {{where}}. Choose a law that holds over "
         "the line's temperatures."
     )
-    builder.check(
-        value, Check("unphysical_property", message, greater(*sides), fatal=True, path=path)
-    )
+    builder.refuse(value, "unphysical_property", message, greater(*sides), path)
     return value

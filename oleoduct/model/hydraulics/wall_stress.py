@@ -18,7 +18,6 @@ from oleoduct.model.hydraulics.laminar import carried_rate
 from oleoduct.model.laws.friction import anchored_wilson_thomas, colebrook, dodge_metzner
 from oleoduct.model.symbolic.catalogue import Law
 from oleoduct.model.symbolic.smooth import at_least, blend, greater, lesser, magnitude, ramp, step
-from oleoduct.model.symbolic.system import Check
 
 FRICTION = "pipe.friction"
 LEAST_INDEX = 0.01
@@ -36,15 +35,14 @@ def isothermal_friction(flow: Flow) -> tuple[Expr, Turbulent]:
     """The stress at the wall in the regime that holds, and the turbulent state it is blended to."""
     builder, laminar, turbulent = flow.builder, flow.laminar.stress, _turbulent(flow)
     excess = builder.define("turbulent_excess", turbulent.darcy * flow.head / (4 * laminar) - 1)
-    stress = builder.define(
-        "isothermal_stress", laminar * (1 + flow.turbulence * ramp(excess, 0.01))
-    )
+    factor = 1 + flow.turbulence * ramp(excess, 0.01)
+    stress = builder.define("isothermal_stress", laminar * factor)
     between = lesser(flow.partly_turbulent, -flow.fully_turbulent)
     message = (
         "The flow is transitional {where}. Friction and the inner film there are blends of "
         "the laminar and turbulent laws, and a real line may flip between the two."
     )
-    builder.check(stress, Check("transition", message, between))
+    builder.warn(stress, "transition", message, between)
     own = _chosen(flow).is_typed or bool(_chosen(flow).digest)
     if own or not flow.curve.newtonian:
         mend = "Check the formula." if own else "This fluid may well still be laminar there."
@@ -53,7 +51,7 @@ def isothermal_friction(flow: Flow) -> tuple[Expr, Turbulent]:
             f"laminar friction is kept there. {mend}"
         )
         floored = lesser(flow.fully_turbulent, 0.01 - excess)
-        builder.check(stress, Check("friction_floor", message, floored))
+        builder.warn(stress, "friction_floor", message, floored)
     return stress, turbulent
 
 
@@ -64,7 +62,7 @@ def _turbulent(flow: Flow) -> Turbulent:
     if "relative_roughness" not in law.arguments and not law.is_typed:
         message = f"The {law.name} law is for smooth pipes, and ignores pipe.roughness {{where}}."
         rough = lesser(flow.partly_turbulent, 1e9 * builder.number("pipe.roughness"))
-        builder.check(found.darcy, Check("roughness_ignored", message, rough))
+        builder.warn(found.darcy, "roughness_ignored", message, rough)
     return found
 
 
@@ -79,21 +77,15 @@ def _chosen(flow: Flow) -> Law:
 def _applied(flow: Flow, law: Law, **offered: Expr) -> Expr:
     """The Darcy factor of an explicit law, or an implicit one's own value of 1/√darcy."""
     builder, implicit = flow.builder, "darcy" in law.arguments
+    offered["relative_roughness"] = builder.number("pipe.roughness") / flow.diameter
+    offered |= flow.fluid.for_law(law, FRICTION, flow.temperature)
+    name = "inverse_root_darcy" if implicit else "given_darcy"
     value = builder.apply(
-        "inverse_root_darcy" if implicit else "given_darcy",
-        law,
-        FRICTION,
-        flow.partly_turbulent,
-        flow.fully_turbulent,
-        relative_roughness=builder.number("pipe.roughness") / flow.diameter,
-        **offered,
-        **flow.fluid.for_law(law, FRICTION, flow.temperature),
+        name, law, FRICTION, flow.partly_turbulent, flow.fully_turbulent, **offered
     )
     if law.is_typed:
         message = "its formula gives no positive Darcy factor {where}. Check it and its signs."
-        builder.check(
-            value, Check("unphysical_friction", message, -value, fatal=True, path=FRICTION)
-        )
+        builder.refuse(value, "unphysical_friction", message, -value, FRICTION)
     return value
 
 
@@ -142,14 +134,9 @@ def _sublayer(flow: Flow, wall: Shear) -> dict[str, Expr]:
     plug = builder.define("plug", lesser(curve.yield_stress / wall.stress, 1 - 1e-14))
     index = builder.define("mean_flow_index", curve.mean_index(wall))
     mass_flux = flow.carrier_density * flow.velocity
-    return {
-        "wall_reynolds": builder.define(
-            "wall_reynolds", mass_flux * flow.diameter / wall.viscosity
-        ),
-        "area_ratio": builder.define("area_ratio", 2 * (1 + index * plug) / (1 + index)),
-        "plug": plug,
-        "mean_flow_index": index,
-    }
+    reynolds = builder.define("wall_reynolds", mass_flux * flow.diameter / wall.viscosity)
+    ratio = builder.define("area_ratio", 2 * (1 + index * plug) / (1 + index))
+    return {"wall_reynolds": reynolds, "area_ratio": ratio, "plug": plug, "mean_flow_index": index}
 
 
 def _tangent_power_law(flow: Flow, wall: Shear, law: Law, darcy: Expr) -> dict[str, Expr]:
@@ -161,16 +148,13 @@ def _tangent_power_law(flow: Flow, wall: Shear, law: Law, darcy: Expr) -> dict[s
         least = law.traits.least_index or LEAST_INDEX
         held = builder.define("held_flow_index", greater(index, least))
         stress = wall.stress * (flow.nominal_rate / carried) ** held
-        reynolds = builder.define(
-            "reynolds", greater(16 * flow.head / stress, LEAST_TURBULENT_REYNOLDS)
-        )
+        reynolds = greater(16 * flow.head / stress, LEAST_TURBULENT_REYNOLDS)
+        reynolds = builder.define("reynolds", reynolds)
     if law.traits.least_index:
         message = (
             f"The {law.name} law is used outside its range {{where}}: n′ at the wall is below "
             f"{least:g}, and is held there to keep one solution. Remove pipe.friction to use the "
             "default."
         )
-        builder.check(
-            darcy, Check("out_of_range", message, lesser(flow.fully_turbulent, least - index))
-        )
+        builder.warn(darcy, "out_of_range", message, lesser(flow.fully_turbulent, least - index))
     return {"reynolds": reynolds, "local_flow_index": held}

@@ -108,9 +108,8 @@ class ModelBuilder:
         offered = {key: Symbol(f"{path}.{key}") for key in own} | offered
         symbol = self._name(name, self.evaluate(law, path, offered))
         self.cite(symbol, law, path, active)
-        self.watch_law(
-            symbol, law, {name: symbol} | offered, active if watched is None else watched
-        )
+        watched = active if watched is None else watched
+        self.watch_law(symbol, law, {name: symbol} | offered, watched)
         return symbol
 
     def evaluate(self, law: Law, path: str, offered: Mapping[str, Any]) -> Expr:
@@ -138,7 +137,7 @@ class ModelBuilder:
     def cite(self, symbol: Expr, law: Law, path: str, active: Expr = ALWAYS) -> None:
         self._uses[symbol].append(LawUse(law, path, active))
         if law.caution:
-            self.check(symbol, Check(law.name, law.caution, active))
+            self.warn(symbol, law.name, law.caution, active)
 
     def watch(self, symbol: Expr, subject: str, span: Range, active: Expr = ALWAYS) -> None:
         """Warn wherever `symbol` is in use and a quantity is outside its range."""
@@ -146,12 +145,16 @@ class ModelBuilder:
         sides = [1 - 1e-9 - span.value / span.low] if span.low != 0 else []
         sides += [span.value / span.high - 1 - 1e-9] if span.high != math.inf else []
         message = f"{subject} is used outside its range {{where}}"
-        self.check(symbol, Check("out_of_range", message, lesser(active, greater(*sides)), span))
+        self.warn(symbol, "out_of_range", message, lesser(active, greater(*sides)), range=span)
 
-    def check(self, symbol: Expr, check: Check) -> None:
-        """Make a check, provided that `symbol` turns out to be used."""
+    def warn(self, symbol: Expr, code: str, message: str, excess: Expr, **more: Any) -> None:
+        """Make a `Check`, provided that `symbol` turns out to be used."""
         if not self._integrating:
-            self._checks[symbol].append(check)
+            self._checks[symbol].append(Check(code, message, excess, **more))
+
+    def refuse(self, symbol: Expr, code: str, message: str, excess: Expr, path: str) -> None:
+        """The same, but a failure leaves no answer, and is blamed on the input at `path`."""
+        self.warn(symbol, code, message, excess, fatal=True, path=path)
 
     def inherit_checks(self, symbol: Expr, others: list[Expr]) -> None:
         """Check an integral at its ends, since nothing is checked within one."""
@@ -173,14 +176,9 @@ class ModelBuilder:
 
     def finish(self, kind: type[S], checks: list[Check], **groups: Mapping[str, Any]) -> S:
         """Keep what the groups and checks need. The group `profile` may need more unknowns."""
-        named = {
-            group: {name: sp.S(value) for name, value in values.items()}
-            for group, values in groups.items()
-        }
+        named = {key: {n: sp.S(v) for n, v in group.items()} for key, group in groups.items()}
         links = self._links()
-        roots = [
-            v for group, values in named.items() if group != "profile" for v in values.values()
-        ]
+        roots = [v for key, group in named.items() if key != "profile" for v in group.values()]
         used = reachable([*roots, *(check.excess for check in checks)], links)
         checks = [*checks, *(c for s, made in self._checks.items() if s in used for c in made)]
         solved = used | reachable((check.excess for check in checks), links)

@@ -11,7 +11,13 @@ from sympy import Symbol
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from oleoduct.model.symbolic.system import JunctionSystem, SegmentSystem, System, reachable
+from oleoduct.model.symbolic.system import (
+    JunctionSystem,
+    SegmentSystem,
+    System,
+    links_of,
+    reachable,
+)
 
 _LATEX_SPECIALS = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
 
@@ -52,10 +58,7 @@ def equations_of(system: System) -> list[Equation]:
         pairs += [(Symbol(n), value) for n, value in system.outputs.items() if str(value) != n]
         pairs += [(sp.S.Zero, residual) for residual in system.conditions.values()]
     pairs += [(sp.S.Zero, unknown.residual) for unknown in system.unknowns]
-    needed = reachable(
-        (right for _, right in pairs),
-        {symbol: [value] for symbol, value in system.definitions.items()},
-    )
+    needed = reachable((right for _, right in pairs), links_of(system.definitions, ()))
     pairs += [pair for pair in system.definitions.items() if pair[0] in needed]
     text, latex = _Text(), _Latex({"mul_symbol": "dot", "ln_notation": True})
     return [

@@ -1,4 +1,6 @@
-"""Switches without jumps. Each is exact outside its band, so no published law is altered there."""
+"""Switches without jumps, by smoothstep polynomials. Each is exact outside its band, so no
+published law is altered there.
+"""
 
 from __future__ import annotations
 
@@ -13,10 +15,12 @@ TABLE_BAND = 0.05
 
 
 def greater(*values: Expr | float) -> Expr:
+    """The greatest of the `values`. Its slope jumps where two are equal."""
     return sp.Max(*values, evaluate=False)
 
 
 def lesser(*values: Expr | float) -> Expr:
+    """The least of the `values`. Its slope jumps where two are equal."""
     return sp.Min(*values, evaluate=False)
 
 
@@ -26,16 +30,18 @@ def at_least(x: Expr, floor: Expr) -> Expr:
 
 
 def unit_clamp(x: Expr) -> Expr:
+    """`x`, held between 0 and 1."""
     return lesser(greater(x, 0), 1)
 
 
 def step(x: Expr, start: Expr | float, end: Expr | float) -> Expr:
-    """0 up to `start` and 1 from `end`, rising between with two continuous derivatives."""
+    """0 while `x` is below `start` and 1 from `end`, with two continuous derivatives."""
     t = unit_clamp((x - start) / (end - start))
     return t**3 * (10 + t * (6 * t - 15))
 
 
 def blend(first: Expr, second: Expr, weight: Expr) -> Expr:
+    """`first` where `weight` is 0 and `second` where it is 1, and linear between."""
     return (1 - weight) * first + weight * second
 
 

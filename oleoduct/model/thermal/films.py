@@ -36,10 +36,8 @@ def inner_film(flow: Flow, turbulent: Turbulent, wall: Expr, warming: Expr, run:
     """The coefficient in W/m²/K, a distance `run` from the inlet, at the temperature `wall`.
     `warming` is how far the fluid is below the temperature at which the wall would leave it."""
     builder, fluid, bulk = flow.builder, flow.fluid, flow.temperature
-    slow_law, fast_law = (
-        _named(builder, INNER, mixed_convection),
-        _named(builder, INNER, gnielinski),
-    )
+    slow_law = _named(builder, INNER, mixed_convection)
+    fast_law = _named(builder, INNER, gnielinski)
     conductivity = fluid.conductivity(bulk, flow.curve.mixing.inverted)
     viscosity = flow.effective_viscosity
     prandtl = builder.define("prandtl", viscosity * fluid.heat_capacity(bulk) / conductivity)
@@ -67,27 +65,17 @@ def inner_film(flow: Flow, turbulent: Turbulent, wall: Expr, warming: Expr, run:
         reynolds = greater(flow.reynolds / thinning, LEAST_SUBLAYER_REYNOLDS)
         offered["reynolds"] = builder.define("sublayer_reynolds", reynolds)
         offered["prandtl"] = builder.define("sublayer_prandtl", prandtl * thinning)
-    fast = builder.apply(
-        "turbulent_nusselt",
-        fast_law,
-        INNER,
-        flow.partly_turbulent,
-        flow.fully_turbulent,
-        **offered,
-    )
-    return (
-        builder.define("nusselt", blend(slow, fast, flow.turbulence)) * conductivity / flow.diameter
-    )
+    regime = flow.partly_turbulent, flow.fully_turbulent
+    fast = builder.apply("turbulent_nusselt", fast_law, INNER, *regime, **offered)
+    nusselt = builder.define("nusselt", blend(slow, fast, flow.turbulence))
+    return nusselt * conductivity / flow.diameter
 
 
 def outer_film(builder: ModelBuilder, diameter: Expr, surface: Expr, ambient: Expr) -> Expr:
     """Forced and natural convection, joined by fourth powers, and in air radiation too."""
     in_air = builder.structure.choice("surroundings.kind") == "air"
-    medium = (
-        Air(builder)
-        if in_air
-        else Water(builder, builder.number("surroundings.salinity"), "ambient")
-    )
+    salinity = builder.number("surroundings.salinity", 0)
+    medium = Air(builder) if in_air else Water(builder, salinity, "ambient")
     velocity = builder.number("surroundings.velocity")
 
     def convection(name: str, law: Law, active: Expr) -> Expr:
@@ -97,9 +85,8 @@ def outer_film(builder: ModelBuilder, diameter: Expr, surface: Expr, ambient: Ex
             kinematic = medium.viscosity(film) / medium.density(film)
             reynolds = builder.define("reynolds", magnitude(velocity * diameter / kinematic, 1e-6))
             prandtl = builder.define("prandtl", _prandtl(medium, film))
-            grashof = builder.define(
-                "grashof", _grashof(medium.expansion(film), surface - ambient, diameter, kinematic)
-            )
+            grashof = _grashof(medium.expansion(film), surface - ambient, diameter, kinematic)
+            grashof = builder.define("grashof", grashof)
             conductivity = medium.conductivity(film)
         offered = {
             "reynolds": reynolds,
@@ -120,22 +107,15 @@ def outer_film(builder: ModelBuilder, diameter: Expr, surface: Expr, ambient: Ex
     if not in_air:
         return film
     emissivity = builder.number("surroundings.emissivity")
-    return film + builder.apply(
-        "radiation_film",
-        radiation,
-        "surroundings.emissivity",
-        surface=surface,
-        ambient=ambient,
-        emissivity=emissivity,
-    )
+    radiating = {"surface": surface, "ambient": ambient, "emissivity": emissivity}
+    return film + builder.apply("radiation_film", radiation, "surroundings.emissivity", **radiating)
 
 
 def _named(builder: ModelBuilder, path: str, default: Law) -> Law:
     """The correlation that the case names in the default's place, if any."""
     family = CATALOGUE[default.family]
-    return next(
-        (family[name] for name in builder.structure.choice(path, ()) if name in family), default
-    )
+    named = builder.structure.choice(path, ())
+    return next((family[name] for name in named if name in family), default)
 
 
 def _prandtl(medium: Air | Water, temperature: Expr) -> Expr:

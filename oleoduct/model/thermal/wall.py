@@ -30,18 +30,16 @@ class Layer:
 def ambient_temperature(builder: ModelBuilder, elevation: Expr) -> Expr:
     rise = elevation - builder.number("surroundings.reference_elevation", 0)
     gradient = builder.number("surroundings.temperature_gradient", 0)
-    return builder.define(
-        "ambient_temperature", builder.number("surroundings.temperature") + gradient * rise
-    )
+    stated = builder.number("surroundings.temperature")
+    return builder.define("ambient_temperature", stated + gradient * rise)
 
 
 def layers(builder: ModelBuilder, duct: Duct) -> list[Layer]:
     found, inside = [], duct.heated_perimeter / sp.pi
     for name in builder.structure.choice("pipe.layers", ()):
         path = f"pipe.layers.{name}"
-        outside = builder.define(
-            f"diameter_over_{name}", inside + 2 * builder.number(f"{path}.thickness")
-        )
+        thickness = builder.number(f"{path}.thickness")
+        outside = builder.define(f"diameter_over_{name}", inside + 2 * thickness)
         found.append(Layer(name, path, inside, outside))
         inside = outside
     return found
@@ -119,14 +117,10 @@ class Wall:
         def mean() -> Expr:
             # Kirchhoff's transform makes the mean over temperature exact for a cylinder.
             first, last = self._faces[index : index + 2]
-            ends = [
-                Properties(builder).at(f"conductivity_of_{layer.name}", path, face)
-                for face in (first, last)
-            ]
+            at = Properties(builder).at
+            ends = [at(f"conductivity_of_{layer.name}", path, face) for face in (first, last)]
             value = builder.integral(
-                lambda t: Properties(builder).at("conductivity", path, first + t * (last - first)),
-                0,
-                1,
+                lambda t: at("conductivity", path, first + t * (last - first)), 0, 1
             )
             mean = builder.define(f"mean_conductivity_of_{layer.name}", value)
             builder.inherit_checks(mean, ends)
@@ -140,9 +134,8 @@ class Wall:
         builder = self.builder
         if builder.structure.choice("surroundings.kind") == "soil":
             soil = {key: builder.number(f"surroundings.{key}") for key in ("depth", "conductivity")}
-            return builder.apply(
-                "soil_resistance", buried, "surroundings", diameter=diameter, **soil
-            )
+            soil["diameter"] = diameter
+            return builder.apply("soil_resistance", buried, "surroundings", **soil)
 
         def correlation() -> Expr:
             rise = self._excess * resistance / (inside + resistance)
@@ -156,15 +149,8 @@ class Wall:
             return resistance
         soil = {key: builder.number(f"{BURIAL}.{key}") for key in ("depth", "conductivity")}
         exposed = builder.define("exposed_resistance", inside + resistance)
-        total = builder.apply(
-            "partly_buried_resistance",
-            partly_buried,
-            BURIAL,
-            exposed=exposed,
-            diameter=diameter,
-            integral=builder.integral,
-            **soil,
-        )
+        soil |= {"exposed": exposed, "diameter": diameter, "integral": builder.integral}
+        total = builder.apply("partly_buried_resistance", partly_buried, BURIAL, **soil)
         return total - inside
 
     def _coefficient(self, name: str, path: str, guess: float, law: Callable[[], Expr]) -> Expr:

@@ -10,8 +10,7 @@ from oleoduct.studies.equations import Equations
 
 def equations_page(found: Equations) -> Page:
     subtitle = (
-        "In SI. A dotted name is a number of the case. The pressure is inlet.pressure less the"
-        " drops. The end conditions fix:"
+        "In SI. A dotted name is a number of the case. The end conditions fix:"
         f" {', '.join(unknowns_of(found.case)) or 'nothing further'}."
     )
     files = [

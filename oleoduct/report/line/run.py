@@ -8,6 +8,7 @@ import numpy as np
 
 from oleoduct.errors import Notice
 from oleoduct.model.quantities import describe
+from oleoduct.model.states import CAUSES
 from oleoduct.model.symbolic.catalogue import EQUIPMENT
 from oleoduct.report.inputs import inputs_grid, laws_grid, show_input
 from oleoduct.report.line import profiles
@@ -16,7 +17,6 @@ from oleoduct.studies.simulate import Result
 from oleoduct.units.display import heading, show, show_number, show_span, to_display
 
 COSTS = ("pumping_cost", "heating_cost", "capital_cost", "additive_cost", "carbon_cost")
-_CAUSES = ("friction", "fittings", "mixing", "elevation", "acceleration")
 _CONDITIONS = {
     "distance": "At",
     "suction_pressure": "p in",
@@ -57,9 +57,8 @@ def run_page(result: Result) -> Page:
         f"Estimated error {result.error_estimate:.0e} on {result.elements} collocation element(s). "
         f"The energy balance closes to {result.energy_residual:.0e}."
     )
-    figures = [
-        Picture("profile", "The fluid along the line.", lambda: profiles.profile_figure(result))
-    ]
+    caption = "The fluid along the line."
+    figures = [Picture("profile", caption, lambda: profiles.profile_figure(result))]
     if np.ptp(columns["elevation"]) > 0:
         caption = (
             "The hydraulic grade line over the terrain. The line would go slack where they met."
@@ -108,9 +107,7 @@ def costs_grid(summary: dict[str, float], currency: str) -> Grid | None:
 
 
 def _solved(result: Result) -> Block | None:
-    rows = [
-        (path, show_input(result.case, path, value, 5)) for path, value in result.solved.items()
-    ]
+    rows = [(path, show_input(result.case, path, v, 5)) for path, v in result.solved.items()]
     return Grid("Solved for", rows) if rows else None
 
 
@@ -137,9 +134,8 @@ def _totals(result: Result) -> Block:
     if summary["outlet_mass_flow"] != summary["mass_flow"]:
         rows.append(fact("outlet_mass_flow", summary["outlet_mass_flow"]))
     rows.append(fact("pressure_drop", summary["pressure_drop"]))
-    parts = {cause: summary[f"{cause}_drop"] for cause in _CAUSES} | {
-        "stations": -summary["station_rise"]
-    }
+    parts = {cause: summary[f"{cause}_drop"] for cause in CAUSES}
+    parts["stations"] = -summary["station_rise"]
     always = ("friction", "elevation", "acceleration")
     rows += [
         (f"  {cause}", show(drop, "pressure_difference"))
@@ -156,35 +152,19 @@ def _points(result: Result) -> Block | None:
         ("stable" if p["stable"] else "unstable", *(fact(name, p[name])[1] for name in names))
         for p in points
     ]
-    return (
-        Grid("Operating points", rows, ("", *(describe(name)[0] for name in names)))
-        if len(points) > 1
-        else None
-    )
+    headers = ("", *(describe(name)[0] for name in names))
+    return Grid("Operating points", rows, headers) if len(points) > 1 else None
 
 
 def _stations(result: Result, title: str, columns: dict[str, str]) -> Block | None:
-    stations = {
-        name: shown for name, shown in result.stations.items() if columns.keys() & shown.keys()
-    }
-    kinds = {
-        key: describe(key)[1] for key in columns if any(key in shown for shown in stations.values())
-    }
-    rows = [
-        (
-            name,
-            *(
-                show_number(to_display(shown[key], kind)) if key in shown else ""
-                for key, kind in kinds.items()
-            ),
-        )
-        for name, shown in stations.items()
-    ]
-    return (
-        Grid(title, rows, ("", *(heading(columns[key], kind) for key, kind in kinds.items())))
-        if rows
-        else None
-    )
+    stations = {name: own for name, own in result.stations.items() if columns.keys() & own.keys()}
+    kinds = {key: describe(key)[1] for key in columns if any(key in s for s in stations.values())}
+
+    def cell(own: dict[str, float], key: str) -> str:
+        return show_number(to_display(own[key], kinds[key])) if key in own else ""
+
+    rows = [(name, *(cell(own, key) for key in kinds)) for name, own in stations.items()]
+    return Grid(title, rows, ("", *(heading(columns[key], kind) for key, kind in kinds.items())))
 
 
 def _own_outputs(result: Result) -> Block:
@@ -212,9 +192,8 @@ def _along(result: Result) -> Block:
     for name, extreme in result.extremes.items():
         if result.case.route or result.stations or extreme["distance"] not in result.case.span:
             at = extreme["distance"]
-            rows.append(
-                (labels[name][0], show(extreme["value"], labels[name][1]), show_span(at, at))
-            )
+            label, kind = labels[name]
+            rows.append((label, show(extreme["value"], kind), show_span(at, at)))
     more = f"And {len(regimes) - 12} more changes of regime." if len(regimes) > 12 else ""
     return Grid("Along the line", rows, note=more)
 

@@ -1,4 +1,4 @@
-"""Stretches and junctions in series: march through them, and differentiate the march exactly.
+"""Single shooting through segments and junctions in series, with a discrete adjoint and tangents.
 
 The collocation equations of a chain are block bidiagonal, so marching is their sparse solve, and
 conditions at the far end leave only a small system in the unknown parameters.
@@ -21,8 +21,8 @@ from oleoduct.solvers.collocation.piecewise import PiecewiseLinear
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A junction or a stretch. `index` picks its parameters from the chain's, and `span` the two
-    that a stretch runs between. A march stops after a junction if any of its extras numbered in
+    """A junction or a segment. `index` picks its parameters from the chain's, and `span` the two
+    that a segment runs between. A march stops after a junction if any of its extras numbered in
     `halts` is positive."""
 
     part: ImplicitStep | Integrator
@@ -46,7 +46,7 @@ class Probe:
 
 @dataclass
 class Trajectory:
-    """A march, with a step for each junction and a passage for each stretch that it got to."""
+    """A march, with a step for each junction and a solution for each segment that it got to."""
 
     links: Sequence[Link]
     parameters: Vector
@@ -56,11 +56,7 @@ class Trajectory:
     complete: bool = False
 
     def segments(self) -> list[tuple[int, SegmentSolution]]:
-        return [
-            (number, part)
-            for number, part in enumerate(self.parts)
-            if isinstance(part, SegmentSolution)
-        ]
+        return [(n, part) for n, part in enumerate(self.parts) if isinstance(part, SegmentSolution)]
 
     def steps(self, link: int) -> list[StepSolution]:
         part = self.parts[link]
@@ -85,7 +81,7 @@ class Trajectory:
             state = part.end
 
     def probe(self, link: int, position: float, sensor: ImplicitStep) -> Probe | None:
-        """Read a gauge at any position in a stretch, by an element cut short there."""
+        """Read a sensor at any position in a segment, by an element cut short there."""
         solved, integrator = self._segment(link)
         parameters = self.parameters[self.links[link].index]
         start, end = solved.span
@@ -107,14 +103,13 @@ class Trajectory:
         return Probe(link, after, [*steps, reading]) if reading else None
 
     def gradient(self, probe: Probe, seed: Vector) -> Vector:
-        """The gradient of the tap's seeded outputs by every parameter, in one sweep backward."""
+        """The gradient of the probe's seeded outputs by every parameter, in one sweep backward."""
         *before, last = probe.steps
         adjoint, local = last.solver.vjp(last, 0.0, seed)
         places, terms = [self.links[probe.link].index], [local]
         for link in range(probe.link, -1, -1):
-            steps = (
-                self.steps(link)[: probe.after] + before if link == probe.link else self.steps(link)
-            )
+            steps = self.steps(link)
+            steps = steps[: probe.after] + before if link == probe.link else steps
             for step in reversed(steps):
                 adjoint, local = step.solver.vjp(step, adjoint)
                 places.append(self.links[link].index)
@@ -123,8 +118,8 @@ class Trajectory:
         return np.asarray(gradient, float)
 
     def tangents(self, probes: Sequence[Probe], directions: Vector) -> list[Vector]:
-        """The derivatives of each tap's outputs along each column of `directions`, in one sweep
-        forward. The taps come in order along the chain."""
+        """The derivatives of each probe's outputs along each column of `directions`, in one sweep
+        forward. The probes come in order along the chain."""
         found, link, done = [], 0, 0
         tangent = np.zeros((len(self.steps(0)[0].start), directions.shape[1]))
         for probe in probes:
@@ -141,39 +136,36 @@ class Trajectory:
         return found
 
     def sample(self, link: int, positions: Vector) -> tuple[Vector, Vector]:
-        """The state at each position in a stretch, and a guess at its algebraic unknowns."""
+        """The state at each position in a segment, and a guess at its algebraic unknowns."""
         solved, integrator = self._segment(link)
-        collocations, edges = [element.collocation for element in solved.elements], solved.edges
-        inputs = np.array([collocation.inputs for collocation in collocations])
-        nodes = integrator.nodes(inputs).reshape(len(collocations), radau.POINTS + 1, -1)
-        which = np.clip(edges.searchsorted(positions, "left") - 1, 0, len(collocations) - 1)
+        inputs, edges = (
+            np.array([each.collocation.inputs for each in solved.elements]),
+            solved.edges,
+        )
+        nodes = integrator.nodes(inputs).reshape(len(inputs), radau.POINTS + 1, -1)
+        which = np.clip(edges.searchsorted(positions, "left") - 1, 0, len(inputs) - 1)
         widths = np.maximum(np.diff(edges), 1e-300)
         fractions = np.clip((positions - edges[which]) / widths[which], 0, 1)
         weights = radau.interpolation_weights(fractions)
         states, changes = nodes[which, 0], nodes - nodes[:, :1]
         for node in range(1, radau.POINTS + 1):
             states += weights[:, node, None] * changes[which, node]
-        # The driven state is left alone, since the lift below measures from it.
+        # The driven state is left alone, since the projection below measures from it.
         for index in set(integrator.dae.coupled) - {integrator.dae.driven}:
             # A ripple smaller than the tolerance is the polynomial's, and not the solution's.
             ends = np.sort(nodes[:, [0, -1], index])[which]
             held = np.clip(states[:, index], ends[:, 0], ends[:, 1])
             ripple = np.abs(held - states[:, index]) < min(self.tolerance, 1e-5) * np.abs(held)
             states[ripple, index] = held[ripple]
-        if self.forcing is not None and integrator.project is not None:
+        if self.forcing is not None and (project := integrator.project):
             data = np.zeros((len(positions), 4))
             data[:, 2] = np.interp(positions, self.forcing.positions, self.forcing.values)
             parameters = self.parameters[self.links[link].index]
-            states = integrator.project.solve_many(states, parameters, data)[
-                :, integrator.project.end
-            ]
+            states = project.solve_many(states, parameters, data)[:, project.end]
         count = integrator.dae.algebraic.numel()
-        algebraic = inputs[:, : count * radau.POINTS].reshape(
-            len(collocations), radau.POINTS, count
-        )
-        return states, algebraic[
-            which, np.minimum(radau.NODES.searchsorted(fractions), radau.POINTS - 1)
-        ]
+        algebraic = inputs[:, : count * radau.POINTS].reshape(len(inputs), radau.POINTS, count)
+        nearest = np.minimum(radau.NODES.searchsorted(fractions), radau.POINTS - 1)
+        return states, algebraic[which, nearest]
 
     def _segment(self, link: int) -> tuple[SegmentSolution, Integrator]:
         solved, integrator = self.parts[link], self.links[link].part

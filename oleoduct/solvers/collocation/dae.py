@@ -1,4 +1,9 @@
-"""A semi-explicit DAE of index one, and the stages that solve it at a point and over an element."""
+"""Radau IIA collocation of a semi-explicit DAE of index one, as equations for one element.
+
+The error is estimated from the defect of the slope at the start of the element, and damped where
+the equations are stiff. Here also are the consistent initial values, and the projection on to a
+forcing function.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +23,7 @@ from oleoduct.solvers.collocation.piecewise import DEGREE
 class Dae:
     """d(state)/d(position) = rates and 0 = residuals, for positions over `span`.
 
-    The state numbered `driven`, if any, follows a signal, and the rates are affine in its `slope`.
+    The state numbered `driven`, if any, follows a forcing, and the rates are affine in its `slope`.
     `scales` gives, for each state that feeds back, the change over which the equations alter
     markedly. Errors are relative to a state's size plus its entry in `floors`. The greatest value
     of each entry in `watched` is kept, and a march halts once the first is positive.
@@ -42,11 +47,8 @@ class Dae:
     def coupled(self) -> list[int]:
         """The states that change and feed back. The rest are plain integrals."""
         equations = ca.vertcat(self.rates, self.residuals)
-        return [
-            index
-            for index in self.scales
-            if not self.rates[index].is_zero() and ca.depends_on(equations, self.state[index])
-        ]
+        moving = (index for index in self.scales if not self.rates[index].is_zero())
+        return [index for index in moving if ca.depends_on(equations, self.state[index])]
 
     def function(self, *results: SX) -> ca.Function:
         inputs = [self.state, self.algebraic, self.parameters, self.position, self.slope]
@@ -56,15 +58,14 @@ class Dae:
     def linearised(self) -> tuple[SX, SX]:
         """Derivatives of the rates and of the algebraic unknowns by the coupled states."""
         coupled = pick(self.state, self.coupled)
-        following = -solve_in_order(
-            ca.jacobian(self.residuals, self.algebraic), ca.jacobian(self.residuals, coupled)
-        )
+        by_unknowns = ca.jacobian(self.residuals, self.algebraic)
+        following = -solve_in_order(by_unknowns, ca.jacobian(self.residuals, coupled))
         direct = ca.jacobian(self.rates, coupled)
         return direct + ca.jacobian(self.rates, self.algebraic) @ following, following
 
     @cached_property
     def climb(self) -> SX:
-        """The change of the state with the signal, at a fixed position."""
+        """The change of the state with the forcing, at a fixed position."""
         return ca.densify(ca.jacobian(self.rates, self.slope))
 
 
@@ -84,21 +85,14 @@ def point(dae: Dae, algebraic: SX, guess: SX, residuals: SX, outputs: SX) -> Imp
     at the unknowns, in which NaN asks for the one given here, which may lean on those before."""
     near = SX.sym("near", algebraic.numel())
     guess = ca.if_else(near > -1e300, near, guess) if near.numel() else near
-    return ImplicitEquations(
-        dae.state,
-        dae.parameters,
-        dae.state,
-        algebraic,
-        resolved(guess, algebraic),
-        residuals,
-        ca.vertcat(dae.position, dae.slope, near),
-        outputs,
-    )
+    data = ca.vertcat(dae.position, dae.slope, near)
+    unknowns = algebraic, resolved(guess, algebraic), residuals
+    return ImplicitEquations(dae.state, dae.parameters, dae.state, *unknowns, data, outputs)
 
 
 def initialise(dae: Dae) -> ImplicitEquations:
     """The point at the start of an element. Its extras are how fast the solution changes there,
-    as the inverse of a length, and then how each rate changes with the signal."""
+    as the inverse of a length, and then how each rate changes with the forcing."""
     jacobian, _ = dae.linearised
     moving, length = pick(dae.rates, dae.coupled), dae.span[1] - dae.span[0]
     stiffness, scales = SX(0), SX(0)
@@ -124,16 +118,15 @@ def project(dae: Dae) -> ImplicitEquations:
     position = dae.span[0] + fraction * (dae.span[1] - dae.span[0])
     change = value + slope * (position - anchor) - dae.state[dae.driven]
     midway = ca.substitute(dae.climb, dae.state, dae.state + change / 2 * dae.climb)
-    return ImplicitEquations(
-        dae.state, dae.parameters, dae.state + change * midway, data=ca.vertcat(*data)
-    )
+    end = dae.state + change * midway
+    return ImplicitEquations(dae.state, dae.parameters, end, data=ca.vertcat(*data))
 
 
 class RadauCollocation:
     """Radau collocation over the fractions `a` to `b` of the span.
 
     Its data are `a`, `b`, the algebraic unknowns at its start and, if the DAE is driven, the
-    middle, the half length and the coefficients of the signal's polynomial. Its extras are the
+    middle, the half length and the coefficients of the forcing's polynomial. Its extras are the
     error estimate, the algebraic unknowns at its end, the peaks, and the scale of each state.
     """
 
@@ -214,11 +207,8 @@ class RadauCollocation:
         for node in radau.NODES.tolist():
             decay = ca.fmin(node * self._size * own, 0)
             # Close to the exponential approach of a linear equation, at any stiffness.
-            reach = (
-                node
-                * self._size
-                / ca.sqrt(1 - decay + decay**2 * (1 - decay / 4) / (2.4 - decay / 4))
-            )
+            damping = ca.sqrt(1 - decay + decay**2 * (1 - decay / 4) / (2.4 - decay / 4))
+            reach = node * self._size / damping
             change = reach * pick(rates, coupled)
             if len(coupled) > 1:
                 # A stiff state follows the others as they move its equilibrium.
@@ -231,7 +221,6 @@ class RadauCollocation:
         """From the mismatch of slope at the start, damped where the equations are stiff."""
         reach, coupled = radau.ERROR_PER_DEFECT * self._size, self.dae.coupled
         raw = reach * (self._rates @ radau.AT_START - rates)
-        damped = solve_in_order(
-            SX.eye(len(coupled)) - reach * jacobian[coupled, :], pick(raw, coupled)
-        )
+        matrix = SX.eye(len(coupled)) - reach * jacobian[coupled, :]
+        damped = solve_in_order(matrix, pick(raw, coupled))
         return ca.sqrt(ca.sumsqr((raw + reach * jacobian @ damped) / magnitudes))

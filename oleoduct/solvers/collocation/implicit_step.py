@@ -1,4 +1,7 @@
-"""One implicit step of a chain, from a state to the next: its Newton solve and its adjoint."""
+"""Newton's method for one implicit step from a state to the next, with a limit on its length.
+
+Its derivatives come from the implicit function theorem, as vector-Jacobian products.
+"""
 
 from __future__ import annotations
 
@@ -52,7 +55,7 @@ class ImplicitEquations:
 
 
 class StepSolution:
-    """A solved stage."""
+    """A solved step."""
 
     __slots__ = ("inputs", "results", "solver")
 
@@ -87,18 +90,17 @@ class StepSolution:
 class ImplicitStep:
     def __init__(self, equations: ImplicitEquations) -> None:
         self.equations = e = equations
-        self.unknowns, self.state, self.parameters, self.data = _slices(
-            e.unknowns, e.state, e.parameters, e.data
-        )
+        inputs = e.unknowns, e.state, e.parameters, e.data
+        self.unknowns, self.state, self.parameters, self.data = _slices(*inputs)
         self.end, self.outputs, self.extras = _slices(e.end, e.outputs, e.extras)
         self.size = e.unknowns.numel()
-        self.inputs = ca.vertcat(e.unknowns, e.state, e.parameters, e.data)
+        self.inputs = ca.vertcat(*inputs)
         self._threads = threading.local()
 
     def solve(
         self, state: Vector, parameters: Vector, data: Any = 0.0, patience: int = 200
     ) -> StepSolution | None:
-        """Solve by Newton's method from the stage's own guess. None if that fails."""
+        """Solve by Newton's method from the step's own guess. None if that fails."""
         space = self._buffers()
         inputs, trial, unknowns = space.inputs, space.trial, space.unknowns
         inputs[self.state], inputs[self.parameters], inputs[self.data] = state, parameters, data
@@ -157,19 +159,15 @@ class ImplicitStep:
     def solve_many(self, states: Vector, parameters: Vector, data: Vector) -> Vector:
         """The results for each row of states and data. A row that fails is NaN."""
         inputs = np.zeros((len(states), self.inputs.numel()))
-        inputs[:, self.state], inputs[:, self.parameters], inputs[:, self.data] = (
-            states,
-            parameters,
-            data,
-        )
+        inputs[:, self.state], inputs[:, self.parameters] = states, parameters
+        inputs[:, self.data] = data
         if self.size:
             inputs[:, self.unknowns] = self._mapped_functions["guess"](inputs)
             open_rows, limit = np.arange(len(states)), LONGEST_STEP
             for iteration in range(200):
                 limit *= 0.95 if iteration > 20 else 1
-                trial = self._mapped_functions["newton"](
-                    inputs[open_rows], np.full((len(open_rows), 1), limit)
-                )
+                limits = np.full((len(open_rows), 1), limit)
+                trial = self._mapped_functions["newton"](inputs[open_rows], limits)
                 inputs[open_rows, self.unknowns] = trial[:, :-1]
                 open_rows = open_rows[trial[:, -1] > LAST_STEP]
                 if not len(open_rows):

@@ -1,4 +1,4 @@
-"""March a DAE over its span, choosing each element's length to meet a tolerance."""
+"""Adaptive Radau IIA integration of a DAE: each element's length is chosen to meet a tolerance."""
 
 from __future__ import annotations
 
@@ -23,14 +23,14 @@ FIRST_STEP = 18
 PATIENCE, CREEP = 200, 1e-5
 """A march that so many tries take less than this share further is held at the edge of a law."""
 FEW_POINTS = 60
-"""A signal with no more points than this gets an element boundary at each."""
+"""A forcing with no more points than this gets an element boundary at each."""
 FORCING_ALLOWANCE = 10
-"""A signal's detail within an element may cause this many times the tolerance."""
+"""A forcing's detail within an element may cause this many times the tolerance."""
 
 
 @dataclass
 class Element:
-    """One element, with the lifts on to the signal's polynomial and off it, if there is one."""
+    """One element, with the projections on to any forcing's polynomial and off it."""
 
     steps: list[StepSolution]
     collocation: StepSolution
@@ -40,7 +40,7 @@ class Element:
 
 @dataclass
 class SegmentSolution:
-    """The cells of one stretch. It is `complete` if they reach the end of the span."""
+    """The elements of one segment. It is `complete` if they reach the end of the span."""
 
     start: Vector
     span: tuple[float, float]
@@ -110,11 +110,8 @@ class Integrator:
                     mark = a
                 pieces = math.ceil((stop - a) / size - 0.1) if size < stop - a else 1
                 b = stop if pieces <= 1 else a + (stop - a) / pieces
-                if (
-                    b - a < SHORTEST * b
-                    or size < SHORTEST**2
-                    or len(solved.elements) >= MAX_ELEMENTS
-                ):
+                too_short = b - a < SHORTEST * b or size < SHORTEST**2
+                if too_short or len(solved.elements) >= MAX_ELEMENTS:
                     return solved
                 element = self.element(state, algebraic, parameters, span, a, b, forcing)
                 if element is None:
@@ -124,10 +121,8 @@ class Integrator:
                 if element.excess > tolerance:
                     size = (b - a) * min(max(growth, 0.1), 0.7 if forcing else 0.8)
                     continue
-                size = max(
-                    (b - a) * min(growth, 2 if element.error > element.excess else 6),
-                    size if b == stop else 0,
-                )
+                growth = min(growth, 2 if element.error > element.excess else 6)
+                size = max((b - a) * growth, size if b == stop else 0)
                 solved.elements.append(element)
                 extras = element.collocation.extras
                 if extras[self.peaks.start] > 0:
@@ -163,25 +158,17 @@ class Integrator:
             return None
         data = [a, b, *initial.unknowns, start + half, half, *fit.coefficients]
         collocation = self.collocation.solve(on.end, parameters, data, 10)
-        off = collocation and self.project.solve(
-            collocation.end, parameters, [b, end, *forcing.at(end, "left")]
-        )
-        if (
-            collocation is None
-            or off is None
-            or not (error := float(collocation.extras[0])) < math.inf
-        ):
+        if collocation is None or not (error := float(collocation.extras[0])) < math.inf:
+            return None
+        off = self.project.solve(collocation.end, parameters, [b, end, *forcing.at(end, "left")])
+        if off is None:
             return None
         stiffness, response = initial.extras[1], np.abs(initial.extras[2:])
         exposure = np.full(len(response), fit.area)
         exposure[self.dae.coupled] = min(fit.area, fit.peak / (stiffness + 1e-300))
         detail = float((response * exposure / collocation.extras[self.magnitudes]).max())
-        return Element(
-            [on, collocation, off],
-            collocation,
-            max(error, detail),
-            max(error, detail / FORCING_ALLOWANCE),
-        )
+        excess = max(error, detail / FORCING_ALLOWANCE)
+        return Element([on, collocation, off], collocation, max(error, detail), excess)
 
     @staticmethod
     def _stops(
@@ -191,10 +178,7 @@ class Integrator:
             stops = [*stops, *forcing.positions.tolist()]
         fractions = [0.0]
         for stop in sorted(stops):
-            if (
-                fractions[-1] + 1e-12
-                < (fraction := (stop - span[0]) / (span[1] - span[0]))
-                < 1 - 1e-12
-            ):
+            fraction = (stop - span[0]) / (span[1] - span[0])
+            if fractions[-1] + 1e-12 < fraction < 1 - 1e-12:
                 fractions.append(fraction)
         return [*fractions[1:], 1.0]

@@ -1,4 +1,4 @@
-"""Small linear solves, unrolled into the expression graph."""
+"""Gaussian elimination of small systems, unrolled into the expression graph."""
 
 from __future__ import annotations
 
@@ -15,9 +15,8 @@ def solve_in_order(matrix: SX, right: SX) -> SX:
     if size == 0:
         return right
     rows: list[dict[int, SX]] = [{} for _ in range(size)]
-    for row, column, entry in zip(
-        *matrix.sparsity().get_triplet(), ca.vertsplit(matrix.nz[:]), strict=True
-    ):
+    places = matrix.sparsity().get_triplet()
+    for row, column, entry in zip(*places, ca.vertsplit(matrix.nz[:]), strict=True):
         rows[row][column] = entry
     sides = ca.vertsplit(ca.densify(right))
     for pivot, leading in enumerate(rows):

@@ -1,4 +1,4 @@
-"""A rough input that is known at many points, and its smooth stand-in over one element."""
+"""A piecewise linear forcing function, and its least-squares polynomial over one element."""
 
 from __future__ import annotations
 
@@ -40,10 +40,8 @@ class PiecewiseLinear:
         """The value, and the slope on the `"left"` or the `"right"`."""
         found = self.positions.searchsorted(position, "left" if side == "left" else "right")
         index = min(max(int(found), 1), len(self.positions) - 1)
-        (x0, x1), (u0, u1) = (
-            self.positions[index - 1 : index + 1],
-            self.values[index - 1 : index + 1],
-        )
+        x0, x1 = self.positions[index - 1 : index + 1]
+        u0, u1 = self.values[index - 1 : index + 1]
         slope = (u1 - u0) / (x1 - x0)
         return u0 + slope * (position - x0), slope
 
@@ -59,9 +57,8 @@ class PiecewiseLinear:
             value, slope = self.at(middle, "left")
             return PolynomialFit(np.array([value, slope * half] + [0.0] * (DEGREE - 1)), 0.0, 0.0)
         knots = np.concatenate([[-1.0], (self.positions[inside] - middle) / half, [1.0]])
-        values = np.concatenate(
-            [[self.at(start, "right")[0]], self.values[inside], [self.at(end, "left")[0]]]
-        )
+        first, last = self.at(start, "right")[0], self.at(end, "left")[0]
+        values = np.concatenate([[first], self.values[inside], [last]])
         widths, shares = np.diff(knots)[:, None], (_GAUSS_POINTS + 1) / 2
         points = knots[:-1, None] + widths * shares
         samples = values[:-1, None] + np.diff(values)[:, None] * shares

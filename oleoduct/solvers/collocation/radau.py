@@ -1,4 +1,4 @@
-"""The constants of Radau IIA collocation on the unit interval."""
+"""The Butcher tableau of Radau IIA collocation with five points, which is of order nine."""
 
 from __future__ import annotations
 

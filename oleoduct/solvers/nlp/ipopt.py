@@ -1,4 +1,4 @@
-"""A chain's collocation equations as constraints of a nonlinear program, and IPOPT to solve it."""
+"""IPOPT's interior-point method, with exact derivatives, on named variables and constraints."""
 
 from __future__ import annotations
 
@@ -88,19 +88,10 @@ class Program:
         return NlpSolution(status, float(found["f"]), results, multiplier)
 
     def _packed(self, kind: str, given: Mapping[Hashable, Any], absent: float) -> Vector:
-        return np.concatenate(
-            [
-                np.full(size, given.get(name, absent), float)
-                for name, size in self._sizes[kind].items()
-            ]
-        )
+        sizes = self._sizes[kind].items()
+        return np.concatenate([np.full(n, given.get(name, absent), float) for name, n in sizes])
 
     def _unpacked(self, kind: str, packed: ca.DM) -> dict[Hashable, Vector]:
         sizes = self._sizes[kind]
-        return dict(
-            zip(
-                sizes,
-                np.split(packed.full().ravel(), np.cumsum(list(sizes.values()))),
-                strict=False,
-            )
-        )
+        parts = np.split(packed.full().ravel(), np.cumsum(list(sizes.values())))
+        return dict(zip(sizes, parts, strict=False))

@@ -1,4 +1,4 @@
-"""x"""
+"""Direct transcription: a chain's collocation equations as constraints of a nonlinear program."""
 
 from __future__ import annotations
 
@@ -13,16 +13,15 @@ from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.chain import Trajectory
 from oleoduct.solvers.collocation.dae import pick
 from oleoduct.solvers.collocation.implicit_step import ImplicitStep, StepSolution
-from oleoduct.solvers.collocation.integrator import SegmentSolution
 
 
 def shape(trajectory: Trajectory) -> tuple[int, ...]:
-    """The number of elements in each stretch. Traces of one shape share a transcript."""
+    """The number of elements in each segment. Trajectories of one shape share a transcription."""
     return tuple(len(solved.elements) for _, solved in trajectory.segments())
 
 
 class Transcription:
-    """Every unknown of a trace as a variable, tied by the stages' residuals.
+    """Every unknown of a trajectory as a variable, tied by the stages' residuals.
 
     The `lifted` states get a variable wherever they change, which keeps the program sparse. The
     rest stay sums, and cost nothing unless they are read. One that is `implied` by the others is
@@ -58,9 +57,8 @@ class Transcription:
                     if isinstance(link.part, ImplicitStep):
                         self.results[number] = _reported(step.solver)(inputs)
                     residual, state, excess = _balanced(step.solver)(inputs)
-                    self.switches += [
-                        (unknowns[i], excess[k]) for k, i in enumerate(step.solver.equations.needs)
-                    ]
+                    switches = enumerate(step.solver.equations.needs)
+                    self.switches += [(unknowns[row], excess[k]) for k, row in switches]
                     variables.append(unknowns)
                     constants.append(data)
                     residuals.append(residual)
@@ -71,58 +69,42 @@ class Transcription:
                 for index, of_state in implied.items():
                     state[index] = of_state(state)
                 self.states[-1].append(state)
-        self.variables, self.constants, self.residuals = (
-            ca.vertcat(*parts) for parts in (variables, constants, residuals)
-        )
+        self.variables, self.constants = ca.vertcat(*variables), ca.vertcat(*constants)
+        self.residuals = ca.vertcat(*residuals)
 
     def values(self, trajectory: Trajectory) -> tuple[Vector, Vector]:
-        """The variables and the constants of a trace of this shape."""
-        groups = [
-            group
-            for number in range(len(trajectory.links))
-            for group in _groups(trajectory, number)
-        ]
+        """The variables and the constants of a trajectory of this shape."""
+        groups = [group for n in range(len(trajectory.links)) for group in _groups(trajectory, n)]
         scales = np.abs([group[-1].end for group in groups]).max(axis=0)
         # A total that is zero here, as an idle heater's duty, may be large in another design.
         scales[scales == 0] = 1e3
         variables, constants = [], [scales]
         for group in groups:
-            variables += [
-                *(step.unknowns for step in group),
-                (group[-1].end / scales)[self._changed(group)],
-            ]
+            variables += [step.unknowns for step in group]
+            variables.append((group[-1].end / scales)[self._changed(group)])
             constants += [step.data for step in group]
         return np.concatenate(variables), np.concatenate(constants)
 
     def _changed(self, group: list[StepSolution]) -> list[int]:
-        return [
-            index for index in self._lifted if any(index in _changes(step.solver) for step in group)
-        ]
+        return [n for n in self._lifted if any(n in _changes(step.solver) for step in group)]
 
 
 def read(solver: ImplicitStep, *inputs: SX) -> tuple[SX, SX]:
-    """The outputs and the residuals of a stage, from its unknowns, state, parameters and data."""
+    """The outputs and the residuals of a step, from its unknowns, state, parameters and data."""
     packed = ca.vertcat(*inputs)
     return _reported(solver)(packed)[0], _balanced(solver)(packed)[0]
 
 
 def _groups(trajectory: Trajectory, link: int) -> list[list[StepSolution]]:
     part = trajectory.parts[link]
-    return (
-        [element.steps for element in part.elements]
-        if isinstance(part, SegmentSolution)
-        else [[part]]
-    )
+    return [[part]] if isinstance(part, StepSolution) else [each.steps for each in part.elements]
 
 
 @lru_cache(maxsize=512)
 def _changes(solver: ImplicitStep) -> list[int]:
     e = solver.equations
-    return [
-        i
-        for i in range(e.end.numel())
-        if not (ca.is_equal(e.end[i], e.state[i]) or e.end[i].is_zero())
-    ]
+    changed = (i for i in range(e.end.numel()) if not ca.is_equal(e.end[i], e.state[i]))
+    return [i for i in changed if not e.end[i].is_zero()]
 
 
 @lru_cache(maxsize=512)
@@ -136,6 +118,5 @@ def _balanced(solver: ImplicitStep) -> ca.Function:
 
 @lru_cache(maxsize=512)
 def _reported(solver: ImplicitStep) -> ca.Function:
-    return ca.Function(
-        "reported", [solver.inputs], [solver.equations.outputs, solver.equations.extras]
-    )
+    e = solver.equations
+    return ca.Function("reported", [solver.inputs], [e.outputs, e.extras])

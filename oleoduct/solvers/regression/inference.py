@@ -1,4 +1,4 @@
-"""How far to trust a least-squares minimum: covariance, intervals, and when they would be false."""
+"""Linearised covariance and profile-likelihood intervals at a least-squares minimum."""
 
 from __future__ import annotations
 
@@ -142,9 +142,8 @@ def profile_intervals(
         height, reached = _height(problems, best, spread, rows[live], columns[live], starts)
         # A rise that comes from another parameter running out of reach is not the data's doing.
         others = np.arange(reached.shape[1]) != columns[live, None]
-        height[
-            (others & (np.abs(reached) >= problems.reach)).any(1) & (height > target[live] - _MET)
-        ] = np.inf
+        exhausted = (others & (np.abs(reached) >= problems.reach)).any(1)
+        height[exhausted & (height > target[live] - _MET)] = np.inf
         within = height < target[live]
         inside[:, live[within]] = distance[live[within]], height[within]
         outside[:, live[~within]] = distance[live[~within]], height[~within]
@@ -157,9 +156,8 @@ def profile_intervals(
         found[ended] = (centre + signs * distance)[ended]
         with np.errstate(all="ignore"):
             share = np.clip((target[live] - below) / (above - below), 0.02, 0.98)
-            between = near + (far - near) * np.where(
-                np.isinf(above) | (attempt % 3 == 2), 0.5, share
-            )
+            share = np.where(np.isinf(above) | (attempt % 3 == 2), 0.5, share)
+            between = near + (far - near) * share
             onward = near * np.minimum(target[live] / below, 2)
         distance[live] = np.minimum(np.where(np.isfinite(far), between, onward), room[live])
         live = live[~(met | walled | pinched)]
@@ -207,6 +205,5 @@ def _height(
     """How many standard errors worse the best fit is with one position held, and where it is."""
     held = np.arange(starts.shape[1]) == columns[:, None]
     found = minimise(problems, starts, best.which[rows], held, precision=0.1, patience=60)
-    return np.sqrt(
-        np.maximum(found.cost - best.cost[rows], 0) / spread.variance[rows]
-    ), found.positions
+    rise = np.maximum(found.cost - best.cost[rows], 0)
+    return np.sqrt(rise / spread.variance[rows]), found.positions

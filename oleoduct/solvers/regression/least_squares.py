@@ -1,4 +1,4 @@
-"""Bounded nonlinear least squares by a trust region, for many small problems at once.
+"""Bounded nonlinear least squares by Levenberg-Marquardt, for many small problems at once.
 
 SciPy's solver takes one problem a call, at milliseconds each, and only nears a bound. This one
 steps thousands together, and lands on a bound exactly, so that it can be reported.

@@ -1,6 +1,6 @@
-"""Zeros of a few smooth functions of a few unknowns, whose derivatives are exact.
+"""Every zero of a function of one unknown: Hermite refinement, then bracketed Newton's method.
 
-A function returns None where it cannot be evaluated.
+A function gives its exact slope, and returns None where it cannot be evaluated.
 """
 
 from __future__ import annotations

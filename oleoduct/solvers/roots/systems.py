@@ -1,4 +1,7 @@
-"""x"""
+"""Damped Newton's method, with Deuflhard's test of monotonicity, for a few unknowns.
+
+A trust region is the fallback. A function returns None where it cannot be evaluated.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +9,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from oleoduct.solvers.arrays import Vector
 
@@ -18,7 +22,7 @@ def faint(tolerance: float) -> float:
 
 
 def damped_newton(
-    system: VectorFunction, start: Vector, low: Vector, high: Vector, tolerance: float
+    system: VectorFunction, start: Vector, low: ArrayLike, high: ArrayLike, tolerance: float
 ) -> Vector | None:
     """Damped Newton within bounds, on unknowns and residuals of order one. It aims well below
     `tolerance`, and settles for that if noise in the residuals stops it."""
@@ -40,10 +44,8 @@ def damped_newton(
             trial = np.clip(x + damping * step, low, high)
             found = system(trial)
             # Deuflhard's test, which does not depend on how the residuals are scaled.
-            if (
-                found
-                and np.abs(np.linalg.solve(jacobian, found[0])).max() < (1 - damping / 4) * size
-            ):
+            next_size = np.abs(np.linalg.solve(jacobian, found[0])).max() if found else math.inf
+            if next_size < (1 - damping / 4) * size:
                 x = trial
                 break
         else:
