@@ -1,6 +1,7 @@
 """Cases and checks that many tests share."""
 
 import json
+import math
 from pathlib import Path
 
 import oleoduct
@@ -8,6 +9,8 @@ from oleoduct.cli.main import main
 
 REFERENCES = Path(__file__).parent / "references"
 EXPECTED = json.loads((REFERENCES / "expected.json").read_text(encoding="utf-8"))
+POISEUILLE = 128 * 0.5 * 10_000 * (40 / 900) / (math.pi * 0.3**4)
+"""The drop of `plain_line`."""
 
 
 def reference_case(name):

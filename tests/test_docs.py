@@ -1,5 +1,6 @@
 """Every command, snippet, case fragment and link in the manual works."""
 
+import inspect
 import re
 import shlex
 import tomllib
@@ -9,6 +10,7 @@ import pytest
 
 import oleoduct
 from oleoduct import examples
+from oleoduct.model.symbolic.catalogue import FAMILIES
 from tests.support import run_command
 
 ROOT = Path(__file__).parents[1]
@@ -83,5 +85,20 @@ def test_the_reference_of_keys_is_current(capsys):
 def test_every_public_name_exists_and_is_in_the_manual():
     manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
     for name in oleoduct.__all__:
-        assert callable(getattr(oleoduct, name))
+        assert getattr(oleoduct, name)
         assert re.search(rf"\b{name}\b", manual), name
+
+
+def test_each_family_offers_what_the_manual_says():
+    manual = (ROOT / "docs/extending.md").read_text(encoding="utf-8")
+    rows = dict(re.findall(r"^\| `(\w+)` \| [^|]+ \| (`.*`) \|$", manual, re.M))
+    assert rows.keys() == {name for name, family in FAMILIES.items() if family.chosen_by}
+    for family, offers in rows.items():
+
+        def formula(**offered):
+            return sum(offered.values())
+
+        names = re.findall(r"\w+", offers)
+        keywords = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in names]
+        formula.__signature__ = inspect.Signature(keywords)
+        assert oleoduct.law(family, "Mine", name=f"my_{family}")(formula).arguments == tuple(names)

@@ -1,7 +1,5 @@
 """Laws and stations as a user would write them. Each function declares one."""
 
-import math
-
 import sympy as sp
 
 import oleoduct
@@ -10,8 +8,6 @@ from tests.support import plain_line
 
 SISKO = {"model": "sisko", "viscosity": 0.1, "consistency": 2.0, "flow_index": 0.5}
 PRICES = {"electricity_price": "0.1 USD/kWh", "heat_price": "5 USD/GJ"}
-POISEUILLE = 128 * 0.5 * 10_000 * (40 / 900) / (math.pi * 0.3**4)
-"""The drop of `plain_line`."""
 
 
 def declare_sisko(factor=1, **options):

@@ -12,9 +12,9 @@ from scipy.optimize import brentq
 import oleoduct
 from oleoduct import InputError, NoSolutionError, Param
 from oleoduct.model.symbolic.catalogue import CATALOGUE, FAMILIES
-from tests.extensions.declared import POISEUILLE, PRICES, SISKO, barus_line, declare_sisko
+from tests.extensions.declared import PRICES, SISKO, barus_line, declare_sisko
 from tests.model.evaluation import AIR, andrade
-from tests.support import central_difference, plain_line
+from tests.support import POISEUILLE, central_difference, plain_line
 
 STRESS, VISCOSITY = Param("stress", "", varies=True), Param("viscosity", "")
 

@@ -8,8 +8,8 @@ import sympy as sp
 
 import oleoduct
 from oleoduct import InputError, NoSolutionError, Param
-from tests.extensions.declared import POISEUILLE, PRICES, controlled_line, declare_exchanger
-from tests.support import plain_line
+from tests.extensions.declared import PRICES, controlled_line, declare_exchanger
+from tests.support import POISEUILLE, plain_line
 
 THROTTLED = 1.5e6 - POISEUILLE / 2
 
