@@ -108,10 +108,11 @@ class Integrator:
                     if a - mark < CREEP * a:
                         return solved
                     mark = a
+                if size < SHORTEST**2:
+                    return solved
                 pieces = math.ceil((stop - a) / size - 0.1) if size < stop - a else 1
                 b = stop if pieces <= 1 else a + (stop - a) / pieces
-                too_short = b - a < SHORTEST * b or size < SHORTEST**2
-                if too_short or len(solved.elements) >= MAX_ELEMENTS:
+                if b - a < SHORTEST * b or len(solved.elements) >= MAX_ELEMENTS:
                     return solved
                 element = self.element(state, algebraic, parameters, span, a, b, forcing)
                 if element is None:
