@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from typing import Any
 
 from oleoduct.errors import InputError, quoted
-from oleoduct.units.kinds import KINDS
+from oleoduct.units.kinds import ABSOLUTE_PRESSURES, KINDS
 from oleoduct.units.quantities import read_unit
 
 # Held in context, not passed down, so that a message raised deep in a study speaks the same
@@ -66,19 +66,16 @@ def show_number(number: float, digits: int = 4) -> str:
 
 def show_span(start: float, end: float) -> str:
     unit = _unit_for(max(abs(start), abs(end)), "distance")
-    first, last = (
-        f"{show_number(read_unit(unit, 'distance').from_si(x))} {unit}" for x in (start, end)
-    )
+    in_unit = read_unit(unit, "distance").from_si
+    first, last = (f"{show_number(in_unit(x))} {unit}" for x in (start, end))
     return f"at {first}" if first == last else f"from {first} to {last}"
 
 
 def difference_kind(kind: str) -> str:
     """The kind of a change in, or an error of, a quantity of `kind`."""
-    return {
-        "temperature": "temperature_difference",
-        "pressure": "pressure_difference",
-        "vapor_pressure": "pressure_difference",
-    }.get(kind, kind)
+    if kind in ABSOLUTE_PRESSURES:
+        return "pressure_difference"
+    return "temperature_difference" if kind == "temperature" else kind
 
 
 def _unit_text(kind: str) -> str:

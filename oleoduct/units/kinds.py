@@ -22,6 +22,11 @@ class Kind:
     plausible: tuple[float, float] = ANY
     likely: str = ""
 
+    @property
+    def example(self) -> str:
+        """The metric unit as a user might type it, for messages."""
+        return self.metric.replace("¤", "USD")
+
 
 KINDS: dict[str, Kind] = {
     "number": Kind("", "", ""),

@@ -24,13 +24,9 @@ _DATUM = re.compile(
     r"(.*(?:bar|psi|pa|cm\^?2|in\^?2))[ _]?\(?(g|gauge|man|a|abs)\)?", re.IGNORECASE
 )
 _MONEY = re.compile(r"(US\$|[$€£¥¤]|[A-Z]{3})(?=\s*(?:/|$))")
-_WEIGHED = (
-    *ABSOLUTE_PRESSURES,
-    "pressure_difference",
-    "pressure_gradient",
-    "stress",
-    "consistency",
-)
+_DIFFERENCES = ("pressure_difference", "pressure_gradient", "stress", "consistency")
+# In these kinds a mass may stand for its weight, as in kg/cm².
+_WEIGHED = (*ABSOLUTE_PRESSURES, *_DIFFERENCES)
 _SMALL = ("viscosity", "consistency", "stress", "conductivity")
 _YEARLY = ("operating_time", "annual_cost", "annual_mass")
 
@@ -73,10 +69,9 @@ def read_quantity(given: object, kind: str, place: str | None = None) -> Quantit
     facts = KINDS[kind]
     low, high = facts.plausible
     if number != 0 and not low <= abs(number) <= high and not low <= number <= high:
-        likely = (facts.likely or facts.metric).replace("¤", "USD")
         raise InputError(
             f"a bare number is read in SI, and {f'{number:g} {facts.si}'.strip()} is implausible. "
-            f'Give the unit, such as "{number:g} {likely}".',
+            f'Give the unit, such as "{number:g} {facts.likely or facts.example}".',
             place,
         )
     return Quantity(number, Unit(kind))
@@ -127,7 +122,7 @@ def _unit(text: str, kind: str) -> Unit:
     plain, currency = _without_currency(_normalised(text), kind)
     datum = _DATUM.fullmatch(plain)
     gauge = datum is not None and datum[2].lower() in ("g", "gauge", "man")
-    if gauge and kind not in ABSOLUTE_PRESSURES and kind in _WEIGHED:
+    if gauge and kind in _DIFFERENCES:
         raise InputError(
             f"{quoted(text)} is a gauge pressure, but this is a difference. Drop the g."
         )
@@ -166,8 +161,7 @@ def _without_currency(text: str, kind: str) -> tuple[str, str]:
         return text, ""
     money = _MONEY.match(text)
     if not money:
-        example = KINDS[kind].metric.replace("¤", "USD")
-        raise InputError(f"{quoted(text)} names no currency. Write it like {example}.")
+        raise InputError(f"{quoted(text)} names no currency. Write it like {KINDS[kind].example}.")
     rest = text[money.end() :]
     if kind == "unit_cost" and rest:
         rest = f"m3 km{rest}"
@@ -205,26 +199,22 @@ def _lookup(symbol: str, kind: str) -> str:
             " full."
         )
     # Typed in the wrong letter case, milli and mega look alike: the kind of quantity decides.
-    alike = sorted(
-        (known for known in SYMBOLS if known.lower() == symbol.lower()), key=str.swapcase
-    )
+    alike = [known for known in SYMBOLS if known.lower() == symbol.lower()]
     if not alike:
         raise InputError(f"unknown unit {quoted(symbol)}. {_nearest_unit(symbol, kind)}")
+    alike.sort(key=str.swapcase)
     return SYMBOLS[alike[0] if kind in _SMALL else alike[-1]]
 
 
 def _nearest_unit(symbol: str, kind: str) -> str:
     # Short symbols are all a letter apart, so only a misspelt word gets a guess.
     hint = suggest(symbol, [known for known in SYMBOLS if len(known) > 4])
-    usual = KINDS[kind].metric.replace("¤", "USD") or "a bare number"
+    usual = KINDS[kind].example or "a bare number"
     return hint if len(symbol) > 4 and hint.startswith("Did") else f"Use, for example, {usual}."
 
 
 def _product(factors: list[tuple[str, int]]) -> Measure:
-    amount = ONE
-    for meaning, power in factors:
-        amount = amount * MEASURES[meaning] ** power
-    return amount
+    return math.prod((MEASURES[meaning] ** power for meaning, power in factors), start=ONE)
 
 
 @cache

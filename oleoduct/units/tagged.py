@@ -20,9 +20,7 @@ _LINEAR = ("add", "subtract", "negative", "positive", "absolute", "minimum", "ma
 
 def _kept(operation: str, result: Any, *operands: Any) -> Any:
     """The result of one of NumPy's operations, with the operands' kind if it still has it."""
-    kinds = [
-        each.kind if isinstance(each, TaggedQuantity | TaggedArray) else "" for each in operands
-    ]
+    kinds = [x.kind if isinstance(x, TaggedQuantity | TaggedArray) else "" for x in operands]
     kind = max(kinds)
     if operation == "multiply" and not all(kinds):
         factor = np.asarray(operands[kinds.index("")])
@@ -101,7 +99,7 @@ TAGGED: dict[str, type[TaggedQuantity]] = {
 
 
 class TaggedArray(np.ndarray):
-    """What an array times a `TaggedQuantity` number gives, as for the values of a sweep."""
+    """What an array times a `TaggedQuantity` gives, as for the values of a sweep."""
 
     kind: str
     __array_ufunc__ = _ufunc
