@@ -1,9 +1,10 @@
-"""Make a Table of a block, with a notice of all that was passed over."""
+"""Make a Table of a region, with a notice of all that was passed over."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from oleoduct.tables.layout.columns import Column
 from oleoduct.tables.layout.dates import is_clock_time, read_dates
 from oleoduct.tables.layout.headers import Glossary, split_unit
 from oleoduct.tables.layout.regions import Region
-from oleoduct.tables.numeric_columns import NumericColumn, cells_of
+from oleoduct.tables.numeric_columns import NumericColumn
 from oleoduct.tables.table import CellOrigin, Table, has_value, left_out_notice, listed, row_list
 from oleoduct.tables.writing import original_text
 
@@ -22,17 +23,12 @@ _PATH = re.compile(r"[a-z]{4,}(?:\.\w+)+")
 
 
 def convert(regions: Sequence[Region], glossary: Glossary) -> list[Table]:
-    """The blocks of one grid. A decimal mark that any of them shows settles doubt in the rest."""
+    """A table of each region of one grid. A decimal mark that one shows settles doubt in all."""
+    numeric = []
     for region in regions:
         _check(region)
-    numeric = [
-        {
-            column.name: NumericColumn(region, column, glossary)
-            for column in region.named
-            if glossary.is_numeric(column.name)
-        }
-        for region in regions
-    ]
+        quantities = [column for column in region.named if glossary.is_numeric(column.name)]
+        numeric.append({each.name: NumericColumn(region, each, glossary) for each in quantities})
     marks = {mark for columns in numeric for column in columns.values() for mark in column.marks()}
     return [
         _table(region, columns, marks, glossary)
@@ -57,7 +53,7 @@ def _table(
         elif kinds[name] == "date":
             columns[name] = _dates(region, column, glossary)
         else:
-            texts = [original_text(as_text(cell)) for cell in cells_of(region, column)]
+            texts = [original_text(as_text(cell)) for cell in region.cells(column)]
             columns[name] = np.array(texts, dtype=object)
         notices += _column_notices(region, column, columns[name])
     positions = {column.name: column.index for column in region.named}
@@ -83,7 +79,7 @@ def _check(region: Region) -> None:
         if column.problem:
             raise InputError(column.problem, grid.place(region.top, column.index))
     if region.problem:
-        raise InputError(region.problem[1], grid.place(region.problem[0]))
+        raise region.problem
     if not grid.delimiter:
         return
     # A row of another width than its header may have its values under the wrong names.
@@ -106,23 +102,20 @@ def _check(region: Region) -> None:
             mend = "Give every column a header."
         else:
             continue
-        raise InputError(
-            f"has {len(row)} cells, but the header has {width}. {mend}", grid.place(index)
-        )
+        message = f"has {len(row)} cells, but the header has {width}. {mend}"
+        raise InputError(message, grid.place(index))
 
 
 def _dates(region: Region, column: Column, glossary: Glossary) -> np.ndarray:
-    texts = [as_text(cell) for cell in cells_of(region, column)]
+    texts = [as_text(cell) for cell in region.cells(column)]
     if clock := next((other for other in region.columns if other.is_time_of_day), None):
         days = (re.sub(r"[ T]00:00(?::00)?$", "", text) for text in texts)
-        times = map(as_text, cells_of(region, clock))
+        times = map(as_text, region.cells(clock))
         texts = [
             f"{day} {time}" if day and ":" not in day and is_clock_time(time) else text
             for text, day, time in zip(texts, days, times, strict=True)
         ]
-    return read_dates(
-        texts, glossary.options, lambda at: region.grid.place(region.rows[at], column.index)
-    )
+    return read_dates(texts, glossary.options, partial(region.place, column))
 
 
 def _layout_notices(region: Region, glossary: Glossary) -> Iterator[Notice]:
@@ -145,12 +138,9 @@ def _column_notices(region: Region, column: Column, values: np.ndarray) -> Itera
     grid = region.grid
     present = has_value(values)
     if not present.all():
-        cells = cells_of(region, column)
-        unread = {
-            region.rows[position] + grid.first_row: text
-            for position in np.flatnonzero(~present).tolist()
-            if (text := as_text(cells[position]))
-        }
+        cells = region.cells(column)
+        texts = {region.rows[at]: as_text(cells[at]) for at in np.flatnonzero(~present).tolist()}
+        unread = {row + grid.first_row: text for row, text in texts.items() if text}
         if unread:
             yield Notice(
                 "unreadable_cells",

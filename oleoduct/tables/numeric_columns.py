@@ -3,45 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from functools import cached_property
 
 import numpy as np
 
 from oleoduct.errors import InputError, quoted
-from oleoduct.tables.formats.grid import Cell, as_text
+from oleoduct.tables.formats.grid import as_text
 from oleoduct.tables.layout.columns import Column
 from oleoduct.tables.layout.headers import Glossary
-from oleoduct.tables.layout.numerals import Numerals, read_numerals, split_station
+from oleoduct.tables.layout.numerals import read_numerals, split_station
 from oleoduct.tables.layout.regions import Region
-from oleoduct.units.kinds import KINDS
+from oleoduct.tables.table import example_header
 from oleoduct.units.quantities import Unit
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _FOOT = 0.3048
 
 
-def cells_of(region: Region, column: Column) -> list[Cell]:
-    index, rows = column.index, region.grid.rows
-    return [rows[row][index] if index < len(rows[row]) else "" for row in region.rows]
-
-
 class NumericColumn:
-    """A column of a block that holds a quantity."""
+    """A column of a region that holds a quantity."""
 
     def __init__(self, region: Region, column: Column, glossary: Glossary) -> None:
         self.region, self.column, self.glossary = region, column, glossary
         self.kind = glossary.kinds[column.name]
-        self.cells = cells_of(region, column)
-
-    @cached_property
-    def numerals(self) -> Numerals:
-        numerals = read_numerals(self.cells)
-        for position, unit in list(numerals.units.items()):
-            if not self.glossary.fits(unit, self.column.name):
-                del numerals.units[position]
-                for reading in numerals.readings.values():
+        self.cells = region.cells(column)
+        self.numerals = read_numerals(self.cells)
+        # A cell with a unit of some other quantity has no value.
+        for position, unit in list(self.numerals.units.items()):
+            if not glossary.fits(unit, column.name):
+                del self.numerals.units[position]
+                for reading in self.numerals.readings.values():
                     reading[position] = np.nan
-        return numerals
 
     def marks(self) -> set[str]:
         """The decimal marks that this column's own cells call for."""
@@ -52,7 +43,7 @@ class NumericColumn:
         numbers = self.numerals.readings[self._decimal_mark(marks_nearby)]
         bare = ~np.isnan(numbers)
         bare[list(self.numerals.units)] = False
-        unit = self.header_unit(numbers[bare])
+        unit = self._header_unit(numbers[bare])
         with np.errstate(over="ignore", invalid="ignore"):
             values = unit.to_si(numbers) if unit else numbers.copy()
             for position, text in self.numerals.units.items():
@@ -68,12 +59,11 @@ class NumericColumn:
         values[~np.isfinite(values)] = np.nan
         return values, unit or Unit(self.kind)
 
-    def header_unit(self, bare_numbers: np.ndarray) -> Unit | None:
+    def _header_unit(self, bare_numbers: np.ndarray) -> Unit | None:
         """The unit of the numbers that have none of their own."""
         column, names = self.column, self.glossary.options.names
         place = self.region.grid.place(self.region.top, column.index)
-        usual = KINDS[self.kind].metric.replace("¤", "USD")
-        target = f"{column.name} [{usual}]" if usual else column.name
+        target = example_header(column.name, self.kind)
         mend = names.example("column", f"{' '.join(column.header.split())[:80]}={target}")
         if column.unit:
             try:
@@ -86,7 +76,8 @@ class NumericColumn:
         if not bare_numbers.size:
             return None
         is_fraction = self.kind == "fraction" and bool(np.all(np.abs(bare_numbers) <= 1))
-        if self.kind == "number" or (is_fraction and not self._typed_percentages()):
+        has_typed_units = any(isinstance(self.cells[at], str) for at in self.numerals.units)
+        if self.kind == "number" or (is_fraction and not has_typed_units):
             return Unit(self.kind)
         raise InputError(
             f"{quoted(column.header)} has no unit. Add the true one to the header in brackets, "
@@ -94,15 +85,12 @@ class NumericColumn:
             place,
         )
 
-    def _typed_percentages(self) -> bool:
-        return any(isinstance(self.cells[position], str) for position in self.numerals.units)
-
     def _decimal_mark(self, marks_nearby: Collection[str]) -> str:
         options, own = self.glossary.options, self.marks()
         if told := options.decimal_mark():
-            for mark in own - {told}:
+            if others := own - {told}:
                 raise self._error(
-                    self.numerals.needing(mark)[0],
+                    self.numerals.needing(others.pop())[0],
                     f"is not a number with a decimal {_MARK_NAMES[told]}. "
                     f"Retype it, or change {options.names.decimal}.",
                 )
@@ -147,5 +135,5 @@ class NumericColumn:
                     )
 
     def _error(self, position: int, complaint: str) -> InputError:
-        place = self.region.grid.place(self.region.rows[position], self.column.index)
+        place = self.region.place(self.column, position)
         return InputError(f"{quoted(as_text(self.cells[position]))} {complaint}", place)

@@ -31,7 +31,16 @@ FLAGS = OptionNames()
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each of `columns` is `"HEADER=NAME [UNIT]"`. `names` spells the options in messages."""
+    """What settles any doubt in a table. Most tables need none of these.
+
+    Args:
+        columns: Names or units for columns, each as `"HEADER=NAME [UNIT]"`. `HEADER` may be a
+            position, such as `#3`. The name `ignore` sets the column aside.
+        decimal: The decimal mark: `"point"` or `"comma"`.
+        date_order: `"dmy"` if the day comes before the month, or `"mdy"` if it comes after.
+        sheet: The one sheet of a workbook to read. By default, every visible sheet is read.
+        names: What messages call these options. By default, they are the command line's flags.
+    """
 
     columns: tuple[str, ...] = ()
     decimal: str | None = None
@@ -42,23 +51,18 @@ class ReadOptions:
     def decimal_mark(self) -> str | None:
         if not self.decimal:
             return None
-        mark = _DECIMAL_MARKS.get(self.decimal.strip().lower())
-        if mark is None:
-            raise InputError(
-                f"{quoted(self.decimal)} is not a decimal mark. Use point or comma.",
-                self.names.decimal,
-            )
-        return mark
+        if mark := _DECIMAL_MARKS.get(self.decimal.strip().lower()):
+            return mark
+        message = f"{quoted(self.decimal)} is not a decimal mark. Use point or comma."
+        raise InputError(message, self.names.decimal)
 
     def day_first(self) -> bool | None:
         if not self.date_order:
             return None
         order = self.date_order.strip().lower()
         if order not in ("dmy", "mdy"):
-            raise InputError(
-                f"{quoted(self.date_order)} is not an order of dates. Use dmy or mdy.",
-                self.names.date_order,
-            )
+            message = f"{quoted(self.date_order)} is not an order of dates. Use dmy or mdy."
+            raise InputError(message, self.names.date_order)
         return order == "dmy"
 
 

@@ -11,10 +11,10 @@ from oleoduct.tables.formats.grid import text_at
 from oleoduct.tables.formats.sources import Source, open_grids
 from oleoduct.tables.layout.columns import Column
 from oleoduct.tables.layout.headers import Glossary
-from oleoduct.tables.layout.regions import Region, likeliest_block
+from oleoduct.tables.layout.regions import Region, likeliest_region
 from oleoduct.tables.numeric_columns import NumericColumn
 from oleoduct.tables.options import DEFAULT_OPTIONS, ReadOptions
-from oleoduct.tables.reader import blocks_to_read
+from oleoduct.tables.reader import regions_to_read
 
 _CELLS_SHOWN = 5
 _MAX_CELL_LENGTH = 80
@@ -38,9 +38,9 @@ def preview(
     """Each distinct column of a source. Only a file or an option that is unusable raises."""
     glossary = Glossary(wanted, options)
     file, grids = open_grids(source, options, glossary.count_known)
-    regions = blocks_to_read(grids, glossary)
+    regions = regions_to_read(grids, glossary)
     if not regions:
-        guesses = [region for grid in grids if (region := likeliest_block(grid, glossary))]
+        guesses = [region for grid in grids if (region := likeliest_region(grid, glossary))]
         regions = [region for region in guesses if region.rows] or guesses
     if not regions:
         raise InputError("has no row of headers. Add one above the numbers.", file)
@@ -57,13 +57,11 @@ def preview(
 def _preview(region: Region, column: Column, key: str, glossary: Glossary) -> ColumnPreview:
     rows = (region.grid.rows[row] for row in region.rows[:_CELLS_SHOWN])
     cells = tuple(text_at(row, column.index)[:_MAX_CELL_LENGTH] for row in rows)
-    problem = column.problem or None
-    if column.name and glossary.is_numeric(column.name) and not problem:
+    name, unit, problem = column.name or None, column.unit or None, column.problem or None
+    if name and glossary.is_numeric(name) and not problem:
         try:
             # Doubt over the decimal mark is for the whole table to settle, not for one column.
             NumericColumn(region, column, glossary).in_si(marks_nearby=".")
         except InputError as error:
             problem = str(error)
-    return ColumnPreview(
-        column.header, column.name or None, column.unit or None, cells, key, problem
-    )
+    return ColumnPreview(column.header, name, unit, cells, key, problem)

@@ -13,7 +13,7 @@ from oleoduct.tables.conversion import convert
 from oleoduct.tables.formats.grid import CellGrid, filled, is_numeral
 from oleoduct.tables.formats.sources import Source, open_grids
 from oleoduct.tables.layout.headers import Glossary, assignment_keys
-from oleoduct.tables.layout.regions import Region, find_regions, likeliest_block
+from oleoduct.tables.layout.regions import Region, find_regions, likeliest_region
 from oleoduct.tables.options import DEFAULT_OPTIONS, ReadOptions
 from oleoduct.tables.table import Table, advice, joined, listed
 
@@ -28,9 +28,9 @@ def read_tables(
     options.day_first()
     glossary = Glossary(wanted, options)
     file, grids = open_grids(source, options, glossary.count_known)
-    regions = blocks_to_read(grids, glossary)
+    regions = regions_to_read(grids, glossary)
     others = [grid for grid in grids if not any(region.grid is grid for region in regions)]
-    unread = [region for grid in others if (region := likeliest_block(grid, glossary))]
+    unread = [region for grid in others if (region := likeliest_region(grid, glossary))]
     _check_assignments([*regions, *unread], glossary, file)
     if not regions:
         raise _nothing_found(file, grids, unread, glossary)
@@ -49,7 +49,24 @@ def read_tables(
 def read_table(
     source: Source, wanted: Mapping[str, str], options: ReadOptions = DEFAULT_OPTIONS
 ) -> Table:
-    """The one table of a source. Sheets or blocks with the same columns are joined."""
+    """Read the table in a file or a DataFrame, and convert its numbers to SI.
+
+    Sheets, or parts of a sheet, that have the same columns are joined into one table.
+
+    Args:
+        source: The path of a text file or workbook, an `Upload`, or a pandas DataFrame.
+        wanted: The name of each column to look for, and its kind: a kind of quantity such as
+            `"mass_flow"`, or `"text"` or `"date"`. Other columns are ignored.
+        options: What settles any doubt in the table, such as its decimal mark.
+
+    Returns:
+        The table. Its `columns` has an array for each wanted column that was found, and its
+        `notices` tell what was left out or could not be read.
+
+    Raises:
+        InputError: If the source cannot be opened, has none of the wanted columns, is ambiguous,
+            or holds tables with different columns. The message names the place to mend.
+    """
     return as_one(read_tables(source, wanted, options))
 
 
@@ -75,15 +92,15 @@ def as_one(tables: Sequence[Table]) -> Table:
     return replace(table, title="", notices=(*table.notices, notice))
 
 
-def blocks_to_read(grids: Sequence[CellGrid], glossary: Glossary) -> list[Region]:
-    """The blocks of data. Beside a real table, a list of details with one known word is none."""
+def regions_to_read(grids: Sequence[CellGrid], glossary: Glossary) -> list[Region]:
+    """The regions of data. Beside a real table, a list of details with one known word is none."""
     regions = [
         region
         for grid in grids
         for region in find_regions(grid, glossary)
         if region.named and (region.rows or region.problem)
     ]
-    numeric = [b for b in regions if any(glossary.is_numeric(column.name) for column in b.named)]
+    numeric = [each for each in regions if any(glossary.is_numeric(c.name) for c in each.named)]
     full = {id(region.grid) for region in numeric if len(region.named) > 1}
     return [region for region in numeric if id(region.grid) in full] or numeric or regions
 
@@ -107,9 +124,9 @@ def _with_distinct_titles(tables: list[Table]) -> list[Table]:
     distinct = []
     for table in tables:
         seen[table.title] += 1
-        repeated = table.title and seen[table.title] > 1
-        title = f"{table.title} ({seen[table.title]})" if repeated else table.title
-        distinct.append(replace(table, title=title))
+        if table.title and seen[table.title] > 1:
+            table = replace(table, title=f"{table.title} ({seen[table.title]})")
+        distinct.append(table)
     return distinct
 
 
@@ -118,11 +135,8 @@ def _alike(one: Table, other: Table) -> bool:
 
 
 def _described(table: Table) -> str:
-    details = {
-        name: kind.replace("_", " ")
-        for name, kind in table.kinds.items()
-        if kind != table.wanted[name]
-    } | table.currencies
+    unusual = {name: kind for name, kind in table.kinds.items() if kind != table.wanted[name]}
+    details = {name: kind.replace("_", " ") for name, kind in unusual.items()} | table.currencies
     return listed(f"{name} as {details[name]}" if name in details else name for name in table.kinds)
 
 
@@ -132,11 +146,8 @@ def _check_assignments(regions: Sequence[Region], glossary: Glossary, file: str)
     for key, typed in glossary.typed_headers.items():
         if columns and key not in keys:
             headers = listed(dict.fromkeys(quoted(column.header) for column in columns))
-            raise InputError(
-                f"has no header {quoted(typed)}. Give {glossary.options.names.column} one of: "
-                f"{headers}.",
-                file,
-            )
+            mend = f"Give {glossary.options.names.column} one of: {headers}."
+            raise InputError(f"has no header {quoted(typed)}. {mend}", file)
 
 
 def _nothing_found(
@@ -146,16 +157,11 @@ def _nothing_found(
         return InputError("is empty. Give it a header and rows of numbers.", file)
     name, kind = next(iter(glossary.kinds.items()), ("distance", "distance"))
     if not unread:
-        return InputError(
-            f"has no row of headers. {advice(name, kind, (), glossary.options.names)}", file
-        )
+        mend = advice(name, kind, (), glossary.options.names)
+        return InputError(f"has no row of headers. {mend}", file)
     region = max(unread, key=lambda region: len(region.rows))
     place = region.grid.place(region.top)
     if region.named:
         return InputError("has no rows of numbers under this header. Add the data.", place)
-    headers = [column.header for column in region.columns]
-    return InputError(
-        f"no header names a column to read ({listed(glossary.kinds)}). "
-        + advice(name, kind, headers, glossary.options.names),
-        place,
-    )
+    mend = advice(name, kind, [column.header for column in region.columns], glossary.options.names)
+    return InputError(f"no header names a column to read ({listed(glossary.kinds)}). {mend}", place)

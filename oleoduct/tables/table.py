@@ -27,7 +27,13 @@ class CellOrigin:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Columns by name. An unusable cell is NaN, NaT or, in text, the empty string."""
+    """What `read_table` returns.
+
+    Attributes:
+        columns: An array for each column, by name. Numbers are in SI. An unusable cell is NaN, NaT
+            or, in text, the empty string.
+        notices: Warnings of what was left out or could not be read.
+    """
 
     title: str
     columns: dict[str, np.ndarray]
@@ -72,11 +78,8 @@ class Table:
         """Raise an InputError unless the table has all these columns."""
         for name in names:
             if name not in self.columns:
-                raise InputError(
-                    f"has no column for {name}. "
-                    + advice(name, self.wanted.get(name, ""), self.ignored, self.option_names),
-                    self.source,
-                )
+                mend = advice(name, self.wanted.get(name, ""), self.ignored, self.option_names)
+                raise InputError(f"has no column for {name}. {mend}", self.source)
 
     def keep(self, mask: ArrayLike, reason: str) -> Table:
         """The rows where `mask` is true. A notice counts the others, and gives the reason."""
@@ -101,15 +104,11 @@ class Table:
         self.require(*names)
         table = self
         for name in names:
-            table = table.keep(
-                has_value(table.columns[name]), f"no usable value of {quoted(self.headers[name])}"
-            )
+            usable = f"usable value of {quoted(self.headers[name])}"
+            table = table.keep(has_value(table.columns[name]), f"no {usable}")
             if len(self) and not len(table):
-                raise InputError(
-                    f"no row is left with a usable value of {quoted(self.headers[name])}. "
-                    "Fill the column in.",
-                    self.source,
-                )
+                message = f"no row is left with a {usable}. Fill the column in."
+                raise InputError(message, self.source)
         return table
 
 
@@ -123,26 +122,27 @@ def joined(tables: Sequence[Table]) -> Table:
     if len(tables) == 1:
         return first
     offsets = np.cumsum([0, *(len(table.origins) for table in tables)])
+    origin_of_row = [table.origin_of_row + offsets[index] for index, table in enumerate(tables)]
     return replace(
         first,
-        columns={
-            name: np.concatenate([table.columns[name] for table in tables])
-            for name in first.columns
-        },
+        columns={name: np.concatenate([t.columns[name] for t in tables]) for name in first.columns},
         ignored=tuple(dict.fromkeys(header for table in tables for header in table.ignored)),
         rows=np.concatenate([table.rows for table in tables]),
         notices=tuple(dict.fromkeys(notice for table in tables for notice in table.notices)),
         origins=tuple(origin for table in tables for origin in table.origins),
-        origin_of_row=np.concatenate(
-            [table.origin_of_row + offset for table, offset in zip(tables, offsets, strict=False)]
-        ),
+        origin_of_row=np.concatenate(origin_of_row),
     )
+
+
+def example_header(name: str, kind: str) -> str:
+    """A header that would be understood, such as `distance [km]`."""
+    unit = KINDS[kind].example if kind in KINDS else ""
+    return f"{name} [{unit}]" if unit else name
 
 
 def advice(name: str, kind: str, unknown: Sequence[str], option_names: OptionNames) -> str:
     """How to supply a missing column, given the headers that were not understood."""
-    unit = KINDS[kind].metric.replace("¤", "USD") if kind in KINDS else ""
-    header = f"{name} [{unit}]" if unit else name
+    header = example_header(name, kind)
     if not unknown:
         return f"Add a column with a header such as '{header}'."
     return (

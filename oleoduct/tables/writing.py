@@ -48,7 +48,21 @@ def write_csv(
     headers: Sequence[object],
     rows: Iterable[Iterable[object]],
 ) -> None:
-    """A file gets the byte-order mark that Excel needs; a stream's encoding is its owner's."""
+    """Write a table as CSV, with commas and decimal points.
+
+    Text that a spreadsheet would take for a formula gets a leading apostrophe, which `read_table`
+    removes.
+
+    Args:
+        target: A path, or an open text stream. A file is written in UTF-8, with the byte-order mark
+            that Excel needs. A stream keeps its own encoding.
+        headers: The header of each column.
+        rows: The cells of each row. Numbers are written as given, with no change of unit. None and
+            any number that is not finite give an empty cell.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
     if not isinstance(target, str | os.PathLike):
         _write(target, headers, rows)
         return

@@ -24,7 +24,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Upload:
-    """A file that is in memory only."""
+    """A file that is in memory only. It may stand in place of the path of a table.
+
+    Args:
+        name: What messages call the file.
+        data: Its content. The format is found from this, not from the name.
+    """
 
     name: str
     data: bytes = field(repr=False)
@@ -58,9 +63,7 @@ def _frame_grid(frame: Any) -> CellGrid:
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     levels = frame.columns.nlevels
-    headers: list[Row] = [
-        [str(label) for label in frame.columns.get_level_values(level)] for level in range(levels)
-    ]
+    headers = [list(map(str, frame.columns.get_level_values(level))) for level in range(levels)]
     values = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     body = [[_frame_cell(value) for value in row] for row in values]
     return CellGrid("DataFrame", [*headers, *body], first_row=1 - levels)

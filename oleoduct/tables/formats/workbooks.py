@@ -36,9 +36,14 @@ def read_sheets(data: bytes, file: str, options: ReadOptions) -> list[CellGrid]:
     for sheet in sheets:
         rows, columns, cells = sheet["shape"]
         check_shape(rows, columns, cells, f"{file}, sheet {quoted(sheet['name'])}")
-    if options.sheet:
-        return [_as_grid(_named(sheets, options.sheet, file, options), file)]
-    return [_as_grid(sheet, file) for sheet in sheets if sheet["visible"]]
+    if not options.sheet:
+        return [_as_grid(sheet, file) for sheet in sheets if sheet["visible"]]
+    for sheet in sheets:
+        if sheet["name"].strip().casefold() == options.sheet.strip().casefold():
+            return [_as_grid(sheet, file)]
+    names = ", ".join(quoted(sheet["name"]) for sheet in sheets[:30])
+    mend = f"Give {options.names.sheet} one of: {names}."
+    raise InputError(f"has no sheet {quoted(options.sheet)}. {mend}", file)
 
 
 def _check_unpacked_size(data: bytes, file: str) -> None:
@@ -54,30 +59,15 @@ def _check_unpacked_size(data: bytes, file: str) -> None:
 def _unpack(data: bytes, file: str) -> list[dict[str, Any]]:
     program = Path(__file__).with_name("unpacker.py")
     limits = map(str, (grid.MAX_ROWS, grid.MAX_COLUMNS, grid.MAX_CELLS))
+    # -P keeps this folder off the path, where its modules would hide the standard library's.
+    command = [sys.executable, "-P", str(program), *limits]
     try:
-        # -P keeps this folder off the path, where its modules would hide the standard library's.
         done = subprocess.run(
-            [sys.executable, "-P", str(program), *limits],
-            input=data,
-            capture_output=True,
-            timeout=_SECONDS_ALLOWED,
-            check=True,
+            command, input=data, capture_output=True, timeout=_SECONDS_ALLOWED, check=True
         )
     except subprocess.SubprocessError:
         raise InputError(_UNREADABLE, file) from None
     return json.loads(done.stdout)
-
-
-def _named(
-    sheets: list[dict[str, Any]], name: str, file: str, options: ReadOptions
-) -> dict[str, Any]:
-    for sheet in sheets:
-        if sheet["name"].strip().casefold() == name.strip().casefold():
-            return sheet
-    names = ", ".join(quoted(sheet["name"]) for sheet in sheets[:30])
-    raise InputError(
-        f"has no sheet {quoted(name)}. Give {options.names.sheet} one of: {names}.", file
-    )
 
 
 def _as_grid(sheet: dict[str, Any], file: str) -> CellGrid:

@@ -14,6 +14,7 @@ from oleoduct.tables.layout.headers import Glossary, Rank, split_unit
 from oleoduct.tables.layout.numerals import is_station
 
 _DASHES = re.compile(r"[-–—=_]+")
+_NUMBER_FIRST = re.compile(r"[-+.]?\d(?!/)")
 _MAX_ROWS_TO_UNITS = 4
 _ROWS_SAMPLED = 50
 
@@ -59,10 +60,7 @@ def side_by_side(columns: Sequence[Column]) -> list[list[Column]]:
     if period < 2 or names != names[:period] * (len(names) // period):
         return [list(columns)]
     edges = [0, *(column.index for column in named[period::period]), columns[-1].index + 1]
-    return [
-        [column for column in columns if left <= column.index < right]
-        for left, right in pairwise(edges)
-    ]
+    return [[c for c in columns if left <= c.index < right] for left, right in pairwise(edges)]
 
 
 def without_rivals(columns: Sequence[Column], glossary: Glossary) -> list[Column]:
@@ -77,9 +75,8 @@ def without_rivals(columns: Sequence[Column], glossary: Glossary) -> list[Column
             settled.append(column)
         elif rival.rank > column.rank:
             chosen = rival.rank == Rank.OPTION or column.rank == Rank.HINT
-            settled.append(
-                Column(column.index, column.header, yields_to="" if chosen else rival.header)
-            )
+            yields_to = "" if chosen else rival.header
+            settled.append(Column(column.index, column.header, yields_to=yields_to))
         else:
             key = f"#{column.index + 1}" if rival.header == column.header else column.header
             mend = glossary.options.names.example("column", f"{key}=ignore")
@@ -103,13 +100,11 @@ def _column(index: int, header: str, below: str, cells: list[str], glossary: Glo
     unit = meaning.unit or below or meaning.usual_unit
     if rank == Rank.HINT and not unit and not any(map(is_station, cells)):
         return Column(index, header)
-    problem = ""
     both_fit = glossary.fits(unit, name) and glossary.fits(below, name)
     if rank < Rank.OPTION and both_fit and glossary.unit(unit, name) != glossary.unit(below, name):
-        problem = (
-            f"the header says {quoted(unit)} but the row below says {quoted(below)}. Remove one."
-        )
-    return Column(index, header, name, unit, rank, problem)
+        clash = f"the header says {quoted(unit)} but the row below says {quoted(below)}."
+        return Column(index, header, name, unit, rank, problem=f"{clash} Remove one.")
+    return Column(index, header, name, unit, rank)
 
 
 def _with_times_settled(
@@ -132,13 +127,11 @@ def _with_times_settled(
 
 
 def _find_unit_row(grid: CellGrid, top: int, end: int, glossary: Glossary) -> int | None:
-    meanings = {
-        index: meaning
-        for index, header in filled(grid.rows[top]).items()
-        if (meaning := glossary.meaning(header, index))
-        and meaning.name
-        and glossary.is_numeric(meaning.name)
-    }
+    meanings = {}
+    for index, header in filled(grid.rows[top]).items():
+        meaning = glossary.meaning(header, index)
+        if meaning and meaning.name and glossary.is_numeric(meaning.name):
+            meanings[index] = meaning
     lacking = [index for index, meaning in meanings.items() if not meaning.unit]
     likeliest = None
     for row in range(top + 1, min(end, top + 1 + _MAX_ROWS_TO_UNITS)):
@@ -149,9 +142,7 @@ def _find_unit_row(grid: CellGrid, top: int, end: int, glossary: Glossary) -> in
         numerals = [unit for unit in units.values() if is_numeral(unit)]
         if any(unit != "1" for unit in numerals) or any(map(looks_like_date, cells.values())):
             break
-        words = {
-            index: unit for index, unit in units.items() if not re.match(r"[-+.]?\d(?!/)", unit)
-        }
+        words = {index: unit for index, unit in units.items() if not _NUMBER_FIRST.match(unit)}
         if any(glossary.fits(words.get(index, ""), m.name) for index, m in meanings.items()):
             return row
         if len(words) < len(units):
@@ -163,4 +154,6 @@ def _find_unit_row(grid: CellGrid, top: int, end: int, glossary: Glossary) -> in
 
 def _bare(unit: str) -> str:
     label, inside = split_unit(unit)
-    return "" if _DASHES.fullmatch(unit) else unit if label else inside
+    if _DASHES.fullmatch(unit):
+        return ""
+    return unit if label else inside

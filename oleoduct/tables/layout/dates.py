@@ -73,25 +73,16 @@ def read_dates(
             place(only_month),
         )
     elif only_day is None and only_month is None:
-        _refuse_ambiguous(pairs, texts, options, place)
+        one, other = (options.names.example("date_order", order) for order in ("dmy", "mdy"))
+        for position, (dmy, mdy) in enumerate(pairs):
+            if dmy and mdy and dmy != mdy:
+                raise InputError(
+                    f"{quoted(texts[position])} is ambiguous. Give {one} if it is {dmy:%Y-%m-%d}, "
+                    f"or {other} if it is {mdy:%Y-%m-%d}.",
+                    place(position),
+                )
     month_first = only_month is not None if day_first is None else not day_first
     return np.array([pair[month_first] for pair in pairs], dtype="datetime64[ms]")
-
-
-def _refuse_ambiguous(
-    pairs: Sequence[tuple[datetime | None, datetime | None]],
-    texts: Sequence[str],
-    options: ReadOptions,
-    place: Callable[[int], str],
-) -> None:
-    for position, (dmy, mdy) in enumerate(pairs):
-        if dmy and mdy and dmy != mdy:
-            one, other = (options.names.example("date_order", order) for order in ("dmy", "mdy"))
-            raise InputError(
-                f"{quoted(texts[position])} is ambiguous. Give {one} if it is {dmy:%Y-%m-%d}, "
-                f"or {other} if it is {mdy:%Y-%m-%d}.",
-                place(position),
-            )
 
 
 def _both_ways(text: str) -> tuple[datetime | None, datetime | None]:

@@ -126,11 +126,8 @@ class Glossary:
         if dotted := self._dotted.get(label.strip().casefold()):
             return Meaning(dotted, unit, Rank.NAME)
         ranks = next((self._names[key] for key in _keys(label) if key in self._names), {})
-        ranks = {
-            name: rank
-            for name, rank in ranks.items()
-            if rank > Rank.HINT or not unit or self.fits(unit, name)
-        }
+        if unit:
+            ranks = {name: r for name, r in ranks.items() if r > Rank.HINT or self.fits(unit, name)}
         if not ranks:
             return None
         name = max(ranks, key=ranks.__getitem__)
@@ -148,9 +145,8 @@ class Glossary:
             return meaning
         for gap in reversed(list(re.finditer(r"(?i)\s+(?:in|en)\s+|[\s_,/:]+|(?=[%°])", header))):
             label, tail = header[: gap.start()], header[gap.end() :]
-            for unit in dict.fromkeys(
-                (tail, re.sub(r"_per_|_", "/", tail), tail.replace("_", " "))
-            ):
+            spellings = tail, re.sub(r"_per_|_", "/", tail), tail.replace("_", " ")
+            for unit in dict.fromkeys(spellings):
                 meaning = self._named(label, unit)
                 if meaning and self.fits(unit, meaning.name):
                     return meaning
@@ -174,10 +170,8 @@ class Glossary:
             return fold(header), Meaning("", "", Rank.OPTION)
         known = self._named(label, unit)
         if label not in self.kinds and (known is None or known.rank == Rank.HINT):
-            raise InputError(
-                f"{quoted(label)} is not a column that is read here. {suggest(label, self.kinds)}",
-                place,
-            )
+            hint = suggest(label, self.kinds)
+            raise InputError(f"{quoted(label)} is not a column that is read here. {hint}", place)
         name = known.name if known and label not in self.kinds else label
         return fold(header), Meaning(name, unit, Rank.OPTION)
 

@@ -4,9 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from oleoduct.tables.formats.grid import MAX_COLUMNS, CellGrid, Row, filled, is_numeral, text_at
+from oleoduct.errors import InputError
+from oleoduct.tables.formats.grid import (
+    MAX_COLUMNS,
+    Cell,
+    CellGrid,
+    Row,
+    filled,
+    is_numeral,
+    text_at,
+)
 from oleoduct.tables.layout.columns import Column, read_columns, side_by_side, without_rivals
 from oleoduct.tables.layout.headers import Glossary
 from oleoduct.tables.layout.rows import Body, sort_rows
@@ -27,11 +36,19 @@ class Region:
     title: str = ""
     left_out: dict[str, list[int]] = field(default_factory=dict)
     continues: bool = False
-    problem: tuple[int, str] | None = None
+    problem: InputError | None = None
 
     @property
     def named(self) -> list[Column]:
         return [column for column in self.columns if column.name]
+
+    def cells(self, column: Column) -> list[Cell]:
+        index, rows = column.index, self.grid.rows
+        return [rows[row][index] if index < len(rows[row]) else "" for row in self.rows]
+
+    def place(self, column: Column, position: int) -> str:
+        """Where one of a column's `cells` is, for messages."""
+        return self.grid.place(self.rows[position], column.index)
 
 
 def find_regions(grid: CellGrid, glossary: Glossary) -> list[Region]:
@@ -54,12 +71,13 @@ def find_regions(grid: CellGrid, glossary: Glossary) -> list[Region]:
         test = _labelled_title(above) or (test if labels_only else "")
         continues = bool(regions) and not above and grid.rows[regions[-1].top] == grid.rows[top]
         title = test or _plain_title(above)
-        regions += _blocks_of(grid, top, columns, body, title, continues, glossary)
+        whole = Region(grid, top, columns, [], title, body.left_out, continues, body.problem)
+        regions += _parts(whole, body, glossary)
         preamble = body.after
     return regions
 
 
-def likeliest_block(grid: CellGrid, glossary: Glossary) -> Region | None:
+def likeliest_region(grid: CellGrid, glossary: Glossary) -> Region | None:
     """The table that a grid seems to hold, even if none of its headers is understood."""
     top, widest = None, 0
     for index, row in enumerate(grid.rows[:_ROWS_SEARCHED]):
@@ -96,9 +114,10 @@ def _header_rows(grid: CellGrid, glossary: Glossary) -> list[int]:
             weak.append(index)
     if strong:
         return strong
-    likeliest = likeliest_block(grid, glossary) if weak or glossary.assigned else None
+    likeliest = likeliest_region(grid, glossary) if weak or glossary.assigned else None
     if likeliest and likeliest.named:
-        return [likeliest.top, *(row for row in weak if _repeats(grid, row, likeliest.top))]
+        top = likeliest.top
+        return [top, *(row for row in weak if row > top and grid.rows[row] == grid.rows[top])]
     widest = max((len(filled(grid.rows[row])) for row in weak), default=0)
     return [row for row in weak if len(filled(grid.rows[row])) == widest]
 
@@ -110,21 +129,10 @@ def _report_numbers_above(grid: CellGrid, preamble: Sequence[int], body: Body) -
             body.leave_out(row, "above the first header that is understood")
 
 
-def _repeats(grid: CellGrid, row: int, top: int) -> bool:
-    return row > top and grid.rows[row] == grid.rows[top]
-
-
-def _blocks_of(
-    grid: CellGrid,
-    top: int,
-    columns: list[Column],
-    body: Body,
-    title: str,
-    continues: bool,
-    glossary: Glossary,
-) -> Iterator[Region]:
-    groups = side_by_side(columns)
-    left_out = body.left_out
+def _parts(whole: Region, body: Body, glossary: Glossary) -> Iterator[Region]:
+    """What is under one header: a region for each group of columns and each run of rows."""
+    grid, top, left_out = whole.grid, whole.top, whole.left_out
+    groups = side_by_side(whole.columns)
     for group in groups:
         for subtitle, rows in body.runs or [("", [])]:
             if len(groups) > 1:
@@ -132,15 +140,13 @@ def _blocks_of(
                 rows = [row for row in rows if any(text_at(grid.rows[row], i) for i in indices)]
                 over = (text_at(grid.rows[top - 1], i) for i in indices) if top else iter(())
                 subtitle = f"{next(filter(None, over), '')} {subtitle}".strip()
-            yield Region(
-                grid,
-                top,
-                without_rivals(group, glossary),
-                rows,
-                " ".join((subtitle or title).split())[:_MAX_TITLE_LENGTH],
-                left_out,
-                continues and len(groups) == 1 and not subtitle,
-                body.problem,
+            yield replace(
+                whole,
+                columns=without_rivals(group, glossary),
+                rows=rows,
+                title=" ".join((subtitle or whole.title).split())[:_MAX_TITLE_LENGTH],
+                left_out=left_out,
+                continues=whole.continues and len(groups) == 1 and not subtitle,
             )
             left_out = {}
 

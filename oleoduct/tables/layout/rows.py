@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from oleoduct.errors import quoted
+from oleoduct.errors import InputError, quoted
 from oleoduct.tables.formats.grid import CellGrid, Row, filled, is_gap_marker, is_numeral
 from oleoduct.tables.layout.columns import Column
 from oleoduct.tables.layout.dates import looks_like_date
@@ -41,17 +41,17 @@ class Body:
     runs: list[tuple[str, list[int]]] = field(default_factory=list)
     left_out: dict[str, list[int]] = field(default_factory=dict)
     after: list[int] = field(default_factory=list)
-    problem: tuple[int, str] | None = None
+    problem: InputError | None = None
 
     def leave_out(self, row: int, reason: str) -> None:
         self.left_out.setdefault(reason, []).append(row)
 
 
 def sort_rows(grid: CellGrid, columns: Sequence[Column], span: range, glossary: Glossary) -> Body:
-    judge = _Judge(columns, glossary)
+    classifier = _RowClassifier(columns, glossary)
     roles: dict[int, Role] = {}
     for row in grid.not_led_by_a_number(span):
-        role = judge.role(grid.rows[row])
+        role = classifier.role(grid.rows[row])
         if role is Role.BLANK or (role is not Role.DATA and not grid.is_frame):
             roles[row] = role
     body = Body()
@@ -67,7 +67,7 @@ def sort_rows(grid: CellGrid, columns: Sequence[Column], span: range, glossary: 
     return body
 
 
-class _Judge:
+class _RowClassifier:
     """Tells the role of a row from what it holds under the columns that are read."""
 
     def __init__(self, columns: Sequence[Column], glossary: Glossary) -> None:
@@ -75,9 +75,7 @@ class _Judge:
         self.width = len(columns)
         names = {column.index: column.name for column in columns if column.name}
         self.numeric = {index: name for index, name in names.items() if glossary.is_numeric(name)}
-        self.texts = {
-            index: name for index, name in names.items() if glossary.kinds[name] == "text"
-        }
+        self.texts = {at: name for at, name in names.items() if glossary.kinds[name] == "text"}
         self.last_numeric = max(self.numeric, default=0)
 
     def role(self, row: Row) -> Role:
@@ -156,14 +154,12 @@ def _gather(grid: CellGrid, roles: dict[int, Role], span: range, body: Body) -> 
         if role is Role.HEADING:
             if set_apart and (run or body.runs):
                 reason = f"under headers that are not understood, such as {quoted(texts[-1])}"
-                body.left_out[reason] = [
-                    rest for rest in range(row, span.stop) if rest not in roles
-                ]
+                body.left_out[reason] = [at for at in range(row, span.stop) if at not in roles]
                 break
-            body.problem = body.problem or (
-                row,
+            body.problem = body.problem or InputError(
                 f"{quoted(', '.join(texts))} stands among the numbers, and may be a new header or "
                 "new units. Delete the row, or give the rows below it a whole header of their own.",
+                grid.place(row),
             )
         elif role is not Role.NOTE:
             body.leave_out(row, _TOTALS)
