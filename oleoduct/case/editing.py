@@ -50,18 +50,18 @@ def flatten(table: Mapping[str, Any], keys: Collection[str] = ()) -> dict[str, A
     of settings, which has one of `keys`, or with no keys at a value or a law."""
     flat: dict[str, Any] = {}
     for name, entry in table.items():
-        nested = (
-            isinstance(entry, Mapping)
-            and entry
-            and not any(key in (keys or ["law"]) for key in entry)
-        )
-        if nested and (
-            not keys or all(isinstance(item, Mapping | list) for item in entry.values())
-        ):
+        if _nests(entry, keys):
             flat |= {f"{name}.{rest}": item for rest, item in flatten(entry, keys).items()}
         else:
             flat[name] = entry
     return flat
+
+
+def _nests(entry: Any, keys: Collection[str]) -> bool:
+    """Whether an entry holds more of a path, and is not yet the value or the settings."""
+    if not isinstance(entry, Mapping) or not entry or any(key in entry for key in keys or ["law"]):
+        return False
+    return not keys or all(isinstance(item, Mapping | list) for item in entry.values())
 
 
 def read_setting(text: str, option: str = "--set") -> tuple[str, Any]:
@@ -99,13 +99,10 @@ def assign(document: Any, path: str, value: Any) -> None:
             holder.insert(0, {"name": "steel"})
             continue
         if key is None:
-            names = [
-                entry["name"] for entry in holder if isinstance(entry, dict) and "name" in entry
-            ]
+            names = [each["name"] for each in holder if _is_named(each)]
             hint = suggest(rest.partition(".")[0], names) if names else "Check it against the case."
-            raise InputError(
-                f"names no entry of the list {path.removesuffix(rest)[:-1]}. {hint}", path
-            )
+            walked = path.removesuffix(rest)[:-1]
+            raise InputError(f"names no entry of the list {walked}. {hint}", path)
         if not after:
             break
         held = holder[key] if isinstance(holder, list) else holder.get(key)
@@ -127,18 +124,18 @@ def assign(document: Any, path: str, value: Any) -> None:
         del holder[key]
 
 
+def _is_named(entry: Any) -> bool:
+    return isinstance(entry, dict) and "name" in entry
+
+
 def _child(holder: Any, path: str) -> tuple[Any, str]:
     """The key or index that the path starts with, and the rest of the path."""
     first, _, rest = path.partition(".")
     if isinstance(holder, dict):
         names = {name: name for name in holder}
     elif isinstance(holder, list):
-        names = {
-            str(entry["name"])
-            if isinstance(entry, dict) and "name" in entry
-            else str(index + 1): index
-            for index, entry in enumerate(holder)
-        }
+        labels = (each["name"] if _is_named(each) else n for n, each in enumerate(holder, 1))
+        names = {str(label): index for index, label in enumerate(labels)}
     else:
         return None, rest
     # Names may hold dots, so the longest that fits is taken.

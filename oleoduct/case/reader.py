@@ -42,6 +42,10 @@ class Number:
     def kind(self) -> str:
         return self.unit.kind
 
+    def has_basis(self, unit: Unit, currency: str) -> bool:
+        """Whether a unit is of the kind that this number was given in, and in this currency."""
+        return unit.kind == self.kind and unit.currency in ("", currency)
+
     def held(self, value: float) -> float:
         return value if self.unit.kind == self.param.kind else TAGGED[self.kind](value)
 
@@ -60,9 +64,8 @@ def check_bounds(value: float, number: Number, place: str) -> None:
         need = "zero or more" if param.closed else "more than zero"
     else:
         need = f"{'at least' if param.closed else 'above'} {show(param.low, number.kind)}"
-    raise InputError(
-        f"is {show(value, number.kind)}, but must be {need}. Check it and its unit.", place
-    )
+    shown = show(value, number.kind)
+    raise InputError(f"is {shown}, but must be {need}. Check it and its unit.", place)
 
 
 class Reader:
@@ -79,11 +82,9 @@ class Reader:
 
     @cached_property
     def structure(self) -> Structure:
-        named = {
-            name
-            for choice in self.choices.values()
-            for name in ([choice] if isinstance(choice, str) else choice)
-        }
+        named: set[Any] = set()
+        for choice in self.choices.values():
+            named.update([choice] if isinstance(choice, str) else choice)
         extensions = tuple(own for own in user_declarations() if own.name in named)
         return Structure(self.choices, self.values, extensions)
 
@@ -114,22 +115,18 @@ class Reader:
         self.values[path], self.numbers[path] = number.held(quantity.value), number
 
     def property(self, param: Param, given: Any, path: str) -> None:
-        if not (param.varies and isinstance(given, Mapping)):
-            if isinstance(given, Mapping):
-                raise InputError("cannot follow a law here. Give a constant.", path)
+        if not isinstance(given, Mapping):
             self.number(param, given, path)
-            parts = [path]
+            kinds = {self.numbers[path].kind}
+        elif not param.varies:
+            raise InputError("cannot follow a law here. Give a constant.", path)
         else:
             before = len(self.numbers)
             self.table(nodes.temperature_laws(param), given, path)
             if self.choices[f"{path}.law"] == "table":
                 self.rows(replace(param, varies=False), given, path)
-            parts = [
-                part
-                for part in list(self.numbers)[before:]
-                if self.numbers[part].param.kind == param.kind
-            ]
-        kinds = {self.numbers[part].kind for part in parts}
+            added = list(self.numbers.values())[before:]
+            kinds = {number.kind for number in added if number.param.kind == param.kind}
         if len(kinds) > 1:
             raise InputError(
                 "mixes dynamic and kinematic viscosities. Give them all one way.", path
@@ -142,10 +139,10 @@ class Reader:
             if not given:
                 return
             given = {}
-        given = _mapping(
-            {table.selector: given} if table.selector and isinstance(given, str) else given, path
-        )
-        fields, one_of, prefix = dict(table.fields), table.one_of, f"{path}." if path else ""
+        if table.selector and isinstance(given, str):
+            given = {table.selector: given}
+        given = _mapping(given, path)
+        fields, one_of = dict(table.fields), table.one_of
         # A section's tables hold only what differs from the line's.
         overriding = re.fullmatch(r"sections\..*\.(pipe|surroundings)", path) is not None
         if table.selector:
@@ -163,14 +160,13 @@ class Reader:
         if "constants" in fields:
             self.constants(given.get("constants", {}), f"{path}.constants")
         for key, node in fields.items():
+            place = f"{path}.{key}" if path else key
             if key in given:
-                self.node(node, given[key], prefix + key)
-            elif (assumed := self._implied.get(prefix + key)) is not None and isinstance(
-                node, Param
-            ):
-                self.number(node, assumed, prefix + key, assumed=True)
+                self.node(node, given[key], place)
+            elif place in self._implied and isinstance(node, Param):
+                self.number(node, self._implied[place], place, assumed=True)
             elif not overriding or (table.selector in given and key not in table.fields):
-                self.absent(node, prefix + key)
+                self.absent(node, place)
 
     def variant(
         self, table: nodes.TableNode, given: Mapping[str, Any], path: str, overriding: bool
@@ -194,12 +190,10 @@ class Reader:
         elif isinstance(node, nodes.Option) and node.default:
             self.choices[path] = node.default
         elif isinstance(number, nodes.Formula) or not getattr(number, "optional", True):
-            laws = (
-                f", or {' or '.join(node.options)}" if isinstance(node, nodes.NumberOrLaws) else ""
-            )
-            raise InputError(
-                f"is missing. Add it: {node.help[0].lower()}{node.help[1:]}{laws}.", path
-            )
+            what = node.help[0].lower() + node.help[1:]
+            if isinstance(node, nodes.NumberOrLaws):
+                what += f", or {' or '.join(node.options)}"
+            raise InputError(f"is missing. Add it: {what}.", path)
 
     def entries(self, node: nodes.Entries, given: Any, path: str) -> None:
         if not isinstance(given, list | tuple):
@@ -222,9 +216,8 @@ class Reader:
             if node.entry is schema.FITTING:
                 constants = fitting_constants(name, entry, f"{path}.{name}")
                 self._implied |= {f"{path}.{name}.{key}": value for key, value in constants.items()}
-            self.table(
-                node.entry, {k: v for k, v in entry.items() if k != "name"}, f"{path}.{name}"
-            )
+            fields = {key: value for key, value in entry.items() if key != "name"}
+            self.table(node.entry, fields, f"{path}.{name}")
         self.choices[path] = tuple(names)
 
     def sized(self, given: Mapping[str, Any], path: str) -> Mapping[str, Any]:
@@ -244,10 +237,8 @@ class Reader:
         layers = given.get("layers", [])
         if not isinstance(layers, list | tuple):
             return given
-        has_steel = any(
-            isinstance(layer, Mapping) and layer.get("name") == "steel" for layer in layers
-        )
-        return given if has_steel else {**given, "layers": [{"name": "steel"}, *layers]}
+        names = [layer.get("name") for layer in layers if isinstance(layer, Mapping)]
+        return given if "steel" in names else {**given, "layers": [{"name": "steel"}, *layers]}
 
     def number_or_laws(self, node: nodes.NumberOrLaws, given: Any, path: str) -> None:
         names = [given] if isinstance(given, str) and given.strip()[:1].isalpha() else given
@@ -265,10 +256,8 @@ class Reader:
                 f"has more than the limit of {MAX_CONSTANTS}. Fold some together.", path
             )
         for name, value in given.items():
-            if (
-                not re.fullmatch(r"[A-Za-z_]\w{0,30}", str(name), re.ASCII)
-                or name.lower() in FUNCTIONS
-            ):
+            is_word = re.fullmatch(r"[A-Za-z_]\w{0,30}", str(name), re.ASCII)
+            if not is_word or name.lower() in FUNCTIONS:
                 raise InputError(
                     f"{quoted(name)} cannot name a constant. Use a word such as k1.", path
                 )
@@ -280,23 +269,18 @@ class Reader:
         constants = self.choices[f"{path.rpartition('.')[0]}.constants"]
         if taken := set(constants) & set(node.variables):
             raise InputError(f"{taken.pop()} is a variable here. Rename the constant.", path)
-        expression = parse_formula(
-            text, {n: sp.Symbol(n) for n in (*node.variables, *constants)}, path
-        )
+        symbols = {name: sp.Symbol(name) for name in (*node.variables, *constants)}
+        expression = parse_formula(text, symbols, path)
         if "shear_rate" in node.variables and not expression.has(sp.Symbol("shear_rate")):
             raise InputError(
                 "does not depend on shear_rate. Write the stress as a function of it.", path
             )
 
     def rows(self, param: Param, given: Mapping[str, Any], path: str) -> None:
-        columns = {
-            "temperatures": Param("temperature", "A temperature of the table"),
-            "values": param,
-        }
-        lengths = {
-            len(column) if isinstance(column := given.get(key), list | tuple) else 0
-            for key in columns
-        }
+        temperature = Param("temperature", "A temperature of the table")
+        columns = {"temperatures": temperature, "values": param}
+        lists = [given.get(key) for key in columns]
+        lengths = {len(each) if isinstance(each, list | tuple) else 0 for each in lists}
         if len(lengths) > 1 or not 2 <= (count := lengths.pop()) <= MAX_ROWS:
             raise InputError(
                 f"needs lists of temperatures and values, of one length from 2 to {MAX_ROWS}.", path
@@ -304,13 +288,13 @@ class Reader:
         for key, kind in columns.items():
             for row, entry in enumerate(given[key], 1):
                 self.number(kind, entry, f"{path}.{key}.{row}")
+        rows = range(1, count + 1)
+        temperatures = {row: self.values[f"{path}.temperatures.{row}"] for row in rows}
+        values = {row: self.values[f"{path}.values.{row}"] for row in rows}
         kept, direction = [1], 0.0
-        for row in range(2, count + 1):
-            warmer, changed = (
-                self.values[f"{path}.{key}.{row}"] - self.values[f"{path}.{key}.{kept[-1]}"]
-                for key in columns
-            )
-            if abs(warmer) < 1e-9 and abs(changed) <= 1e-9 * self.values[f"{path}.values.{row}"]:
+        for row in rows[1:]:
+            warmer = temperatures[row] - temperatures[kept[-1]]
+            if abs(warmer) < 1e-9 and abs(values[row] - values[kept[-1]]) <= 1e-9 * values[row]:
                 continue
             if abs(warmer) < 1e-9:
                 raise InputError(
@@ -332,15 +316,10 @@ def check_keys(
         if key in known:
             continue
         hint = suggest(str(key), known)
-        owners = (
-            [name for name, variant in table.variants.items() if key in variant.fields]
-            if table
-            else []
-        )
+        variants = table.variants if table else {}
+        owners = [repr(name) for name, variant in variants.items() if key in variant.fields]
         if table and owners:
-            hint = (
-                f"It belongs with {table.selector} = {' or '.join(map(repr, owners[:4]))}. {hint}"
-            )
+            hint = f"It belongs with {table.selector} = {' or '.join(owners[:4])}. {hint}"
         raise InputError(f"unknown key. {hint}", f"{path}.{str(key)[:MAX_NAME]}".lstrip("."))
 
 
@@ -357,11 +336,8 @@ def _text(given: Any, path: str, limit: int) -> str:
 
 
 def _option(given: Any, options: Any, path: str) -> str:
-    name = (
-        re.sub(r"[- ]", "_", given.strip().lower()).replace("ø", "o")
-        if isinstance(given, str)
-        else ""
-    )
+    text = given.strip().lower() if isinstance(given, str) else ""
+    name = re.sub(r"[- ]", "_", text).replace("ø", "o")
     if name not in options:
         raise InputError(f"{quoted(given)} is not a choice here. {suggest(name, options)}", path)
     return name

@@ -32,7 +32,7 @@ class Route:
 def route_of(pipe: Mapping[str, Any], locate: Callable[[str], Path | Upload]) -> Route:
     given = pipe["route"]
     if isinstance(given, list):
-        return _tidied(*_inline(given), ())
+        return _tidied(*_inline(given))
     if not isinstance(given, str):
         raise InputError("must be a file's name, or a list of [distance, elevation].", ROUTE)
     from oleoduct.case.route_table import read_route
@@ -67,7 +67,7 @@ def _inline(points: list[Any]) -> tuple[np.ndarray, np.ndarray]:
     return table[:, 0], table[:, 1]
 
 
-def _tidied(distance: np.ndarray, elevation: np.ndarray, notices: Any) -> Route:
+def _tidied(distance: np.ndarray, elevation: np.ndarray, notices: tuple[Notice, ...] = ()) -> Route:
     if len(distance) < 2 or distance[-1] <= distance[0]:
         raise InputError("needs at least two points at different distances. Add the rest.", ROUTE)
     distinct = np.concatenate([[True], (np.diff(distance) > 0) | (np.diff(elevation) != 0)])
@@ -86,4 +86,4 @@ def _tidied(distance: np.ndarray, elevation: np.ndarray, notices: Any) -> Route:
     if np.diff(distance).min() < hairs[1]:
         spread = np.maximum.accumulate(distance - hairs) + hairs
         distance = np.minimum(spread, distance[-1] - hairs[::-1])
-    return Route(distance, elevation, tuple(notices))
+    return Route(distance, elevation, notices)

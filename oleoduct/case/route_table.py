@@ -22,7 +22,21 @@ _ROUNDING = 1e-12
 def read_route(
     source: Source, options: ReadOptions = DEFAULT_OPTIONS
 ) -> tuple[np.ndarray, np.ndarray, tuple[Notice, ...]]:
-    """Distance and elevation in metres, as surveyed, and notices. Messages name the case's keys."""
+    """Read a route survey: a table of distance along the line, and elevation.
+
+    Args:
+        source: The path of a text file or workbook, an `Upload`, or a pandas DataFrame.
+        options: What settles any doubt in the table. Messages call each option by its key in a
+            case, such as `pipe.route_sheet`, unless `options.names` was changed.
+
+    Returns:
+        The distances in m, the elevations in m, and notices of anything that was left out. The
+        distances are as surveyed: they may start anywhere and may repeat.
+
+    Raises:
+        InputError: If the table cannot be read, lacks either column or is on several sheets, or if
+            the distance runs backwards or never increases.
+    """
     if options.names == FLAGS:
         options = replace(options, names=ROUTE_KEYS)
     tables = read_tables(source, _COLUMNS, options)
@@ -34,7 +48,7 @@ def read_route(
         )
     table = as_one(tables).complete(*_COLUMNS)
     distance = table.columns["distance"]
-    # Two blocks in different units may give the point that they share a last digit apart.
+    # Two tables in different units may give the point that they share a last digit apart.
     backwards = np.flatnonzero(distance[1:] < distance[:-1] - _ROUNDING * np.abs(distance[:-1]))
     if backwards.size:
         index = int(backwards[0]) + 1

@@ -33,18 +33,8 @@ SCHEDULES = (
     *("5", "10", "20", "30", "40", "60", "80", "100", "120", "140", "160"),
     *("STD", "XS", "XXS", "5S", "10S", "40S", "80S"),
 )
-_SMALL_DN = {
-    6: 0.125,
-    8: 0.25,
-    10: 0.375,
-    15: 0.5,
-    20: 0.75,
-    32: 1.25,
-    40: 1.5,
-    65: 2.5,
-    80: 3,
-    90: 3.5,
-}
+# The nominal pipe size, in inches, of each DN that is not 25 times it.
+_NPS = {6: 0.125, 8: 0.25, 10: 0.375, 15: 0.5, 20: 0.75, 32: 1.25, 40: 1.5, 65: 2.5, 80: 3, 90: 3.5}
 
 
 def fitting_constants(name: str, entry: Mapping[str, Any], place: str) -> dict[str, float]:
@@ -74,18 +64,16 @@ def pipe_size(nominal: Any, schedule: Any, path: str) -> tuple[float, float]:
         raise InputError(f"{quoted(schedule)} is not a schedule. {hint}", f"{path}.schedule")
     sizes, bores, _, walls = schedule_lookup[name]
     if (inches := _inches(str(nominal))) not in sizes:
-        raise InputError(
-            f"schedule {name} has no size {quoted(nominal)}. In inches it has: "
-            f"{', '.join(f'{size:g}' for size in sizes)}.",
-            f"{path}.nominal_size",
-        )
+        hint = f"In inches it has: {', '.join(f'{size:g}' for size in sizes)}."
+        message = f"schedule {name} has no size {quoted(nominal)}. {hint}"
+        raise InputError(message, f"{path}.nominal_size")
     return bores[sizes.index(inches)] / 1000, walls[sizes.index(inches)] / 1000
 
 
 def _inches(text: str) -> float | None:
     text = text.upper().strip()
     if metric := re.fullmatch(r"DN ?([0-9]{1,4})", text):
-        return _SMALL_DN.get(int(metric[1]), int(metric[1]) / 25)
+        return _NPS.get(int(metric[1]), int(metric[1]) / 25)
     number = r"([0-9]{1,3}(?:\.[0-9]{1,4})?)??[- ]?(?:([1-7])/([248]))?"
     if size := re.fullmatch(rf'(?:NPS ?)?{number} ?(?:IN|INCH|")?', text):
         return float(size[1] or 0) + int(size[2] or 0) / int(size[3] or 1)

@@ -21,6 +21,7 @@ MAX_SCENARIOS = 24
 MAX_COMBINATIONS = 2000
 HAIR = 2e-6
 """The share of the line by which a break that is being placed keeps off another."""
+_SCENARIOS = "optimize.scenarios"
 _GOALS = {"least": 1, "min": 1, "minimize": 1, "greatest": -1, "max": -1, "maximize": -1}
 
 
@@ -37,11 +38,9 @@ class Variable:
     scenario: int | None = None
 
     def show(self, value: Any, currency: str) -> str:
-        return (
-            show(value, self.kind, currency)
-            if self.kind and isinstance(value, float)
-            else str(value)
-        )
+        if self.kind and isinstance(value, float):
+            return show(value, self.kind, currency)
+        return str(value)
 
 
 @dataclass(frozen=True)
@@ -75,40 +74,34 @@ class Design:
 
     def cases(self, values: Sequence[float]) -> list[Case]:
         """Each scenario with these values of the continuous variables."""
-        pairs = list(zip(self.variables, values, strict=True))
         return [
-            scenario.case.with_si(
-                {v.path: value for v, value in pairs if v.scenario in (None, index)}
-            )
+            scenario.case.with_si(_values_in(index, self.variables, values))
             for index, scenario in enumerate(self.scenarios)
         ]
 
     def choosing(self, options: Sequence[Any]) -> Design:
         """The continuous problem that is left once an option is taken from each list."""
-        pairs = list(zip(self.choices, options, strict=True))
-        scenarios = tuple(
-            replace(
-                s,
-                case=s.case.with_values(
-                    {v.path: option for v, option in pairs if v.scenario in (None, index)}
-                ),
-            )
-            for index, s in enumerate(self.scenarios)
-        )
-        return replace(self, scenarios=scenarios)
+        scenarios = []
+        for index, scenario in enumerate(self.scenarios):
+            chosen = _values_in(index, self.choices, options)
+            scenarios.append(replace(scenario, case=scenario.case.with_values(chosen)))
+        return replace(self, scenarios=tuple(scenarios))
 
     def with_tolerances(self, tolerances: Sequence[float]) -> Design:
         pairs = zip(self.scenarios, tolerances, strict=True)
-        return replace(
-            self, scenarios=tuple(replace(s, case=s.case.with_tolerance(t)) for s, t in pairs)
-        )
+        scenarios = (replace(s, case=s.case.with_tolerance(tolerance)) for s, tolerance in pairs)
+        return replace(self, scenarios=tuple(scenarios))
 
     def label(self, name: str, scenario: int | None) -> str:
-        return (
-            name
-            if scenario is None or len(self.scenarios) == 1
-            else f"{name} ({self.scenarios[scenario].name})"
-        )
+        if scenario is None or len(self.scenarios) == 1:
+            return name
+        return f"{name} ({self.scenarios[scenario].name})"
+
+
+def _values_in(index: int, variables: Sequence[Variable], values: Sequence[Any]) -> dict[str, Any]:
+    """By path, the values of those variables that apply to one scenario."""
+    pairs = zip(variables, values, strict=True)
+    return {each.path: value for each, value in pairs if each.scenario in (None, index)}
 
 
 def kind_of(case: Case, name: str) -> str:
@@ -118,40 +111,31 @@ def kind_of(case: Case, name: str) -> str:
 
 def read_scenarios(case: Case) -> tuple[Scenario, ...]:
     given = case.table("optimize").get("scenarios") or [{"name": "as given"}]
-    if (
-        not isinstance(given, list)
-        or len(given) > MAX_SCENARIOS
-        or not all(isinstance(s, dict) for s in given)
-    ):
+    is_tables = isinstance(given, list) and all(isinstance(entry, dict) for entry in given)
+    if not is_tables or len(given) > MAX_SCENARIOS:
         raise InputError(
             f"must be a list of up to {MAX_SCENARIOS} tables, each headed [[optimize.scenarios]].",
-            "optimize.scenarios",
+            _SCENARIOS,
         )
-    found: list[Scenario] = []
+    found: dict[str, Scenario] = {}
     for count, entry in enumerate(given, 1):
         name = str(entry.get("name", f"scenario {count}"))
-        place = f"optimize.scenarios.{name}"
+        place, changes = f"{_SCENARIOS}.{name}", entry.get("set", {})
         check_keys(entry, ("name", "weight", "set"), place)
         weight = read_quantity(entry.get("weight", 1), "number", f"{place}.weight").value
-        if (
-            weight < 0
-            or name in (scenario.name for scenario in found)
-            or not isinstance(entry.get("set", {}), dict)
-        ):
+        if weight < 0 or name in found or not isinstance(changes, dict):
             raise InputError(
                 "needs a name of its own, a weight of zero or more, and `set` as a table of paths.",
                 place,
             )
         try:
-            found.append(Scenario(name, weight, case.with_values(flatten(entry.get("set", {})))))
+            found[name] = Scenario(name, weight, case.with_values(flatten(changes)))
         except InputError as error:
             raise InputError(str(error), f"{place}.set") from None
-    total = sum(scenario.weight for scenario in found)
+    total = sum(scenario.weight for scenario in found.values())
     if total == 0:
-        raise InputError(
-            "every weight is zero. Give each its share of the year.", "optimize.scenarios"
-        )
-    return tuple(replace(scenario, weight=scenario.weight / total) for scenario in found)
+        raise InputError("every weight is zero. Give each its share of the year.", _SCENARIOS)
+    return tuple(replace(scenario, weight=scenario.weight / total) for scenario in found.values())
 
 
 def read_design(case: Case) -> Design:
@@ -163,10 +147,10 @@ def read_design(case: Case) -> Design:
             ' max = "90 degC" }.',
             "optimize.variables",
         )
-    scenarios, variables = read_scenarios(case), []
+    scenarios, variables = list(read_scenarios(case)), []
     for path, entry in entries.items():
         entry = {"values": entry} if isinstance(entry, list) else entry
-        variable, scenarios = _variable(path, entry, scenarios)
+        variable = _variable(path, entry, scenarios)
         owners = range(len(scenarios)) if entry.get("per_scenario") else [None]
         variables += [replace(variable, scenario=owner) for owner in owners]
     choices = tuple(variable for variable in variables if variable.options)
@@ -177,11 +161,9 @@ def read_design(case: Case) -> Design:
             f" the limits are {MAX_VARIABLES} and {MAX_COMBINATIONS}. Take some out.",
             "optimize.variables",
         )
-    objective, goal, tradeoff = (
-        table.get("objective", "annual_cost"),
-        table.get("goal", "least"),
-        table.get("tradeoff"),
-    )
+    objective = table.get("objective", "annual_cost")
+    goal = table.get("goal", "least")
+    tradeoff = table.get("tradeoff")
     if not isinstance(goal, str) or goal not in _GOALS:
         raise InputError(f'is {quoted(goal)}. Write "least" or "greatest".', "optimize.goal")
     if not isinstance(objective, str) or not isinstance(tradeoff, str | None):
@@ -190,19 +172,23 @@ def read_design(case: Case) -> Design:
         )
     bounds = read_bounds(case)
     continuous = tuple(variable for variable in variables if not variable.options)
-    return Design(objective, _GOALS[goal], tradeoff, continuous, choices, bounds, scenarios)
+    return Design(objective, _GOALS[goal], tradeoff, continuous, choices, bounds, tuple(scenarios))
 
 
 def read_bounds(case: Case) -> tuple[Bound, ...]:
     constraints = flatten(case.table("optimize").get("constraints", {}), ("min", "max"))
-    return tuple(
-        bound for name, entry in constraints.items() for bound in _bounds(case, name, entry)
-    )
+    bounds = []
+    for name, entry in constraints.items():
+        place = f"optimize.constraints.{name}"
+        if not isinstance(entry, Mapping) or not entry:
+            raise InputError('needs min, max or both, as in { max = "90 barg" }.', place)
+        bounds += [_bound(case, name, key, given, place) for key, given in entry.items()]
+    return tuple(bounds)
 
 
-def _variable(
-    path: str, entry: Any, scenarios: tuple[Scenario, ...]
-) -> tuple[Variable, tuple[Scenario, ...]]:
+def _variable(path: str, entry: Any, scenarios: list[Scenario]) -> Variable:
+    """Read one variable. Each of `scenarios` that lacks its number, or has it on another basis, is
+    replaced by one that has it midway between the bounds."""
     place, case = f"optimize.variables.{path}", scenarios[0].case
     keys = entry.keys() - {"per_scenario"} if isinstance(entry, Mapping) else None
     listed = keys == {"values"} and isinstance(entry["values"], list) and entry["values"]
@@ -214,9 +200,7 @@ def _variable(
         )
     givens = entry["values"] if listed else [entry["min"], entry["max"]]
     try:
-        tried = [
-            [scenario.case.with_values({path: given}) for given in givens] for scenario in scenarios
-        ]
+        tried = [[each.case.with_values({path: given}) for given in givens] for each in scenarios]
     except InputError as error:
         if "unknown key" in str(error) or "names no entry" in str(error):
             case.number(path, "optimize.variables")
@@ -224,14 +208,8 @@ def _variable(
     if any(each.layout.at_rest for each in tried[0]) and path == "inlet.flow":
         raise InputError("may not be zero. Give a least flow above zero.", place)
     if listed:
-        return (
-            Variable(
-                path,
-                tried[0][0].numbers[path].kind if path in tried[0][0].numbers else "",
-                options=tuple(givens),
-            ),
-            scenarios,
-        )
+        number = tried[0][0].numbers.get(path)
+        return Variable(path, number.kind if number else "", options=tuple(givens))
     lowest, highest = tried[0]
     kind = lowest.number(path, place).kind
     low, high = lowest.values[path], highest.values[path]
@@ -241,35 +219,24 @@ def _variable(
         )
     if is_position(path):
         # At an end of the line the break would merge with it, and the equations would change.
-        (start, end), hair = case.span, HAIR * (case.span[1] - case.span[0])
+        start, end = case.span
+        hair = HAIR * (end - start)
         low, high = (min(max(bound, start + hair), end - hair) for bound in (low, high))
-    # A scenario that lacks the number, or has it on another basis, takes it from the bound.
-    scenarios = tuple(
-        (
-            scenario
-            if path in scenario.case.numbers and scenario.case.numbers[path].kind == kind
-            else replace(scenario, case=ends[0].with_si({path: (low + high) / 2}))
-        )
-        for scenario, ends in zip(scenarios, tried, strict=True)
-    )
-    return Variable(path, kind, low, high), scenarios
+    for index, scenario in enumerate(scenarios):
+        number = scenario.case.numbers.get(path)
+        if number is None or number.kind != kind:
+            midway = tried[index][0].with_si({path: (low + high) / 2})
+            scenarios[index] = replace(scenario, case=midway)
+    return Variable(path, kind, low, high)
 
 
-def _bounds(case: Case, name: str, entry: Any) -> list[Bound]:
-    place = f"optimize.constraints.{name}"
-    if not isinstance(entry, Mapping) or not entry:
-        raise InputError('needs min, max or both, as in { max = "90 barg" }.', place)
-    found = []
-    for key, given in entry.items():
-        quantity = read_quantity(given, kind_of(case, name), f"{place}.{key}")
-        output = (
-            "standard_flow" if (name, quantity.unit.kind) == ("mass_flow", "volume_flow") else name
-        )
-        if quantity.unit.kind != kind_of(case, output):
-            raise InputError(
-                f"must be a {kind_of(case, output).replace('_', ' ')}. Change its unit.", place
-            )
-        if quantity.unit.currency.isalpha() and quantity.unit.currency != case.currency:
-            raise InputError(f"is not in {case.currency}. Convert it.", place)
-        found.append(Bound(output, quantity.unit.kind, 1 if key == "min" else -1, quantity.value))
-    return found
+def _bound(case: Case, name: str, key: str, given: Any, place: str) -> Bound:
+    quantity = read_quantity(given, kind_of(case, name), f"{place}.{key}")
+    unit = quantity.unit
+    output = "standard_flow" if (name, unit.kind) == ("mass_flow", "volume_flow") else name
+    kind = kind_of(case, output)
+    if unit.kind != kind:
+        raise InputError(f"must be a {kind.replace('_', ' ')}. Change its unit.", place)
+    if unit.currency.isalpha() and unit.currency != case.currency:
+        raise InputError(f"is not in {case.currency}. Convert it.", place)
+    return Bound(output, kind, 1 if key == "min" else -1, quantity.value)

@@ -1,4 +1,8 @@
-"""The distributions of a case's uncertain numbers."""
+"""The distributions of a case's uncertain numbers.
+
+One number is drawn by inverse transform sampling from a truncated distribution. Fitted numbers are
+drawn together from a multivariate normal one, with rejection of the points that are out of bounds.
+"""
 
 from __future__ import annotations
 
@@ -57,16 +61,14 @@ class Single:
     @cached_property
     def _moments(self) -> tuple[float, float]:
         """About the case's value. A lognormal number is taken as linear in its logarithm."""
-        logarithmic = self.distribution == "lognormal"
+        centre, logarithmic = self.centre, self.distribution == "lognormal"
         if self.law.cdf(self.low) + self.law.sf(self.high) > 1e-6:
             values = self._quantile((np.arange(4096) + 0.5) / 4096)
-            steps = (
-                self.centre * np.log(values / self.centre) if logarithmic else values - self.centre
-            )
+            steps = centre * np.log(values / centre) if logarithmic else values - centre
             return steps.mean(), steps.std()
         if logarithmic:
-            return 0.0, self.centre * math.log(self.parameters["factor"])
-        return self.law.mean() - self.centre, self.law.std()
+            return 0.0, centre * math.log(self.parameters["factor"])
+        return self.law.mean() - centre, self.law.std()
 
     def _quantile(self, share: np.ndarray) -> np.ndarray:
         below, within = self.law.cdf([self.low, self.high])
@@ -155,11 +157,9 @@ def _single(case: Case, path: str, entry: Any, notices: list[Notice]) -> Single:
     place, number, centre = f"uncertainty.inputs.{path}", case.numbers[path], case.values[path]
     entry = entry if isinstance(entry, Mapping) else {"sd": entry}
     name = _distribution(entry, place)
-    given = {
-        key: _quantity(case, entry[key], number.param.kind, number.kind, f"{place}.{key}")
-        for key in ("min", "max", "mode")
-        if key in entry
-    }
+    keys = [key for key in ("min", "max", "mode") if key in entry]
+    kinds = number.param.kind, number.kind
+    given = {key: _quantity(case, entry[key], *kinds, f"{place}.{key}") for key in keys}
     low, high = given.get("min", -math.inf), given.get("max", math.inf)
     if low >= high:
         raise InputError("must be above min.", f"{place}.max")

@@ -63,10 +63,11 @@ class SweepGrid:
         check_size(self.size, made_of, "Take fewer values, or split the sweep.")
         _check_paths(case, [sample.path for sample in samples])
         self.case = _prepared(case, samples)
-        self.axes = [listed] * bool(listed) + [[v.column(self.case)] for v in variations]
+        varied = [[variation.column(self.case)] for variation in variations]
+        self.axes = [listed, *varied] if listed else varied
         self.columns = [column for axis in self.axes for column in axis]
         self.paths = tuple(column.path for column in self.columns if column.kind)
-        self._named = [c for c in self.columns if not c.kind and c.path != LABEL]
+        self._named = [c.path for c in self.columns if not c.kind and c.path != LABEL]
         self._variants: dict[str, Case | str] = {}
 
     def inputs(self, rows: np.ndarray) -> dict[str, np.ndarray]:
@@ -84,10 +85,8 @@ class SweepGrid:
         inputs = self.inputs(rows)
         cases: list[Case | str] = [self.case] * len(rows)
         if self._named:
-            cases = [
-                self._variant({column.path: inputs[column.path][row] for column in self._named})
-                for row in range(len(rows))
-            ]
+            choices = ({path: inputs[path][at] for path in self._named} for at in range(len(rows)))
+            cases = list(map(self._variant, choices))
         if self.table is not None:
             from oleoduct.tables.table import has_value
 
@@ -105,18 +104,14 @@ class SweepGrid:
         return case.with_si(dict(zip(self.paths, numbers.tolist(), strict=True)))
 
     def fingerprint(self) -> str:
-        """The same for two plans only if they have the same rows."""
+        """The same for two grids only if they have the same rows."""
         document = {k: v for k, v in self.case.to_dict().items() if k not in _WITHOUT_EFFECT}
         layout = [[(column.path, column.kind) for column in axis] for axis in self.axes]
         named = [column.values.tolist() for column in self.columns if not column.kind]
         facts = [__version__, document, dict(self.case.values), self.shape, layout, named]
         digest = hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode())
-        routes = [
-            self._variant({ROUTE: name})
-            for column in self._named
-            if column.path == ROUTE
-            for name in column.values
-        ]
+        route_names = [name for c in self.columns if c.path == ROUTE for name in c.values]
+        routes = [self._variant({ROUTE: name}) for name in route_names]
         words = json.dumps([document, named], default=str)
         for own in user_declarations():
             digest.update(own.digest.encode() if own.name in words else b"")
@@ -166,11 +161,8 @@ def _prepared(case: Case, samples: Sequence[Variation]) -> Case:
     if re.search("unknown key|names no entry", str(errors[0])):
         for variation in foreign:
             at_fault = f"{variation.path}.".startswith(f"{errors[0].place}.")
-            if (
-                variation.numeric
-                and at_fault
-                and suggest(variation.path, case.numbers).startswith("Did")
-            ):
+            is_misspelt = suggest(variation.path, case.numbers).startswith("Did")
+            if variation.numeric and at_fault and is_misspelt:
                 case.number(variation.path)
     raise errors[0]
 
@@ -180,4 +172,4 @@ def _fits(case: Case, variation: Variation) -> bool:
     if number is None or not variation.numeric:
         return False
     unit = read_quantity(variation.items[-1], number.param.kind, variation.path).unit
-    return unit.kind == number.kind and unit.currency in ("", case.currency)
+    return number.has_basis(unit, case.currency)

@@ -63,10 +63,7 @@ class Variation:
         number = case.numbers.get(self.path)
         if number and self.numeric:
             read = [read_quantity(item, number.param.kind, self.path) for item in self.items]
-            if all(
-                found.unit.kind == number.kind and found.unit.currency in ("", case.currency)
-                for found in read
-            ):
+            if all(number.has_basis(quantity.unit, case.currency) for quantity in read):
                 return SweepColumn(self.path, number.kind, self._filled([q.value for q in read]))
             raise InputError(
                 "has values in different kinds of unit. Give them all in the same one.", self.path
@@ -178,11 +175,8 @@ def read_cases(
     """A table with a case in each row, whose headers are paths of the case."""
     from oleoduct.tables import read_table
 
-    named = [
-        path
-        for path, choice in case.structure.choices.items()
-        if isinstance(choice, str) and not path.endswith(")")
-    ]
+    choices = case.structure.choices
+    named = [path for path in choices if isinstance(choices[path], str) and not path.endswith(")")]
     wanted = dict.fromkeys((*named, *_NAMED_BY_DEFAULT, LABEL), "text")
     wanted |= {path: number.param.kind for path, number in case.numbers.items()}
     table = read_table(source, wanted, options)
@@ -199,13 +193,10 @@ def read_cases(
             "'inlet.temperature [degC]'.",
             table.source,
         )
-    columns = [
-        SweepColumn.typed(path, values)
-        if wanted[path] == "text"
-        else SweepColumn(path, kind, values)
-        for path, values in table.columns.items()
-        for kind in [table.kinds[path]]
-    ]
+    columns = []
+    for path, values in table.columns.items():
+        kind = "" if wanted[path] == "text" else table.kinds[path]
+        columns.append(SweepColumn(path, kind, values))
     return table, columns, [*table.notices, *table.unexplained()]
 
 
