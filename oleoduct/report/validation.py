@@ -19,11 +19,12 @@ if TYPE_CHECKING:
 
 
 HEADERS = ("Quantity", "Against", "Reference", "Ours", "Error", "Allowed", "Verdict")
+_COLUMNS = ("topic", "quantity", "unit", "published", "ours", "verdict", "cause", "evidence")
 _SHORT = {"published calculation": "published", "recomputation": "recomputed"}
 
 
 def validation_page(validation: Validation) -> Page:
-    rows = [(topic, row) for topic in validation.topics for row in topic.comparisons]
+    rows = validation.rows
     causes = list(dict.fromkeys(row.explanation for _, row in rows if row.explanation))
     friction = validation.friction
     figures = [
@@ -46,13 +47,7 @@ def validation_page(validation: Validation) -> Page:
         ),
         validation.warnings,
         figures,
-        sheets=[
-            Sheet(
-                "comparisons",
-                ("topic", "quantity", "unit", "published", "ours", "verdict", "cause", "evidence"),
-                lambda: (_record(topic, row) for topic, row in rows),
-            )
-        ],
+        sheets=[Sheet("comparisons", _COLUMNS, lambda: (_record(*each) for each in rows))],
     )
 
 
@@ -87,16 +82,8 @@ def _grid(topic: Topic, causes: Sequence[str]) -> Grid:
 
 def _record(topic: Topic, row: Comparison) -> tuple[object, ...]:
     values = (float(to_display(value, row.kind)) for value in (row.published, row.ours))
-    cause = row.explanation or ""
-    return (
-        topic.title,
-        row.quantity,
-        unit_label(row.kind),
-        *values,
-        row.verdict,
-        cause,
-        row.evidence,
-    )
+    unit, cause = unit_label(row.kind), row.explanation or ""
+    return topic.title, row.quantity, unit, *values, row.verdict, cause, row.evidence
 
 
 def _friction_grid(friction: FrictionCheck) -> Grid:

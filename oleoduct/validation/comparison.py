@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -84,7 +84,7 @@ class Topic:
     title: str
     comparisons: Sequence[Comparison]
     note: str = ""
-    charts: Sequence[Chart] = field(default_factory=tuple)
+    charts: Sequence[Chart] = ()
 
 
 def printed(quantity: str, kind: str, published: str, ours: float, unit: float = 1) -> Comparison:

@@ -22,7 +22,7 @@ from oleoduct.validation.comparison import (
 )
 from oleoduct.validation.lines import gradients, level_line, power_law, shipped
 
-_FLOW, GRADIENT = ("Flow", "volume_flow"), ("Pressure gradient", "pressure_gradient")
+_AXES = ("Flow", "volume_flow"), ("Pressure gradient", "pressure_gradient")
 PER_CENT = 0.01
 MEASURED_WITHIN = 0.05
 """Neither source states the uncertainty of its measurements, so this margin is our own."""
@@ -40,6 +40,7 @@ def emulsion_loop() -> Topic:
     flow, measured = table["flow"], table["pressure_gradient"]
     ours = gradients(example("emulsion_loop"), table)
     errors = relative_errors(ours, measured)
+    curves = {"Measured": (flow, measured)}, {"Model": (flow, ours)}
     return Topic(
         "An emulsion in a 25.4 mm loop: Laurencio (2007)",
         [
@@ -48,15 +49,7 @@ def emulsion_loop() -> Topic:
             recomputed("Greatest error", "fraction", "4.0", errors.max(), PER_CENT),
         ],
         "15 measured gradients, with K 0.62 and n 0.64 from a viscometer. The 5 % is our margin.",
-        [
-            Chart(
-                "Emulsion loop",
-                _FLOW,
-                GRADIENT,
-                {"Measured": (flow, measured)},
-                {"Model": (flow, ours)},
-            )
-        ],
+        [Chart("Emulsion loop", *_AXES, *curves)],
     )
 
 
@@ -66,9 +59,7 @@ def plant_line() -> Case:
 
 def plant() -> Topic:
     table, case = shipped("heavy_crude_plant"), plant_line()
-    flow, bores, measured = (
-        table[name] for name in ("flow", "pipe.inner_diameter", "pressure_gradient")
-    )
+    flow, bores, measured = table["flow"], table["pipe.inner_diameter"], table["pressure_gradient"]
     plain = gradients(case, table)
     mixed = gradients(case.with_values({"pipe.mixing_loss": True}), table)
     without, mean = (relative_errors(ours, measured).mean() for ours in (plain, mixed))
@@ -82,17 +73,13 @@ def plant() -> Topic:
         "implies. It puts that down to a mixing loss. K 1.42 and n 0.947 fit them better.",
         -180,
     )
-    charts = [
-        Chart(
-            f"Plant line of {bore:g} m",
-            _FLOW,
-            GRADIENT,
-            {"Measured": (flow[rows], measured[rows])},
-            {"With mixing loss": (flow[rows], mixed[rows]), "Without": (flow[rows], plain[rows])},
-        )
-        for bore in np.unique(bores)
-        for rows in [bores == bore]
-    ]
+    charts = []
+    for bore in np.unique(bores):
+        rows = bores == bore
+        at = flow[rows]
+        points = {"Measured": (at, measured[rows])}
+        curves = {"With mixing loss": (at, mixed[rows]), "Without": (at, plain[rows])}
+        charts.append(Chart(f"Plant line of {bore:g} m", *_AXES, points, curves))
     return Topic(
         "11 °API crude in plant lines: Laurencio et al.",
         [
@@ -113,7 +100,7 @@ def tia_juana() -> Topic:
     case = level_line(986.1, power_law(1.70973, 0.772195), 15 * INCH)
     ours = gradients(case, table)
     reynolds = [simulate(case.with_si({"inlet.flow": q})).columns["reynolds"][0] for q in flow]
-
+    curves = {"Computed by Villarreal": (flow, computed)}, {"Model": (flow, ours)}
     return Topic(
         "The Tía Juana emulsion line: Villarreal (2006)",
         [
@@ -121,13 +108,5 @@ def tia_juana() -> Topic:
             worst("Reynolds number", "number", table["reynolds"], np.array(reynolds), 0.003),
         ],
         "A calculation, not a measurement. Its field-unit constants are rounded, hence 0.3 %.",
-        [
-            Chart(
-                "Tía Juana",
-                _FLOW,
-                GRADIENT,
-                {"Computed by Villarreal": (flow, computed)},
-                {"Model": (flow, ours)},
-            )
-        ],
+        [Chart("Tía Juana", *_AXES, *curves)],
     )

@@ -71,9 +71,8 @@ def plant_refits() -> Topic:
 
     mixing = plant_line().with_values({"pipe.mixing_loss": True})
     by_mixing, _ = refit(mixing, "pipe.mixing_loss.a", "pipe.mixing_loss.b")
-    by_rheology, (k, n) = refit(
-        plant_line(), "fluid.rheology.consistency", "fluid.rheology.flow_index"
-    )
+    constants = "fluid.rheology.consistency", "fluid.rheology.flow_index"
+    by_rheology, (k, n) = refit(plant_line(), *constants)
     return Topic(
         "The plant lines, refitted",
         [

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -47,12 +48,17 @@ UNSTATED = (
     "Not settled. The thesis does not say which friction law, roughness or viscosity correlation "
     "it ran. Neither a smooth pipe nor any one of its four correlations gives all its pressures."
 )
+BARE = (
+    "In air too the thesis loses much less than its correlations pass. It has no radiation, and"
+    " prints Churchill-Bernstein with Re^⅓ for Re^½: both act this way."
+)
 
 
 def subsea_topics() -> list[Topic]:
     wall = example("subsea")
     given = _with_coefficient(wall)
-    return [_base(wall, given), _flow(wall, given), _density(wall, given), *_surroundings(wall)]
+    topics = [_base(wall, given), _flow(wall, given), _density(wall, given)]
+    return [*topics, _coating(wall), _current(wall), _wind(wall)]
 
 
 def _with_coefficient(wall: Case) -> Case:
@@ -81,7 +87,9 @@ def _inlet(quantity: str, kgf: float, ours: float, cause: Cause | None = None) -
     return Comparison(quantity, "pressure", kgf * KGF, ours, KGF, cause)
 
 
-def _change(quantity: str, kelvin: float, ours: float, within: float, cause: Cause) -> Comparison:
+def _change(
+    quantity: str, kelvin: float, ours: float, within: float, cause: Cause | None = None
+) -> Comparison:
     return Comparison(quantity, "temperature_difference", kelvin, ours, within, cause)
 
 
@@ -100,10 +108,9 @@ def _chart(
 
 def _base(wall: Case, given: Case) -> Topic:
     results = {"wall": simulate(wall), "given": simulate(given)}
-    (cold, high), (_, low) = (
-        (result.summary["outlet_temperature"], result.summary["inlet_pressure"])
-        for result in results.values()
-    )
+    stated = results["wall"].summary
+    cold, high = stated["outlet_temperature"], stated["inlet_pressure"]
+    low = results["given"].summary["inlet_pressure"]
     matched = given.with_values(
         {"outlet.temperature": "17 degC", "solve.free": ["surroundings.overall_u"]}
     )
@@ -113,20 +120,14 @@ def _base(wall: Case, given: Case) -> Topic:
         for name, result in results.items()
     }
     ends = wall.span, ICE_POINT + np.array([40, 17])
+    x, y = ("Distance", "distance"), ("Temperature", "temperature")
+    recomputed_outlet = _outlet("Stated wall: outlet, recomputed", 7.9, cold)
     return Topic(
         "A subsea line: Paniagua (2023), table 5.1",
         [
             _outlet("Stated wall: outlet", 17, cold, Cause(WALL, -9.1)),
             _inlet("Stated wall: inlet", 32, high),
-            Comparison(
-                "Stated wall: outlet, recomputed",
-                OUTLET[1],
-                ICE_POINT + 7.9,
-                cold,
-                0.1,
-                None,
-                RECOMPUTED,
-            ),
+            replace(recomputed_outlet, tolerance=0.1, evidence=RECOMPUTED),
             recomputed("Stated wall: inlet, recomputed", "pressure", "32.8", high, KGF),
             recomputed("U that gives 17 °C, recomputed", "film", "9.2", needed),
             _inlet("Given U: inlet", 32, low, Cause(UNSTATED, -2.1 * KGF)),
@@ -136,17 +137,14 @@ def _base(wall: Case, given: Case) -> Topic:
         "not scored. Recomputed values come from a separate solution "
         "of the same equations. The thesis's pressures are in kgf/cm², of 0.9807 bar. In the "
         "studies below, a trend counts the steps between cases that go the way it states.",
-        [
-            _chart(
-                "Base case", ("Distance", "distance"), ("Temperature", OUTLET[1]), ends, **profiles
-            )
-        ],
+        [_chart("Base case", x, y, ends, **profiles)],
     )
 
 
 def _flow(wall: Case, given: Case) -> Topic:
     (cold, high), (warm, low) = (_vary(case, "inlet.flow", FLOWS) for case in (wall, given))
     points = FLOWS[2:], ICE_POINT + np.array([17, 21])
+    curves = {"wall": (FLOWS, cold), "given": (FLOWS, warm)}
     return Topic(
         "Paniagua's study of flow",
         [
@@ -158,29 +156,16 @@ def _flow(wall: Case, given: Case) -> Topic:
             _outlet("Given U, 700,000 bbl/d: outlet", 21, warm[3]),
             _inlet("Given U, 700,000 bbl/d: inlet", 45, low[3]),
             _inlet("Given U, 100,000 bbl/d: inlet", 12, low[0]),
-            Comparison(
-                "Given U, 100,000 to 300,000 bbl/d: warming",
-                "temperature_difference",
-                7,
-                warm[1] - warm[0],
-                1,
-            ),
+            _change("Given U, 100,000 to 300,000 bbl/d: warming", 7, warm[1] - warm[0], 1),
         ],
-        charts=[
-            _chart(
-                "Flow",
-                ("Flow", "volume_flow"),
-                OUTLET,
-                points,
-                wall=(FLOWS, cold),
-                given=(FLOWS, warm),
-            )
-        ],
+        charts=[_chart("Flow", ("Flow", "volume_flow"), OUTLET, points, **curves)],
     )
 
 
 def _density(wall: Case, given: Case) -> Topic:
     (cold, high), (_, low) = (_vary(case, "fluid.api_gravity", GRAVITIES) for case in (wall, given))
+    points = GRAVITIES, KGF * np.array([44, 31, 21, 18])
+    curves = {"wall": (GRAVITIES, high), "given": (GRAVITIES, low)}
     return Topic(
         "Paniagua's study of density",
         [
@@ -193,92 +178,55 @@ def _density(wall: Case, given: Case) -> Topic:
             _inlet("Given U, 32 °API: inlet", 21, low[2], Cause(UNSTATED, 1.5 * KGF)),
             _inlet("Given U, 38 °API: inlet", 18, low[3], Cause(UNSTATED, 2.5 * KGF)),
         ],
-        charts=[
-            _chart(
-                "Density",
-                ("API gravity", "number"),
-                INLET,
-                (GRAVITIES, KGF * np.array([44, 31, 21, 18])),
-                wall=(GRAVITIES, high),
-                given=(GRAVITIES, low),
-            )
-        ],
+        charts=[_chart("Density", ("API gravity", "number"), INLET, points, **curves)],
     )
 
 
-def _surroundings(wall: Case) -> list[Topic]:
-    coating, speed = "pipe.layers.coating", "surroundings.velocity"
-    thicknesses, conductivities = [0, 0.02, 0.05, 0.1], [0.5, 0.75, 1.25, 2]
-    currents, winds = [0.05, 0.1, 0.25, 0.5, 1, 2], np.array([5, 10, 25, 50, 100]) / 3.6
-    in_air = wall.with_values(
-        {"surroundings": {"kind": "air", "temperature": "20 degC"}, f"{coating}.thickness": 0}
-    )
-    coated, coated_inlet = _vary(wall, f"{coating}.thickness", thicknesses)
-    leaky, leaky_inlet = _vary(wall, f"{coating}.conductivity", conductivities)
-    washed, washed_inlet = _vary(wall, speed, currents)
-    blown, blown_inlet = _vary(in_air, speed, winds)
-    bare = (
-        "In air too the thesis loses much less than its correlations pass. It has no radiation, and"
-        " prints Churchill-Bernstein with Re^⅓ for Re^½: both act this way."
-    )
-    coating_topic = Topic(
-        "Paniagua's studies of the coating",
-        [
-            _trend("thicker, warmer outlet", coated),
-            _trend("thicker, less pressure", -coated_inlet),
-            _trend("more conductive, colder outlet", -leaky),
-            _trend("more conductive, more pressure", leaky_inlet),
-            _outlet("No coating: outlet", 14, coated[0], Cause(WALL, -9.8)),
-            _change("0.5 to 2 W/mK: cooling", 2, leaky[0] - leaky[3], 1, Cause(WALL, 1.4)),
-        ],
-        charts=[
-            _chart(
-                "Coating",
-                ("Thickness", "thickness"),
-                OUTLET,
-                (thicknesses[:2], ICE_POINT + np.array([14, 17])),
-                wall=(thicknesses, coated),
-            )
-        ],
-    )
-    current_topic = Topic(
-        "Paniagua's study of the current",
-        [
-            _trend("faster, colder outlet", -washed),
-            _trend("faster, more pressure", washed_inlet),
-            _change(
-                "0.05 to 0.1 m/s: cooling", 1.6, washed[0] - washed[1], 0.1, Cause(WALL, -1.38)
-            ),
-            _change("0.5 to 1 m/s: cooling", 1.5, washed[3] - washed[4], 0.1, Cause(WALL, -1.42)),
-            _change("1 to 2 m/s: cooling", 1.2, washed[4] - washed[5], 0.1, Cause(WALL, -1.15)),
-            _inlet("0.05 m/s: inlet", 29, washed_inlet[0], Cause(WALL, 3.5 * KGF)),
-            _inlet("2 m/s: inlet", 32, washed_inlet[5]),
-        ],
-        charts=[
-            _chart(
-                "Current",
-                ("Current", "velocity"),
-                OUTLET,
-                (currents[3:], ICE_POINT + np.array([17 + 1.5, 17, 17 - 1.2])),
-                wall=(currents, washed),
-            )
-        ],
-    )
-    wind_topic = Topic(
-        "Paniagua's study of the wind, on a bare pipe",
-        [
-            _trend("faster, colder outlet", -blown),
-            _trend("faster, more pressure", blown_inlet),
-            _outlet("100 km/h: outlet", 40 - 12, blown[4], Cause(bare, -7.6)),
-        ],
-        charts=[
-            _chart(
-                "Wind",
-                ("Wind", "velocity"),
-                OUTLET,
-                (winds[4:], [ICE_POINT + 40 - 12]),
-                wall=(winds, blown),
-            )
-        ],
-    )
-    return [coating_topic, current_topic, wind_topic]
+def _coating(wall: Case) -> Topic:
+    thicknesses = [0, 0.02, 0.05, 0.1]
+    coated, coated_inlet = _vary(wall, "pipe.layers.coating.thickness", thicknesses)
+    leaky, leaky_inlet = _vary(wall, "pipe.layers.coating.conductivity", [0.5, 0.75, 1.25, 2])
+    points = thicknesses[:2], ICE_POINT + np.array([14, 17])
+    curve = thicknesses, coated
+    rows = [
+        _trend("thicker, warmer outlet", coated),
+        _trend("thicker, less pressure", -coated_inlet),
+        _trend("more conductive, colder outlet", -leaky),
+        _trend("more conductive, more pressure", leaky_inlet),
+        _outlet("No coating: outlet", 14, coated[0], Cause(WALL, -9.8)),
+        _change("0.5 to 2 W/mK: cooling", 2, leaky[0] - leaky[3], 1, Cause(WALL, 1.4)),
+    ]
+    chart = _chart("Coating", ("Thickness", "thickness"), OUTLET, points, wall=curve)
+    return Topic("Paniagua's studies of the coating", rows, charts=[chart])
+
+
+def _current(wall: Case) -> Topic:
+    currents = [0.05, 0.1, 0.25, 0.5, 1, 2]
+    outlet, inlet = _vary(wall, "surroundings.velocity", currents)
+    points = currents[3:], ICE_POINT + np.array([17 + 1.5, 17, 17 - 1.2])
+    rows = [
+        _trend("faster, colder outlet", -outlet),
+        _trend("faster, more pressure", inlet),
+        _change("0.05 to 0.1 m/s: cooling", 1.6, outlet[0] - outlet[1], 0.1, Cause(WALL, -1.38)),
+        _change("0.5 to 1 m/s: cooling", 1.5, outlet[3] - outlet[4], 0.1, Cause(WALL, -1.42)),
+        _change("1 to 2 m/s: cooling", 1.2, outlet[4] - outlet[5], 0.1, Cause(WALL, -1.15)),
+        _inlet("0.05 m/s: inlet", 29, inlet[0], Cause(WALL, 3.5 * KGF)),
+        _inlet("2 m/s: inlet", 32, inlet[5]),
+    ]
+    chart = _chart("Current", ("Current", "velocity"), OUTLET, points, wall=(currents, outlet))
+    return Topic("Paniagua's study of the current", rows, charts=[chart])
+
+
+def _wind(wall: Case) -> Topic:
+    air = {"kind": "air", "temperature": "20 degC"}
+    bare = wall.with_values({"surroundings": air, "pipe.layers.coating.thickness": 0})
+    winds = np.array([5, 10, 25, 50, 100]) / 3.6
+    outlet, inlet = _vary(bare, "surroundings.velocity", winds)
+    points = winds[4:], [ICE_POINT + 40 - 12]
+    rows = [
+        _trend("faster, colder outlet", -outlet),
+        _trend("faster, more pressure", inlet),
+        _outlet("100 km/h: outlet", 40 - 12, outlet[4], Cause(BARE, -7.6)),
+    ]
+    chart = _chart("Wind", ("Wind", "velocity"), OUTLET, points, wall=(winds, outlet))
+    return Topic("Paniagua's study of the wind, on a bare pipe", rows, charts=[chart])

@@ -37,15 +37,14 @@ def cengel() -> Topic:
     nusselt = summary["heat_loss"] / (math.pi * conductivity * driving)
     given = simulate(case.with_values({"pipe.inner_film": 33.7 * conductivity / bore})).summary
     outlet = given["outlet_temperature"] - given["pressure_drop"] / (density * capacity)
-    loss, within, more_heat = 61.1e3, 100, Cause(DROPPED_TERM, 6.5e3)
+    loss, within = 61.1e3, 100
+    first_term, more_heat = Cause(DROPPED_TERM, 3.66), Cause(DROPPED_TERM, 6.5e3)
     return Topic(
         "Oil through an icy lake: Çengel, example 8-3",
         [
             printed("Reynolds number", "number", "636", profile["reynolds"][0]),
             printed("Pressure drop", "pressure_difference", "119", summary["pressure_drop"], 1e3),
-            Comparison(
-                "Mean Nusselt number", "number", 33.7, nusselt, 0.1, Cause(DROPPED_TERM, 3.66)
-            ),
+            Comparison("Mean Nusselt number", "number", 33.7, nusselt, 0.1, first_term),
             Comparison("Heat loss", "heat_flow", loss, summary["heat_loss"], within, more_heat),
             Comparison("Given Nu 33.7: heat loss", "heat_flow", loss, given["heat_loss"], within),
             Comparison("Given Nu 33.7: outlet", "temperature", ICE_POINT + 19.74, outlet, 0.01),
