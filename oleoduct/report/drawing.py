@@ -88,19 +88,14 @@ def legend(axis: Any, **options: Any) -> None:
         axis.legend(fontsize=9, framealpha=0.85, edgecolor="none", **options)
 
 
-def shared_legend(figure: Figure, columns: int = 6) -> None:
-    """One legend above all the panels, where it hides no data."""
+def with_legend(figure: Figure, columns: int = 6, title: str = "") -> Figure:
+    """Give the figure one legend above all its panels, where it hides no data, and return it."""
     entries = {
         label: handle
         for axis in figure.axes
         for handle, label in zip(*axis.get_legend_handles_labels(), strict=True)
     }
     if len(entries) > 1:
-        figure.legend(
-            entries.values(),
-            entries,
-            loc="outside upper center",
-            ncols=columns,
-            frameon=False,
-            fontsize=9,
-        )
+        style: dict[str, Any] = {"loc": "outside upper center", "frameon": False, "fontsize": 9}
+        figure.legend(entries.values(), entries, ncols=columns, title=literal(title), **style)
+    return figure

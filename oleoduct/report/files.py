@@ -35,11 +35,9 @@ def write_files(folder: Path, files: Mapping[str, bytes], overwrite: bool = Fals
         ledger = _ledger(folder)
         for name, content in files.items():
             path = folder / name
-            if (
-                not overwrite
-                and path.exists()
-                and _digest(path.read_bytes()) not in (ledger.get(name), _digest(content))
-            ):
+            if overwrite or not path.exists():
+                continue
+            if _digest(path.read_bytes()) not in (ledger.get(name), _digest(content)):
                 raise InputError(
                     "exists, and is not as Oleoduct wrote it. Move it, choose another folder, or "
                     "replace it with --force (overwrite=True in Python).",
@@ -81,9 +79,8 @@ def html(page: Page, images: Mapping[str, bytes] | None = None) -> str:
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     encoded = {name: base64.b64encode(image).decode() for name, image in images.items()}
-    return environment.get_template("report.html").render(
-        page=page, images=encoded, version=__version__
-    )
+    template = environment.get_template("report.html")
+    return template.render(page=page, images=encoded, version=__version__)
 
 
 def _ledger(folder: Path) -> dict[str, str]:

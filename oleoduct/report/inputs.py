@@ -30,10 +30,9 @@ def inputs_grid(case: Case) -> Grid:
     for path, choice in case.structure.choices.items():
         if not path.endswith(_BOOKKEEPING) and choice != "mixture":
             rows[path] = choice if isinstance(choice, str) else ", ".join(choice)
-    for owner in {
-        path.removesuffix(".inner_diameter") for path in rows if path.endswith(".inner_diameter")
-    }:
-        if case.numbers[f"{owner}.inner_diameter"].default:
+    for path, number in case.numbers.items():
+        if path.endswith(".inner_diameter") and number.default:
+            owner = path.removesuffix(".inner_diameter")
             size, schedule = (case.typed(f"{owner}.{key}") for key in ("nominal_size", "schedule"))
             rows[f"{owner}.nominal_size"] = f"{size}, schedule {schedule}"
     if case.route:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,8 +17,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Grid:
-    """A table of text. The first `labels` columns are aligned left, and the rest right. A report
-    puts a `minor` block after its figures."""
+    """A table of text, as one block of a `Page`.
+
+    Args:
+        title: The heading above the table. It may be empty.
+        rows: The cells of each row, as text. Write any unit in the cell or in its header.
+        headers: The title of each column, or nothing for a table with no header row.
+        labels: How many of the first columns are aligned left. The rest are aligned right.
+        note: A remark that is shown with the table.
+        minor: Whether a report puts the table after its figures, instead of before them.
+    """
 
     title: str
     rows: Sequence[Sequence[str]]
@@ -75,7 +83,21 @@ class Attachment:
 
 @dataclass(frozen=True)
 class Page:
-    """A terminal shows the `blocks`. A report adds the figures and the `details`."""
+    """The tables, figures and files that present one result.
+
+    A terminal shows the `blocks`. A report adds the figures and the `details`.
+
+    Args:
+        name: The name of the report's file, without `.html`.
+        title: The main heading.
+        subtitle: A line of text under the heading.
+        blocks: The tables and paragraphs that are always shown, in order.
+        warnings: What the reader must know before using the result.
+        figures: The figures. A report holds each one, and also writes it as a PNG file.
+        details: More tables and paragraphs, for the end of a report.
+        sheets: Tables of numbers, which are written as CSV files beside the report.
+        attachments: Any other files to write beside the report.
+    """
 
     name: str
     title: str
@@ -85,7 +107,7 @@ class Page:
     figures: Sequence[Picture] = ()
     details: Sequence[Block] = ()
     sheets: Sequence[Sheet] = ()
-    attachments: Sequence[Attachment] = field(default_factory=tuple)
+    attachments: Sequence[Attachment] = ()
 
 
 def present(*blocks: Block | None) -> list[Block]:
@@ -110,9 +132,7 @@ def columns_sheet(
             to_display(values, kinds[key]) if key in kinds else values
             for key, values in columns.items()
         ]
-        return zip(
-            *(values.tolist() if hasattr(values, "tolist") else values for values in shown),
-            strict=True,
-        )
+        plain = [values.tolist() if hasattr(values, "tolist") else values for values in shown]
+        return zip(*plain, strict=True)
 
     return Sheet(name, [heading(key, kinds.get(key, "number"), currency) for key in columns], rows)

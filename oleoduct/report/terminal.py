@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
@@ -41,7 +41,7 @@ def _print_parts(console: Console, page: Page) -> None:
         table = Table.grid(padding=(0, 1))
         for notice in page.warnings:
             table.add_row(Text("!", "yellow"), _text(notice.message))
-        console.print(Padding(table, (0, 0, 0, 2), expand=False))
+        console.print(_indented(table))
 
 
 def _print_block(console: Console, block: Block) -> None:
@@ -50,25 +50,27 @@ def _print_block(console: Console, block: Block) -> None:
     if isinstance(block, Listing):
         console.print(_text(block.text), soft_wrap=True)
     elif isinstance(block, Grid):
-        table = Table(
-            box=box.SIMPLE_HEAD if block.headers else None,
-            show_header=bool(block.headers),
-            show_edge=False,
-            pad_edge=False,
-        )
-        for index in range(len(block.headers or (block.rows or [()])[0])):
-            title = _text(block.headers[index]) if block.headers else ""
-            table.add_column(
-                title, justify="left" if index < block.labels else "right", overflow="fold"
-            )
-        for row in block.rows:
-            table.add_row(*map(_text, row))
-        console.print(Padding(table, (0, 0, 0, 2), expand=False))
+        console.print(_indented(_table(block)))
         if block.note:
-            console.print(Padding(_text(block.note, "dim"), (0, 0, 0, 2), expand=False))
+            console.print(_indented(_text(block.note, "dim")))
     else:
         for paragraph in block.paragraphs:
-            console.print(Padding(_text(paragraph), (0, 0, 0, 2), expand=False))
+            console.print(_indented(_text(paragraph)))
+
+
+def _table(grid: Grid) -> Table:
+    rules = box.SIMPLE_HEAD if grid.headers else None
+    table = Table(box=rules, show_header=bool(grid.headers), show_edge=False, pad_edge=False)
+    for index in range(len(grid.headers or (grid.rows or [()])[0])):
+        title = _text(grid.headers[index]) if grid.headers else ""
+        table.add_column(title, justify="left" if index < grid.labels else "right", overflow="fold")
+    for row in grid.rows:
+        table.add_row(*map(_text, row))
+    return table
+
+
+def _indented(content: RenderableType) -> Padding:
+    return Padding(content, (0, 0, 0, 2), expand=False)
 
 
 def _text(text: str, style: str = "") -> Text:
@@ -84,10 +86,8 @@ def markdown(page: Page) -> str:
             parts.append(f"```\n{block.text}\n```")
         elif isinstance(block, Grid):
             rows = [block.headers, ["---"] * len(block.headers), *block.rows]
-            lines = (
-                "| " + " | ".join(re.sub(r"([|*])", r"\\\1", cell) for cell in row) + " |"
-                for row in rows
-            )
+            escaped = [[re.sub(r"([|*])", r"\\\1", cell) for cell in row] for row in rows]
+            lines = [f"| {' | '.join(row)} |" for row in escaped]
             parts += [block.note, "\n".join(lines)]
         else:
             parts += block.paragraphs

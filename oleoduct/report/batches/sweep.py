@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from oleoduct.case.case import Case
 from oleoduct.case.studies.variations import SweepColumn
 from oleoduct.report.batches import sweep_figures
 from oleoduct.report.inputs import inputs_grid
@@ -44,19 +45,20 @@ def sweep_page(sweep: Sweep) -> Page:
     )
 
 
+def given_outputs(case: Case) -> set[str]:
+    """The outputs that only repeat an input of the case."""
+    given = {path.replace(".", "_") for path in case.numbers}
+    return given | {"mass_flow"} if "inlet.flow" in case.numbers else given
+
+
 def _outputs(sweep: Sweep) -> list[str]:
     """The outputs worth showing: those that change, and are not simply given."""
-    case, tally = sweep.case, sweep.tally
-    given = {path.replace(".", "_") for path in case.numbers}
-    given |= {"mass_flow"} if "inlet.flow" in case.numbers else set()
-    found = [n for n in (*case.free, *HEADLINE, *ALSO_OF_NOTE) if n in tally.solved.least]
+    solved, given = sweep.tally.solved, given_outputs(sweep.case)
     changing = [
         name
-        for name in found
-        if name not in given
-        and not np.isclose(
-            tally.solved.least[name][0], tally.solved.greatest[name][0], rtol=1e-9, atol=0
-        )
+        for name in (*sweep.case.free, *HEADLINE, *ALSO_OF_NOTE)
+        if name in solved.least and name not in given
+        if not np.isclose(solved.least[name][0], solved.greatest[name][0], rtol=1e-9, atol=0)
     ]
     return changing or list(HEADLINE[:2])
 
@@ -71,9 +73,8 @@ def _varied(sweep: Sweep) -> Grid:
         else:
             usable = values[np.isfinite(values)]
             ends = (usable.min(), usable.max()) if len(usable) else ()
-            shown = " to ".join(
-                dict.fromkeys(show(end, column.kind, sweep.case.currency) for end in ends)
-            )
+            texts = [show(end, column.kind, sweep.case.currency) for end in ends]
+            shown = " to ".join(dict.fromkeys(texts))
         rows.append((column.path, shown, f"{len(values):,} value{'s' * (len(values) > 1)}"))
     return Grid("Varied", rows, labels=2)
 
@@ -86,12 +87,9 @@ def _input_headers(sweep: Sweep) -> list[str]:
     """Broken at the dots if the paths would fill a terminal's width."""
     columns = sweep.grid.columns[:4]
     dot = ".\n" if sum(len(column.path) for column in columns) > 48 else "."
-    return [
-        heading(c.path.replace(".", dot), c.kind or "number", sweep.case.currency).replace(
-            " [", "\n["
-        )
-        for c in columns
-    ]
+    currency = sweep.case.currency
+    titles = [heading(c.path.replace(".", dot), c.kind or "number", currency) for c in columns]
+    return [title.replace(" [", "\n[") for title in titles]
 
 
 def _rows(sweep: Sweep, outputs: list[str]) -> Grid | None:
@@ -114,13 +112,9 @@ def _rows(sweep: Sweep, outputs: list[str]) -> Grid | None:
     ]
     titles = [heading(*about, case.currency).replace(" ", "\n") for about in kinds.values()]
     more = f"{count} of the {len(sweep):,}, evenly spread. " if count < len(sweep) else ""
-    return Grid(
-        "Cases",
-        rows,
-        ("Case", *_input_headers(sweep), *titles, *(["Remarks"] if any(remarks) else [])),
-        labels=0,
-        note=f"{more}--out writes every row and column to sweep.csv.",
-    )
+    titles = ["Case", *_input_headers(sweep), *titles, *(["Remarks"] if any(remarks) else [])]
+    note = f"{more}--out writes every row and column to sweep.csv."
+    return Grid("Cases", rows, titles, labels=0, note=note)
 
 
 def _extremes(sweep: Sweep, outputs: list[str]) -> Grid | None:
@@ -131,14 +125,8 @@ def _extremes(sweep: Sweep, outputs: list[str]) -> Grid | None:
         for word, extremes in ends.items() if name in tally.allowed.least else ():
             value, row = extremes[name]
             inputs = sweep.grid.inputs(np.array([row]))
-            rows.append(
-                (
-                    label if word == "least" else "",
-                    word,
-                    show(value, kind, sweep.case.currency),
-                    f"{row + 1:,}",
-                    *(_cell(column, inputs[column.path][0]) for column in sweep.grid.columns[:4]),
-                )
-            )
+            settings = [_cell(column, inputs[column.path][0]) for column in sweep.grid.columns[:4]]
+            shown = show(value, kind, sweep.case.currency)
+            rows.append((label if word == "least" else "", word, shown, f"{row + 1:,}", *settings))
     title = "Extremes" + " within the limits" * (tally.within_limits < tally.statuses["ok"])
     return Grid(title, rows, ("", "", "Value", "Case", *_input_headers(sweep)), labels=2)

@@ -18,7 +18,7 @@ from oleoduct.report.drawing import (
     literal,
     log_if_wide,
     panels,
-    shared_legend,
+    with_legend,
 )
 from oleoduct.report.line.profiles import limit_lines
 from oleoduct.report.page import Picture
@@ -90,9 +90,9 @@ def _column(sweep: Sweep, index: int) -> SweepColumn:
     """What stands for an axis: its path or, for a table of several, the rows' names or numbers."""
     axis = sweep.grid.axes[index]
     named = axis if len(axis) == 1 else [column for column in axis if column.path == LABEL]
-    return (
-        named[0] if named else SweepColumn("Row", "number", np.arange(1.0, sweep.shape[index] + 1))
-    )
+    if named:
+        return named[0]
+    return SweepColumn("Row", "number", np.arange(1.0, sweep.shape[index] + 1))
 
 
 def _title(sweep: Sweep, index: int) -> str:
@@ -155,10 +155,8 @@ def _curves(sweep: Sweep, outputs: Sequence[str], shown: Sequence[int]) -> Figur
             ticks = spread(count, 12)
             names = [literal(_value(sweep, shown[0], place)) for place in places[shown[0]][ticks]]
             axis.set_xticks(ticks, names, rotation=30, ha="right")
-    shared_legend(figure, len(COLOURS) if max(map(len, labels)) < 12 else 4)
-    for legend in figure.legends if shown[1:] else ():
-        legend.set_title(literal(_title(sweep, shown[1])))
-    return figure
+    title = _title(sweep, shown[1]) if shown[1:] else ""
+    return with_legend(figure, len(COLOURS) if max(map(len, labels)) < 12 else 4, title)
 
 
 def _map(sweep: Sweep, outputs: Sequence[str], across: int, up: int) -> Figure:
@@ -223,8 +221,5 @@ def _profiles(sweep: Sweep) -> Figure:
             for limit in limit_lines(columns, name):
                 axis.plot(distance, to_display(limit, kind), ":", color="black", label="Limit")
             axis.set(xlabel=axis_label("Distance", "distance"), ylabel=axis_label(label, kind))
-    shared_legend(figure, 4 if len(varying) < 3 else 3)
     title = ", ".join(_title(sweep, index) for index in varying[:3])
-    for legend in figure.legends:
-        legend.set_title(literal(textwrap.fill(title, 100)))
-    return figure
+    return with_legend(figure, 4 if len(varying) < 3 else 3, textwrap.fill(title, 100))

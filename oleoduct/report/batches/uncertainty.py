@@ -10,7 +10,7 @@ import numpy as np
 from oleoduct.case.studies.distributions import Single
 from oleoduct.model.limits import LIMITS
 from oleoduct.model.quantities import describe
-from oleoduct.report.batches.sweep import ALSO_OF_NOTE, HEADLINE
+from oleoduct.report.batches.sweep import ALSO_OF_NOTE, HEADLINE, given_outputs
 from oleoduct.report.drawing import (
     BLUE,
     GREY,
@@ -19,7 +19,7 @@ from oleoduct.report.drawing import (
     axis_label,
     literal,
     panels,
-    shared_legend,
+    with_legend,
 )
 from oleoduct.report.inputs import inputs_grid, show_input
 from oleoduct.report.line.profiles import limit_lines
@@ -41,22 +41,13 @@ def uncertainty_page(study: Uncertainty) -> Page:
     case = study.case
     noted = dict.fromkeys((*case.free, *HEADLINE, *ALSO_OF_NOTE))
     varying = [name for name in noted if name in study.outputs and study.outputs[name]["sd"]]
-    given = {"mass_flow"} if "inlet.flow" in case.numbers else set()
-    given |= {path.replace(".", "_") for path in case.numbers}
+    given = given_outputs(case)
     outputs = [name for name in varying if name not in given] or varying or [HEADLINE[0]]
     ranked = [name for name in outputs[:4] if len(study.factors) > 1 and _shares(study, name)]
-    figures = [
-        Picture(
-            "bands",
-            "Percentiles of the pressure and temperature along the line.",
-            partial(_bands, study),
-        ),
-        Picture(
-            "distributions",
-            "The samples, beside the normal curve of the linear estimate.",
-            partial(_histograms, study, outputs[:4]),
-        ),
-    ]
+    caption = "Percentiles of the pressure and temperature along the line."
+    figures = [Picture("bands", caption, partial(_bands, study))]
+    caption = "The samples, beside the normal curve of the linear estimate."
+    figures.append(Picture("distributions", caption, partial(_histograms, study, outputs[:4])))
     if ranked:
         caption = "Each input's share of the variance."
         figures.append(Picture("sobol", caption, partial(_bars, study, ranked)))
@@ -64,7 +55,9 @@ def uncertainty_page(study: Uncertainty) -> Page:
         "uncertainty",
         case.name,
         f"{study.samples:,} samples, seed {study.seed}; {study.solves:,} solves.",
-        present(_inputs(study), _spread(study, outputs), _limits(study), _indices(study, ranked)),
+        present(
+            _inputs(study), _percentiles(study, outputs), _limits(study), _indices(study, ranked)
+        ),
         study.warnings,
         figures,
         [inputs_grid(case)],
@@ -84,27 +77,26 @@ def _inputs(study: Uncertainty) -> Grid:
                 points = " points" if kind == "fraction" else ""
                 parts.append(f"sd {show(value, difference_kind(kind), case.currency)}{points}")
             elif key not in ("mean", "median"):
-                parts.append(
-                    f"{key} {show(value, 'number' if key == 'factor' else kind, case.currency)}"
-                )
+                shown = show(value, "number" if key == "factor" else kind, case.currency)
+                parts.append(f"{key} {shown}")
         rows.append((factor.name, show_input(case, factor.name), ", ".join(parts)))
     return Grid("Uncertain inputs", rows, labels=3)
 
 
-def _spread(study: Uncertainty, outputs: list[str]) -> Grid:
+def _percentiles(study: Uncertainty, outputs: list[str]) -> Grid:
     rows = []
     for name in outputs:
         found, (label, kind) = study.outputs[name], describe_output(study.case, name)
         levels = [found["nominal"], *(found["percentiles"][level] for level in ("5", "50", "95"))]
-        spreads = np.array([found["sd"], found["linear"]["sd"]], float)
-        rows.append(
-            (
-                heading(label, kind, study.case.currency),
-                *map(show_number, to_display(np.array(levels), kind)),
-                *(show_number(sd, 3) for sd in to_display(spreads, difference_kind(kind))),
-            )
-        )
+        cells = [show_number(level) for level in to_display(np.array(levels), kind)]
+        cells += [show_number(sd, 3) for sd in _deviations(found, kind)]
+        rows.append((heading(label, kind, study.case.currency), *cells))
     return Grid("Percentiles", rows, ("", "Nominal", "5 %", "50 %", "95 %", "SD", "Linear SD"))
+
+
+def _deviations(found: dict[str, Any], kind: str) -> np.ndarray:
+    """For display, an output's standard deviation from the samples and by the linear estimate."""
+    return to_display(np.array([found["sd"], found["linear"]["sd"]], float), difference_kind(kind))
 
 
 def _limits(study: Uncertainty) -> Grid:
@@ -154,21 +146,12 @@ def _indices(study: Uncertainty, outputs: list[str]) -> Grid | None:
     if not outputs:
         return None
     shares = [_shares(study, name) for name in outputs]
-    rows = [
-        (
-            factor,
-            *(
-                " / ".join(f"{round(100 * by[factor]):2d}" for by in share.values())
-                for share in shares
-            ),
-        )
-        for factor in _ranking(study, outputs[0])
-    ]
-    errors = [
-        index["total_error"]
-        for name in outputs
-        for index in (study.outputs[name]["sobol"] or {}).values()
-    ]
+    rows = []
+    for factor in _ranking(study, outputs[0]):
+        cells = ([f"{round(100 * by[factor]):2d}" for by in share.values()] for share in shares)
+        rows.append((factor, *map(" / ".join, cells)))
+    sobol = [study.outputs[name]["sobol"] or {} for name in outputs]
+    errors = [index["total_error"] for indices in sobol for index in indices.values()]
     note = "By the linear estimate."
     if errors:
         note = (
@@ -195,8 +178,7 @@ def _bands(study: Uncertainty) -> Figure:
         for limit in limit_lines(nominal, name):
             axis.plot(along, to_display(limit, kind), ":", color=RED, label="Limit")
         axis.set(xlabel=axis_label("Distance", "distance"), ylabel=axis_label(label, kind))
-    shared_legend(figure)
-    return figure
+    return with_legend(figure)
 
 
 def _histograms(study: Uncertainty, outputs: list[str]) -> Figure:
@@ -220,8 +202,7 @@ def _histograms(study: Uncertainty, outputs: list[str]) -> Figure:
         axis.axvline(centre, color=GREY, linestyle="--", label="Nominal")
         axis.set(xlabel=axis_label(label, kind, study.case.currency), ylabel="Samples")
         axis.locator_params(axis="x", nbins=5)
-    shared_legend(figure)
-    return figure
+    return with_legend(figure)
 
 
 def _bars(study: Uncertainty, outputs: list[str]) -> Figure:
@@ -247,8 +228,7 @@ def _bars(study: Uncertainty, outputs: list[str]) -> Figure:
         axis.set(xlabel="Share of the variance [%]", xlim=(-2, 105))
         axis.set_title(literal(describe_output(study.case, name)[0]), fontsize=10)
     axes[0].invert_yaxis()
-    shared_legend(figure)
-    return figure
+    return with_legend(figure)
 
 
 def _sheets(study: Uncertainty) -> list[Sheet]:
@@ -261,19 +241,12 @@ def _sheets(study: Uncertainty) -> list[Sheet]:
         for level, values in study.bands[name].items()
     }
     levels = list(study.outputs["pressure_drop"]["percentiles"])
-    statistics = [
-        (
-            heading(name, kinds[name], case.currency),
-            *to_display(
-                np.array([found["nominal"], found["mean"], *found["percentiles"].values()]),
-                kinds[name],
-            ),
-            *to_display(
-                np.array([found["sd"], found["linear"]["sd"]], float), difference_kind(kinds[name])
-            ),
-        )
-        for name, found in study.outputs.items()
-    ]
+    statistics = []
+    for name, found in study.outputs.items():
+        kind = kinds[name]
+        values = np.array([found["nominal"], found["mean"], *found["percentiles"].values()])
+        title = heading(name, kind, case.currency)
+        statistics.append((title, *to_display(values, kind), *_deviations(found, kind)))
     shares = [
         (name, factor, *(by.get(key, {}).get(factor) for key in ("first", "total", "linear")))
         for name in study.outputs

@@ -10,11 +10,13 @@ from oleoduct.report.page import Grid
 from oleoduct.studies.estimates import Estimate
 from oleoduct.units.display import difference_kind, show_number, to_display, unit_label
 
+ESTIMATE_COLUMNS = ("unit", "value", "standard_error", "low", "high", "status")
+
 
 def percent(fraction: float | None) -> str:
-    return (
-        "–" if fraction is None or math.isnan(fraction) else f"{show_number(100 * fraction, 3)} %"
-    )
+    if fraction is None or math.isnan(fraction):
+        return "–"
+    return f"{show_number(100 * fraction, 3)} %"
 
 
 def number(value: float | None, kind: str, digits: int = 4) -> str:
@@ -25,9 +27,11 @@ def between(ends: Sequence[float], kind: str, digits: int = 4) -> str:
     return " to ".join("open" if math.isnan(end) else number(end, kind, digits) for end in ends)
 
 
-def estimates_grid(
-    title: str, estimates: Mapping[str, Estimate], currency: str = "USD", note: str = ""
-) -> Grid:
+def interval_or_status(own: Estimate) -> str:
+    return between(own.interval, own.kind) if own.interval else own.status
+
+
+def estimates_grid(title: str, estimates: Mapping[str, Estimate], currency: str = "USD") -> Grid:
     profiled = any(estimate.profile_interval for estimate in estimates.values())
     rows = [
         (
@@ -35,26 +39,21 @@ def estimates_grid(
             unit_label(own.kind, currency),
             number(own.value, own.kind, 5),
             number(own.standard_error, difference_kind(own.kind), 2),
-            between(own.interval, own.kind) if own.interval else own.status,
+            interval_or_status(own),
             *([between(own.profile_interval, own.kind)] if own.profile_interval else []),
         )
         for name, own in estimates.items()
     ]
     headers = ("Parameter", "Unit", "Value", "Standard error", "95 % interval")
-    return Grid(title, rows, headers + ("By profile",) * profiled, 2, note)
+    return Grid(title, rows, headers + ("By profile",) * profiled, 2)
 
 
 def estimate_cells(own: Estimate, currency: str = "USD") -> list[Any]:
-    """For a spreadsheet: the unit, value, standard error, interval and status."""
+    """For a spreadsheet: a cell for each of the `ESTIMATE_COLUMNS`."""
     error = own.standard_error and to_display(own.standard_error, difference_kind(own.kind))
     ends = [to_display(end, own.kind) for end in own.interval or ()] or [None, None]
-    return [
-        unit_label(own.kind, currency),
-        to_display(own.value, own.kind),
-        error,
-        *ends,
-        own.status,
-    ]
+    value = to_display(own.value, own.kind)
+    return [unit_label(own.kind, currency), value, error, *ends, own.status]
 
 
 def correlation_grid(names: Sequence[str], correlation: Any) -> Grid | None:

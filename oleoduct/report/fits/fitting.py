@@ -9,10 +9,12 @@ from typing import Any
 from oleoduct.model.quantities import describe
 from oleoduct.report.fits import parity
 from oleoduct.report.fits.estimates import (
+    ESTIMATE_COLUMNS,
     between,
     correlation_grid,
     estimate_cells,
     estimates_grid,
+    interval_or_status,
     number,
     percent,
 )
@@ -24,6 +26,13 @@ from oleoduct.units.display import difference_kind, heading, show, to_display, u
 CASE_FILE = "calibrated.toml"
 _MOST_ROWS = 40
 _YEAR = 365.25 * 86_400
+_ABSOLUTE_ERRORS = ("mean_error", "max_error", "bias", "cross_validated_error")
+_RELATIVE_ERRORS = (
+    "mean_relative_error",
+    "max_relative_error",
+    "relative_bias",
+    "cross_validated_relative_error",
+)
 
 
 def fitting_page(result: Calibration) -> Page:
@@ -43,41 +52,25 @@ def fitting_page(result: Calibration) -> Page:
         _reading(result),
     )
     band = " with its 95 % band" if fitted else ""
+    fit_caption = f"The measurements, and the model{band}."
+    parity_caption = "Model against measurement, and the residuals."
     figures = [
-        Picture(
-            "fit", f"The measurements, and the model{band}.", lambda: parity.fit_figure(result)
-        ),
-        Picture(
-            "parity",
-            "Model against measurement, and the residuals.",
-            lambda: parity.parity_figure(result),
-        ),
+        Picture("fit", fit_caption, lambda: parity.fit_figure(result)),
+        Picture("parity", parity_caption, lambda: parity.parity_figure(result)),
     ]
-    sheets = [Sheet("comparison", _comparison_headers(result), lambda: _comparison_rows(result))]
+    sheets = [_comparison_sheet(result)]
     if result.periods:
         caption = (
             "Each period's value with its 95 % interval. The line is the fit to all the records."
         )
         figures.insert(0, Picture("periods", caption, lambda: parity.periods_figure(result)))
-    if fitted:
-        headers = [
-            "from",
-            "to",
-            "parameter",
-            "unit",
-            "value",
-            "standard_error",
-            "low",
-            "high",
-            "status",
-        ]
-        sheets.append(Sheet("parameters", headers, lambda: _parameter_rows(result)))
     subtitle = f"{len(records):,} measurement(s) under {records.count:,} set(s) of conditions."
-    subtitle += (
-        f" --out DIR saves the case as {CASE_FILE}."
-        if fitted
-        else " Nothing is fitted: see --free."
-    )
+    if fitted:
+        headers = ["from", "to", "parameter", *ESTIMATE_COLUMNS]
+        sheets.append(Sheet("parameters", headers, lambda: _parameter_rows(result)))
+        subtitle += f" --out DIR saves the case as {CASE_FILE}."
+    else:
+        subtitle += " Nothing is fitted: see --free."
     return Page(
         "fit",
         case.name,
@@ -96,21 +89,9 @@ def _agreement(result: Calibration) -> Grid:
     for name, own in result.agreement.items():
         label, kind = describe(name)
         if kind == "temperature":
-            errors = [
-                own[key] for key in ("mean_error", "max_error", "bias", "cross_validated_error")
-            ]
-            cells = [
-                show(error, difference_kind(kind), digits=3) if math.isfinite(error) else "–"
-                for error in errors
-            ]
+            cells = [_temperature_error(own[key]) for key in _ABSOLUTE_ERRORS]
         else:
-            keys = (
-                "mean_relative_error",
-                "max_relative_error",
-                "relative_bias",
-                "cross_validated_relative_error",
-            )
-            cells = [percent(own[key]) for key in keys]
+            cells = [percent(own[key]) for key in _RELATIVE_ERRORS]
         rows.append((label, f"{own['points']:,}", *cells[: 3 + fitted]))
     headers = ("Quantity", "Points", "Mean error", "Greatest", "Bias", "Cross-validated")
     of_drop = any(describe(name)[1] == "pressure" for name in result.agreement)
@@ -118,10 +99,14 @@ def _agreement(result: Calibration) -> Grid:
     return Grid("Agreement", rows, headers[: 5 + fitted], note=note)
 
 
+def _temperature_error(error: float) -> str:
+    return show(error, "temperature_difference", digits=3) if math.isfinite(error) else "–"
+
+
 def _comparison(result: Calibration, title: str, indices: Any) -> Grid:
     columns, case = result.columns, result.records.case
     paths, along = result.records.paths[:2], "distance" in columns
-    several = len(result.records.columns) > 1
+    labelled = along or len(result.records.columns) > 1
     rows = []
     for index in indices[:_MOST_ROWS]:
         label, kind = describe(str(columns["quantity"][index]))
@@ -132,48 +117,25 @@ def _comparison(result: Calibration, title: str, indices: Any) -> Grid:
             miss = show(predicted - measured, difference_kind(kind), digits=3)
         else:
             miss = percent(predicted / measured - 1)
-        rows.append(
-            (
-                str(columns["row"][index]),
-                *[label] * (several or along),
-                *(show_input(case, path, columns[path][index]) for path in paths),
-                *(show(value, kind, case.currency) for value in (measured, predicted)),
-                miss,
-            )
-        )
-    headers = ("Row", *["Quantity"] * (several or along), *paths, "Measured", "Model", "Error")
-    note = f"These are {len(rows)} of {len(indices):,}: --out and --json have all." * (
-        len(rows) < len(indices)
-    )
-    return Grid(title, rows, headers, 1 + (several or along), note)
+        conditions = [show_input(case, path, columns[path][index]) for path in paths]
+        values = [show(value, kind, case.currency) for value in (measured, predicted)]
+        rows.append((str(columns["row"][index]), *[label] * labelled, *conditions, *values, miss))
+    headers = ("Row", *["Quantity"] * labelled, *paths, "Measured", "Model", "Error")
+    note = f"These are {len(rows)} of {len(indices):,}: --out and --json have all."
+    return Grid(title, rows, headers, 1 + labelled, note if len(rows) < len(indices) else "")
 
 
 def _periods(result: Calibration) -> Grid:
-    shown = result.periods[-_MOST_ROWS:]
-    rows = [
-        (
-            str(period.start),
-            f"{period.points:,}",
-            *(
-                f"{number(own.value, own.kind)}"
-                f" ({between(own.interval, own.kind) if own.interval else own.status})"
-                for own in period.parameters.values()
-            ),
-        )
-        for period in shown
-    ]
-    names = [
-        heading(path, own.kind, result.case.currency) for path, own in result.parameters.items()
-    ]
-    note = f"These are the last {len(shown)} of {len(result.periods):,}. " * (
-        len(shown) < len(result.periods)
-    )
-    return Grid(
-        "By period",
-        rows,
-        ("From", "Points", *names),
-        note=f"{note}The saved case has the fit to all the records.",
-    )
+    currency, rows = result.case.currency, []
+    for period in result.periods[-_MOST_ROWS:]:
+        estimates = period.parameters.values()
+        cells = [f"{number(own.value, own.kind)} ({interval_or_status(own)})" for own in estimates]
+        rows.append((str(period.start), f"{period.points:,}", *cells))
+    names = [heading(path, own.kind, currency) for path, own in result.parameters.items()]
+    note = "The saved case has the fit to all the records."
+    if len(rows) < len(result.periods):
+        note = f"These are the last {len(rows)} of {len(result.periods):,}. {note}"
+    return Grid("By period", rows, ("From", "Points", *names), note=note)
 
 
 def _trends(result: Calibration) -> Grid:
@@ -182,15 +144,8 @@ def _trends(result: Calibration) -> Grid:
         kind = difference_kind(result.parameters[path].kind)
         yearly = [_YEAR * end for end in own.interval]
         rate = number(_YEAR * own.rate, kind, 3)
-        rows.append(
-            (
-                path,
-                own.direction,
-                unit_label(kind, result.case.currency),
-                rate,
-                between(yearly, kind, 3),
-            )
-        )
+        unit = unit_label(kind, result.case.currency)
+        rows.append((path, own.direction, unit, rate, between(yearly, kind, 3)))
     return Grid("Trends", rows, ("Parameter", "Trend", "Unit", "Change a year", "95 % interval"), 3)
 
 
@@ -199,15 +154,10 @@ def _predictions(result: Calibration) -> Grid:
     for name, own in result.predictions.items():
         label, kind = describe(name)
         band = between(own["interval"], kind) if own["interval"] else "–"
-        rows.append(
-            (label, unit_label(kind, result.case.currency), number(own["value"], kind), band)
-        )
-    return Grid(
-        "The calibrated case, at its own conditions",
-        rows,
-        ("Output", "Unit", "Value", "95 % band"),
-        2,
-    )
+        unit = unit_label(kind, result.case.currency)
+        rows.append((label, unit, number(own["value"], kind), band))
+    headers = ("Output", "Unit", "Value", "95 % band")
+    return Grid("The calibrated case, at its own conditions", rows, headers, 2)
 
 
 def _advice(result: Calibration) -> Prose | None:
@@ -236,40 +186,22 @@ def _reading(result: Calibration) -> Grid:
     ]
     used = {header for header, _ in rows} | {headers.get("date")}
     used |= {headers.get("distance")} if "distance" in result.columns else set()
-    unused = [
-        header for header in (*headers.values(), *records.table.ignored) if header not in used
-    ]
-    return Grid(
-        "How the table is read",
-        rows + [(header, "is not used") for header in unused[:_MOST_ROWS]],
-        labels=2,
-    )
+    unused = [each for each in (*headers.values(), *records.table.ignored) if each not in used]
+    rows += [(header, "is not used") for header in unused[:_MOST_ROWS]]
+    return Grid("How the table is read", rows, labels=2)
 
 
-def _comparison_headers(result: Calibration) -> list[str]:
+def _comparison_sheet(result: Calibration) -> Sheet:
     case = result.records.case
-    conditions = [
-        heading(path, case.numbers[path].kind, case.currency) for path in result.records.paths
-    ]
-    along = [heading("distance", "distance")] * ("distance" in result.columns)
-    return [
-        "row",
-        *conditions,
-        *along,
-        "quantity",
-        "unit",
-        "measured",
-        "predicted",
-        "low",
-        "high",
-        "outlier",
-    ]
-
-
-def _comparison_rows(result: Calibration) -> Iterator[list[Any]]:
-    columns, case = result.columns, result.records.case
     kinds = {path: case.numbers[path].kind for path in result.records.paths}
-    kinds |= {"distance": "distance"} if "distance" in columns else {}
+    kinds |= {"distance": "distance"} if "distance" in result.columns else {}
+    conditions = [heading(name, kind, case.currency) for name, kind in kinds.items()]
+    headers = ["row", *conditions, "quantity", "unit", *parity.COMPARED, "outlier"]
+    return Sheet("comparison", headers, lambda: _comparison_rows(result, kinds))
+
+
+def _comparison_rows(result: Calibration, kinds: dict[str, str]) -> Iterator[list[Any]]:
+    columns, case = result.columns, result.records.case
     leading = [to_display(columns[name], kind).tolist() for name, kind in kinds.items()]
     for index, name in enumerate(columns["quantity"].tolist()):
         kind = describe(name)[1]
@@ -277,19 +209,14 @@ def _comparison_rows(result: Calibration) -> Iterator[list[Any]]:
             int(columns["row"][index]),
             *(values[index] for values in leading),
             *(name, unit_label(kind, case.currency)),
-            *(
-                to_display(float(columns[key][index]), kind)
-                for key in ("measured", "predicted", "low", "high")
-            ),
+            *(to_display(float(columns[key][index]), kind) for key in parity.COMPARED),
             "yes" if columns["outlier"][index] else "",
         ]
 
 
 def _parameter_rows(result: Calibration) -> Iterator[list[Any]]:
-    spans = [
-        ("", "", result.parameters),
-        *((str(p.start), str(p.end), p.parameters) for p in result.periods),
-    ]
+    spans = [("", "", result.parameters)]
+    spans += [(str(period.start), str(period.end), period.parameters) for period in result.periods]
     for start, end, parameters in spans:
         for path, own in parameters.items():
             yield [start, end, path, *estimate_cells(own, result.case.currency)]

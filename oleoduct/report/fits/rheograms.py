@@ -16,7 +16,7 @@ from oleoduct.report.drawing import (
     literal,
     log_if_wide,
     panels,
-    shared_legend,
+    with_legend,
 )
 from oleoduct.studies.rheometry import CurveFit
 from oleoduct.studies.rheometry.curves import MeasuredCurve
@@ -45,10 +45,9 @@ def curves_figure(fits: Sequence[CurveFit]) -> Figure:
             parts = fit.curve.parts or (fit.curve,)
             edges = np.cumsum([len(part.x) for part in parts])[:-1]
             for part, residuals in zip(parts, np.split(fit.residuals, edges), strict=True):
-                _draw(own, fit, part, residuals, *next(styles))
+                _draw(own, fit, part, residuals, next(styles))
         _label(own, [fit.curve for fit in group])
-    shared_legend(figure, 2 if max(len(fit.curve.name) for fit in fits) > 20 else 3)
-    return figure
+    return with_legend(figure, 2 if max(len(fit.curve.name) for fit in fits) > 20 else 3)
 
 
 def rivals_figure(fits: Sequence[CurveFit]) -> Figure:
@@ -68,13 +67,9 @@ def rivals_figure(fits: Sequence[CurveFit]) -> Figure:
 
 
 def _draw(
-    axes: Sequence[Any],
-    fit: CurveFit,
-    curve: MeasuredCurve,
-    residuals: Any,
-    colour: str,
-    marker: str,
+    axes: Sequence[Any], fit: CurveFit, curve: MeasuredCurve, residuals: Any, style: tuple[str, str]
 ) -> None:
+    colour, marker = style
     space = np.geomspace if curve.against == "shear_rate" else np.linspace
     smooth = space(curve.x[0], curve.x[-1], 120)
     line, low, high = fit.predict(smooth, curve.conditions.get("temperature"))

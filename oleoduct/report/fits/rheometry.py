@@ -8,13 +8,21 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from oleoduct.report.fits import rheograms
-from oleoduct.report.fits.estimates import correlation_grid, estimate_cells, estimates_grid, percent
+from oleoduct.report.fits.estimates import (
+    ESTIMATE_COLUMNS,
+    correlation_grid,
+    estimate_cells,
+    estimates_grid,
+    percent,
+)
 from oleoduct.report.inputs import laws_grid
 from oleoduct.report.page import Attachment, Grid, Listing, Page, Picture, Sheet, present
 from oleoduct.studies.rheometry import CurveFit, Rheometry
 from oleoduct.units.display import show, to_display, unit_label
 
 _MOST_CURVES = 30
+_FIT_COLUMNS = ("curve", "rank", "model", "points", "rms_log_residual", "aicc", "parameter")
+_POINT_COLUMNS = ("curve", "model", "against", "unit", "at", "of", "unit", "measured", "fitted")
 
 
 def rheometry_page(result: Rheometry) -> Page:
@@ -29,63 +37,41 @@ def rheometry_page(result: Rheometry) -> Page:
         Listing("For the case file", result.block.rstrip()),
     )
     others = [own for own in rankings.values() if own[0] is not best][:_MOST_CURVES]
-    laws = {
-        law: None
-        for own in rankings.values()
-        for fit in own
-        for law in (fit.form.law, fit.form.follows)
-        if law
-    }
-    details = present(
-        correlation_grid(list(best.parameters), best.uncertainty.correlation),
-        *map(_ranking, others),
-        laws_grid(laws),
-    )
-    shown = singles[: rheograms.MOST_CURVES]
-    some = f" The first {len(shown)} curves are drawn." if len(shown) < len(singles) else ""
-    figures = [
-        Picture(
-            "rheogram",
-            f"Each curve with its best law and that law's 95 % band, and the residuals.{some}",
-            lambda: rheograms.curves_figure(shown),
-        )
-    ]
-    if best.curve.parts:
-        caption = f"One law across the temperatures: {_law(best)}."
-        figures.append(Picture("temperature_law", caption, lambda: rheograms.curves_figure([best])))
-    rivals = rankings[best.curve.name]
-    if len(rivals) > 1:
-        caption = f"The residuals of the leading laws, for {best.curve.name}."
-        figures.append(
-            Picture("laws_compared", caption, lambda: rheograms.rivals_figure(rivals[:6]))
-        )
+    forms = [fit.form for own in rankings.values() for fit in own]
+    laws = dict.fromkeys(law for form in forms for law in (form.law, form.follows) if law)
+    correlations = correlation_grid(list(best.parameters), best.uncertainty.correlation)
     points = sum(len(fit.curve.x) for fit in singles)
-    subtitle = (
-        f"{len(singles):,} curve(s) and {points:,} points, by least squares"
-        f"{'' if result.linear else ' in logarithms'}."
-    )
-    headers = ["curve", "rank", "model", "points", "rms_log_residual", "aicc", "parameter", "unit"]
-    headers += ["value", "standard_error", "low", "high", "status"]
-    sheets = [
-        Sheet("rheology_fits", headers, lambda: _fit_rows(result)),
-        Sheet(
-            "rheology_residuals",
-            ["curve", "model", "against", "unit", "at", "of", "unit", "measured", "fitted"],
-            lambda: _residual_rows(leaders),
-        ),
-    ]
-    attachments = [Attachment("rheology.toml", lambda _: result.block)]
+    method = "least squares" if result.linear else "least squares in logarithms"
     return Page(
         "rheology",
         "Rheology",
-        subtitle,
+        f"{len(singles):,} curve(s) and {points:,} points, by {method}.",
         blocks,
         result.warnings,
-        figures,
-        details,
-        sheets,
-        attachments,
+        _pictures(result, singles),
+        present(correlations, *map(_ranking, others), laws_grid(laws)),
+        [
+            Sheet("rheology_fits", (*_FIT_COLUMNS, *ESTIMATE_COLUMNS), lambda: _fit_rows(result)),
+            Sheet("rheology_residuals", _POINT_COLUMNS, lambda: _residual_rows(leaders)),
+        ],
+        [Attachment("rheology.toml", lambda _: result.block)],
     )
+
+
+def _pictures(result: Rheometry, singles: Sequence[CurveFit]) -> list[Picture]:
+    best, shown = result.best, singles[: rheograms.MOST_CURVES]
+    caption = "Each curve with its best law and that law's 95 % band, and the residuals."
+    if len(shown) < len(singles):
+        caption += f" The first {len(shown)} curves are drawn."
+    found = [Picture("rheogram", caption, lambda: rheograms.curves_figure(shown))]
+    if best.curve.parts:
+        caption = f"One law across the temperatures: {_law(best)}."
+        found.append(Picture("temperature_law", caption, lambda: rheograms.curves_figure([best])))
+    rivals = result.rankings[best.curve.name][:6]
+    if len(rivals) > 1:
+        caption = f"The residuals of the leading laws, for {best.curve.name}."
+        found.append(Picture("laws_compared", caption, lambda: rheograms.rivals_figure(rivals)))
+    return found
 
 
 def _law(fit: CurveFit) -> str:
@@ -106,23 +92,16 @@ def _doubt_note(fits: Sequence[CurveFit]) -> str:
 
 def _leaders(fits: Sequence[CurveFit]) -> Grid:
     shown = fits[:_MOST_CURVES]
-    rows = [
-        (
-            fit.curve.name,
-            fit.model,
-            _values(fit),
-            str(len(fit.curve.x)),
-            percent(fit.rms_log_residual),
-        )
-        for fit in shown
-    ]
+    rows = []
+    for fit in shown:
+        points, residual = str(len(fit.curve.x)), percent(fit.rms_log_residual)
+        rows.append((fit.curve.name, fit.model, _values(fit), points, residual))
     note = "--curve NAME gives the ranking and the block for another curve."
     if len(fits) > len(shown):
         counts = Counter(fit.model for fit in fits).most_common()
-        note += (
-            f" These are {len(shown)} of {len(fits):,}: --out and --json have all. The best law is "
-        )
-        note += ", ".join(f"{model} for {count:,}" for model, count in counts) + "."
+        winners = ", ".join(f"{model} for {count:,}" for model, count in counts)
+        note += f" These are {len(shown)} of {len(fits):,}: --out and --json have all."
+        note += f" The best law is {winners}."
     headers = ("Curve", "Best law", "Parameters", "Points", "Residual")
     return Grid("The best law for each curve", rows, headers, 3, note + _doubt_note(shown))
 
@@ -142,13 +121,8 @@ def _ranking(fits: Sequence[CurveFit]) -> Grid:
     note = "A law within 2 of the least AICc fits about as well." if len(fits) > 1 else ""
     follows = f", with {fits[0].form.follows.name}" if fits[0].form.follows else ""
     headers = ("Law", "Parameters", "ΔAICc", "Residual", "Cross-validated")
-    return Grid(
-        f"Laws for {fits[0].curve.name}{follows}",
-        rows,
-        headers,
-        2,
-        (note + _doubt_note(fits)).strip(),
-    )
+    title = f"Laws for {fits[0].curve.name}{follows}"
+    return Grid(title, rows, headers, 2, (note + _doubt_note(fits)).strip())
 
 
 def _skipped(result: Rheometry) -> Grid:
@@ -171,9 +145,8 @@ def _fit_rows(result: Rheometry) -> Iterator[list[Any]]:
 def _residual_rows(fits: Sequence[CurveFit]) -> Iterator[list[Any]]:
     for fit in fits:
         curve = fit.curve
-        for x, y, residual in zip(
-            curve.x.tolist(), curve.y.tolist(), fit.residuals.tolist(), strict=True
-        ):
+        points = zip(curve.x.tolist(), curve.y.tolist(), fit.residuals.tolist(), strict=True)
+        for x, y, residual in points:
             yield [
                 *(curve.name, _law(fit)),
                 *(curve.against, unit_label(curve.against_kind), to_display(x, curve.against_kind)),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from oleoduct.report.drawing import (
     axis_label,
     log_if_wide,
     panels,
-    shared_legend,
+    with_legend,
 )
 from oleoduct.report.inputs import inputs_grid
 from oleoduct.report.line.run import restart_caveat
@@ -45,23 +46,8 @@ _CAUSES = {
 
 
 def curve_page(curve: SystemCurve) -> Page:
-    places = [
-        (f"Operating point, {'stable' if p['stable'] else 'unstable'}", p)
-        for p in curve.operating_points
-    ]
-    places += [(f"Turning point, {p['kind']}", p) for p in curve.turning_points]
-    ends = (("Least safe flow", curve.least_safe), ("Capacity", curve.capacity))
-    places += [(label, place) for label, place in ends if place and place["set_by"] != "stall"]
-    places.sort(key=lambda place: place[1]["mass_flow"])
-    stride = -(-len(curve.rows) // _LISTED_ROWS)
-    listed = [
-        (
-            "stable" if row["stable"] else "unstable",
-            {**row["summary"], "pressure_rise": row["pump_rise"], "slack": row["slack"]}
-            | {"breaks": breaches(row["warnings"])},
-        )
-        for row in curve.rows[::stride]
-    ]
+    points = _grid("Points of note", _points_of_note(curve))
+    listed = _grid("Along the curve", list(_listed_points(curve)))
     columns: dict[str, Any] = {
         name: np.array([row["summary"][name] for row in curve.rows])
         for name in curve.rows[0]["summary"]
@@ -74,16 +60,31 @@ def curve_page(curve: SystemCurve) -> Page:
         "curve",
         curve.case.name,
         "System curve",
-        present(
-            Prose("", _verdict(curve)),
-            _grid("Points of note", places),
-            _grid("Along the curve", listed),
-        ),
+        present(Prose("", _verdict(curve)), points, listed),
         curve.warnings,
         [Picture("curve", caption, lambda: _figure(curve, columns))],
         [inputs_grid(curve.case)],
         [columns_sheet("curve", columns, kinds, curve.case.currency)],
     )
+
+
+def _stability(point: Mapping[str, Any]) -> str:
+    return "stable" if point["stable"] else "unstable"
+
+
+def _points_of_note(curve: SystemCurve) -> list[tuple[str, Any]]:
+    places = [(f"Operating point, {_stability(p)}", p) for p in curve.operating_points]
+    places += [(f"Turning point, {p['kind']}", p) for p in curve.turning_points]
+    ends = (("Least safe flow", curve.least_safe), ("Capacity", curve.capacity))
+    places += [(label, place) for label, place in ends if place and place["set_by"] != "stall"]
+    return sorted(places, key=lambda place: place[1]["mass_flow"])
+
+
+def _listed_points(curve: SystemCurve) -> Iterator[tuple[str, Any]]:
+    stride = -(-len(curve.rows) // _LISTED_ROWS)
+    for row in curve.rows[::stride]:
+        faults = {"slack": row["slack"], "breaks": breaches(row["warnings"])}
+        yield _stability(row), {**row["summary"], "pressure_rise": row["pump_rise"], **faults}
 
 
 def _verdict(curve: SystemCurve) -> list[str]:
@@ -133,33 +134,19 @@ def _grid(title: str, places: list[tuple[str, Any]]) -> Grid:
 
 def _figure(curve: SystemCurve, columns: dict[str, Any]) -> Figure:
     figure, (axis, lower) = panels(2, sharex=True, height_ratios=(2.2, 1))
-    name = (
-        "mass_flow"
-        if "inlet.flow" in curve.case.numbers and not curve.case.structure.basis("inlet.flow")
-        else "standard_flow"
-    )
+    by_mass = "inlet.flow" in curve.case.numbers and not curve.case.structure.basis("inlet.flow")
+    name = "mass_flow" if by_mass else "standard_flow"
     label, kind = describe(name)
     flow, rise = to_display(columns[name], kind), columns["pump_rise"]
     needed = to_display(columns["inlet_pressure"] + rise, "pressure")
     # A turning point belongs to the branches on both sides of it.
     stable = np.array(columns["stable"])
     turning = np.isin(columns["mass_flow"], [turn["mass_flow"] for turn in curve.turning_points])
-    axis.plot(
-        flow,
-        np.where(stable | turning, needed, np.nan),
-        color=BLUE,
-        linewidth=2,
-        label="The line needs",
-    )
+    branch = np.where(stable | turning, needed, np.nan)
+    axis.plot(flow, branch, color=BLUE, linewidth=2, label="The line needs")
     if not stable.all():
-        axis.plot(
-            flow,
-            np.where(~stable | turning, needed, np.nan),
-            "--",
-            color=RED,
-            linewidth=2,
-            label="Unstable",
-        )
+        branch = np.where(~stable | turning, needed, np.nan)
+        axis.plot(flow, branch, "--", color=RED, linewidth=2, label="Unstable")
     if any(slack := columns["slack"]):
         axis.plot(flow[slack], needed[slack], "x", color=GREY, label="Would go slack")
     if any(marked := [not row["slack"] and bool(breaches(row["warnings"])) for row in curve.rows]):
@@ -167,55 +154,36 @@ def _figure(curve: SystemCurve, columns: dict[str, Any]) -> Figure:
         axis.plot(flow[marked], needed[marked], "o", label="Breaks a limit", **ring)
     if curve.displaced:
         delivered = to_display(curve.operating_points[-1][name], kind)
-        axis.plot(
-            [delivered] * 2,
-            [needed.min(), needed.max()],
-            color=GREEN,
-            linewidth=1.3,
-            label="The pump delivers",
-        )
+        span = [needed.min(), needed.max()]
+        axis.plot([delivered] * 2, span, color=GREEN, linewidth=1.3, label="The pump delivers")
     elif curve.inlet_pressure:
         supplied = to_display(curve.inlet_pressure + rise, "pressure")
-        axis.plot(
-            flow,
-            supplied,
-            color=GREEN,
-            linewidth=1.3,
-            label="Inlet and pumps give" if rise.any() else "Inlet pressure",
-        )
+        title = "Inlet and pumps give" if rise.any() else "Inlet pressure"
+        axis.plot(flow, supplied, color=GREEN, linewidth=1.3, label=title)
     for point in curve.operating_points:
         at = to_display(point[name], kind)
         if flow[0] <= at <= flow[-1]:
-            face, title = (
-                ("black", "Operating point") if point["stable"] else ("white", "Unstable point")
-            )
-            unsafe = point["slack"] or point["breaks"]
-            face = RED if unsafe and point["stable"] else face
-            axis.plot(
-                at,
-                np.interp(at, flow, needed),
-                "o",
-                color="black",
-                markerfacecolor=face,
-                label=title + ", not safe" * bool(unsafe),
-            )
+            _mark_operating_point(axis, point, at, np.interp(at, flow, needed))
     for place, title, colour in (
         (curve.least_safe, "Least safe flow", ORANGE),
         (curve.capacity, "Capacity", GREY),
     ):
         if place and flow[0] <= (at := to_display(place[name], kind)) <= flow[-1]:
             axis.axvline(at, color=colour, linestyle=":", label=title)
-    axis.set_ylabel(
-        axis_label("Inlet pressure plus pump rise" if rise.any() else "Inlet pressure", "pressure")
-    )
-    lower.plot(
-        flow, to_display(columns["outlet_temperature"], "temperature"), color=BLUE, linewidth=2
-    )
-    lower.set(
-        xlabel=axis_label(label, kind),
-        ylabel=axis_label("Outlet temperature", "temperature", width=18),
-    )
+    title = "Inlet pressure plus pump rise" if rise.any() else "Inlet pressure"
+    axis.set_ylabel(axis_label(title, "pressure"))
+    outlet = to_display(columns["outlet_temperature"], "temperature")
+    lower.plot(flow, outlet, color=BLUE, linewidth=2)
+    lower.set_xlabel(axis_label(label, kind))
+    lower.set_ylabel(axis_label("Outlet temperature", "temperature", width=18))
     log_if_wide(lower, flow, "x", ratio=27)
     log_if_wide(axis, needed)
-    shared_legend(figure, 4)
-    return figure
+    return with_legend(figure, 4)
+
+
+def _mark_operating_point(axis: Any, point: Mapping[str, Any], x: float, y: float) -> None:
+    unsafe = bool(point["slack"] or point["breaks"])
+    face, title = "white", "Unstable point"
+    if point["stable"]:
+        face, title = RED if unsafe else "black", "Operating point"
+    axis.plot(x, y, "o", color="black", markerfacecolor=face, label=title + ", not safe" * unsafe)

@@ -19,7 +19,7 @@ from oleoduct.report.drawing import (
     literal,
     log_if_wide,
     panels,
-    shared_legend,
+    with_legend,
 )
 from oleoduct.studies.simulate import Result
 from oleoduct.units.display import to_display
@@ -55,9 +55,9 @@ def companions(columns: dict[str, Any], name: str) -> list[tuple[str, Any, str, 
 
 def profile_figure(result: Result) -> Figure:
     columns = result.columns
-    names = ["pressure", "temperature"] + (
-        ["viscosity", "reynolds"] if "viscosity" in columns else []
-    )
+    names = ["pressure", "temperature"]
+    if "viscosity" in columns:
+        names += ["viscosity", "reynolds"]
     figure, axes = panels(len(names), 2, sharex=True)
     distance = to_display(columns["distance"], "distance")
     for axis, name in zip(axes, names, strict=True):
@@ -72,10 +72,9 @@ def profile_figure(result: Result) -> Figure:
         if name == "reynolds":
             _shade_regimes(axis, result)
         _mark_stations(axis, result, named=name == "pressure")
-    shared_legend(figure)
     for axis in axes[-2:]:
         axis.set_xlabel(axis_label("Distance", "distance"))
-    return figure
+    return with_legend(figure)
 
 
 def grade_line(columns: dict[str, Any], above: Any = 0.0) -> Any:
@@ -93,14 +92,8 @@ def grade_line_figure(result: Result) -> Figure:
     axis.plot(distance, grade_line(columns), color=BLUE, linewidth=2, label="Hydraulic grade line")
     axis.plot(distance, ground, color=BROWN, linewidth=1, label="Pipe")
     if (margin := columns.get("limits.max_pressure")) is not None:
-        axis.plot(
-            distance,
-            grade_line(columns, margin),
-            ":",
-            color=RED,
-            linewidth=1,
-            label="Pressure limit",
-        )
+        limit = grade_line(columns, margin)
+        axis.plot(distance, limit, ":", color=RED, linewidth=1, label="Pressure limit")
     tightest = result.extremes["tightest_margin"]["distance"]
     height = np.interp(tightest, columns["distance"], ground)
     axis.plot(to_display(tightest, "distance"), height, "o", color=ORANGE, label="Nearest to slack")
@@ -109,8 +102,7 @@ def grade_line_figure(result: Result) -> Figure:
     axis.set(xlabel=axis_label("Distance", "distance"), ylabel=axis_label("Elevation", "height"))
     axis.set_ylim(bottom=bottom)
     _mark_stations(axis, result, named=True)
-    shared_legend(figure)
-    return figure
+    return with_legend(figure)
 
 
 def resistance_shares(result: Result) -> dict[str, Any]:
@@ -128,15 +120,10 @@ def resistance_shares(result: Result) -> dict[str, Any]:
 def resistance_figure(result: Result) -> Figure:
     figure, (axis,) = panels(1, height=2.8)
     shares, distance = resistance_shares(result), to_display(result.columns["distance"], "distance")
-    axis.stackplot(
-        distance,
-        *(100 * share for share in shares.values()),
-        labels=map(literal, shares),
-        alpha=0.8,
-    )
-    axis.set(
-        xlabel=axis_label("Distance", "distance"), ylabel="Share of resistance [%]", ylim=(0, 100)
-    )
+    percentages = [100 * share for share in shares.values()]
+    axis.stackplot(distance, *percentages, labels=map(literal, shares), alpha=0.8)
+    axis.set_xlabel(axis_label("Distance", "distance"))
+    axis.set(ylabel="Share of resistance [%]", ylim=(0, 100))
     axis.margins(x=0)
     legend(axis, loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
     return figure
@@ -160,12 +147,5 @@ def _mark_stations(axis: Any, result: Result, named: bool) -> None:
         axis.axvline(position, color=GREY, linewidth=0.6, alpha=0.6)
         if named:
             text = literal(names[0] + (f" +{len(names) - 1}" if names[1:] else ""))
-            axis.text(
-                position,
-                1.01,
-                text,
-                transform=axis.get_xaxis_transform(),
-                ha="center",
-                fontsize=8,
-                color=GREY,
-            )
+            top = axis.get_xaxis_transform()
+            axis.text(position, 1.01, text, transform=top, ha="center", fontsize=8, color=GREY)

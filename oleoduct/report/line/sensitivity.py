@@ -14,7 +14,7 @@ from oleoduct.report.drawing import (
     axis_label,
     literal,
     panels,
-    shared_legend,
+    with_legend,
 )
 from oleoduct.report.inputs import inputs_grid, show_input
 from oleoduct.report.page import Grid, Page, Picture, Prose, Sheet, present
@@ -28,6 +28,17 @@ if TYPE_CHECKING:
 
 LEADING = 10
 MAX_PANELS = 6
+_COLUMNS = (
+    "output",
+    "input",
+    "input value",
+    "input unit",
+    "output unit",
+    "derivative",
+    "elasticity",
+    "step",
+    "effect",
+)
 
 
 def sensitivity_page(study: Sensitivity) -> Page:
@@ -39,17 +50,7 @@ def sensitivity_page(study: Sensitivity) -> Page:
         f"Each effect is the exact derivative times a step up of {steps}. It is linear, so a large"
         " one is a guide only."
     )
-    headers = (
-        "output",
-        "input",
-        "input value",
-        "input unit",
-        "output unit",
-        "derivative",
-        "elasticity",
-        "step",
-        "effect",
-    )
+    along = "The effect of the same steps up, along the line."
     return Page(
         "sensitivity",
         study.case.name,
@@ -58,14 +59,10 @@ def sensitivity_page(study: Sensitivity) -> Page:
         study.warnings,
         [
             Picture("tornado", f"The linear effect of a step of {steps}.", lambda: _tornado(study)),
-            Picture(
-                "sensitivity_along",
-                "The effect of the same steps up, along the line.",
-                lambda: _along(study),
-            ),
+            Picture("sensitivity_along", along, lambda: _along(study)),
         ],
         [inputs_grid(study.case)],
-        [Sheet("derivatives", headers, lambda: _rows(study))],
+        [Sheet("derivatives", _COLUMNS, lambda: _rows(study))],
     )
 
 
@@ -76,15 +73,8 @@ def _ranking(study: Sensitivity, output: str) -> Grid:
         step = show(study.steps[path], difference_kind(case.numbers[path].kind), case.currency)
         elasticity = study.elasticities[output][path]
         change = "+" * (effect > 0) + show(effect, difference_kind(kind), case.currency, 3)
-        rows.append(
-            (
-                path,
-                show_input(case, path),
-                step,
-                change,
-                "" if elasticity is None else f"{elasticity:+.3f}",
-            )
-        )
+        relative = "" if elasticity is None else f"{elasticity:+.3f}"
+        rows.append((path, show_input(case, path), step, change, relative))
     title = f"{label}: {show(study.values[output], kind, case.currency)}"
     return Grid(title, rows, ("Input", "Value", "Step", "Effect", "Elasticity"))
 
@@ -93,21 +83,10 @@ def _rows(study: Sensitivity) -> Any:
     case = study.case
     for output, slopes in study.derivatives.items():
         for path, slope in slopes.items():
-            units = (
-                KINDS[kind].si.replace("¤", case.currency)
-                for kind in (case.numbers[path].kind, study.describe(output)[1])
-            )
-            step = study.steps[path]
-            yield (
-                output,
-                path,
-                case.values[path],
-                *units,
-                slope,
-                study.elasticities[output][path],
-                step,
-                slope * step,
-            )
+            kinds = case.numbers[path].kind, study.describe(output)[1]
+            units = [KINDS[kind].si.replace("¤", case.currency) for kind in kinds]
+            step, elasticity = study.steps[path], study.elasticities[output][path]
+            yield output, path, case.values[path], *units, slope, elasticity, step, slope * step
 
 
 def _tornado(study: Sensitivity) -> Figure:
@@ -122,16 +101,9 @@ def _tornado(study: Sensitivity) -> Figure:
         axis.barh(places, -effects, color=ORANGE, label="Input down")
         axis.xaxis.set_major_formatter(SEPARATED)
         axis.set_yticks(places, [literal(path) for path, _ in ranking], fontsize=9)
-        axis.set_xlabel(
-            axis_label(
-                f"Change in {label[0].lower()}{label[1:]}",
-                difference_kind(kind),
-                study.case.currency,
-                80,
-            )
-        )
-    shared_legend(figure)
-    return figure
+        title = f"Change in {label[0].lower()}{label[1:]}"
+        axis.set_xlabel(axis_label(title, difference_kind(kind), study.case.currency, 80))
+    return with_legend(figure)
 
 
 def _along(study: Sensitivity) -> Figure:
@@ -143,9 +115,6 @@ def _along(study: Sensitivity) -> Figure:
             effect = to_display(slopes * study.steps[path], difference_kind(name))
             style = ("-", "--", ":")[index // len(COLOURS) % 3]
             axis.plot(distance, effect, style, label=literal(path))
-        axis.set(
-            xlabel=axis_label("Distance", "distance"),
-            ylabel=axis_label(f"Change in {name}", difference_kind(name)),
-        )
-    shared_legend(figure, 3)
-    return figure
+        axis.set_xlabel(axis_label("Distance", "distance"))
+        axis.set_ylabel(axis_label(f"Change in {name}", difference_kind(name)))
+    return with_legend(figure, 3)
