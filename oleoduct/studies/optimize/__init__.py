@@ -1,4 +1,4 @@
-"""The best design, by IPOPT on the collocation equations themselves."""
+"""The best design, by direct collocation: IPOPT solves for the design and the states together."""
 
 from oleoduct.studies.optimize.optimum import Optimum
 from oleoduct.studies.optimize.study import optimize

@@ -61,17 +61,13 @@ def free_additives(design: Design) -> list[Notice]:
         mends = []
         mixed = path not in injected and case.structure.choice("inlet.flow_of") != "crude"
         if mixed and FLOW in case.numbers:
-            mends.append(
-                'it displaces crude, so less crude is shipped: set inlet.flow_of = "crude"'
-            )
-        if (
-            additive in ("diluent", "water")
-            and "cost" in design.objective
-            and f"economics.{additive}_price" not in case.numbers
-        ):
-            mends.append(f"it costs nothing: give economics.{additive}_price")
+            mend = 'it displaces crude, so less crude is shipped: set inlet.flow_of = "crude"'
+            mends.append(mend)
+        price = f"economics.{additive}_price"
+        needs_price = additive in ("diluent", "water") and "cost" in design.objective
+        if needs_price and price not in case.numbers:
+            mends.append(f"it costs nothing: give {price}")
         if path in varied and mends:
-            found.append(
-                Notice("free_additive", f"{path} is being chosen, but {'; and '.join(mends)}.")
-            )
+            message = f"{path} is being chosen, but {'; and '.join(mends)}."
+            found.append(Notice("free_additive", message))
     return found

@@ -1,4 +1,4 @@
-"""The design problem as one sparse nonlinear program over the design and the states together.
+"""Direct collocation: one sparse nonlinear program over the design and the states together.
 
 Its variables are the design, scaled to run from 0 to 1; a slack for each requirement, fixed at zero
 unless the nearest infeasible design is sought; and each scenario's unknowns and states.
@@ -68,15 +68,9 @@ def propose(
     extra: Mapping[Requirement, float],
 ) -> Proposal:
     """Solve from these solutions, on their meshes, keeping an `extra` margin where one is given."""
-    key = (
-        tuple(
-            (solution.line, solution.unknowns, shape(solution.trajectory)) for solution in solutions
-        ),
-        tuple((variable.path, variable.scenario) for variable in design.variables),
-        tuple(each.structure for each in wanted),
-        design.objective,
-        design.tradeoff,
-    )
+    lines = tuple((each.line, each.unknowns, shape(each.trajectory)) for each in solutions)
+    varied = tuple((variable.path, variable.scenario) for variable in design.variables)
+    key = lines, varied, tuple(each.structure for each in wanted), design.objective, design.tradeoff
     with SYMBOLIC:
         if key not in _programs:
             _programs[key] = Formulation(design, solutions, wanted)
@@ -92,14 +86,8 @@ class Formulation:
     ) -> None:
         sizes = dict.fromkeys(("design", "low", "width"), len(design.variables))
         sizes |= dict.fromkeys(("slack", "needed", "scale"), len(wanted))
-        sizes |= {
-            "share": len(solutions),
-            "first": 1,
-            "second": 1,
-            "elastic": 1,
-            "penalty": 1,
-            "unit": 1,
-        }
+        sizes["share"] = len(solutions)
+        sizes |= dict.fromkeys(("first", "second", "elastic", "penalty", "unit"), 1)
         given: dict[Hashable, SX] = {name: SX.sym(name, size) for name, size in sizes.items()}
         variables: dict[Hashable, SX] = {name: given.pop(name) for name in ("design", "slack")}
         chosen = given["low"] + given["width"] * variables["design"]
@@ -112,10 +100,8 @@ class Formulation:
                 if v.scenario in (None, index)
             }
             scenarios.append(scenario := ScenarioProgram(solution, own))
-            variables[index, "variables"], given[index, "constants"] = (
-                scenario.variables,
-                scenario.constants,
-            )
+            variables[index, "variables"] = scenario.variables
+            given[index, "constants"] = scenario.constants
 
         def mean(name: str | None) -> SX:
             return ca.dot(given["share"], ca.vertcat(*(s[name] if name else 0 for s in scenarios)))
@@ -128,10 +114,8 @@ class Formulation:
             "tradeoff": mean(design.tradeoff) / given["unit"],
         }
         for n, each in enumerate(wanted):
-            margins = scenarios[each.scenario].margins(each)
-            constraints[n] = (margins - given["needed"][n]) / given["scale"][n] + variables[
-                "slack"
-            ][n]
+            spare = scenarios[each.scenario].margins(each) - given["needed"][n]
+            constraints[n] = spare / given["scale"][n] + variables["slack"][n]
         objective = (
             given["first"] * mean(design.objective)
             + given["second"] * constraints["tradeoff"]
@@ -180,31 +164,25 @@ class Formulation:
             **dict.fromkeys(range(len(wanted)), (-ALLOWANCE / 10, np.inf)),
         }
         for index, (scenario, solution) in enumerate(zip(self._scenarios, solutions, strict=True)):
-            start, values[index, "constants"], bounds[index, "variables"] = scenario.values(
-                solution
-            )
-            values[index, "variables"] = start
+            start, constants, bounds[index, "variables"] = scenario.values(solution)
+            values[index, "variables"], values[index, "constants"] = start, constants
         answer = self._program.solve(values, bounds)
 
         # An interior-point method stops just short of the bounds that it presses on.
         chosen, multiplier = answer.values["design"], answer.multiplier["design"]
-        at_low, at_high = (
-            chosen < np.minimum(1e-5, -multiplier),
-            1 - chosen < np.minimum(1e-5, multiplier),
-        )
+        at_low = chosen < np.minimum(1e-5, -multiplier)
+        at_high = 1 - chosen < np.minimum(1e-5, multiplier)
+        inside = np.minimum(low + chosen * width, high)
         margins, worth = {}, {}
         for n, each in enumerate(wanted):
             least = float(answer.values[n].min())
             margins[each] = (least - answer.values["slack"][n]) * each.scale + kept[n]
-            worth[each] = (
-                max(-answer.multiplier[n].sum(), 0.0) * size / each.scale if least < 1e-5 else 0.0
-            )
+            price = max(-answer.multiplier[n].sum(), 0.0)
+            worth[each] = price * size / each.scale if least < 1e-5 else 0.0
         return Proposal(
             answer.converged,
             answer.status,
-            np.select(
-                [at_low, at_high], [low, high], np.minimum(low + chosen * width, high)
-            ).tolist(),
+            np.select([at_low, at_high], [low, high], inside).tolist(),
             design.sign * answer.objective * size,
             margins,
             worth,

@@ -88,12 +88,9 @@ def flat_range(best: Trial, place: int) -> tuple[float, float]:
     allowance = FLAT_TEMPERATURE if is_temperature else FLAT * abs(best.objective)
 
     def acceptable(value: float) -> bool:
-        trial = _moved(best, {place: value})
-        return bool(
-            trial
-            and design.sign * (trial.objective - best.objective) <= allowance
-            and not trial.broken
-        )
+        if not (trial := _moved(best, {place: value})):
+            return False
+        return design.sign * (trial.objective - best.objective) <= allowance and not trial.broken
 
     def reach(bound: float) -> float:
         good = best.values[place]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -40,28 +40,40 @@ def settings_of(design: Design, branch: Branch, trial: Trial) -> list[tuple[Vari
 
 
 class Optimum(Outcome):
-    """`case` is the optimal design, and `variables` the values that every scenario shares. With
-    scenarios, `summary` is their weighted mean."""
+    """The best design that `optimize` found. Numbers are in SI, and money in the case's currency.
+
+    Attributes:
+        variables: The optimal value of each variable that all the scenarios share, by path.
+        objective: The value of the objective at the optimum.
+        summary: The outputs at the optimum. With scenarios, their weighted mean.
+        saving: How much better the objective is than in the case as given. None if that case has
+            no solution or does not give the objective.
+        active: Each constraint or bound that holds the design back, with its `name`, its `kind`
+            and its `worth`: the gain in the objective if it is relaxed by one SI unit.
+        case: The case with the optimal values of the shared variables.
+        cases: The optimal design in each scenario.
+        flat_ranges: For each continuous variable alone, the feasible range in which the objective
+            is within 1 % of the optimum, or within 0.5 K if it is a temperature.
+        alternatives: The objective and the variables of each other local optimum, best first.
+        confirmation_gap: The relative difference between the optimiser's objective and that of a
+            fresh solve.
+        warnings: The warnings of the optimal line, and ways in which the optimum may mislead.
+    """
 
     def __init__(
         self, given: Case, design: Design, branches: Sequence[Branch], search: Search
     ) -> None:
         self.given, self.design, self._branches, self._search = given, design, branches, search
-        ranked = sorted(
-            ((branch, found) for branch in branches for found in branch.optima),
-            key=lambda pair: design.sign * pair[1].trial.objective,
-        )
-        (self._branch, self._found), self._ranked = ranked[0], ranked
+        self._ranked = [(branch, found) for branch in branches for found in branch.optima]
+        self._ranked.sort(key=lambda pair: design.sign * pair[1].trial.objective)
+        self._branch, self._found = self._ranked[0]
         self.best = self._found.trial
-        self.objective, self.kind = (
-            self.best.objective,
-            kind_of(self.best.solutions[0].case, design.objective),
-        )
+        self.objective = self.best.objective
+        self.kind = kind_of(self.best.solutions[0].case, design.objective)
         self.settings = settings_of(design, self._branch, self.best)
+        alone = len(design.scenarios) == 1
         self.variables = {
-            v.path: value
-            for v, value in self.settings
-            if v.scenario is None or len(design.scenarios) == 1
+            v.path: value for v, value in self.settings if alone or v.scenario is None
         }
         self.summary = {
             name: self.best.mean(name)
@@ -80,9 +92,8 @@ class Optimum(Outcome):
             return self.cases[0]
         typed = dict(zip(self.design.choices, self._branch.options, strict=True))
         shared = (v for v, _ in self.settings if v.scenario is None)
-        return self.given.with_values(
-            {v.path: typed.get(v) or self.cases[0].typed(v.path) for v in shared}
-        )
+        values = {v.path: typed.get(v) or self.cases[0].typed(v.path) for v in shared}
+        return self.given.with_values(values)
 
     @cached_property
     def results(self) -> list[Result]:
@@ -91,20 +102,18 @@ class Optimum(Outcome):
     @cached_property
     def baseline(self) -> Trial | None:
         """The case as given, if it solves."""
-        trial = Trial.attempt(
-            replace(self.design, variables=(), scenarios=read_scenarios(self.given)), []
-        )
-        known = isinstance(trial, Trial) and all(
-            self.design.objective in (*s.line.outputs, *s.case.numbers) for s in trial.solutions
-        )
-        return trial if isinstance(trial, Trial) and known else None
+        design = replace(self.design, variables=(), scenarios=read_scenarios(self.given))
+        if not isinstance(trial := Trial.attempt(design, []), Trial):
+            return None
+        known = all(design.objective in (*s.line.outputs, *s.case.numbers) for s in trial.solutions)
+        return trial if known else None
 
     @property
     def saving(self) -> float | None:
         """How much better the objective is than in the case as given."""
-        return (
-            self.design.sign * (self.baseline.objective - self.objective) if self.baseline else None
-        )
+        if not self.baseline:
+            return None
+        return self.design.sign * (self.baseline.objective - self.objective)
 
     @property
     def active(self) -> list[dict[str, Any]]:
@@ -120,14 +129,8 @@ class Optimum(Outcome):
         for variable, worth in zip(design.variables, proposal.variable_worth, strict=True):
             side, bound = ("≤", variable.high) if worth > 0 else ("≥", variable.low)
             name = f"{variable.path} {side} {show(bound, variable.kind, self.given.currency)}"
-            found.append(
-                (
-                    design.label(name, variable.scenario),
-                    variable.kind,
-                    abs(worth),
-                    variable.high - variable.low,
-                )
-            )
+            label = design.label(name, variable.scenario)
+            found.append((label, variable.kind, abs(worth), variable.high - variable.low))
         return [
             {"name": name, "kind": kind, "worth": worth}
             for name, kind, worth, scale in found
@@ -164,11 +167,9 @@ class Optimum(Outcome):
     @cached_property
     def front(self) -> list[Trial]:
         """The trade-off against the second objective, at the optimum's listed values."""
-        return (
-            landscape.front(self.best, self._search)
-            if self.design.tradeoff and self.design.variables
-            else []
-        )
+        if not (self.design.tradeoff and self.design.variables):
+            return []
+        return landscape.front(self.best, self._search)
 
     @cached_property
     def warnings(self) -> list[Notice]:
@@ -180,53 +181,39 @@ class Optimum(Outcome):
                 replace(n, message=f"{scenario.name}: {n.message}") if several else n
                 for n in (*cautions, *result.warnings)
             ]
-        if self.baseline and self.baseline.broken:
-            names = ", ".join(
-                self.design.label(each.name, each.scenario) for each in self.baseline.broken
+        if self.baseline and (broken := self.baseline.broken):
+            names = ", ".join(self.design.label(each.name, each.scenario) for each in broken)
+            message = (
+                f"The case as given does not meet: {names}. The saving is against a design that"
+                " is not allowed."
             )
-            found.append(
-                Notice(
-                    "baseline_infeasible",
-                    f"The case as given does not meet: {names}. The saving is against a design that"
-                    " is not allowed.",
-                )
+            found.append(Notice("baseline_infeasible", message))
+        if any(self._is_beaten_by(start) for branch in self._branches for start in branch.starts):
+            message = (
+                "A starting point is better than this optimum, but the optimiser did not"
+                " converge from it. Narrow the bounds, or try more starts."
             )
-        better = [
-            t
-            for b in self._branches
-            for t in b.starts
-            if self.design.sign * (t.objective - self.objective) < -1e-5 * abs(self.objective)
-            and not t.broken
-        ]
-        if better:
-            found.append(
-                Notice(
-                    "local_optimum",
-                    "A starting point is better than this optimum, but the optimiser did not"
-                    " converge from it. Narrow the bounds, or try more starts.",
-                )
-            )
+            found.append(Notice("local_optimum", message))
         return found
+
+    def _is_beaten_by(self, trial: Trial) -> bool:
+        gain = self.design.sign * (self.objective - trial.objective)
+        return gain > 1e-5 * abs(self.objective) and not trial.broken
 
     def data(self) -> dict[str, Any]:
         design = self.design
 
-        def named(settings: Any) -> dict[str, Any]:
-            return {
-                design.label(variable.path, variable.scenario): value
-                for variable, value in settings
-            }
+        def named(settings: Iterable[tuple[Variable, Any]]) -> dict[str, Any]:
+            return {design.label(v.path, v.scenario): value for v, value in settings}
 
         scenarios = [
             {
                 "name": scenario.name,
                 "weight": scenario.weight,
                 "variables": {v.path: value for v, value in self.settings if v.scenario == index},
-                "summary": solution.summary(),
+                "summary": self.best.solutions[index].summary(),
             }
-            for index, (scenario, solution) in enumerate(
-                zip(design.scenarios, self.best.solutions, strict=True)
-            )
+            for index, scenario in enumerate(design.scenarios)
         ]
         return {
             "name": self.given.name,

@@ -81,28 +81,18 @@ def requirements(design: Design, solutions: Sequence[Solution]) -> list[Requirem
     found = []
     for index, solution in enumerate(solutions):
         for bound in design.bounds:
-            name = (
-                f"{bound.output} {'≥' if bound.side > 0 else '≤'}"
-                f" {show(bound.value, bound.kind, solution.case.currency)}"
-            )
+            side = "≥" if bound.side > 0 else "≤"
+            name = f"{bound.output} {side} {show(bound.value, bound.kind, solution.case.currency)}"
             found.append(Requirement(index, name, difference_kind(bound.kind), bound))
-        found.append(
-            Requirement(
-                index,
-                "full flow (no slack)",
-                "pressure_difference",
-                reading=FULL_FLOW,
-                cushion=CUSHION,
-            )
-        )
+        name, kind = "full flow (no slack)", "pressure_difference"
+        found.append(Requirement(index, name, kind, reading=FULL_FLOW, cushion=CUSHION))
         for name in solution.line.limits:
             path, kind = f"limits.{name}", difference_kind(LIMITS[name].kind)
             found.append(Requirement(index, path, kind, reading=path))
         for link, piece in enumerate(solution.line.layout.pieces):
-            checks = (
-                solution.line.parts[link].system.checks if piece.kind == PieceKind.STATION else ()
-            )
-            for place, check in enumerate(checks):
+            if piece.kind != PieceKind.STATION:
+                continue
+            for place, check in enumerate(solution.line.parts[link].system.checks):
                 # A number of the case is kept from being negative by its own bounds.
                 negated = check.excess.is_Mul and piece.binding.get(str(-check.excess))
                 if negated not in solution.case.numbers and (known := _station_check(check)):
@@ -121,10 +111,9 @@ def _station_check(check: Check) -> tuple[str, str] | None:
 def is_output(solution: Solution, name: str) -> bool:
     """A name that is both, as a pump's `efficiency`, means the output. A flow that the case gives
     by volume stays the case's, since the output is by mass."""
-    numbers = solution.case.numbers
-    return name not in numbers or (
-        name in solution.line.outputs and not solution.case.structure.basis(name)
-    )
+    if name not in solution.case.numbers:
+        return True
+    return name in solution.line.outputs and not solution.case.structure.basis(name)
 
 
 def quantity(solution: Solution, name: str) -> float:

@@ -80,9 +80,8 @@ class ScenarioProgram:
             self._result(line.conditions[path]) / _CONDITION_SCALES.get(path, 1.0)
             for path in conditions_of(solution.case)
         )
-        self.equations = ca.vertcat(
-            transcription.residuals, *conditions, *(wall.residuals for wall in walls)
-        )
+        wall_residuals = (wall.residuals for wall in walls)
+        self.equations = ca.vertcat(transcription.residuals, *conditions, *wall_residuals)
         moving = {*self._places, *(line.index[path] for path in chosen)}
         spans = (line.links[link].span for link in line.segments)
         start, end = solution.case.span
@@ -127,11 +126,8 @@ class ScenarioProgram:
             given[place] = max(abs(start[n]), 1e5 * ("pressure" in param.kind)) or 1.0
             least = -np.inf if path == INLET_PRESSURE else param.low
             start[n], low[n], high[n] = np.array([start[n], least, param.high]) / given[place]
-        return (
-            start,
-            np.concatenate([given, mesh, [fraction for _, fraction in walls]]),
-            (low, high),
-        )
+        constants = np.concatenate([given, mesh, [fraction for _, fraction in walls]])
+        return start, constants, (low, high)
 
     def _inputs(self, spot: _Spot) -> tuple[SX, SX]:
         local = self._parameters[self._line.links[spot.segment].index.tolist()]
@@ -155,20 +151,15 @@ def _spots(solution: Solution) -> list[_Spot]:
 
 
 def _solved_wall(solution: Solution, spot: _Spot) -> tuple[Vector, float]:
-    """The unknowns of the wall's gauge, and the spot's share of the way along its segment."""
-    part, sensor = (
-        solution.trajectory.parts[spot.link],
-        solution.line.segments[spot.segment].wall_sensor,
-    )
+    """The unknowns of the wall's sensor, and the spot's share of the way along its segment."""
+    part = solution.trajectory.parts[spot.link]
+    sensor = solution.line.segments[spot.segment].wall_sensor
     near = np.full(sensor.size, np.nan)
     if not isinstance(part, SegmentSolution):
         state, fraction = part.end, float(spot.segment < spot.link)
     elif spot.index == 0:
-        state, fraction, near = (
-            part.start,
-            0.0,
-            part.elements[0].collocation.data[2 : 2 + sensor.size],
-        )
+        state, fraction = part.start, 0.0
+        near = part.elements[0].collocation.data[2 : 2 + sensor.size]
     else:
         element = part.elements[spot.index - 1]
         state, fraction = element.steps[-1].end, float(element.collocation.data[1])

@@ -1,4 +1,4 @@
-"""Descend from several starts, re-meshing until a fresh solve confirms the program's answer."""
+"""Multistart local search by IPOPT, re-meshing until a fresh solve confirms its answer."""
 
 from __future__ import annotations
 
@@ -37,9 +37,8 @@ def refined(design: Design) -> Design:
     """The design with its solves a hundred times tighter, to confirm by. A route keeps its
     tolerance, since a tighter one takes an element for each point of the survey."""
     cases = [scenario.case for scenario in design.scenarios]
-    return design.with_tolerances(
-        [c.tolerance if c.route else max(c.tolerance / 100, 1e-11) for c in cases]
-    )
+    tolerances = [c.tolerance if c.route else max(c.tolerance / 100, 1e-11) for c in cases]
+    return design.with_tolerances(tolerances)
 
 
 def distance(design: Design, first: Sequence[float], second: Sequence[float]) -> float:
@@ -66,13 +65,11 @@ class Search:
     def descend(
         self, trial: Trial, goal: Goal, known: Sequence[LocalOptimum] = ()
     ) -> LocalOptimum | None:
-        """None if IPOPT fails or its answer is not confirmed. Unless the aim is the nearest design,
-        what is found is feasible."""
+        """None if IPOPT fails or its answer is not confirmed. Unless the goal is the nearest
+        design, what is found is feasible."""
         design, extra = trial.design, dict[Requirement, float]()
         for _ in range(MAX_ROUNDS):
-            meshed = [
-                self._meshed(index, solution) for index, solution in enumerate(trial.solutions)
-            ]
+            meshed = [self._meshed(index, each) for index, each in enumerate(trial.solutions)]
             if not all(solution.complete for solution in meshed):
                 return None
             proposal = propose(design, meshed, list(trial.margins), goal, extra)
@@ -82,16 +79,9 @@ class Search:
             if proposal.overdone and goal.penalty < FIRM:
                 goal = replace(goal, penalty=30 * goal.penalty)
                 continue
-            lost = design.sign * (proposal.objective - trial.objective) > 100 * AGREEMENT * abs(
-                trial.objective
-            )
-            if (
-                goal.is_plain
-                and lost
-                and goal.reach == 1
-                and not trial.broken
-                and goal.ceiling == math.inf
-            ):
+            loss = design.sign * (proposal.objective - trial.objective)
+            unrestricted = goal.is_plain and goal.reach == 1 and goal.ceiling == math.inf
+            if unrestricted and loss > 100 * AGREEMENT * abs(trial.objective) and not trial.broken:
                 # A long step has left this valley for a worse one.
                 goal = replace(goal, reach=SHORT_REACH)
                 continue
@@ -104,29 +94,23 @@ class Search:
             if isinstance(fresh, OleoductError) or fresh.margins.keys() != trial.margins.keys():
                 self.status = "its answer does not solve afresh"
                 return None
-            gap = (
-                abs(proposal.objective - fresh.objective) / (abs(fresh.objective) or 1.0)
-                if goal.is_plain
-                else 0.0
-            )
-            errors = {
-                each: proposal.margins[each] - margin for each, margin in fresh.margins.items()
-            }
-            pressing = [each for each in errors if proposal.worth[each] or each in fresh.broken]
-            settled = distance(design, trial.values, fresh.values) < SAME_DESIGN
-            agreed = max([gap, *(abs(errors[each]) / each.scale for each in pressing)]) < AGREEMENT
-            held_back = (
-                distance(design, trial.values, fresh.values) > 0.99 * goal.reach and goal.reach < 1
-            )
+            difference = abs(proposal.objective - fresh.objective)
+            gap = difference / (abs(fresh.objective) or 1.0) if goal.is_plain else 0.0
+            errors = [
+                abs(proposal.margins[each] - margin) / each.scale
+                for each, margin in fresh.margins.items()
+                if proposal.worth[each] or each in fresh.broken
+            ]
+            moved = distance(design, trial.values, fresh.values)
+            settled, agreed = moved < SAME_DESIGN, max([gap, *errors]) < AGREEMENT
+            held_back = moved > 0.99 * goal.reach and goal.reach < 1
             confirmed = agreed or (settled and gap < 100 * AGREEMENT)
             if confirmed and not held_back and (goal.slack or not fresh.broken):
                 return LocalOptimum(fresh, proposal, gap)
             if not self._note_tight_spots(fresh) and (settled or agreed):
                 # What error is left is the mesh's own, so that much is kept in hand.
-                extra |= {
-                    each: extra.get(each, 0.0) + 1.1 * shortfall
-                    for each, shortfall in fresh.broken.items()
-                }
+                for each, shortfall in fresh.broken.items():
+                    extra[each] = extra.get(each, 0.0) + 1.1 * shortfall
             trial = fresh
         self.status = "a fresh solve does not confirm its answer"
         return None

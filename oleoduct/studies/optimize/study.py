@@ -10,6 +10,7 @@ from oleoduct.case.studies.design import Design, read_design
 from oleoduct.errors import InputError, NoSolutionError
 from oleoduct.studies.optimize.formulation import Goal
 from oleoduct.studies.optimize.optimum import Branch, Optimum, settings_of
+from oleoduct.studies.optimize.requirements import Trial
 from oleoduct.studies.optimize.search import LocalOptimum, Search, refined
 from oleoduct.studies.optimize.starts import starting_trials
 from oleoduct.studies.outcome import Progress
@@ -20,26 +21,38 @@ NEAREST = Goal(first=0.0, slack=1e3)
 
 
 def optimize(case: Case, *, starts: int = 4, progress: Progress | None = None) -> Optimum:
-    """Solve the design problem in the case's `optimize` table, from several starts.
+    """Find the best design for the problem in the case's `[optimize]` table.
 
-    Raises `NoSolutionError` if no design is feasible, with the nearest in its `details`.
+    The search is local, from several starting points. No number of starts proves that the optimum
+    is global.
+
+    Args:
+        case: The line, with its objective, variables and constraints.
+        starts: The most starting points for each combination of listed values, from 1 to 200.
+        progress: Called with the starts done and the starts in all. It may raise, to cancel.
+
+    Returns:
+        The best design found, confirmed by a fresh solve.
+
+    Raises:
+        InputError: If the `[optimize]` table is missing or wrong, or `starts` is out of range.
+        NoSolutionError: If no design solves, the optimiser does not converge, or no design meets
+            every constraint. In the last case `details` has the `conflicts` and the `nearest`
+            design.
     """
     check_case(case)
     if not 1 <= starts <= MAX_STARTS:
         raise InputError(f"must be from 1 to {MAX_STARTS}.", "starts")
     design = read_design(case)
     tight, search = refined(design), Search(design)
-    branches = [
-        Branch(options) for options in itertools.product(*(v.options for v in design.choices))
-    ]
+    combinations = itertools.product(*(choice.options for choice in design.choices))
+    branches = [Branch(options) for options in combinations]
     for done, branch in enumerate(branches):
         _open(branch, tight, starts)
-        if not design.variables:
-            branch.optima = [
-                LocalOptimum(trial, None) for trial in branch.starts if not trial.broken
-            ]
-        else:
+        if design.variables:
             search.prepare(branch.starts)
+        else:
+            branch.optima = [LocalOptimum(each, None) for each in branch.starts if not each.broken]
         for count, start in enumerate(branch.starts):
             if progress:
                 progress(done * starts + count, len(branches) * starts)
@@ -68,9 +81,7 @@ def _rescue(design: Design, branches: Sequence[Branch], search: Search) -> None:
     conflicts."""
     status, nearest = search.status, []
     for branch in branches:
-        ends = [
-            search.descend(start, NEAREST) if design.variables else None for start in branch.starts
-        ]
+        ends = [search.descend(start, NEAREST) for start in branch.starts if design.variables]
         trials = [*(found.trial for found in ends if found), *branch.starts]
         if trials:
             trial = min(trials, key=lambda each: each.violation)
@@ -80,40 +91,34 @@ def _rescue(design: Design, branches: Sequence[Branch], search: Search) -> None:
     if any(branch.optima for branch in branches):
         return
     if not nearest:
-        cause = branches[0].failure
-        raise (
-            cause
-            if isinstance(cause, InputError)
-            else NoSolutionError(f"The line has no solution at any design tried. {cause}")
-        )
+        if isinstance(cause := branches[0].failure, InputError):
+            raise cause
+        raise NoSolutionError(f"The line has no solution at any design tried. {cause}")
     branch, trial = min(nearest, key=lambda pair: pair[1].violation)
     if not trial.broken:
         raise NoSolutionError(
             "Feasible designs exist, but the optimiser did not converge"
             f" ({status.replace('_', ' ').lower()}). Narrow the bounds, or try more starts."
         )
+    raise _infeasible(design, branch, trial)
+
+
+def _infeasible(design: Design, branch: Branch, nearest: Trial) -> NoSolutionError:
     currency = design.scenarios[0].case.currency
-    conflicts = {
-        design.label(each.name, each.scenario): (shortfall, each.kind)
-        for each, shortfall in trial.broken.items()
-    }
-    missed = "; ".join(
-        f"{name}, missed by {show(*gap, currency)}" for name, gap in conflicts.items()
-    )
-    settings = {
-        design.label(v.path, v.scenario): (v, value)
-        for v, value in settings_of(design, branch, trial)
-    }
-    described = ", ".join(
-        f"{name} = {v.show(value, currency)}"
-        + " (at its bound)" * (not v.options and value in (v.low, v.high))
-        for name, (v, value) in settings.items()
-    )
-    raise NoSolutionError(
-        f"No design within the bounds meets every constraint. In conflict: {missed}. The nearest"
-        f" design has {described}. Relax a constraint, or widen a bound.",
-        {
-            "conflicts": {name: gap for name, (gap, _) in conflicts.items()},
-            "nearest": {name: value for name, (_, value) in settings.items()},
-        },
+    conflicts, missed, values, described = {}, {}, {}, {}
+    for each, shortfall in nearest.broken.items():
+        name = design.label(each.name, each.scenario)
+        conflicts[name] = shortfall
+        missed[name] = f"{name}, missed by {show(shortfall, each.kind, currency)}"
+    for variable, value in settings_of(design, branch, nearest):
+        name = design.label(variable.path, variable.scenario)
+        at_bound = not variable.options and value in (variable.low, variable.high)
+        values[name] = value
+        note = " (at its bound)" if at_bound else ""
+        described[name] = f"{name} = {variable.show(value, currency)}{note}"
+    return NoSolutionError(
+        "No design within the bounds meets every constraint. In conflict:"
+        f" {'; '.join(missed.values())}. The nearest design has {', '.join(described.values())}."
+        " Relax a constraint, or widen a bound.",
+        {"conflicts": conflicts, "nearest": values},
     )

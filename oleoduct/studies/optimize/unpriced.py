@@ -36,10 +36,8 @@ def unpriced(design: Design, optimal: Sequence[Case]) -> list[Notice]:
         if free := _free(case, variable.path):
             direction, thing, mend = free
             if _has_grown(case, variable, direction):
-                message = (
-                    f"{variable.path} is being chosen, but {thing} costs nothing in this case."
-                )
-                found[variable.path] = Notice("unpriced", f"{message} {mend}.")
+                message = f"{variable.path} is being chosen, but {thing} costs nothing in this case"
+                found[variable.path] = Notice("unpriced", f"{message}. {mend}.")
     return list(found.values())
 
 
@@ -47,12 +45,10 @@ def _free(case: Case, path: str) -> tuple[int, str, str] | None:
     """The direction in which the number comes free, what it then gives, and the mend."""
     owner, _, key = path.rpartition(".")
     if key in ("inner_diameter", "nominal_size"):
+        if _prices_its_pipe(case, f"{owner}.inner_diameter"):
+            return None
         mend = "Give its steel a price for its volume, as pipe.layers.steel.price"
-        return (
-            None
-            if _prices_its_pipe(case, f"{owner}.inner_diameter")
-            else (1, "a bigger pipe", mend)
-        )
+        return 1, "a bigger pipe", mend
     if key == "thickness" and not case.values.get(f"{owner}.price"):
         return 1, "a thicker layer", f"Give {owner}.price"
     kind = case.structure.choice(f"{owner}.kind")
