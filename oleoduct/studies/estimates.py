@@ -43,10 +43,9 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         keys = ["value", "standard_error", "interval", "status"]
-        return {
-            key: getattr(self, key)
-            for key in keys + ["profile_interval"] * bool(self.profile_interval)
-        }
+        if self.profile_interval:
+            keys.append("profile_interval")
+        return {key: getattr(self, key) for key in keys}
 
 
 def is_logarithmic(param: Param) -> bool:
@@ -73,21 +72,21 @@ def read_range(text: str, option: str) -> tuple[str | None, str | None]:
 def estimates(
     problems: LeastSquares,
     best: Minima,
-    spread: Covariance,
+    covariance: Covariance,
     kinds: Sequence[str],
     profile: bool = False,
 ) -> list[list[Estimate]]:
     """For each problem, the estimate of each parameter."""
     values = problems.values(best.positions, best.which)
-    errors = spread.errors * problems.slopes(values, best.which)
-    ends = list(np.moveaxis(spread.intervals, 2, 0))
+    errors = covariance.errors * problems.slopes(values, best.which)
+    ends = list(np.moveaxis(covariance.intervals, 2, 0))
     if profile:
-        chosen = spread.verdicts != Verdict.NO_SPARE_DATA
-        ends += list(np.moveaxis(profile_intervals(problems, best, spread, chosen), 2, 0))
+        chosen = covariance.verdicts != Verdict.NO_SPARE_DATA
+        ends += list(np.moveaxis(profile_intervals(problems, best, covariance, chosen), 2, 0))
     table = np.stack([values, errors, *(problems.values(end, best.which) for end in ends)], 2)
     return [
         [_estimate(*each) for each in zip(numbers, verdicts, kinds, strict=True)]
-        for numbers, verdicts in zip(table.tolist(), spread.verdicts.tolist(), strict=True)
+        for numbers, verdicts in zip(table.tolist(), covariance.verdicts.tolist(), strict=True)
     ]
 
 
@@ -130,15 +129,11 @@ def doubts(names: Sequence[str], verdicts: Sequence[int], correlation: Vector) -
         )
         found.append(Notice("not_identifiable", message))
     for name in having(Verdict.AT_BOUND):
-        message = (
-            f"{name} rests on its bound, where it has no interval. The data would take it further."
-        )
-        found.append(Notice("at_bound", message))
+        why = "rests on its bound, where it has no interval. The data would take it further."
+        found.append(Notice("at_bound", f"{name} {why}"))
     if having(Verdict.NO_SPARE_DATA):
-        message = (
-            "No measurements are left over to judge the scatter by, so there are no intervals."
-        )
-        found.append(Notice("no_spare_data", message))
+        why = "No measurements are left over to judge the scatter by, so there are no intervals."
+        found.append(Notice("no_spare_data", why))
     return found
 
 

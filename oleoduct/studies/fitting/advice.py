@@ -1,4 +1,4 @@
-"""Which further measurement would tell most about the freed numbers."""
+"""D-optimal design: which further measurement would tell most about the fitted parameters."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from oleoduct.studies.fitting.records import ALONG
 from oleoduct.studies.fitting.weighing import TYPICAL_KELVINS, TYPICAL_SHARE
 
 _VAGUE = 3.0
-"""The spread, in positions, of a number that the data leave open."""
+"""The standard deviation, in positions, of a number that the data leave open."""
 _FURTHER = {FLOW: 2.0, "pipe.inner_diameter": 1.5}
 _WARMER = 15.0
 _SUGGESTED = 3
@@ -44,12 +44,8 @@ def suggestions(predictor: Predictor, found: Estimation) -> list[Suggestion]:
     records, paths = predictor.records, predictor.paths
     covariance = np.linalg.inv(found.information + np.eye(len(paths)) / _VAGUE**2)
     whole = "pressure_gradient" if "pressure_gradient" in records.columns else "pressure_drop"
-    readings = {
-        (name, None)
-        for name in (whole, "outlet_temperature", *records.columns)
-        if name not in ALONG
-    }
-    readings_along = {(name, 0.5) for name in ALONG}
+    names = (whole, "outlet_temperature", *records.columns, *ALONG)
+    readings = sorted({(name, 0.5 if name in ALONG else None) for name in names}, key=str)
     ranked: dict[tuple, Suggestion] = {}
     for experiment, changes in _trials(predictor):
         try:
@@ -57,32 +53,20 @@ def suggestions(predictor: Predictor, found: Estimation) -> list[Suggestion]:
             solution = solve(case)
             columns = [solution.line.index[path] for path in paths]
             start, end = case.span
-            for name, share in sorted(readings | readings_along, key=str):
+            conditions = {path: case.values[path] for path in (*records.paths, *changes)}
+            for name, share in readings:
                 distance = None if share is None else start + share * (end - start)
                 value, gradient = measure(solution, name, distance or 0.0, columns)
                 size = solution["pressure_drop"] if describe(name)[1] == "pressure" else value
                 row = gradient * found.slopes / _error(predictor, found, name, size)
                 pull = covariance @ row
-                cuts = 1 - np.sqrt(
-                    np.clip(1 - pull**2 / (1 + row @ pull) / covariance.diagonal(), 0, 1)
-                )
-                conditions = {
-                    path: case.values[path] for path in dict.fromkeys((*records.paths, *changes))
-                }
+                remaining = 1 - pull**2 / (1 + row @ pull) / covariance.diagonal()
+                cuts = 1 - np.sqrt(np.clip(remaining, 0, 1))
                 best = int(cuts.argmax())
-                own = Suggestion(
-                    name,
-                    distance,
-                    conditions,
-                    paths[best],
-                    float(cuts[best]),
-                    math.sqrt(1 + max(float(row @ pull), 0)),
-                )
+                cut, gain = float(cuts[best]), math.sqrt(1 + max(float(row @ pull), 0))
                 key = describe(name)[1] == "temperature", paths[best]
-                if own.narrowing > 0.01 and (
-                    key not in ranked or own.gain > 1.001 * ranked[key].gain
-                ):
-                    ranked[key] = own
+                if cut > 0.01 and (key not in ranked or gain > 1.001 * ranked[key].gain):
+                    ranked[key] = Suggestion(name, distance, conditions, paths[best], cut, gain)
         except (InputError, NoSolutionError):
             continue
     return sorted(ranked.values(), key=lambda each: -each.gain)[:_SUGGESTED]
@@ -96,39 +80,23 @@ def _trials(predictor: Predictor) -> Iterator[tuple[int, dict[str, float]]]:
     edges |= {len(conditions) - 1}
     for experiment in sorted(edges):
         yield experiment, {}
-        values = {
-            **records.case.values,
-            **dict(zip(records.paths, records.conditions[experiment].tolist(), strict=True)),
-        }
+        given = {**records.case.values, **records.conditions_of(experiment)}
+        values = {path: value for path, value in given.items() if path not in predictor.paths}
         for path, factor in _FURTHER.items():
-            if (
-                path in values
-                and path not in predictor.paths
-                and (path == FLOW or path in records.paths)
-            ):
-                yield from (
-                    (experiment, {path: values[path] * step}) for step in (factor, 1 / factor)
-                )
-        if (path := "inlet.temperature") in values and path not in predictor.paths:
+            if path in values and (path == FLOW or path in records.paths):
+                for step in (factor, 1 / factor):
+                    yield experiment, {path: values[path] * step}
+        if (path := "inlet.temperature") in values:
             yield from ((experiment, {path: values[path] + step}) for step in (_WARMER, -_WARMER))
 
 
 def _error(predictor: Predictor, found: Estimation, name: str, size: float) -> float:
     """That of the like measurements so far, or else a typical one."""
-    records = predictor.records
-    thermal = np.array([describe(each)[1] == "temperature" for each in records.names])[
-        records.quantity
-    ]
+    records, thermal = predictor.records, predictor.records.thermal
     if describe(name)[1] == "temperature":
         return float(np.median(found.errors[thermal])) if thermal.any() else TYPICAL_KELVINS
-    drops = np.isin(
-        records.quantity,
-        [i for i, each in enumerate(records.names) if each.startswith("pressure_")],
-    )
-    drops &= records.value != 0
-    share = (
-        np.median(found.errors[drops] / np.abs(records.value[drops]))
-        if drops.any()
-        else TYPICAL_SHARE
-    )
+    is_drop = np.array([each.startswith("pressure_") for each in records.names])
+    drops = is_drop[records.quantity] & (records.value != 0)
+    shares = found.errors[drops] / np.abs(records.value[drops])
+    share = np.median(shares) if drops.any() else TYPICAL_SHARE
     return float(share * abs(size)) or math.inf

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Mask, Vector
 from oleoduct.studies.fitting.records import Records
 from oleoduct.studies.fitting.weighing import ErrorModel
@@ -15,8 +14,7 @@ def mean_relative_error(
 ) -> float:
     """A pressure's error is over its drop. Temperatures count, in kelvin, only if there is nothing
     else."""
-    thermal = np.array([describe(name)[1] == "temperature" for name in records.names])
-    counted = kept & ~thermal[records.quantity]
+    counted = kept & ~records.thermal
     errors = np.abs((predicted - records.value) / error_model.size)
     return float(errors[counted if counted.any() else kept].mean())
 

@@ -34,7 +34,30 @@ _POOR_FIT = 5.0
 
 
 class Calibration(Outcome):
-    """`case` is the calibrated case, and `start` the case as it came. Every number is in SI."""
+    """A case fitted to measurements by `fit`. Every number is in SI.
+
+    Attributes:
+        case: The calibrated case. It holds the covariance of the fitted parameters, if the data
+            support one, for `uncertainty` to use.
+        start: The case before the fit.
+        parameters: The `Estimate` of each fitted parameter, by path: its `value`,
+            `standard_error`, 95 % `interval`, `status` and any `profile_interval`.
+        correlation: The correlation matrix, in the order of `parameters`.
+        mean_relative_error: Over the measurements kept, as a fraction. Temperatures count, in
+            kelvins, only if nothing else is measured.
+        cross_validated_error: The same, with each experiment predicted by a linearised fit
+            without it. NaN if that cannot be done.
+        agreement: For each measured quantity, its absolute and relative errors.
+        comparison: A DataFrame of each measurement beside its prediction and its 95 % band.
+        columns: The same as arrays, by name.
+        predictions: Main outputs of the calibrated case, each with its `value` and 95 % `interval`.
+            The interval is None if the data support none.
+        outliers: The `row`, `quantity`, `measured` and `predicted` of each measurement left out.
+        periods: The fit of each period, if `period` was given.
+        trends: For each parameter with an interval in three periods or more, its `rate` of change
+            per second, with a 95 % `interval`.
+        warnings: About the table, the fit and the line in each experiment.
+    """
 
     def __init__(
         self,
@@ -48,7 +71,7 @@ class Calibration(Outcome):
         self._predictor, self._found, self.periods = estimator.predictor, found, list(periods)
         values = found.values if found else np.zeros(0)
         self.parameters: dict[str, Estimate] = found.parameters if found else {}
-        self._normal = saving.joint_normal(estimator.freed, found) if found else None
+        self._normal = saving.joint_normal(estimator.parameters, found) if found else None
         self.case = saving.calibrated(start, found, self._normal) if found else start
         self.predicted = found.predicted if found else self._predictor(values)[0]
         self.kept = found.kept if found else np.ones(len(self.records), bool)
@@ -71,13 +94,13 @@ class Calibration(Outcome):
 
     @property
     def correlation(self) -> Vector:
-        return self._found.spread.correlation[0] if self._found else np.zeros((0, 0))
+        return self._found.covariance.correlation[0] if self._found else np.zeros((0, 0))
 
     @cached_property
     def band(self) -> Vector:
         """Half the 95 % band of each prediction, from the uncertainty of the parameters."""
         found = self._found
-        if not found or Verdict.NO_SPARE_DATA in found.spread.verdicts:
+        if not found or Verdict.NO_SPARE_DATA in found.covariance.verdicts:
             return np.full(len(self.records), np.nan)
         return self._half_width(found.gradient)
 
@@ -130,7 +153,7 @@ class Calibration(Outcome):
         solution, predictions = self._solved.solution, {}
         columns = [solution.line.index[path] for path in self.parameters]
         # The band is linearised, so it is false wherever the parameters' own intervals would be.
-        supported = (found.spread.verdicts == Verdict.SOUND).all()
+        supported = (found.covariance.verdicts == Verdict.SOUND).all()
         for name in _PREDICTED:
             if name in solution.line.outputs:
                 value, gradient = measure(solution, name, 0.0, columns)
@@ -185,18 +208,17 @@ class Calibration(Outcome):
 
     def _half_width(self, gradient: Vector) -> Vector:
         assert self._found is not None
-        spread = self._found.spread
-        variance = np.einsum("ni,ij,nj->n", gradient, spread.matrix[0], gradient)
-        return spread.quantile.max() * np.sqrt(np.maximum(variance, 0))
+        covariance = self._found.covariance
+        variance = np.einsum("ni,ij,nj->n", gradient, covariance.matrix[0], gradient)
+        return covariance.quantile.max() * np.sqrt(np.maximum(variance, 0))
 
     def _doubts(self) -> list[Notice]:
         if not (found := self._found):
             return []
-        paths, verdicts = list(self.parameters), found.spread.verdicts[0]
+        paths, verdicts = list(self.parameters), found.covariance.verdicts[0]
         notices = doubts(paths, verdicts.tolist(), self.correlation) + found.notices
-        linked = ((np.abs(self.correlation) > _CORRELATED).sum(0) > 1) & (
-            verdicts <= Verdict.SKEWED
-        )
+        partners = (np.abs(self.correlation) > _CORRELATED).sum(0)
+        linked = (partners > 1) & (verdicts <= Verdict.SKEWED)
         if linked.sum() > 1:
             names = in_words([path for path, own in zip(paths, linked, strict=True) if own])
             message = (
@@ -215,9 +237,8 @@ class Calibration(Outcome):
             message = f"{len(self.outliers):,} measurement(s) are left out as outliers: {rows}."
             notices.append(Notice("outliers", message))
         misfit = self.error_model.residuals(self.predicted, self.records.value)[0]
-        if (own := self.kept & (self.error_model.group >= 0)).any() and np.sqrt(
-            np.mean(misfit[own] ** 2)
-        ) > _POOR_FIT:
+        misfit = misfit[self.kept & (self.error_model.group >= 0)]
+        if len(misfit) and np.sqrt(np.mean(misfit**2)) > _POOR_FIT:
             message = (
                 "Even the best fit is far from the measurements. Check their units and the case, "
                 "free another number, or look for outliers with --robust."

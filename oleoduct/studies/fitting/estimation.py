@@ -1,4 +1,5 @@
-"""Find the freed numbers that best explain some records, and how well they are known."""
+"""Weighted nonlinear least squares: the parameters that best explain some records, and their
+covariance."""
 
 from __future__ import annotations
 
@@ -39,7 +40,7 @@ class Estimation:
 
     values: Vector
     parameters: dict[str, Estimate]
-    spread: Covariance
+    covariance: Covariance
     problems: LeastSquares
     minimum: Minima
     slopes: Vector
@@ -53,7 +54,7 @@ class Estimation:
     @property
     def information(self) -> Vector:
         """The inverse of the covariance, in positions."""
-        return self.minimum.normal[0] / self.spread.variance[0]
+        return self.minimum.normal[0] / self.covariance.variance[0]
 
 
 class Estimator:
@@ -61,31 +62,21 @@ class Estimator:
         self,
         records: Records,
         error_model: ErrorModel,
-        freed: Sequence[FitParameter],
+        parameters: Sequence[FitParameter],
         robust: bool,
         progress: Progress | None,
     ) -> None:
-        self.records, self.error_model, self.freed, self.robust = (
-            records,
-            error_model,
-            freed,
-            robust,
-        )
-        self.predictor = Predictor(records, [each.path for each in freed], progress)
-        self._priors = [
-            (index, each, *each.prior) for index, each in enumerate(freed) if each.prior
-        ]
+        self.records, self.error_model = records, error_model
+        self.parameters, self.robust = parameters, robust
+        self.predictor = Predictor(records, [each.path for each in parameters], progress)
+        self._priors = [(n, each, *each.prior) for n, each in enumerate(parameters) if each.prior]
         self._group = np.append(error_model.group, [GIVEN] * len(self._priors)).astype(np.intp)
         self._even = self._problems(np.ones(len(self._group)))
 
     def part(self, chosen: Index) -> Estimator:
-        return Estimator(
-            self.records.only(chosen),
-            self.error_model[chosen],
-            self.freed,
-            self.robust,
-            self.predictor.progress,
-        )
+        records, error_model = self.records.only(chosen), self.error_model[chosen]
+        progress = self.predictor.progress
+        return Estimator(records, error_model, self.parameters, self.robust, progress)
 
     def run(self, start: Vector, profile: bool = False) -> Estimation:
         x, weights = self._search(self._even.positions(start[None], _ONLY))
@@ -93,25 +84,20 @@ class Estimator:
         residuals, jacobian = problems.linearised(x, _ONLY)
         values = problems.values(x, _ONLY)
         predicted, gradient = self.predictor(values[0])
-        best = Minima(
-            _ONLY,
-            x,
-            np.array([residuals @ residuals]),
-            (jacobian.T @ jacobian)[None],
-            np.ones(1, bool),
-        )
+        cost, normal = np.array([residuals @ residuals]), (jacobian.T @ jacobian)[None]
+        best = Minima(_ONLY, x, cost, normal, np.ones(1, bool))
         unit = inverse(best.normal)[0][0]
         variance, notices = self._widening(residuals, jacobian, unit, weights)
-        spread = assess(
-            problems, best, np.array([variance]), _freedom(jacobian @ unit, weights)[None]
-        )
-        found = estimates(problems, best, spread, [each.kind for each in self.freed], profile)[0]
+        freedom = _freedom(jacobian @ unit, weights)
+        covariance = assess(problems, best, np.array([variance]), freedom[None])
+        kinds = [each.kind for each in self.parameters]
+        found = estimates(problems, best, covariance, kinds, profile)[0]
         slopes, count = problems.slopes(values, _ONLY)[0], len(self.records)
         moves = _moves_without_each(self.records, residuals[:count], jacobian[:count], unit)
         return Estimation(
             values[0],
             dict(zip(self.predictor.paths, found, strict=True)),
-            spread,
+            covariance,
             problems,
             best,
             slopes,
@@ -124,10 +110,8 @@ class Estimator:
         )
 
     def failure(self) -> OleoductError:
-        cause = self.predictor.failure
-        return cause or NoSolutionError(
-            "The model gives no finite prediction. Check the first guesses."
-        )
+        message = "The model gives no finite prediction. Check the first guesses."
+        return self.predictor.failure or NoSolutionError(message)
 
     def _search(self, x: Vector) -> tuple[Vector, Weights]:
         """Minimise and reweigh in turn. A large table starts from the fit to a sample of it."""
@@ -155,9 +139,8 @@ class Estimator:
             steps = np.eye(x.shape[1])[logarithmic] * math.log(10)
             starts = np.vstack([found.positions, *(x + steps * size for size in (1, -1, 2, -2))])
             cause = self.predictor.failure
-            others = best_of(
-                minimise(self._even, starts, np.zeros(len(starts), np.intp), patience=40)
-            )
+            which = np.zeros(len(starts), np.intp)
+            others = best_of(minimise(self._even, starts, which, patience=40))
             found = others if others.cost[0] < 0.99 * found.cost[0] else found
             self.predictor.failure = cause
         if not np.isfinite(found.cost[0]):
@@ -186,29 +169,25 @@ class Estimator:
     def _problems(self, factors: Vector) -> LeastSquares:
         def residuals(values: Vector, _: Index) -> tuple[Vector, Vector]:
             found, jacobians = zip(*map(self._residuals, values), strict=True)
-            return (np.array(found) * factors).ravel(), np.vstack(
-                [j * factors[:, None] for j in jacobians]
-            )
+            weighted = np.vstack([jacobian * factors[:, None] for jacobian in jacobians])
+            return (np.array(found) * factors).ravel(), weighted
 
         logarithmic, scale, low, high = (
-            np.array([[getattr(each, name) for each in self.freed]])
+            np.array([[getattr(each, name) for each in self.parameters]])
             for name in ("logarithmic", "scale", "low", "high")
         )
-        noise = LEAST_SCATTER * float(factors.max())
-        return LeastSquares(
-            residuals, np.array([len(factors)]), logarithmic[0], scale, low, high, noise
-        )
+        sizes, noise = np.array([len(factors)]), LEAST_SCATTER * float(factors.max())
+        return LeastSquares(residuals, sizes, logarithmic[0], scale, low, high, noise)
 
     def _residuals(self, values: Vector) -> tuple[Vector, Vector]:
         predicted, gradient = self.predictor(values)
         found, slopes = self.error_model.residuals(predicted, self.records.value)
         beliefs, rows = np.zeros(len(self._priors)), np.zeros((len(self._priors), len(values)))
-        for row, (index, freed, centre, deviation) in enumerate(self._priors):
-            value = values[index]
-            beliefs[row] = (
-                centre * math.log(value / centre) if freed.logarithmic else value - centre
-            ) / deviation
-            rows[row, index] = (centre / value if freed.logarithmic else 1) / deviation
+        for row, (index, parameter, centre, deviation) in enumerate(self._priors):
+            value, logarithmic = values[index], parameter.logarithmic
+            miss = centre * math.log(value / centre) if logarithmic else value - centre
+            beliefs[row] = miss / deviation
+            rows[row, index] = (centre / value if logarithmic else 1) / deviation
         return np.append(found, beliefs), np.vstack([gradient * slopes[:, None], rows])
 
     def _widening(
@@ -231,9 +210,8 @@ class Estimator:
         for quantity in range(len(records.columns)):
             own = np.flatnonzero((records.quantity == quantity) & weights.kept[: len(records)])
             if len(own) >= _FEWEST_FOR_SERIES and weights.scatter[own[0]] > 100 * LEAST_SCATTER:
-                serial = serial_correlation(
-                    residuals[own[np.argsort(records.row[own], kind="stable")]]
-                )
+                in_table_order = own[np.argsort(records.row[own], kind="stable")]
+                serial = serial_correlation(residuals[in_table_order])
                 if serial > max(0.25, 3 / math.sqrt(len(own))):
                     inflations.append(min((1 + serial) / (1 - serial), len(own) / 4))
         if inflations:

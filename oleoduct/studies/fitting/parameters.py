@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from oleoduct.case.case import Case
@@ -35,7 +36,7 @@ class FitParameter:
 def read_parameters(
     case: Case, free: Free, priors: Mapping[str, object]
 ) -> tuple[Case, list[FitParameter]]:
-    """The case, with any table switched on that a freed number needs, and those numbers."""
+    """The case, with any table switched on that a fitted parameter needs, and the parameters."""
     typed = [free] if isinstance(free, str) else free
     bounds = dict(typed) if isinstance(typed, Mapping) else dict(map(_bounded, typed))
     for path in bounds:
@@ -48,7 +49,7 @@ def read_parameters(
             )
     for path in set(priors) - set(bounds):
         raise InputError(f"{quoted(path)} is not being fitted. Add --free {path}.", "--prior")
-    return case, [_freed(case, path, ends, priors.get(path)) for path, ends in bounds.items()]
+    return case, [_parameter(case, path, ends, priors.get(path)) for path, ends in bounds.items()]
 
 
 def read_error(given: object, kind: str, place: str) -> tuple[float, bool]:
@@ -59,11 +60,10 @@ def read_error(given: object, kind: str, place: str) -> tuple[float, bool]:
         raise InputError('is a share of a temperature. Give it in degrees, as in "0.5 K".', place)
     if relative:
         size = number / 100
-    elif (
-        quantity := read_quantity(given, difference_kind(kind), place)
-    ).unit.kind != difference_kind(kind):
-        raise InputError(f"is not a {kind.replace('_', ' ')}. Give it as one, or in %.", place)
     else:
+        quantity = read_quantity(given, difference_kind(kind), place)
+        if quantity.unit.kind != difference_kind(kind):
+            raise InputError(f"is not a {kind.replace('_', ' ')}. Give it as one, or in %.", place)
         size = quantity.value
     if not size > 0:
         raise InputError("must be more than zero.", place)
@@ -76,17 +76,13 @@ def _bounded(text: str) -> tuple[str, tuple[str | None, str | None] | None]:
 
 
 def _having(case: Case, path: str) -> Case:
-    if path not in case.numbers and (owner := path.rpartition(".")[0]) not in case.structure:
-        try:
-            switched = (
-                None
-                if any(p.startswith(f"{owner}.") for p in case.numbers)
-                else case.with_values({owner: True})
-            )
-        except InputError:
-            switched = None
-        if switched and path in switched.numbers:
-            return switched
+    owner = path.rpartition(".")[0]
+    absent = path not in case.numbers and owner not in case.structure
+    if absent and not any(known.startswith(f"{owner}.") for known in case.numbers):
+        with suppress(InputError):
+            switched = case.with_values({owner: True})
+            if path in switched.numbers:
+                return switched
     try:
         case.number(path, "--free")
     except InputError as error:
@@ -95,7 +91,7 @@ def _having(case: Case, path: str) -> Case:
     return case
 
 
-def _freed(case: Case, path: str, ends: Sequence[object] | None, prior: object) -> FitParameter:
+def _parameter(case: Case, path: str, ends: Sequence[object] | None, prior: object) -> FitParameter:
     number, place = case.numbers[path], f"--free {path}"
     if ends is not None and (isinstance(ends, str) or len(ends) != 2):
         raise InputError("needs a pair of bounds, the least and the greatest.", place)
@@ -110,18 +106,16 @@ def _freed(case: Case, path: str, ends: Sequence[object] | None, prior: object) 
     start = min(max(case.values[path], low), high)
     scale = Axis.of(case, path, start).scale
     belief = None if prior is None else _prior(case, path, prior)
-    return FitParameter(
-        path, number.kind, is_logarithmic(number.param), scale, start, low, high, belief
-    )
+    logarithmic = is_logarithmic(number.param)
+    return FitParameter(path, number.kind, logarithmic, scale, start, low, high, belief)
 
 
 def _prior(case: Case, path: str, given: object) -> tuple[float, float]:
     place = f"--prior {path}"
     parts = re.split(r"±|\+/?-", given) if isinstance(given, str) else given
     if not isinstance(parts, Sequence) or len(parts) != 2:
-        raise InputError(
-            'is not a value and its standard deviation. Write it like "0.9 +- 0.05".', place
-        )
+        message = 'is not a value and its standard deviation. Write it like "0.9 +- 0.05".'
+        raise InputError(message, place)
     value = _value(case, path, parts[0], place)
     check_bounds(value, case.numbers[path], place)
     size, relative = read_error(parts[1], case.numbers[path].kind, place)
@@ -134,7 +128,6 @@ def _value(case: Case, path: str, given: object, place: str) -> float:
     kind = case.numbers[path].kind
     quantity = read_quantity(given, kind, place)
     if quantity.unit.kind != kind:
-        raise InputError(
-            f"is not a {kind.replace('_', ' ')}, as it is in the case. Convert it.", place
-        )
+        message = f"is not a {kind.replace('_', ' ')}, as it is in the case. Convert it."
+        raise InputError(message, place)
     return quantity.value

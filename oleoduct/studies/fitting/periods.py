@@ -45,20 +45,15 @@ class Trend:
 
     @property
     def direction(self) -> str:
-        return (
-            "rising"
-            if self.interval[0] > 0
-            else "falling"
-            if self.interval[1] < 0
-            else "no clear trend"
-        )
+        if self.interval[0] > 0:
+            return "rising"
+        return "falling" if self.interval[1] < 0 else "no clear trend"
 
 
 def check_period(period: str) -> None:
     if period not in PERIODS:
-        raise InputError(
-            f"{quoted(period)} is not a period. {suggest(period, PERIODS)}", "--period"
-        )
+        hint = suggest(period, PERIODS)
+        raise InputError(f"{quoted(period)} is not a period. {hint}", "--period")
 
 
 def by_period(
@@ -73,7 +68,7 @@ def by_period(
         edges = (numbers[chosen[0]] + np.arange(2)) * count - shift
         first, following = edges.astype(f"datetime64[{unit}]").astype("datetime64[D]")
         part = estimator.part(chosen)
-        if len(chosen) < sum(not each.prior for each in estimator.freed):
+        if len(chosen) < sum(not each.prior for each in estimator.parameters):
             failed.append(f"{first} (too few measurements)")
             continue
         try:

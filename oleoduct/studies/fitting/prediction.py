@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -39,11 +39,8 @@ class Predictor:
             return self._last[1:]
         records = self.records
         predicted, gradient = np.empty(len(records)), np.empty((len(records), len(self.paths)))
-        names, quantities, distances = (
-            records.names,
-            records.quantity.tolist(),
-            records.distance.tolist(),
-        )
+        names, quantities = records.names, records.quantity.tolist()
+        distances = records.distance.tolist()
         try:
             for entries, solution in self._solutions(values):
                 columns = [solution.line.index[path] for path in self.paths]
@@ -69,9 +66,8 @@ class Predictor:
             try:
                 result = Result(solution)
                 codes = result.warning_codes
-                if new := set(codes) - set(examples):
-                    for code in new:
-                        examples[code] = [n.message for n in result.warnings if n.code == code]
+                for code in set(codes) - set(examples):
+                    examples[code] = [n.message for n in result.warnings if n.code == code]
             except (InputError, NoSolutionError) as error:
                 codes = [error.code if isinstance(error, SlackFlowError) else "unphysical_state"]
                 examples.setdefault(codes[0], [str(error)])
@@ -85,13 +81,9 @@ class Predictor:
             found += [Notice(code, f"{lead}: {message}") for message in examples[code]]
         return found
 
-    def case_of(
-        self, experiment: int, values: Vector, changes: Mapping[str, float] | None = None
-    ) -> Case:
-        records = self.records
-        numbers = dict(zip(records.paths, records.conditions[experiment].tolist(), strict=True))
-        numbers.update(zip(self.paths, values.tolist(), strict=True))
-        return records.case.with_si({**numbers, **(changes or {})})
+    def case_of(self, experiment: int, values: Vector, changes: dict[str, float]) -> Case:
+        fitted = dict(zip(self.paths, values.tolist(), strict=True))
+        return self.records.case.with_si(self.records.conditions_of(experiment) | fitted | changes)
 
     def _solutions(self, values: Vector) -> Iterator[tuple[range, Solution]]:
         records, edges = self.records, self.records.edges.tolist()
@@ -102,11 +94,10 @@ class Predictor:
             if self.progress and count % _SOLVES_A_REPORT == 0:
                 self.progress(count, records.count)
             try:
-                solution = (
-                    kept[count]
-                    if count < len(kept)
-                    else solve(self.case_of(records.experiment[start], values))
-                )
+                if count < len(kept):
+                    solution = kept[count]
+                else:
+                    solution = solve(self.case_of(records.experiment[start], values, {}))
             except InputError as error:
                 raise InputError(str(error), records.place(start)) from None
             except NoSolutionError as error:

@@ -13,7 +13,7 @@ from oleoduct.errors import InputError, quoted
 from oleoduct.line.compiled import compile_line
 from oleoduct.model.paths import FLOW, INLET_PRESSURE
 from oleoduct.model.quantities import describe
-from oleoduct.solvers.arrays import Index, Vector
+from oleoduct.solvers.arrays import Index, Mask, Vector
 from oleoduct.tables import ReadOptions, Source, Table, read_table
 from oleoduct.tables.table import listed
 from oleoduct.units.kinds import KINDS
@@ -35,9 +35,8 @@ def wanted(case: Case, dated: bool = False) -> dict[str, str]:
     measured = {name: describe(name)[1] for name in ("pressure_drop", "flow", *names)}
     paths = {path: number.param.kind for path, number in case.numbers.items() if path != FLOW}
     errors = {f"{name}_error": kind for name, kind in measured.items()}
-    return (
-        measured | {"distance": "distance"} | ({"date": "date"} if dated else {}) | paths | errors
-    )
+    date = {"date": "date"} if dated else {}
+    return measured | {"distance": "distance"} | date | paths | errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,14 +77,23 @@ class Records:
         """Of experiments."""
         return len(self.edges) - 1
 
+    @cached_property
+    def thermal(self) -> Mask:
+        """Whether each measurement is of a temperature."""
+        return np.array([describe(name)[1] == "temperature" for name in self.names])[self.quantity]
+
+    def conditions_of(self, experiment: int) -> dict[str, float]:
+        return dict(zip(self.paths, self.conditions[experiment].tolist(), strict=True))
+
     def setting(self, path: str) -> Vector:
         """A number of the case, for each measurement."""
         if path in self.paths:
             return self.conditions[self.experiment, self.paths.index(path)]
         return np.full(len(self), self.case.values[path])
 
-    def place(self, index: int) -> str:
-        return self.table.place(int(self.row[index]))
+    def place(self, index: int, column: str | None = None) -> str:
+        """Where a measurement's row, or one cell of it, is in the table."""
+        return self.table.place(int(self.row[index]), column)
 
     def only(self, chosen: Index) -> Records:
         arrays = ("experiment", "row", "quantity", "value", "distance")
@@ -98,20 +106,17 @@ def read_records(
     table = read_table(source, wanted(case, dated), options)
     for name, currency in table.currencies.items():
         if currency.isalpha() and currency != case.currency:
-            raise InputError(
-                f"{quoted(table.headers[name])} is in {currency}, but the case is in "
-                f"{case.currency}. Convert it.",
-                table.source,
-            )
+            header = quoted(table.headers[name])
+            message = f"{header} is in {currency}, but the case is in {case.currency}. Convert it."
+            raise InputError(message, table.source)
     case, settings, columns = _roles(case, table, free)
     table = table.complete(*settings.values(), *["date"] * dated)
     for path, name in settings.items():
         param, values = case.numbers[path].param, table.columns[name]
         above = values >= param.low if param.closed and path != FLOW else values > param.low
         reason = "is not above zero" if path == FLOW else "is outside its possible range"
-        table = table.keep(
-            above & (values <= param.high), f"{quoted(table.headers[name])} {reason}"
-        )
+        possible = above & (values <= param.high)
+        table = table.keep(possible, f"{quoted(table.headers[name])} {reason}")
     table = _measured_rows(table, columns, case, settings)
     if not len(table):
         raise InputError(f"no row is left to fit. {table.notices[-1].message}", table.source)
@@ -120,7 +125,7 @@ def read_records(
             case = case.with_values({path: f"{table.columns[name][0]:.17g} {KINDS[kind].si}"})
     grid = np.column_stack([np.zeros(len(table)), *(table.columns[n] for n in settings.values())])
     conditions, experiments = np.unique(grid, axis=0, return_inverse=True)
-    experiments = experiments.ravel()
+    conditions, experiments = conditions[:, 1:], experiments.ravel()
     entries = []
     for quantity, (name, column) in enumerate(columns.items()):
         values = table.columns[column]
@@ -132,9 +137,7 @@ def read_records(
         distances = table.columns["distance"][rows] if name in ALONG else np.full(len(rows), np.nan)
         entries.append((rows, np.full(len(rows), quantity), values[rows], distances))
     rows, *rest = map(np.concatenate, zip(*entries, strict=True))
-    records = Records(
-        case, table, settings, conditions[:, 1:], columns, experiments[rows], rows, *rest
-    )
+    records = Records(case, table, settings, conditions, columns, experiments[rows], rows, *rest)
     _check_sensors(records, free)
     return records.only(np.lexsort((rows, records.experiment)))
 
@@ -148,19 +151,10 @@ def _roles(
     """
     names = [name for name in table.columns if name not in ("distance", "date")]
     names = [name for name in names if name in case.numbers or not name.endswith("_error")]
-    pumped = case.layout.flow_setters
-    if (
-        "flow" in names
-        and FLOW not in case.numbers
-        and not pumped
-        and INLET_PRESSURE not in (*names, *free)
-    ):
+    finds_flow = FLOW not in case.numbers and not case.layout.flow_setters
+    if "flow" in names and finds_flow and INLET_PRESSURE not in (*names, *free, *case.free):
         # The flow is known after all, so the inlet pressure is what the model has to find.
-        case = (
-            case.with_values({INLET_PRESSURE: None, FLOW: 1.0})
-            if INLET_PRESSURE not in case.free
-            else case
-        )
+        case = case.with_values({INLET_PRESSURE: None, FLOW: 1.0})
     settings = {name: name for name in names if name in case.numbers}
     for path in set(settings) & set(free):
         raise InputError(
@@ -168,12 +162,10 @@ def _roles(
             f'number, or set the column aside with --column "{table.headers[path]}=ignore".',
             table.source,
         )
-    measured = {}
+    measured, meters_crude = {}, case.structure.choice("inlet.flow_of") == "crude"
     for name in sorted((name for name in names if name not in settings), key=lambda n: n != "flow"):
         path = _ENDS.get(name, "")
-        of_crude = (
-            path == FLOW and name != "flow" and case.structure.choice("inlet.flow_of") == "crude"
-        )
+        of_crude = meters_crude and path == FLOW and name != "flow"
         if path in case.numbers and path not in (*settings, *free, *case.free) and not of_crude:
             settings[path] = name
         elif np.isnan(table.columns[name]).all():
@@ -186,9 +178,8 @@ def _roles(
         if name in measured and "distance" not in table.columns:
             header = table.headers[name]
             raise InputError(
-                f"{quoted(header)} does not say where it was measured. Add a column of"
-                " distance, or "
-                f'name the end, as in --column "{header}=inlet_{name}".',
+                f"{quoted(header)} does not say where it was measured. Add a column of distance, "
+                f'or name the end, as in --column "{header}=inlet_{name}".',
                 table.source,
             )
     if not measured:
@@ -226,14 +217,10 @@ def _check_sensors(records: Records, free: Collection[str]) -> None:
     start, end = records.case.span
     ends = records.setting("pipe.length") if "pipe.length" in records.paths else end
     slack = 1e-9 * (end - start)
-    for index in np.flatnonzero(
-        (records.distance < start - slack) | (records.distance > ends + slack)
-    ):
-        raise InputError(
-            "is off the line. Check its unit, and the length of the line.",
-            records.table.place(int(records.row[index]), "distance"),
-        )
+    off_line = (records.distance < start - slack) | (records.distance > ends + slack)
+    for index in np.flatnonzero(off_line).tolist():
+        message = "is off the line. Check its unit, and the length of the line."
+        raise InputError(message, records.place(index, "distance"))
     if "pipe.length" in free and not np.isnan(records.distance).all():
-        raise InputError(
-            "cannot be fitted to sensors that stand at known distances.", "pipe.length"
-        )
+        message = "cannot be fitted to sensors that stand at known distances."
+        raise InputError(message, "pipe.length")

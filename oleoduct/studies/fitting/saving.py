@@ -19,20 +19,17 @@ _DISTRIBUTION = ("distribution", "sd", "factor", "min", "max", "mode")
 _CLOSE, _TOLERABLE = 1.15, 2.5
 
 
-def joint_normal(freed: Sequence[FitParameter], found: Estimation) -> Mask | None:
+def joint_normal(parameters: Sequence[FitParameter], found: Estimation) -> Mask | None:
     """Which numbers to take logarithms of, for a joint normal distribution to describe what the
     data say. None if none does."""
-    if (found.spread.verdicts > Verdict.SKEWED).any():
+    if (found.covariance.verdicts > Verdict.SKEWED).any():
         return None
-    searched = np.array([each.logarithmic for each in freed])
+    searched = np.array([each.logarithmic for each in parameters])
     # A coefficient that may be zero is sought as it is, but often trades against an exponent.
-    positive = np.array([each.low >= 0 and each.kind != "temperature" for each in freed])
-    positive &= found.spread.errors[0] * found.slopes < found.values / 2
-    choices = [searched]
-    choices += [
-        searched | (np.arange(len(freed)) == index)
-        for index in np.flatnonzero(positive & ~searched)
-    ]
+    positive = np.array([each.low >= 0 and each.kind != "temperature" for each in parameters])
+    positive &= found.covariance.errors[0] * found.slopes < found.values / 2
+    one_more = np.eye(len(parameters), dtype=bool)[positive & ~searched]
+    choices = [searched, *(searched | one_more)]
     strays = []
     for choice in choices:
         strays.append(_stray(found, choice))
@@ -43,29 +40,25 @@ def joint_normal(freed: Sequence[FitParameter], found: Estimation) -> Mask | Non
 
 def _covariance(found: Estimation, logarithmic: Mask) -> Vector:
     scales = found.slopes / np.where(logarithmic, found.values, 1)
-    return found.spread.matrix[0] * np.outer(scales, scales)
+    return found.covariance.matrix[0] * np.outer(scales, scales)
 
 
 def _stray(found: Estimation, logarithmic: Mask) -> float:
     """The greatest factor by which the misfit, at two standard deviations of any one number with
     the rest following, differs from what the distribution says."""
-    covariance, problems, only = (
-        _covariance(found, logarithmic),
-        found.problems,
-        found.minimum.which,
-    )
+    covariance, problems = _covariance(found, logarithmic), found.problems
     stiffness, worst = np.sqrt(found.information.diagonal().max()), 1.0
     for move in 2 * covariance / np.sqrt(covariance.diagonal())[:, None]:
         relative = move * np.where(logarithmic, found.values, 1) / found.slopes
         if np.abs(relative).max() ** 2 * stiffness < 1:
             continue
         for step in (move, -move):
-            values = np.where(
-                logarithmic, found.values * np.exp(step * logarithmic), found.values + step
-            )
+            scaled = found.values * np.exp(step * logarithmic)
+            values = np.where(logarithmic, scaled, found.values + step)
             if (values >= problems.low).all() and (values <= problems.high).all():
-                residuals = problems.residuals(values[None], only)[0]
-                rise = (residuals @ residuals - found.minimum.cost[0]) / found.spread.variance[0]
+                residuals = problems.residuals(values[None], found.minimum.which)[0]
+                extra_cost = residuals @ residuals - found.minimum.cost[0]
+                rise = extra_cost / found.covariance.variance[0]
                 ratio = np.sqrt(rise) / 2 if rise > 0 else np.inf
                 worst = max(worst, ratio, ratio**-2)
     return float(worst)

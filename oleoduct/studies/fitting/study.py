@@ -31,36 +31,57 @@ def fit(
     options: ReadOptions | None = None,
     progress: Progress | None = None,
 ) -> Calibration:
-    """Estimate the numbers at the paths `free`. With none, set the model beside the measurements.
+    """Estimate numbers of a case from measurements on the line, by weighted least squares.
 
-    `data` is a path, an `Upload` or a DataFrame. `free` may map each path to its bounds, as
-    `(low, high)`. `errors` maps a measured quantity to its standard error, such as `"2 %"`, and
-    `priors` a path to `(value, standard deviation)`. `robust` finds outliers and leaves them out.
-    `period` is day, week, month, quarter or year. `progress` counts each pass through the data.
+    Args:
+        case: The line. Its values are the first guesses.
+        data: The table of measurements: a path, an `Upload` or a DataFrame. Its headers give the
+            units.
+        free: The paths of the numbers to fit. To bound them, map each path to `(low, high)`, or
+            write `"PATH=LOW:HIGH"`. A bound is a number in SI, or text with a unit. With no paths,
+            the model is only compared with the measurements.
+        errors: The standard error of each measured quantity, such as `"2 %"` or `"0.5 K"`. Any
+            that neither this nor the table gives is estimated from the scatter.
+        priors: What is already known of a fitted path: `(value, standard deviation)`, in SI or as
+            text with units.
+        robust: Whether to find outliers and leave them out.
+        profile: Whether to find profile-likelihood intervals too.
+        period: To fit each `"day"`, `"week"`, `"month"`, `"quarter"` or `"year"` separately too.
+            The table then needs a column of dates.
+        options: How to read the table.
+        progress: Called with the experiments done and the experiments in all, in each pass through
+            the data. It may raise, to cancel.
+
+    Returns:
+        The estimates, the calibrated case, and each measurement beside its prediction.
+
+    Raises:
+        InputError: If the table or an argument is wrong, or there are too few measurements.
+        NoSolutionError: If the line has no solution in some experiment, or the search does not
+            settle.
     """
     check_case(case)
-    case, freed = read_parameters(case, free, priors or {})
+    case, parameters = read_parameters(case, free, priors or {})
     if period is not None:
         check_period(period)
     for option, asked in (("--robust", robust), ("--profile", profile), ("--period", period)):
-        if asked and not freed:
-            raise InputError(
-                "has nothing to work on. Name a number to fit with --free PATH.", option
-            )
-    paths = [each.path for each in freed]
+        if asked and not parameters:
+            message = "has nothing to work on. Name a number to fit with --free PATH."
+            raise InputError(message, option)
+    paths = [each.path for each in parameters]
     records = read_records(case, data, options or ReadOptions(), paths, period is not None)
-    if len(records) < (count := sum(not each.prior for each in freed)):
+    if len(records) < (count := sum(not each.prior for each in parameters)):
         raise InputError(
             f"has {len(records)} measurement(s), too few for {count} numbers. Free fewer, or give "
             "some a --prior.",
             records.table.source,
         )
-    estimator = Estimator(records, read_error_model(records, errors or {}), freed, robust, progress)
-    if not freed:
+    error_model = read_error_model(records, errors or {})
+    estimator = Estimator(records, error_model, parameters, robust, progress)
+    if not parameters:
         if np.isnan(estimator.predictor(np.zeros(0))[0]).any():
             raise estimator.failure()
         return Calibration(case, estimator, None)
-    found = estimator.run(np.array([each.start for each in freed]), profile)
-    return Calibration(
-        case, estimator, found, *(by_period(estimator, found.values, period) if period else ())
-    )
+    found = estimator.run(np.array([each.start for each in parameters]), profile)
+    periods, notices = by_period(estimator, found.values, period) if period else ([], [])
+    return Calibration(case, estimator, found, periods, notices)

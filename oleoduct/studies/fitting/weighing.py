@@ -1,4 +1,5 @@
-"""Put unlike measurements on one scale, and estimate the scatter of each kind."""
+"""Weights for unlike measurements: the scatter of each kind by restricted maximum likelihood, and
+outliers by iteratively reweighted least squares."""
 
 from __future__ import annotations
 
@@ -46,9 +47,8 @@ class ErrorModel:
         ratio = (predicted - self.datum) / self.size
         # The logarithm goes on as a straight line, for a first guess that gives no drop at all.
         knee = np.maximum(ratio, _KNEE)
-        misfit = np.where(
-            self.logarithmic, (np.log(knee) + ratio / knee - 1) * self.size, predicted - measured
-        )
+        in_logarithms = (np.log(knee) + ratio / knee - 1) * self.size
+        misfit = np.where(self.logarithmic, in_logarithms, predicted - measured)
         return misfit / self.error, np.where(self.logarithmic, 1 / knee, 1) / self.error
 
 
@@ -56,9 +56,8 @@ def read_error_model(records: Records, errors: Mapping[str, object]) -> ErrorMod
     count, table = len(records), records.table
     for name in errors:
         if name not in (known := {*records.columns, *records.columns.values()}):
-            raise InputError(
-                f"{quoted(name)} is not measured here. {suggest(name, sorted(known))}", "--error"
-            )
+            hint = suggest(name, sorted(known))
+            raise InputError(f"{quoted(name)} is not measured here. {hint}", "--error")
     error, datum, size = np.empty(count), np.zeros(count), np.empty(count)
     logarithmic, group = np.zeros(count, bool), records.quantity.copy()
     for quantity, (name, column) in enumerate(records.columns.items()):
@@ -66,9 +65,8 @@ def read_error_model(records: Records, errors: Mapping[str, object]) -> ErrorMod
         if kind == "pressure":
             datum[own] = _level(records)[own]
         values = records.value[own] - datum[own]
-        one_sign = (
-            kind != "temperature" and name != "pressure" and (values.min() > 0 or values.max() < 0)
-        )
+        proportional = kind != "temperature" and name != "pressure"
+        one_sign = proportional and (values.min() > 0 or values.max() < 0)
         if one_sign or kind == "temperature":
             size[own] = values
         elif name == "pressure":
@@ -79,40 +77,29 @@ def read_error_model(records: Records, errors: Mapping[str, object]) -> ErrorMod
         error[own] = TYPICAL_KELVINS if kind == "temperature" else TYPICAL_SHARE * np.abs(size[own])
         if (typed := errors.get(name, errors.get(column))) is not None:
             amount, relative = read_error(typed, kind, f"--error {name}")
-            error[own], group[own] = (
-                amount * np.abs(records.value[own]) if relative else amount,
-                GIVEN,
-            )
+            error[own] = amount * np.abs(records.value[own]) if relative else amount
+            group[own] = GIVEN
             logarithmic[own] &= relative and kind != "pressure"
         elif f"{column}_error" in table.columns:
-            if (
-                table.kinds[column] in ("mass_flow", "volume_flow")
-                and table.kinds[f"{column}_error"] != table.kinds[column]
-            ):
-                raise InputError(
-                    "a flow and its error must both be by mass, or both by volume.", table.source
-                )
+            basis = table.kinds[column]
+            if basis in ("mass_flow", "volume_flow") and table.kinds[f"{column}_error"] != basis:
+                message = "a flow and its error must both be by mass, or both by volume."
+                raise InputError(message, table.source)
             error[own], group[own] = table.columns[f"{column}_error"][records.row[own]], GIVEN
             logarithmic[own] = False
         for index in own[~(error[own] > 0)]:
             raise InputError(
-                f"the error of {quoted(table.headers[column])} must be more than zero. Give one"
-                " for "
-                f'every row, or one for all with --error "{name}=VALUE".',
-                table.place(int(records.row[index]), f"{column}_error"),
+                f"the error of {quoted(table.headers[column])} must be more than zero. Give one "
+                f'for every row, or one for all with --error "{name}=VALUE".',
+                records.place(index, f"{column}_error"),
             )
     return ErrorModel(error, datum, size, logarithmic, group)
 
 
 def _level(records: Records) -> Vector:
     """The pressure that the case holds fixed. It is the drop from there that the model predicts."""
-    case = records.case
-    fixed = (
-        INLET_PRESSURE
-        if INLET_PRESSURE in case.numbers and INLET_PRESSURE not in case.free
-        else "outlet.pressure"
-    )
-    return records.setting(fixed)
+    at_inlet = INLET_PRESSURE in records.case.numbers and INLET_PRESSURE not in records.case.free
+    return records.setting(INLET_PRESSURE if at_inlet else "outlet.pressure")
 
 
 def _greatest_drop(experiments: Index, drops: Vector) -> Vector:
@@ -148,15 +135,12 @@ def weigh(residuals: Vector, jacobian: Vector, group: Index, suspects: Mask) -> 
         kept = ~(suspects & _far_from_a_robust_fit(residuals, jacobian, group))
     for _ in range(5):
         weights = _scatter(residuals, jacobian, group, kept)
+        if kept.all():
+            return weights
         left, unit = _refit(residuals, jacobian, weights.factors)
         allowed = np.sqrt(weights.scatter**2 + np.einsum("ni,ij,nj->n", jacobian, unit, jacobian))
-        if (
-            kept.all()
-            or not (
-                cleared := ~kept
-                & (np.abs(left) < quantile(weights.freedom, _OUTLIER_TAIL) * allowed)
-            ).any()
-        ):
+        cleared = ~kept & (np.abs(left) < quantile(weights.freedom, _OUTLIER_TAIL) * allowed)
+        if not cleared.any():
             return weights
         kept = kept | cleared
     return _scatter(residuals, jacobian, group, kept)
@@ -172,13 +156,12 @@ def _refit(residuals: Vector, jacobian: Vector, factors: Vector) -> tuple[Vector
 def _scatter(residuals: Vector, jacobian: Vector, group: Index, kept: Mask) -> Weights:
     """Restricted maximum likelihood. Quantities with too few residuals for their own share one."""
     scatter, freedom, pool = np.ones(len(group)), np.full(len(group), np.inf), group.copy()
+    estimated = set(group.tolist()) - {GIVEN}
     for attempt in range(20):
         factors = kept / scatter
         left, unit = _refit(residuals, jacobian, factors)
         spare = kept - np.einsum("ni,ij,nj->n", jacobian, unit, jacobian) * factors**2
-        if not attempt and any(
-            spare[group == n].sum() < _OWN_SCATTER for n in set(group.tolist()) - {GIVEN}
-        ):
+        if not attempt and any(spare[group == n].sum() < _OWN_SCATTER for n in estimated):
             pool = np.minimum(group, 0)
         before = scatter.copy()
         for number in set(pool.tolist()) - {GIVEN}:
@@ -202,8 +185,7 @@ def _far_from_a_robust_fit(residuals: Vector, jacobian: Vector, group: Index) ->
         left = _refit(residuals, jacobian, factors)[0]
         for number in set(group.tolist()) - {GIVEN}:
             own = group == number
-            scatter[own] = max(
-                _NORMAL_MAD * small_sample * np.median(np.abs(left[own])), LEAST_SCATTER
-            )
+            deviation = _NORMAL_MAD * small_sample * np.median(np.abs(left[own]))
+            scatter[own] = max(deviation, LEAST_SCATTER)
         factors = 1 / np.hypot(scatter, left / _CAUCHY)
     return np.abs(left) > _SUSPECT * scatter

@@ -27,9 +27,7 @@ def toml_block(best: CurveFit, settings: Mapping[str, Any]) -> str:
         for owner in owners:
             holder = holder.setdefault(owner, {})
         holder[key] = table
-    span = " to ".join(
-        show(float(end), curve.against_kind) for end in (curve.x.min(), curve.x.max())
-    )
+    span = " to ".join(show(float(x), curve.against_kind) for x in (curve.x.min(), curve.x.max()))
     name = " ".join(printable(curve.name).split())
     of = "" if curve.against == "temperature" else f" to {name},"
     notes = [f"Fitted{of} from {span}."]
@@ -37,7 +35,6 @@ def toml_block(best: CurveFit, settings: Mapping[str, Any]) -> str:
         lacking = best.path in ("fluid.solids", "fluid.diluent") and "density" not in best.table
         notes.append(f"{still} Add the density, which a case must have." if lacking else still)
     if base := best.parameters.get("base_viscosity"):
-        notes.append(
-            f"It goes with a viscosity of {show(base.value, base.kind)} before any change."
-        )
+        viscosity = show(base.value, base.kind)
+        notes.append(f"It goes with a viscosity of {viscosity} before any change.")
     return "".join(f"# {note}\n" for note in notes) + rewritten("", document).lstrip()

@@ -171,9 +171,8 @@ def _variable(table: Table, asked: str | None) -> str:
     present = [name for name in _VARIABLES if name in table.columns]
     if asked:
         if asked not in _VARIABLES:
-            raise InputError(
-                f"{quoted(asked)} is not a choice. {suggest(asked, _VARIABLES)}", "--against"
-            )
+            hint = suggest(asked, _VARIABLES)
+            raise InputError(f"{quoted(asked)} is not a choice. {hint}", "--against")
         if asked == "concentration":
             asked = next((name for name in present if name in CONCENTRATIONS), asked)
         table.require(asked)
@@ -217,11 +216,8 @@ def _measured(table: Table, against: str) -> list[str]:
     else:
         names = ["relative_viscosity" if "relative_viscosity" in table.columns else "viscosity"]
     kinematic = table.kinds.get("viscosity") == "kinematic_viscosity"
-    if (
-        kinematic
-        and against != "temperature"
-        and names[0] not in set(table.columns) - {"viscosity"}
-    ):
+    needs_viscosity = names[0] == "viscosity" or names[0] not in table.columns
+    if kinematic and against != "temperature" and needs_viscosity:
         raise InputError(
             f"{quoted(table.headers['viscosity'])} is kinematic, and these laws are for the dynamic"
             " viscosity. Multiply it by the density.",
@@ -231,8 +227,7 @@ def _measured(table: Table, against: str) -> list[str]:
 
 
 def _usable(table: Table, against: str, measured: str, within: Sequence[object] | None) -> Table:
-    held = [name for name in ("temperature", *CONCENTRATIONS) if name in table.columns]
-    filled = [name for name in held if not np.isnan(table.columns[name]).all()]
+    filled = [name for name in _held(table, against) if not np.isnan(table.columns[name]).all()]
     table = table.complete(against, measured, *filled)
     for name in dict.fromkeys((against, measured, *filled)):
         values, header = table.columns[name], quoted(table.headers[name])
@@ -254,6 +249,11 @@ def _usable(table: Table, against: str, measured: str, within: Sequence[object] 
     if not len(table):
         raise InputError(f"no row is left to fit. {table.notices[-1].message}", table.source)
     return table
+
+
+def _held(table: Table, against: str) -> list[str]:
+    """The conditions that the table gives, which are steady along each curve."""
+    return [n for n in ("temperature", *CONCENTRATIONS) if n in table.columns and n != against]
 
 
 def _groups(table: Table, against: str) -> list[Index]:
@@ -289,10 +289,7 @@ def _split(
     table: Table, against: str, measured: str, titled: bool, notices: list[Notice]
 ) -> Iterator[MeasuredCurve]:
     columns, groups = table.columns, _groups(table, against)
-    held = [
-        name for name in ("temperature", *CONCENTRATIONS) if name in columns and name != against
-    ]
-    held = [name for name in held if not np.isnan(columns[name]).any()]
+    held = [name for name in _held(table, against) if not np.isnan(columns[name]).any()]
     states = [{name: float(np.median(columns[name][rows])) for name in held} for rows in groups]
     samples = [columns["sample"][rows[0]] if "sample" in columns else "" for rows in groups]
     counts = Counter(samples)
@@ -311,10 +308,8 @@ def _split(
             notices.append(Notice("temperature_drift", message))
         x, y = columns[against][rows], columns[measured][rows]
         order = np.lexsort((y, x))
-        owner = _without_temperature(sample or title)
-        yield MeasuredCurve(
-            name, owner, against, measured, table.kinds[measured], x[order], y[order], conditions
-        )
+        owner, kind = _without_temperature(sample or title), table.kinds[measured]
+        yield MeasuredCurve(name, owner, against, measured, kind, x[order], y[order], conditions)
 
 
 def _label(name: str, value: float) -> str:
@@ -358,12 +353,8 @@ def _with_titled_temperatures(
         f"{quoted(first.name)}, and so on. A column of temperature overrides this."
     )
     notices.append(Notice("temperature_from_name", message))
-    kelvins = {curve: read_quantity(text, "temperature").value for curve, text in typed.items()}
-    return [
-        (
-            replace(curve, conditions={"temperature": kelvins[curve], **curve.conditions})
-            if curve in kelvins
-            else curve
-        )
-        for curve in curves
-    ]
+    updated = {}
+    for curve, text in typed.items():
+        kelvins = read_quantity(text, "temperature").value
+        updated[curve] = replace(curve, conditions={"temperature": kelvins, **curve.conditions})
+    return [updated.get(curve, curve) for curve in curves]

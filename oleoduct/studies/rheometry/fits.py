@@ -38,8 +38,21 @@ class FitUncertainty:
 
 @dataclass(frozen=True, eq=False)
 class CurveFit:
-    """`residuals` are ln(measured/fitted). `aicc` is infinite if there are too few points for
-    it."""
+    """One law fitted to one curve. Every number is in SI.
+
+    Attributes:
+        curve: The measurements, with their `name`.
+        model: The name of the law.
+        parameters: The `Estimate` of each fitted parameter, by name.
+        residuals: ln(measured/fitted) at each point.
+        rms_log_residual: Their root mean square.
+        cross_validated_rms: The same, with each point predicted by a linearised fit without it.
+        aicc: The corrected Akaike information criterion, of which less is better. It is infinite
+            if there are too few points for it.
+        doubts: Why any parameter has no interval.
+        table: The law as a case file has it.
+        path: Where `table` goes in a case.
+    """
 
     curve: MeasuredCurve
     form: Form
@@ -65,11 +78,8 @@ class CurveFit:
 
     @property
     def doubts(self) -> list[Notice]:
-        if not any(self.uncertainty.verdicts):
-            return []
-        return doubts(
-            list(self.parameters), self.uncertainty.verdicts, self.uncertainty.correlation
-        )
+        verdicts, correlation = self.uncertainty.verdicts, self.uncertainty.correlation
+        return doubts(list(self.parameters), verdicts, correlation) if any(verdicts) else []
 
     @property
     def table(self) -> Any:
@@ -99,7 +109,17 @@ class CurveFit:
         return table
 
     def applied_to(self, case: Case) -> Case:
-        """The case with this law in place of its own. A mixture keeps its other keys."""
+        """Put this law into a case, in place of its own. A mixture keeps its other keys.
+
+        Args:
+            case: The case, which is not changed.
+
+        Returns:
+            A copy of the case, with this law.
+
+        Raises:
+            InputError: If the case is not valid with this law.
+        """
         law, table = self.form.law, self.table
         if self.curve.measured == "viscosity" and self.curve.against == "temperature":
             return case.with_values({RHEOLOGY: {"model": "newtonian", "viscosity": table}})

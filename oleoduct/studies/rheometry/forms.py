@@ -87,9 +87,8 @@ def forms_for(curve: MeasuredCurve, temperature_law: str) -> list[Form]:
 
 def inputs_of(curve: MeasuredCurve, given: Mapping[str, float]) -> dict[str, Vector | float]:
     """All that a form may need to know of a curve, besides X."""
-    if curve.against in ("time", *CONCENTRATIONS) or (
-        curve.against == "shear_rate" and not curve.parts
-    ):
+    one_flow_curve = curve.against == "shear_rate" and not curve.parts
+    if one_flow_curve or curve.against in ("time", *CONCENTRATIONS):
         held = curve.conditions.get("temperature")
         return dict(given) if held is None else {"temperature": held, **given}
     degrees = curve.temperatures - ICE_POINT
@@ -153,11 +152,8 @@ def _of_concentration(law: Law, against: str, relative: bool) -> Form:
     if law.family != "dilution":
         ratio = call(law.formula, offered)
         return _scaled(Form(law.name, law, _TABLES[law.family], ratio, parameters), relative)
-    offered |= {
-        "crude": Symbol(BASE),
-        "diluent": Symbol(DILUENT),
-        "crude_density": offered["density"],
-    }
+    offered |= {"crude": Symbol(BASE), "diluent": Symbol(DILUENT)}
+    offered["crude_density"] = offered["density"]
     viscosity = call(law.formula, offered)
     ends = dict.fromkeys([DILUENT] if relative else [BASE, DILUENT], _PROPERTIES["viscosity"])
     expression = viscosity / Symbol(BASE) if relative else viscosity
@@ -166,9 +162,8 @@ def _of_concentration(law: Law, against: str, relative: bool) -> Form:
 
 def fractions(against: str, family: str) -> dict[str, Expr]:
     """The concentration X by mass and by volume, under the names that the laws use."""
-    ratio = Symbol("diluent_density" if family == "dilution" else "solids_density") / Symbol(
-        "density"
-    )
+    added = Symbol("diluent_density" if family == "dilution" else "solids_density")
+    ratio = added / Symbol("density")
     if against == "solids_mass_fraction":
         by_mass, by_volume = X, X / (X + (1 - X) * ratio)
     else:

@@ -40,9 +40,8 @@ class Guesses:
             return typical(param)
         if law and law.family == "temperature" and param.low < 0:
             at, origin = float(self._inputs["at"]), float(self._inputs["origin"])
-            slope = self._fall * {"andrade": at**2, "exponential": 1, "power": origin - at}.get(
-                law.name, 0
-            )
+            factors = {"andrade": at**2, "exponential": 1, "power": origin - at}
+            slope = self._fall * factors.get(law.name, 0)
             rises = owner and form.parameters[f"{owner}.reference"].kind.endswith("fluidity")
             return -slope if rises else slope
         if self._curve.against == "temperature" and (not law or law.params[key].kind == SAME):

@@ -21,7 +21,7 @@ class Lowered:
     def __init__(self, form: Form) -> None:
         others = {symbol.name for symbol in form.expression.free_symbols - {X}}
         self.names = [*form.parameters, *sorted(others - set(form.parameters))]
-        self._inverted = form.inverted
+        self._inverted, self._parameter_count = form.inverted, len(form.parameters)
         with SYMBOLIC:
             lower = Lowering({})
             x, numbers = lower(X), lower.column(map(Symbol, self.names))
@@ -44,13 +44,12 @@ class Lowered:
     def _stress_at(self, target: Vector, numbers: Vector, stress: Vector) -> tuple[Vector, Vector]:
         """Newton's method in logarithms, kept within a bracket, and the implicit gradient."""
         below, above = np.full(len(target), -np.inf), np.full(len(target), np.inf)
-        live, gradient = np.arange(len(target)), None
+        live = np.arange(len(target))
+        gradient = np.empty((len(target), self._parameter_count))
         with np.errstate(all="ignore"):
             for _ in range(60):
                 here = stress[live]
                 found = self.explicit(np.exp(here), numbers[live])
-                if gradient is None:
-                    gradient = np.empty_like(found[:, 2:])
                 gradient[live] = -found[:, 2:] / found[:, 1:2]
                 excess = found[:, 0] - target[live]
                 step = -np.sign(excess) * np.minimum(np.abs(excess / found[:, 1]), 3)
@@ -63,7 +62,6 @@ class Lowered:
                 if not len(live):
                     break
         stress[live] = np.nan
-        assert gradient is not None
         return stress, gradient
 
 

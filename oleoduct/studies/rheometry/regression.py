@@ -1,4 +1,4 @@
-"""Fit one form to many curves at once."""
+"""Nonlinear least squares of one form on many curves at once, from several starts."""
 
 from __future__ import annotations
 
@@ -90,9 +90,8 @@ class Regression:
 
     def _rows(self, which: Index) -> Index:
         sizes = self.sizes[which]
-        return np.arange(sizes.sum()) + np.repeat(
-            self.offsets[which] - sizes.cumsum() + sizes, sizes
-        )
+        shifts = self.offsets[which] - sizes.cumsum() + sizes
+        return np.arange(sizes.sum()) + np.repeat(shifts, sizes)
 
     def _predicted(self, values: Vector, which: Index) -> tuple[Index, Vector, Vector]:
         rows = self._rows(which)
@@ -109,9 +108,8 @@ class Regression:
         return predicted - measured, gradient * predicted[:, None]
 
     def _faults(self, values: Vector, best: Minima) -> list[str]:
-        faults = np.where(
-            best.converged, "", "the search for its parameters does not settle"
-        ).tolist()
+        unsettled = "the search for its parameters does not settle"
+        faults = ["" if converged else unsettled for converged in best.converged]
         law, against = self.form.law, self.subjects[0].curve.against
         if against == "shear_rate":
             reach = np.geomspace(1e-4, 1e4, 49)
@@ -119,9 +117,8 @@ class Regression:
             numbers = self.numbers[middles]
             numbers[:, self.columns] = values
             centres = np.exp(self.y[middles]) if self.form.inverted else self.x[middles]
-            found = self.model.explicit(
-                np.outer(centres, reach).ravel(), numbers.repeat(len(reach), 0)
-            )
+            x = np.outer(centres, reach).ravel()
+            found = self.model.explicit(x, numbers.repeat(len(reach), 0))
             rising = (np.isfinite(found[:, 0]) & (found[:, 1] >= 0)).reshape(len(values), -1).all(1)
             for index in np.flatnonzero(~rising).tolist():
                 faults[index] = faults[index] or "its stress would not rise with the shear rate"
@@ -129,10 +126,8 @@ class Regression:
             for index, subject in enumerate(self.subjects):
                 known = {**subject.inputs, **dict(zip(self.free, values[index], strict=True))}
                 fraction = fractions(subject.curve.against, law.family)["dispersed_fraction"]
-                most = fraction.subs(
-                    {X: subject.curve.x[-1]} | {Symbol(k): v for k, v in known.items()}
-                )
-                if most >= 0.9999 * call(law.traits.packing, known):
+                numbers_at_end = {X: subject.curve.x[-1]} | {Symbol(k): v for k, v in known.items()}
+                if fraction.subs(numbers_at_end) >= 0.9999 * call(law.traits.packing, known):
                     faults[index] = "the data pass its packing limit"
         return faults
 
@@ -146,10 +141,10 @@ class Regression:
         points = np.maximum(sums(telling.astype(float), sizes), 1)
         freedom = points - count
         variance = np.maximum(best.cost / np.maximum(freedom, 1), NOISE**2)
-        spread = assess(problems, best, variance, freedom[:, None])
+        covariance = assess(problems, best, variance, freedom[:, None])
         kinds = [self.form.parameters[name].kind for name in self.free]
-        found = estimates(problems, best, spread, kinds, profile)
-        unit = np.repeat(spread.matrix / variance[:, None, None], sizes, 0)
+        found = estimates(problems, best, covariance, kinds, profile)
+        unit = np.repeat(covariance.matrix / variance[:, None, None], sizes, 0)
         spare = 1 - np.einsum("ni,nij,nj->n", jacobian, unit, jacobian)
         misfit = self.y[rows] - logarithm
         left_out = np.divide(misfit, spare, out=np.full(len(rows), np.nan), where=spare > 1e-6)
@@ -158,25 +153,17 @@ class Regression:
         fits = []
         for row, own in enumerate(np.split(misfit, sizes.cumsum()[:-1])):
             subject = self.subjects[best.which[row]]
+            curve, inputs = subject.curve, subject.inputs
             uncertainty = FitUncertainty(
-                spread.matrix[row] * np.outer(slopes[row], slopes[row]),
-                spread.correlation[row],
-                spread.verdicts[row].tolist(),
+                covariance.matrix[row] * np.outer(slopes[row], slopes[row]),
+                covariance.correlation[row],
+                covariance.verdicts[row].tolist(),
                 float(freedom[row]),
                 serial_correlation(own),
             )
-            fits.append(
-                CurveFit(
-                    subject.curve,
-                    self.form,
-                    subject.inputs,
-                    dict(zip(self.free, found[row], strict=True)),
-                    own,
-                    _aicc(float(best.cost[row]), float(points[row]), count),
-                    float(crossed[row]),
-                    uncertainty,
-                )
-            )
+            parameters = dict(zip(self.free, found[row], strict=True))
+            aicc, rms = _aicc(float(best.cost[row]), float(points[row]), count), float(crossed[row])
+            fits.append(CurveFit(curve, self.form, inputs, parameters, own, aicc, rms, uncertainty))
         return fits
 
 

@@ -1,4 +1,4 @@
-"""Fit every law that suits each curve, and rank them."""
+"""Fit every law that suits each curve, and rank them by the corrected Akaike criterion (AICc)."""
 
 from __future__ import annotations
 
@@ -61,9 +61,29 @@ def fit_rheology(
 ) -> Rheometry:
     """Fit laws to flow curves, or to viscosity against temperature, concentration or time.
 
-    `data` is a path, an `Upload` or a DataFrame. `model` and `curve` narrow what is fitted, and
-    `within` is the least and greatest shear rate (or other variable) to use. `given` holds
-    parameters fixed, and supplies densities. Least squares are in logarithms unless `linear`.
+    Args:
+        data: The laboratory table: a path, an `Upload` or a DataFrame. Its headers give the units.
+        model: The name of a law, or several names. By default, every law that suits the data.
+        curve: The name of the one curve or sample to fit. By default, all of them.
+        against: The variable along each curve, such as `"shear_rate"`, `"temperature"`,
+            `"concentration"` or `"time"`. By default it is found from the data.
+        within: The least and the greatest value of that variable to use, in SI or as text with a
+            unit. Either may be None.
+        temperature_law: The law that joins a sample's flow curves at several temperatures.
+        given: Parameters to hold fixed, and densities that a law needs, by name. Each is a number
+            in SI, or text with a unit.
+        linear: Whether to fit the measured values themselves, instead of their logarithms.
+        profile: Whether to find profile-likelihood intervals too.
+        options: How to read the table.
+        progress: Called with the batches of fits done and the batches in all. It may raise, to
+            cancel.
+
+    Returns:
+        The fits of each curve, best first.
+
+    Raises:
+        InputError: If the table or an argument is wrong, or no law can be tried on these data.
+        NoSolutionError: If every law that is tried fails to fit.
     """
     if temperature_law not in (laws := laws_of_temperature()):
         hint = suggest(temperature_law, laws)
@@ -88,9 +108,8 @@ def fit_rheology(
     fits: dict[MeasuredCurve, list[CurveFit]] = {each: [] for each in forms}
     work = [(form, part) for form, subjects in batches.items() for part in _portions(subjects)]
     for done, (form, subjects) in enumerate(work, 1):
-        for subject, found in zip(
-            subjects, Regression(form, subjects, linear).run(profile), strict=True
-        ):
+        results = Regression(form, subjects, linear).run(profile)
+        for subject, found in zip(subjects, results, strict=True):
             if isinstance(found, str):
                 skipped.append((subject.curve, form.model, found))
             else:
@@ -106,8 +125,18 @@ def fit_rheology(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rheometry(Outcome):
-    """`rankings` has each curve's fits, best first, by the curve's name. A sample's flow curves at
-    several temperatures are also there as one. `skipped` has a curve, a model and the reason."""
+    """The laws that `fit_rheology` fitted. Every number is in SI.
+
+    Attributes:
+        rankings: The `CurveFit`s of each curve, best first, by the curve's name. A sample's flow
+            curves at several temperatures are also there as one curve.
+        fits: Those of single curves, in one list.
+        temperature_fits: Those across several temperatures, in one list.
+        best: The best fit across the most temperatures, or else the best of the first curve.
+        block: The best law as TOML, to paste into a case.
+        skipped: The curve, the law's name and the reason, for each fit that could not be made.
+        warnings: About the table, and about the best fit of each curve.
+    """
 
     rankings: dict[str, list[CurveFit]]
     skipped: list[tuple[MeasuredCurve, str, str]]
@@ -134,20 +163,29 @@ class Rheometry(Outcome):
         best = self.best
         if best.curve.against != "temperature":
             return {best.path: best.table}
-        tables = {
-            own[0].curve.measured: own[0].table
-            for own in self.rankings.values()
-            if (own[0].curve.sample, own[0].curve.conditions)
-            == (best.curve.sample, best.curve.conditions)
-            and (own[0] is best or own[0].curve.measured in PROPERTIES)
-        }
+        tables = {}
+        for fit, *_ in self.rankings.values():
+            curve = fit.curve
+            alike = curve.sample == best.curve.sample and curve.conditions == best.curve.conditions
+            if alike and (fit is best or curve.measured in PROPERTIES):
+                tables[curve.measured] = fit.table
         for law in CATALOGUE["rheology"].values():
             if set(law.params) == set(tables):
                 return {RHEOLOGY: {"model": law.name, **tables}}
         return {f"{RHEOLOGY}.{key}": table for key, table in tables.items()}
 
     def applied_to(self, case: Case) -> Case:
-        """The case with the `best` law in place of its own."""
+        """Put the `best` law into a case, in place of its own.
+
+        Args:
+            case: The case, which is not changed.
+
+        Returns:
+            A copy of the case, with that law.
+
+        Raises:
+            InputError: If the case is not valid with that law.
+        """
         if self.best.path.startswith(RHEOLOGY):
             return case.with_values(self.settings)
         return self.best.applied_to(case)
@@ -164,18 +202,12 @@ class Rheometry(Outcome):
             for notice in _remarks(own):
                 about[Notice(notice.code, f"{own[0].model}: {notice.message}")].append(name)
         for curve, _, reason in self.skipped:
-            if curve.name not in self.rankings and curve.name not in (
-                names := about[Notice("curve_not_fitted", f"not fitted, as {reason}.")]
-            ):
-                names.append(curve.name)
-        return [
-            *self.notices,
-            *_disagreement(self.rankings[self.best.curve.name]),
-            *(
-                Notice(notice.code, f"{_some(names)}, {notice.message}")
-                for notice, names in about.items()
-            ),
-        ]
+            if curve.name not in self.rankings:
+                names = about[Notice("curve_not_fitted", f"not fitted, as {reason}.")]
+                if curve.name not in names:
+                    names.append(curve.name)
+        remarks = [Notice(n.code, f"{_some(names)}, {n.message}") for n, names in about.items()]
+        return [*self.notices, *_disagreement(self.rankings[self.best.curve.name]), *remarks]
 
     def data(self) -> dict[str, Any]:
         return {
@@ -197,28 +229,24 @@ def _some(names: Sequence[str]) -> str:
 def _remarks(ranking: Sequence[CurveFit]) -> Iterator[Notice]:
     best = ranking[0]
     yield from best.doubts
+    patterned = best.uncertainty.serial > max(0.5, 3 / math.sqrt(len(best.residuals)))
     if best.rms_log_residual > POOR_FIT:
-        message = (
-            f"The fit misses by more than {100 * POOR_FIT:g} %. Look at the residuals: --range"
-            " leaves out readings below the instrument's least torque."
-        )
-        yield Notice(
-            "poor_fit",
-            message if best.curve.against == "shear_rate" else message.partition(" Look")[0],
-        )
-    elif (
-        best.uncertainty.serial > max(0.5, 3 / math.sqrt(len(best.residuals)))
-        and best.rms_log_residual > 3e-3
-    ):
+        message = f"The fit misses by more than {100 * POOR_FIT:g} %."
+        if best.curve.against == "shear_rate":
+            message += (
+                " Look at the residuals: --range leaves out readings below the instrument's least"
+                " torque."
+            )
+        yield Notice("poor_fit", message)
+    elif patterned and best.rms_log_residual > 3e-3:
         message = (
             "The residuals follow a pattern, so the law is not exact and its intervals are too"
             " narrow."
         )
         yield Notice("systematic_misfit", message)
     if best.curve.distinct < _FEWEST_TO_RANK and len(ranking) > 1:
-        yield Notice(
-            "too_few_to_rank", "With so few points, the laws are ranked by residual alone."
-        )
+        message = "With so few points, the laws are ranked by residual alone."
+        yield Notice("too_few_to_rank", message)
     law = best.form.law
     if law and law.family in ("emulsion", "dispersion") and BASE in best.parameters:
         at_none = best.residuals[best.curve.x == 0]
@@ -230,11 +258,8 @@ def _remarks(ranking: Sequence[CurveFit]) -> Iterator[Notice]:
 def _disagreement(ranking: Sequence[CurveFit]) -> Iterator[Notice]:
     """A large line shears far more slowly than a rheometer, where laws that fit alike may part."""
     best, curve = ranking[0], ranking[0].curve
-    if (
-        curve.against != "shear_rate"
-        or len(ranking) < 2
-        or not ranking[1].aicc - best.aicc < _PLAUSIBLE
-    ):
+    has_rival = len(ranking) > 1 and ranking[1].aicc - best.aicc < _PLAUSIBLE
+    if curve.against != "shear_rate" or not has_rival:
         return
     rate = curve.x.min(keepdims=True) / 10
     temperature = float(curve.temperatures.mean()) if curve.parts else None
@@ -285,13 +310,10 @@ def _chosen_forms(
     known = dict.fromkeys(form.model for own in forms.values() for form in own)
     for name in names:
         if name not in known:
-            raise InputError(
-                f"{quoted(name)} is not a law for these data. {suggest(name, known)}", "--model"
-            )
-    return {
-        curve: [form for form in own if not names or form.model in names]
-        for curve, own in forms.items()
-    }
+            hint = suggest(name, known)
+            raise InputError(f"{quoted(name)} is not a law for these data. {hint}", "--model")
+    chosen = names or known
+    return {curve: [form for form in own if form.model in chosen] for curve, own in forms.items()}
 
 
 def _read_given(given: Mapping[str, object], forms: Sequence[Form]) -> dict[str, float]:
@@ -306,9 +328,8 @@ def _read_given(given: Mapping[str, object], forms: Sequence[Form]) -> dict[str,
         rivals = {form.parameters[name].kind for form in set(forms) if name in form.parameters}
         place = f"--given {name}"
         if len(rivals) > 1:
-            raise InputError(
-                "means different things in different laws. Choose one with --model.", place
-            )
+            message = "means different things in different laws. Choose one with --model."
+            raise InputError(message, place)
         quantity = read_quantity(typed, params[name].kind, place)
         if quantity.unit.kind != params[name].kind:
             raise InputError("is kinematic. Give the dynamic viscosity.", place)
