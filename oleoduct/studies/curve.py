@@ -41,8 +41,27 @@ def curve(
     highest: str | float | None = None,
     points: int = 60,
 ) -> SystemCurve:
-    """Vary the flow, holding the outlet pressure, the inlet temperature and any freed number as
-    the case solves them. By default the range takes in every turning and operating point."""
+    """Find the system curve: the inlet pressure that the line needs at each flow.
+
+    The outlet pressure, the inlet temperature and any number in `solve.free` are held as the case
+    solves them. By default the range takes in the turning points and the operating points.
+
+    Args:
+        case: The line.
+        lowest: The least flow: a number in kg/s, or text with a unit of mass or volume flow.
+        highest: The greatest flow, in the same way.
+        points: How many flows to solve at, from 2 to 2000. Flows of special interest, such as
+            turning points and operating points, are added to these.
+
+    Returns:
+        The curve, with its operating points and its range of safe flow.
+
+    Raises:
+        InputError: If the range or `points` is wrong, or the case gives no outlet pressure or
+            inlet temperature to hold.
+        NoSolutionError: If the line has no solution at any flow, or no value of a number in
+            `solve.free` meets the end conditions.
+    """
     check_case(case)
     if not 2 <= points <= MAX_POINTS:
         raise InputError(f"must be from 2 to {MAX_POINTS}.", "points")
@@ -50,34 +69,46 @@ def curve(
 
 
 class SystemCurve(Outcome):
-    """`rows` has a `summary` for each flow, and says whether it is `stable`, `slack` and `safe`."""
+    """The system curve that `curve` found. Every number is in SI: flows are in kg/s, or in m³/s if
+    named `standard_flow`, and pressures are absolute, in Pa.
+
+    Attributes:
+        rows: For each flow, its `summary` of outputs, its `warnings`, and whether it is `stable`,
+            `slack` and `safe`.
+        table: The summaries and those three flags as a DataFrame, with a row for each flow.
+        turning_points: Each `minimum` and `maximum` of the pressure needed, with its flow.
+        operating_points: Each flow that meets the case's end conditions, and whether it is
+            `stable`.
+        stall_flow: The mass flow below which less flow needs more pressure, or None.
+        has_safe_flow: Whether any flow is stable, runs full and keeps within every limit.
+        least_safe: The lower end of the highest range of safe flow, with what it is `set_by`, or
+            None if nothing sets one.
+        least_safe_flow: The mass flow at `least_safe`, or None.
+        capacity: The upper end of that range, or None unless a limit of the case sets it.
+        warnings: About stalling and capacity, and one of each kind that any flow gives.
+    """
 
     def __init__(self, case: Case, lowest: Any, highest: Any, count: int) -> None:
         self.case, self._notices = case, list(case.notices)
         self._points = self._operating_points()
         solved = preferred(self._points) if self._points else None
-        self.inlet_pressure = (
-            solved["inlet_pressure"] if solved else case.values.get(INLET_PRESSURE)
-        )
+        given = case.values.get(INLET_PRESSURE)
+        self.inlet_pressure = solved["inlet_pressure"] if solved else given
         rise = _displacing_rise(case)
         self.displaced = bool(solved and rise)
         """Whether a displacement pump sets the flow, and gives whatever rise each flow needs."""
         self._scan = scan = FlowScan(_at_given_flow(case, solved))
+        needed = 0.0
         if solved and rise:
             self._scan = scan = DisplacedScan(scan.case, rise, solved["inlet_pressure"])
+            needed = solved["pressure_drop"] + solved["station_rise"]
         outlet = scan.case.values["outlet.pressure"]
         limits = [value for path, value in case.values.items() if path.endswith(LIMIT)]
-        needed = (
-            solved["pressure_drop"] + solved["station_rise"] if solved and self.displaced else 0
-        )
         traced = scan.trace(max([self.inlet_pressure or outlet, outlet + needed, *limits]) - outlet)
         if not traced:
             raise failure(scan.solution(0.0))
-        marks = [
-            math.log(point.solution["mass_flow"] / scan.solution(traced[0].x)["mass_flow"])
-            + traced[0].x
-            for point in self._points
-        ]
+        known = traced[0].x
+        marks = [self._position(p.solution["mass_flow"], "mass_flow", known) for p in self._points]
         least, greatest = self._safe_range(traced, marks)
         marks += [greatest.x] if greatest else []
         turns = [turn.x for turn in scan.turns if turn.x > max(marks, default=0.0) - CREEP]
@@ -85,20 +116,17 @@ class SystemCurve(Outcome):
         marks += [least.x] if least and least.cause != STALL else []
         top = max([*marks, *(x + 1 for x in turns)], default=0.0) + math.log(1.5)
         bottom = min([top - math.log(25), *(x - 1.2 for x in turns), *(x - 0.5 for x in marks)])
-        bottom = bottom if lowest is None else self._position(lowest, "--from", traced[0].x)
-        top = top if highest is None else self._position(highest, "--to", traced[0].x)
+        bottom = bottom if lowest is None else self._typed_position(lowest, "--from", known)
+        top = top if highest is None else self._typed_position(highest, "--to", known)
         if bottom >= top:
-            raise InputError(
-                "must be less than the greatest flow. Give both --from and --to.", "--from"
-            )
-        grid = (
-            np.linspace(bottom, top, count)
-            if top - bottom > 3.3
-            else np.log(np.linspace(math.exp(bottom), math.exp(top), count))
-        )
-        self.rows = self._rows(
-            sorted({*grid.tolist(), *(x for x in (*turns, *marks) if bottom < x < top)})
-        )
+            message = "must be less than the greatest flow. Give both --from and --to."
+            raise InputError(message, "--from")
+        if top - bottom > 3.3:
+            grid = np.linspace(bottom, top, count)
+        else:
+            grid = np.log(np.linspace(math.exp(bottom), math.exp(top), count))
+        special = [x for x in (*turns, *marks) if bottom < x < top]
+        self.rows = self._rows(sorted({*grid.tolist(), *special}))
         self.turning_points = [self._turn(x) for x in turns]
         minima = [turn["mass_flow"] for turn in self.turning_points if turn["kind"] == "minimum"]
         self.stall_flow = minima[-1] if minima else None
@@ -114,20 +142,14 @@ class SystemCurve(Outcome):
 
     @cached_property
     def operating_points(self) -> list[dict[str, Any]]:
-        return [
-            {**self._place(point.solution), "stable": self._stable(point)} for point in self._points
-        ]
+        return [{**self._place(p.solution), "stable": self._stable(p)} for p in self._points]
 
     @cached_property
     def table(self) -> pd.DataFrame:
         import pandas as pd
 
-        return pd.DataFrame(
-            [
-                {**row["summary"], **{flag: row[flag] for flag in ("stable", "slack", "safe")}}
-                for row in self.rows
-            ]
-        )
+        flags = ("stable", "slack", "safe")
+        return pd.DataFrame([row["summary"] | {f: row[f] for f in flags} for row in self.rows])
 
     def data(self) -> dict[str, Any]:
         return {
@@ -158,12 +180,16 @@ class SystemCurve(Outcome):
             return point.stable
         return bool(point.solution.slope("pressure_drop", FLOW) > 0)
 
-    def _position(self, flow: Any, place: str, known: float) -> float:
+    def _typed_position(self, flow: Any, place: str, known: float) -> float:
         quantity = read_quantity(flow, "mass_flow", place)
         if quantity.value <= 0:
             raise InputError("must be more than zero.", place)
         output = "mass_flow" if quantity.unit.kind == "mass_flow" else "standard_flow"
-        return known + math.log(quantity.value / self._scan.solution(known)[output])
+        return self._position(quantity.value, output, known)
+
+    def _position(self, flow: float, output: str, known: float) -> float:
+        """Where a flow is on the scan's logarithmic axis, from a `known` position that solves."""
+        return known + math.log(flow / self._scan.solution(known)[output])
 
     def _safe_range(
         self, traced: list[Point], marks: list[float]
@@ -210,12 +236,8 @@ class SystemCurve(Outcome):
         if not rows:
             raise failed[0]
         if failed:
-            self._notices.append(
-                Notice(
-                    "flows_left_out",
-                    f"{len(failed)} flow(s) have no solution, and are left out. {failed[-1]}",
-                )
-            )
+            message = f"{len(failed)} flow(s) have no solution, and are left out. {failed[-1]}"
+            self._notices.append(Notice("flows_left_out", message))
         self._warn_of_rows(rows)
         return list(rows.values())
 
@@ -227,9 +249,8 @@ class SystemCurve(Outcome):
                 concerned.setdefault(code, []).append(x)
         for code, places in concerned.items():
             middle = self._scan.solution(places[len(places) // 2])
-            first, last = (
-                show(rows[x]["summary"]["mass_flow"], "mass_flow") for x in (places[0], places[-1])
-            )
+            first = show(rows[places[0]]["summary"]["mass_flow"], "mass_flow")
+            last = show(rows[places[-1]]["summary"]["mass_flow"], "mass_flow")
             flows = f"At {len(places)} flow(s) from {first} to {last}"
             if len(places) in (1, len(rows)):
                 flows = f"At {first}" if len(places) == 1 else "At every flow"
@@ -288,19 +309,14 @@ def _at_given_flow(case: Case, solved: Solution | None) -> Case:
     """The case with a flow and the outlet's pressure given, and every other unknown as solved."""
     if solved:
         case = solved.case
-        outlet, temperature = (
-            case.values.get("outlet.pressure", solved["outlet_pressure"]),
-            solved["inlet_temperature"],
-        )
-    elif "inlet.temperature" not in case.values:
-        raise InputError(
-            "is needed for a curve when the line is at rest. Add it.", "inlet.temperature"
-        )
+        outlet = case.values.get("outlet.pressure", solved["outlet_pressure"])
+        temperature = solved["inlet_temperature"]
+    elif "inlet.temperature" in case.values:
+        outlet = case.values.get("outlet.pressure", 0.0)
+        temperature = case.values["inlet.temperature"]
     else:
-        outlet, temperature = (
-            case.values.get("outlet.pressure", 0.0),
-            case.values["inlet.temperature"],
-        )
+        message = "is needed for a curve when the line is at rest. Add it."
+        raise InputError(message, "inlet.temperature")
     if outlet <= 0:
         raise InputError(
             "the curve holds the outlet pressure, and this case yields none above a vacuum. Give it"
@@ -311,8 +327,6 @@ def _at_given_flow(case: Case, solved: Solution | None) -> Case:
         FLOW: "1 kg/s",
         INLET_PRESSURE: None,
         "outlet.pressure": f"{outlet!r} Pa",
-    }
-    values |= {
         "inlet.temperature": f"{temperature!r} K",
         "outlet.temperature": None,
         "solve.free": None,

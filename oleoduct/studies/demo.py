@@ -12,6 +12,14 @@ from oleoduct.studies.simulate import simulate
 
 
 class Demo(Outcome):
+    """The example `heated_crude`, solved and optimised.
+
+    Attributes:
+        result: The line as given.
+        optimum: Its best design.
+        warnings: Those of both.
+    """
+
     def __init__(self) -> None:
         case = example("heated_crude")
         self.result, self.optimum = simulate(case), optimize(case)

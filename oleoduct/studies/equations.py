@@ -13,12 +13,30 @@ from oleoduct.studies.outcome import Outcome
 
 
 def equations(case: Case) -> Equations:
-    """The equations that `simulate` solves for this case, as `.text` and `.latex`."""
+    """Write out the equations that `simulate` solves for a case. Nothing is solved.
+
+    Args:
+        case: The line.
+
+    Returns:
+        The equations of each part of the line, as text and as LaTeX.
+
+    Raises:
+        InputError: If `case` is not a `Case`.
+    """
     check_case(case)
     return Equations(case)
 
 
 class Equations(Outcome):
+    """The equations of a case, in SI.
+
+    Attributes:
+        text: The equations as plain text, under the name of each part of the line.
+        latex: The same as a LaTeX document.
+        warnings: Those from reading the case.
+    """
+
     def __init__(self, case: Case) -> None:
         self.case = case
         line = compile_line(case)

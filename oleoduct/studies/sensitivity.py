@@ -11,7 +11,6 @@ import numpy as np
 from oleoduct.case.case import Case, check_case
 from oleoduct.errors import InputError, Notice
 from oleoduct.model.quantities import describe
-from oleoduct.solvers.arrays import Vector
 from oleoduct.studies.outcome import Outcome
 from oleoduct.studies.simulate import simulate
 from oleoduct.units.quantities import read_quantity
@@ -30,25 +29,48 @@ def sensitivity(
     temperature_step: str | float = "5 K",
     relative_step: str | float = "10 %",
 ) -> Sensitivity:
-    """Derivatives of the `outputs`, or of the whole summary, by every number of the case.
+    """Find the exact derivatives of outputs by every number of the case, and rank the inputs.
 
-    Inputs are ranked by the linear effect of a step: `temperature_step` for a temperature, and
-    `relative_step` of its value for any other.
+    Inputs are ranked by the linear effect of one step in each.
+
+    Args:
+        case: The line.
+        outputs: The names of the outputs. By default, the whole summary and any number in
+            `solve.free`.
+        temperature_step: The step in a temperature: a number in K, or text with a unit.
+        relative_step: The step in any other input, as a fraction of its value, or as text such as
+            `"10 %"`.
+
+    Returns:
+        The derivatives, the elasticities and the ranking.
+
+    Raises:
+        InputError: If an output is unknown, or a step is not more than zero.
+        NoSolutionError: If the case has no solution.
     """
     check_case(case)
-    steps = (
-        read_quantity(temperature_step, "temperature_difference", "--temperature-step").value,
-        read_quantity(relative_step, "fraction", "--relative-step").value,
-    )
-    if min(steps) <= 0:
-        raise InputError(
-            "must be more than zero.", "--temperature-step" if steps[0] <= 0 else "--relative-step"
-        )
-    return Sensitivity(case, [outputs] if isinstance(outputs, str) else outputs, *steps)
+    kelvins = read_quantity(temperature_step, "temperature_difference", "--temperature-step").value
+    share = read_quantity(relative_step, "fraction", "--relative-step").value
+    for step, option in ((kelvins, "--temperature-step"), (share, "--relative-step")):
+        if step <= 0:
+            raise InputError("must be more than zero.", option)
+    return Sensitivity(case, [outputs] if isinstance(outputs, str) else outputs, kelvins, share)
 
 
 class Sensitivity(Outcome):
-    """`derivatives[output][path]` is in SI, and keeps every end condition satisfied."""
+    """The derivatives that `sensitivity` found. They keep every end condition satisfied.
+
+    Attributes:
+        derivatives: `derivatives[output][path]`, in SI units of the output for one SI unit of the
+            input.
+        elasticities: In the same layout, per cent of output for one per cent of input. None for a
+            temperature, and for an output of zero.
+        table: The derivatives as a DataFrame, with a row for each input.
+        steps: The step in each input that `ranking` uses, in SI.
+        along: `distance` in m, and there the derivatives of `pressure` and `temperature` by the
+            leading inputs.
+        warnings: Those of the solved line.
+    """
 
     def __init__(
         self,
@@ -96,11 +118,9 @@ class Sensitivity(Outcome):
 
     def describe(self, output: str) -> tuple[str, str]:
         """The label and the kind of an output, which may be a freed number."""
-        return (
-            (output, self.case.numbers[output].kind)
-            if output in self.case.free
-            else describe(output)
-        )
+        if output in self.case.free:
+            return output, self.case.numbers[output].kind
+        return describe(output)
 
     @cached_property
     def steps(self) -> dict[str, float]:
@@ -116,26 +136,28 @@ class Sensitivity(Outcome):
         """Per cent of output for one per cent of input. None where that has no meaning: for a
         temperature, whose zero is far away, or for an output of zero."""
         return {
-            name: {
-                path: None
-                if undefined or self._is_temperature(path)
-                else slope * self.case.values[path] / self.values[name]
-                for path, slope in slopes.items()
-            }
-            for name, slopes in self.derivatives.items()
-            for undefined in [self.values[name] == 0 or self.describe(name)[1] == "temperature"]
+            name: {path: self._elasticity(name, path) for path in self.inputs}
+            for name in self.derivatives
         }
 
     def ranking(self, output: str) -> list[tuple[str, float]]:
-        """Each input that has an effect, with the effect of its step, greatest first."""
-        effects = [
-            (path, slope * self.steps[path]) for path, slope in self.derivatives[output].items()
-        ]
+        """Rank the inputs by their effect on one output.
+
+        Args:
+            output: The name of one of the study's outputs.
+
+        Returns:
+            The path of each input that has an effect, with the linear effect of its step in the
+            output's SI unit. The greatest in size is first.
+
+        Raises:
+            KeyError: If the study does not have this output.
+        """
+        slopes = self.derivatives[output]
+        effects = [(path, slope * self.steps[path]) for path, slope in slopes.items()]
         greatest = max((abs(effect) for _, effect in effects), default=0.0)
-        return sorted(
-            (pair for pair in effects if abs(pair[1]) > 1e-12 * greatest),
-            key=lambda pair: -abs(pair[1]),
-        )
+        felt = [(path, effect) for path, effect in effects if abs(effect) > 1e-12 * greatest]
+        return sorted(felt, key=lambda pair: -abs(pair[1]))
 
     @cached_property
     def along(self) -> dict[str, Any]:
@@ -143,28 +165,20 @@ class Sensitivity(Outcome):
         inputs. Each point keeps its share of the way between stations."""
         solution = self.result.solution
         leading = [path for name in self.ranked for path, _ in self.ranking(name)[:PROFILE_INPUTS]]
-        paths, grid = (
-            list(dict.fromkeys(leading)),
-            np.linspace(*self.case.span, PROFILE_INTERVALS + 1),
-        )
+        paths = list(dict.fromkeys(leading))
+        grid = np.linspace(*self.case.span, PROFILE_INTERVALS + 1)
         places = [
             (float(x), link)
             for link, solved in solution.trajectory.segments()
             for start, end in [solved.span]
             for x in (start, *grid[(grid > start) & (grid < end)], end)
         ]
-        probes = [solution.probe(*place) for place in places]
-        tangents = solution.trajectory.tangents(
-            [probe for probe, _ in probes], solution.directions(paths)
-        )
+        probes, readings = zip(*(solution.probe(*place) for place in places), strict=True)
+        tangents = solution.trajectory.tangents(list(probes), solution.directions(paths))
         found: dict[str, Any] = {"distance": np.array([x for x, _ in places])}
         for name in ("pressure", "temperature"):
-            rows: Vector = np.array(
-                [
-                    tangent[names.index(name)]
-                    for tangent, (_, names) in zip(tangents, probes, strict=True)
-                ]
-            )
+            pairs = zip(tangents, readings, strict=True)
+            rows = np.array([tangent[names.index(name)] for tangent, names in pairs])
             found[name] = dict(zip(paths, rows.T, strict=True))
         return found
 
@@ -188,6 +202,12 @@ class Sensitivity(Outcome):
             },
             "along": self.along,
         }
+
+    def _elasticity(self, output: str, path: str) -> float | None:
+        value = self.values[output]
+        if value == 0 or self.describe(output)[1] == "temperature" or self._is_temperature(path):
+            return None
+        return self.derivatives[output][path] * self.case.values[path] / value
 
     def _is_temperature(self, path: str) -> bool:
         return self.case.numbers[path].kind == "temperature"

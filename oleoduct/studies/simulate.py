@@ -40,7 +40,21 @@ _HAVE_DEFAULTS = (
 
 
 def simulate(case: Case) -> Result:
-    """Solve a case. Raises `NoSolutionError` if no full, steady flow satisfies it."""
+    """Solve a case for the steady pressure and temperature along the line.
+
+    If several flows meet the end conditions, the result is for the highest stable one.
+
+    Args:
+        case: The line.
+
+    Returns:
+        The solved line.
+
+    Raises:
+        InputError: If `case` is not a `Case`, or the solve shows that one of its inputs is wrong.
+        SlackFlowError: If the pressure would fall below the vapour pressure somewhere.
+        NoSolutionError: If no steady flow satisfies the case for another reason.
+    """
     check_case(case)
     try:
         points = operating_points(case)
@@ -53,7 +67,24 @@ def simulate(case: Case) -> Result:
 
 
 class Result(Outcome):
-    """A solved line. Every number is in SI, and whatever is not asked for is not computed."""
+    """A solved line. Every number is in SI, and whatever is not asked for is not computed.
+
+    Attributes:
+        summary: The outputs of the whole line, by name, such as `pressure_drop` in Pa, `mass_flow`
+            in kg/s and `outlet_temperature` in K. Pressures are absolute.
+        profile: A DataFrame of the state along the line, with its `distance` in m.
+        columns: The same as arrays, by name.
+        solved: The value found for each number in `solve.free`, by path.
+        operating_points: Each flow that meets the end conditions, and whether it is `stable`.
+            Empty if the flow is given.
+        stations: The `distance` and the outputs of each station, by name.
+        extremes: The `value` and `distance` of the `highest_point`, the `tightest_margin`, the
+            `greatest_pressure` and the `least_temperature`.
+        regimes: Each stretch of one flow `regime`, `from` one distance `to` another.
+        defaults: What was assumed because the case does not say, as text, by path.
+        laws: Each law at work on the line, with the paths that it serves.
+        warnings: Such as a limit that is broken, or a law that is used outside its range.
+    """
 
     def __init__(self, solution: Solution, points: Sequence[OperatingPoint] = ()) -> None:
         self.solution, self.case, self.sampler = solution, solution.case, ProfileSampler(solution)
@@ -77,9 +108,8 @@ class Result(Outcome):
     @property
     def solved(self) -> dict[str, float]:
         """The value of each freed number."""
-        return {
-            path: self.case.numbers[path].held(self.solution.value(path)) for path in self.case.free
-        }
+        numbers = self.case.numbers
+        return {path: numbers[path].held(self.solution.value(path)) for path in self.case.free}
 
     @property
     def operating_points(self) -> list[dict[str, Any]]:
@@ -92,11 +122,9 @@ class Result(Outcome):
 
     @property
     def stations(self) -> dict[str, dict[str, float]]:
+        solution = self.solution
         return {
-            piece.name: {
-                "distance": self.solution.value(piece.at),
-                **self.solution.outputs_of(link),
-            }
+            piece.name: {"distance": solution.value(piece.at), **solution.outputs_of(link)}
             for link, piece in enumerate(self.case.layout.pieces)
             if piece.kind == PieceKind.STATION
         }
@@ -107,10 +135,8 @@ class Result(Outcome):
 
     @property
     def warning_codes(self) -> list[str]:
-        return [
-            *(notice.code for notice in self._stall()),
-            *warning_codes(self.solution, self.sampler),
-        ]
+        stall = [notice.code for notice in self._stall()]
+        return [*stall, *warning_codes(self.solution, self.sampler)]
 
     @property
     def extremes(self) -> dict[str, dict[str, float]]:
@@ -121,10 +147,8 @@ class Result(Outcome):
             "greatest_pressure": ("pressure", -1),
             "least_temperature": ("temperature", 1),
         }
-        found = {name: self.sampler.least(*how) for name, how in wanted.items()}
-        return {
-            name: {"value": at.value, "distance": at.distance} for name, at in found.items() if at
-        }
+        found = ((name, self.sampler.least(*how)) for name, how in wanted.items())
+        return {name: {"value": at.value, "distance": at.distance} for name, at in found if at}
 
     @property
     def regimes(self) -> list[dict[str, Any]]:
@@ -132,10 +156,8 @@ class Result(Outcome):
         if self.case.layout.at_rest:
             return [{"regime": "at rest", "from": self.case.span[0], "to": self.case.span[1]}]
         distance, reynolds = self.columns["distance"], self.columns["reynolds"]
-        laminar, turbulent = (
-            self.columns["critical_reynolds"] - reynolds,
-            reynolds - TURBULENT_REYNOLDS,
-        )
+        laminar = self.columns["critical_reynolds"] - reynolds
+        turbulent = reynolds - TURBULENT_REYNOLDS
         signs = {
             "laminar": laminar,
             "transitional": -np.maximum(laminar, turbulent),
@@ -153,11 +175,8 @@ class Result(Outcome):
     @property
     def error_estimate(self) -> float:
         """The greatest relative error estimated in any element."""
-        return max(
-            element.error
-            for _, solved in self.solution.trajectory.segments()
-            for element in solved.elements
-        )
+        segments = self.solution.trajectory.segments()
+        return max(element.error for _, solved in segments for element in solved.elements)
 
     @property
     def elements(self) -> int:
@@ -168,13 +187,10 @@ class Result(Outcome):
         """How far the first law fails to close over the pipe, relative to the energy exchanged."""
         imbalance = exchanged = 0.0
         for link, solved in self.solution.trajectory.segments():
-            audit, ends = (
-                self.solution.line.segments[link].audit,
-                np.array([solved.start, solved.end]),
-            )
-            before, after = audit.solve_many(ends, self.solution.local(link), np.zeros(0))[
-                :, audit.outputs.start
-            ]
+            audit = self.solution.line.segments[link].audit
+            ends = np.array([solved.start, solved.end])
+            audited = audit.solve_many(ends, self.solution.local(link), np.zeros(0))
+            before, after = audited[:, audit.outputs.start]
             imbalance += after - before
             exchanged += np.abs(ends[1] - ends[0])[_EXCHANGED].sum()
         # One joule a kilogram stands in for the exchange of a line that has almost none.
@@ -185,33 +201,25 @@ class Result(Outcome):
         """Each law at work somewhere on the line, with the inputs that it serves."""
         active = {sample.link: sample.observed.active for sample in self.sampler.samples}
         found: dict[Law, dict[str, None]] = {}
-        for link, (piece, part) in enumerate(
-            zip(self.case.layout.pieces, self.solution.line.parts, strict=True)
-        ):
-            for index, use in enumerate(part.system.uses):
+        for link, piece in enumerate(self.case.layout.pieces):
+            for index, use in enumerate(self.solution.line.parts[link].system.uses):
                 if link not in active or active[link][index]:
-                    found.setdefault(use.law, {})[piece.path_of(use.path) if use.path else ""] = (
-                        None
-                    )
+                    path = piece.path_of(use.path) if use.path else ""
+                    found.setdefault(use.law, {})[path] = None
         return {law: [path for path in paths if path] for law, paths in found.items()}
 
     @property
     def defaults(self) -> dict[str, str]:
         """What was assumed, by path."""
         case, used = self.case, self.solution.line.used
-        assumed = {
-            path: number.default
-            for path, number in case.numbers.items()
-            if number.default and path in used
-        }
+        numbers = case.numbers.items()
+        assumed = {path: own.default for path, own in numbers if own.default and path in used}
         if not case.structure.gives("fluid.vapor_pressure"):
             assumed["fluid.vapor_pressure"] = "0"
         for law, paths in self.laws.items():
             for path in paths if law.family in _HAVE_DEFAULTS else ():
-                if law.name not in (
-                    *case.structure.choice(path, ()),
-                    case.structure.choice(f"{path}.law"),
-                ):
+                chosen = *case.structure.choice(path, ()), case.structure.choice(f"{path}.law")
+                if law.name not in chosen:
                     assumed[path] = f"{assumed[path]}, {law.name}" if path in assumed else law.name
         return assumed
 

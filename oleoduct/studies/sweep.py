@@ -45,10 +45,29 @@ def sweep(
 ) -> Sweep:
     """Solve every combination of the values in `vary`, for every row of `table`.
 
-    A path's values are a list, or `"FROM:TO:COUNT"`. `columns`, `decimal` and `sheet` settle how
-    the table is read. With `out`, rows go to that folder as they come instead of staying in
-    memory, and those already there are not solved again. With no `executor`, a long sweep uses
-    every core.
+    A case that fails does not stop the sweep: its row says why it failed.
+
+    Args:
+        case: The line.
+        vary: The values of each path: a list of numbers in SI or of text with units, or a range
+            such as `"40:90 degC:6"`, which is `"FROM:TO:COUNT"`.
+        table: A table with a row for each case and a column for each path: a file or a DataFrame.
+        columns: What columns of the table mean, each as `"HEADER=NAME [UNIT]"`.
+        decimal: The table's decimal mark, `"."` or `","`, if it cannot be told from the numbers.
+        sheet: The sheet to read, if the table is a workbook.
+        out: A folder for a checkpoint and a spreadsheet. Rows go there as they come instead of
+            staying in memory, and rows that are there already are not solved again.
+        overwrite: Whether to replace what is in `out`, if it is not of this sweep.
+        executor: A `concurrent.futures.Executor` or a Dask client, to solve the cases. With none,
+            a long sweep uses every core, up to 32.
+        progress: Called with the cases done and the cases in all. It may raise, to cancel.
+
+    Returns:
+        A row for each case.
+
+    Raises:
+        InputError: If a path, a value or the table is wrong, or `out` cannot be used.
+        OleoductError: If the executor's workers fail.
     """
     check_case(case)
     options = ReadOptions(tuple(columns), decimal, sheet=sheet)
@@ -70,8 +89,19 @@ def sweep(
 
 
 class Sweep(Outcome):
-    """The rows of a sweep, in SI. `resumed` of them were found in the folder, where they may be
-    from an earlier `model`."""
+    """The rows that `sweep` solved. Every number is in SI.
+
+    Attributes:
+        columns: An array for each varied path and each output, with NaN where a case failed, and
+            for `status`, `within_limits`, `warnings` and `reason`. It loads every row.
+        table: The same as a DataFrame.
+        shape: The rows of the table, if any, then the count of each varied path's values. A column
+            can be reshaped to it.
+        resumed: How many rows were found in the checkpoint, and not solved again.
+        model: The revision of the model that solved the rows. It is an earlier one if they all
+            come from an old checkpoint.
+        warnings: One for each cause of failure and each kind of warning, with an example.
+    """
 
     def __init__(
         self, grid: SweepGrid, batches: Iterable[Batch], resumed: int = 0, model: int = MODEL
@@ -89,16 +119,20 @@ class Sweep(Outcome):
         return self.grid.shape
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        """Each row as it is in the JSON, one at a time."""
+        """Read the rows one at a time, without loading them all.
+
+        Returns:
+            An iterator of rows as they are in the JSON: `inputs`, `status`, `reason`, `summary`,
+            `within_limits`, `warnings`, and `solved` if the case has `solve.free`.
+
+        Raises:
+            InputError: If the checkpoint has since been removed or replaced.
+        """
         names, free = self.tally.names, self.case.free
         for batch in self.batches:
             inputs = jsonable(self.grid.inputs(np.arange(batch.start, batch.stop)))
-            for given, note, values in zip(
-                zip(*inputs.values(), strict=True),
-                batch.notes,
-                batch.under(names).tolist(),
-                strict=True,
-            ):
+            settings, outputs = zip(*inputs.values(), strict=True), batch.under(names).tolist()
+            for given, note, values in zip(settings, batch.notes, outputs, strict=True):
                 summary = {n: v for n, v in zip(names, values, strict=True) if v - v == 0}
                 solved = {path: summary.pop(path) for path in free if path in summary}
                 yield {
@@ -143,7 +177,19 @@ class Sweep(Outcome):
         }
 
     def result(self, row: int) -> Result:
-        """The full solution of a row, counted from zero."""
+        """Solve one row again, in full.
+
+        Args:
+            row: The number of the row, counted from zero.
+
+        Returns:
+            What `simulate` returns for that row's case.
+
+        Raises:
+            IndexError: If there is no such row.
+            InputError: If the row's values are wrong.
+            NoSolutionError: If its case has no solution.
+        """
         return simulate(self.grid.case_at(range(len(self))[row]))
 
     @cached_property
@@ -171,6 +217,20 @@ class Sweep(Outcome):
     def report(
         self, folder: str | os.PathLike[str], units: str = "si", overwrite: bool = False
     ) -> Path:
+        """Write the HTML report, with the rows as a spreadsheet and a checkpoint.
+
+        Args:
+            folder: Where to write them.
+            units: The system of units to show, such as `"si"` or `"field"`.
+            overwrite: Whether to replace files there that are not of this sweep.
+
+        Returns:
+            The path of the report.
+
+        Raises:
+            InputError: If the folder cannot be written, or holds such files and `overwrite` is
+                false.
+        """
         with display_units(units):
             fingerprint = self.grid.fingerprint()
             opened = open_checkpoint(Path(folder), self.grid, fingerprint, overwrite, self.model)

@@ -76,7 +76,6 @@ class Job:
         shared: dict[RowStatus, RowStatus] = {}
         with display_units(self.units):
             for case, numbers in zip(self.cases, self.numbers.tolist(), strict=True):
-                row: dict[str, float] = {}
                 try:
                     if isinstance(case, str):
                         raise InputError(case)

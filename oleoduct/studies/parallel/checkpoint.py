@@ -87,16 +87,9 @@ class Checkpoint:
     def append(self, batch: Batch) -> None:
         skip = self.count - batch.start
         batch = Batch(self.count, batch.names, batch.values[skip:], batch.notes[skip:])
-        self._database.execute(
-            "INSERT INTO batches VALUES (?, ?, ?, ?, ?)",
-            (
-                batch.start,
-                batch.stop,
-                json.dumps(batch.names),
-                batch.values.astype("<f8").tobytes(),
-                json.dumps(batch.notes),
-            ),
-        )
+        names, notes = json.dumps(batch.names), json.dumps(batch.notes)
+        record = batch.start, batch.stop, names, batch.values.astype("<f8").tobytes(), notes
+        self._database.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?)", record)
         self.count = batch.stop
         if added := [name for name in batch.names if name not in self._names]:
             self._names += added
@@ -219,9 +212,8 @@ def _facts(database: sqlite3.Connection) -> dict[str, Any]:
 
 
 def _batches(database: sqlite3.Connection) -> Iterator[Batch]:
-    for start, stop, listed, numbers, noted in database.execute(
-        "SELECT * FROM batches ORDER BY start"
-    ):
+    records = database.execute("SELECT * FROM batches ORDER BY start")
+    for start, stop, listed, numbers, noted in records:
         names = tuple(json.loads(listed))
         values = np.frombuffer(numbers, "<f8").reshape(stop - start, len(names))
         notes = [RowStatus(status, text, tuple(codes)) for status, text, codes in json.loads(noted)]

@@ -92,11 +92,8 @@ class _Remote(_Queue):
         self.client: Any = None
         if not isinstance(executor, Executor):
             if not hasattr(executor, "get_executor"):
-                raise InputError(
-                    "must be a concurrent.futures.Executor or a Dask client, not"
-                    f" {quoted(executor)}.",
-                    "executor",
-                )
+                wanted = "must be a concurrent.futures.Executor or a Dask client"
+                raise InputError(f"{wanted}, not {quoted(executor)}.", "executor")
             self.client, executor = executor, executor.get_executor(pure=False)
         self.executor = executor
         self.size = max(1, min((stop - start) // MAX_AHEAD, 8))
@@ -114,11 +111,9 @@ class _Remote(_Queue):
                 return None
             return self.learn(*self.ahead.popleft()[1].result())
         except Exception as error:
-            cause = (
-                "their work was cancelled, as it is when a scheduler is lost"
-                if isinstance(error, CancelledError)
-                else f"{type(error).__name__}: {error}"
-            )
+            cause = f"{type(error).__name__}: {error}"
+            if isinstance(error, CancelledError):
+                cause = "their work was cancelled, as it is when a scheduler is lost"
             raise OleoductError(
                 f"The workers failed ({cause}). Check that they are running, with Oleoduct "
                 "installed, and run again: a sweep that is written to a folder resumes."
@@ -207,17 +202,15 @@ def dask_client(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            'needs Dask. In the clone of Oleoduct, run: pip install ".[dask]"', "--scheduler"
-        ) from None
+        message = 'needs Dask. In the clone of Oleoduct, run: pip install ".[dask]"'
+        raise InputError(message, "--scheduler") from None
     example = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
     if not address.strip():
         raise InputError(f"is empty. {example}", "--scheduler")
     try:
         client = Client(address.strip(), timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {quoted(address)} ({error}). {example}", "--scheduler"
-        ) from None
+        message = f"no Dask scheduler answers at {quoted(address)} ({error}). {example}"
+        raise InputError(message, "--scheduler") from None
     with client:
         yield client

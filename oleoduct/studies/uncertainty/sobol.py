@@ -27,12 +27,12 @@ class SaltelliDesign:
         points = qmc.Sobol(2 * len(self.paths), bits=_BITS, rng=generator).random(samples)
         # To the middle of each cell, as a quantile at zero would be infinite.
         points += 0.5 ** (_BITS + 1)
-        self.first, self.second = (
-            np.hstack(
-                [f.sample(half[:, self.owners == i], generator) for i, f in enumerate(factors)]
-            )
-            for half in np.hsplit(points, 2)
-        )
+
+        def sample(half: np.ndarray) -> np.ndarray:
+            drawn = [f.sample(half[:, self.owners == i], generator) for i, f in enumerate(factors)]
+            return np.hstack(drawn)
+
+        self.first, self.second = map(sample, np.hsplit(points, 2))
 
     def numbers(self, start: int, stop: int) -> np.ndarray:
         block, row = np.divmod(np.arange(start, stop), self.samples)

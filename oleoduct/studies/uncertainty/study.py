@@ -1,4 +1,4 @@
-"""How far the results can be trusted, given the uncertainty of the inputs."""
+"""Quasi-Monte Carlo: how far the results can be trusted, given the uncertainty of the inputs."""
 
 from __future__ import annotations
 
@@ -45,9 +45,28 @@ def uncertainty(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Uncertainty:
-    """Sample the distributions in the case's `[uncertainty]` table, and in `inputs`, by path.
+    """Carry the uncertainty of the inputs through to the outputs, by quasi-Monte Carlo sampling.
 
-    The Sobol indices cost `samples` more solves for each factor, and `samples` more again.
+    Args:
+        case: The line, with any distributions in its `[uncertainty]` table.
+        inputs: More distributions, by path, as that table has them. A value alone, such as
+            `"2 mm"`, is a standard deviation. None removes an input of the case.
+        samples: How many samples, 16 or more. It is raised to a power of two. By default, what the
+            case gives, or else 1024.
+        seed: The seed of the random numbers. By default, what the case gives, or else 0.
+        sobol: Whether to find Sobol indices. With several uncertain factors, they cost `samples`
+            more solves for each factor, and `samples` more again.
+        executor: A `concurrent.futures.Executor` or a Dask client, to solve the samples. With
+            none, a long study uses every core, up to 32.
+        progress: Called with the solves done and the solves in all. It may raise, to cancel.
+
+    Returns:
+        The statistics of each output, and the chance of breaking each limit.
+
+    Raises:
+        InputError: If a distribution or an argument is wrong, or there would be too many solves.
+        NoSolutionError: If the case as given has no solution, or fewer than 8 samples have one.
+        OleoductError: If the executor's workers fail.
     """
     check_case(case)
     factors, notices = read_factors(case, inputs or {})
@@ -61,9 +80,8 @@ def uncertainty(
     check_size(samples * blocks, made_of, "Take fewer samples.")
     nominal, design = simulate(case), SaltelliDesign(factors, samples, seed)
     bounds, fractions = _bounds(nominal, notices), _fractions(nominal)
-    extra = tuple(
-        bound.output for bound in bounds if bound.output not in nominal.summary | nominal.solved
-    )
+    reported = nominal.summary | nominal.solved
+    extra = tuple(bound.output for bound in bounds if bound.output not in reported)
 
     def job(start: int, stop: int) -> Job:
         profiled = min(samples, MAX_PROFILED) - start
@@ -75,7 +93,24 @@ def uncertainty(
 
 
 class Uncertainty(Outcome):
-    """Every number is in SI. Statistics are of the samples that solved."""
+    """What `uncertainty` found. Every number is in SI. Statistics are of the samples that solved.
+
+    Attributes:
+        outputs: For each output, its `nominal` value, `mean`, `sd`, `percentiles` (by level as
+            text, such as `"95"`), `linear` estimate and `sobol` indices.
+        limits: For each limit and design constraint, its `limit`, the `chance` of breaking it, and
+            the `chance_with_failures`, which also counts samples with no solution. Chances are
+            fractions.
+        bands: `distance` in m, and the percentiles there of `pressure` (Pa) and `temperature` (K).
+        columns: An array for each input and output, with NaN where a sample failed, and for
+            `status`, `warnings` and `reason`.
+        table: The same as a DataFrame, with a row for each sample.
+        failed: The fraction of the samples that have no solution.
+        nominal: What `simulate` returns for the case as given.
+        samples: How many samples were taken.
+        seed: The seed that was used.
+        warnings: About the sampling, and one for each cause of failure and each kind of warning.
+    """
 
     def __init__(
         self,
@@ -93,15 +128,14 @@ class Uncertainty(Outcome):
         self.samples, self.seed, self.solves = design.samples, seed, batches[-1].stop
         self._design, self._bounds, self._notices = design, bounds, list(notices)
         self._centre = nominal.summary | nominal.solved
-        self._centre |= {
-            b.output: nominal.solution[b.output] for b in bounds if b.output not in self._centre
-        }
+        for bound in bounds:
+            if bound.output not in self._centre:
+                self._centre[bound.output] = nominal.solution[bound.output]
         names = tuple(self._centre)
         values = np.vstack([batch.under(names) for batch in batches])
         self._blocks = dict(zip(names, values.T.reshape(len(names), -1, self.samples), strict=True))
-        self._notes = [n for b in batches if b.start < self.samples for n in b.notes][
-            : self.samples
-        ]
+        notes = [note for batch in batches if batch.start < self.samples for note in batch.notes]
+        self._notes = notes[: self.samples]
         self.tally = Tally([Batch(0, names, values[: self.samples], self._notes)])
         if self.tally.statuses[OK] < MIN_SAMPLES // 2:
             reason = next(note.message for note in self._notes if note.status != OK)
@@ -208,17 +242,15 @@ class Uncertainty(Outcome):
         # An end condition that is met by iteration varies only by the solver's tolerance.
         path = name.replace("_", ".")
         given = name.startswith(("inlet_", "outlet_")) and path in self.case.numbers
-        fixed = sd <= 1e-10 * abs(mean) or (
-            given and path not in (*self._design.paths, *self.case.free)
-        )
+        held = given and path not in (*self._design.paths, *self.case.free)
+        fixed = held or sd <= 1e-10 * abs(mean)
+        constant = {"mean": self._centre[name], "sd": 0.0, "shares": None}
         return {
             "nominal": self._centre[name],
             "mean": mean,
             "sd": 0.0 if fixed else sd,
             "percentiles": _percentiles(values),
-            "linear": {"mean": self._centre[name], "sd": 0.0, "shares": None}
-            if fixed
-            else self._linear(name),
+            "linear": constant if fixed else self._linear(name),
             "sobol": self._indices(blocks) if self._has_indices and not fixed else None,
         }
 
@@ -236,9 +268,7 @@ class Uncertainty(Outcome):
             for index, factor in enumerate(self.factors)
         }
         shift, total = map(sum, zip(*parts.values(), strict=True))
-        shares = (
-            {factor: part / total for factor, (_, part) in parts.items()} if total > 0 else None
-        )
+        shares = {key: part / total for key, (_, part) in parts.items()} if total > 0 else None
         return {"mean": self._centre[name] + shift, "sd": total**0.5, "shares": shares}
 
     def _indices(self, blocks: np.ndarray) -> dict[str, dict[str, float]] | None:
@@ -265,19 +295,15 @@ class Uncertainty(Outcome):
 
 def _percentiles(values: np.ndarray) -> dict[str, Any]:
     found = np.percentile(values, PERCENTILES, axis=0)
-    return {
-        f"{level:g}": value if values.ndim > 1 else float(value)
-        for level, value in zip(PERCENTILES, found, strict=True)
-    }
+    levels = (f"{level:g}" for level in PERCENTILES)
+    return dict(zip(levels, found if values.ndim > 1 else found.tolist(), strict=True))
 
 
 def _whole(case: Case, key: str, given: Any, default: int, least: int) -> int:
     value = case.table("uncertainty").get(key, default) if given is None else given
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(
-            f"is {quoted(value)}, but must be a whole number, {least} or more.",
-            f"uncertainty.{key}" if given is None else key,
-        )
+        place = f"uncertainty.{key}" if given is None else key
+        raise InputError(f"is {quoted(value)}, but must be a whole number, {least} or more.", place)
     return int(value)
 
 
