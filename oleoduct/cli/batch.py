@@ -111,9 +111,8 @@ def uncertainty(
     from oleoduct.case.editing import read_setting
 
     line = open_case(case, settings)
-    inputs = {
-        path: read_setting(f"{path}={text}")[1] for path, text in _by_path(vary, "PATH=SD").items()
-    }
+    given = _by_path(vary, "PATH=SD")
+    inputs = {path: read_setting(f"{path}={text}")[1] for path, text in given.items()}
     with _cluster(scheduler) as executor, progress_bar("Sampling") as progress:
         found = oleoduct.uncertainty(
             line,

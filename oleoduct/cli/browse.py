@@ -36,14 +36,11 @@ def examples(
         print(f"Wrote {', '.join(files)} in {output.out}", file=sys.stderr)
     titles = {each: shipped.title(each) for each in ([name] if name else shipped.names())}
     note = "Run one with `oleoduct run NAME`, or copy it with `oleoduct examples NAME --out DIR`."
-    page = Page(
-        "examples", "Examples", blocks=[Grid("", list(titles.items()), labels=2, note=note)]
-    )
+    listing = Grid("", list(titles.items()), labels=2, note=note)
+    page = Page("examples", "Examples", blocks=[listing])
     text = files[f"{name}.toml"].decode() if name else None
-    data = {
-        "examples": [{"name": key, "title": title} for key, title in titles.items()],
-        "files": list(files),
-    }
+    listed = [{"name": key, "title": title} for key, title in titles.items()]
+    data = {"examples": listed, "files": list(files)}
     document = Document(page, {**data, "case": text} if name else data)
     replace(output, out=None).emit(document, "" if output.out else text)
 
@@ -54,10 +51,8 @@ def laws(output: Output, markdown: Markdown = False) -> None:
     from oleoduct.report.pages import Document
 
     page = reference.laws_page()
-    output.emit(
-        Document(page, {"laws": reference.laws_data()}),
-        terminal.markdown(page) if markdown else None,
-    )
+    document = Document(page, {"laws": reference.laws_data()})
+    output.emit(document, terminal.markdown(page) if markdown else None)
 
 
 def keys(output: Output, markdown: Markdown = False) -> None:

@@ -28,9 +28,8 @@ def curve(
     points: Annotated[int, typer.Option(help="How many flows.")] = 60,
 ) -> None:
     """The system curve, with its turning points, least safe flow and capacity."""
-    output.emit(
-        oleoduct.curve(open_case(case, settings), lowest=lowest, highest=highest, points=points)
-    )
+    line = open_case(case, settings)
+    output.emit(oleoduct.curve(line, lowest=lowest, highest=highest, points=points))
 
 
 def sensitivity(

@@ -123,6 +123,7 @@ def progress_bar(title: str) -> Iterator[Progress]:
 
 
 def report_error(error: OleoductError, as_json: bool) -> int:
+    """Print the error, and return the exit status that goes with it."""
     print(f"Error: {printable(str(error))}", file=sys.stderr)
     if as_json:
         from oleoduct.studies.outcome import RESULT_FORMAT, jsonable
@@ -130,21 +131,9 @@ def report_error(error: OleoductError, as_json: bool) -> int:
         stated = {"code": error.code, "message": str(error)}
         place = {"place": error.place} if isinstance(error, InputError) else {}
         warnings = [stated] if error.code == "slack_flow" else []
-        print(
-            json.dumps(
-                jsonable(
-                    {
-                        "format": RESULT_FORMAT,
-                        "error": {**error.details, **stated, **place},
-                        "warnings": warnings,
-                    }
-                )
-            )
-        )
-    return (
-        BAD_INPUT
-        if isinstance(error, InputError)
-        else NO_SOLUTION
-        if isinstance(error, NoSolutionError)
-        else FAULT
-    )
+        details = {**error.details, **stated, **place}
+        report = {"format": RESULT_FORMAT, "error": details, "warnings": warnings}
+        print(json.dumps(jsonable(report)))
+    if isinstance(error, InputError):
+        return BAD_INPUT
+    return NO_SOLUTION if isinstance(error, NoSolutionError) else FAULT

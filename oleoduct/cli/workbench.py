@@ -8,14 +8,12 @@ from typing import Annotated
 
 import typer
 
-from oleoduct.cli.options import Units
+from oleoduct.cli.options import CaseFile, Units
 from oleoduct.errors import InputError
 
 
 def app(
-    case: Annotated[
-        str, typer.Argument(metavar="CASE", help="A case file, or the name of an example.")
-    ] = "heated_crude",
+    case: CaseFile = "heated_crude",
     port: Annotated[
         int | None,
         typer.Option(min=0, max=65535, metavar="N", help="8765 unless set, or any that is free."),
