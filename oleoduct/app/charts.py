@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 Panel = dict[str, Any]
 BUCKETS = 200
+_PROFILES = ("pressure", "temperature", "viscosity", "reynolds")
 _SHADES = {"laminar": GREEN, "transitional": ORANGE, "turbulent": BLUE}
 _LOG_BEYOND = 20.0
 _MAX_BANDS = 40
@@ -46,10 +47,7 @@ def series(name: str, x: Any, y: Any, colour: str, **style: Any) -> dict[str, An
 
 
 def line_panels(result: Result, pinned: Result | None) -> list[Panel]:
-    columns = result.columns
-    names: list[str] = [
-        n for n in ("pressure", "temperature", "viscosity", "reynolds") if n in columns
-    ]
+    names: list[str] = [name for name in _PROFILES if name in result.columns]
     panels = {name: _profile(result, pinned, name) for name in names}
     if "reynolds" in panels:
         panels["reynolds"]["title"] = "Reynolds number and regime"
@@ -90,9 +88,8 @@ def figure_panels(figure: Figure) -> list[Panel]:
     panels = []
     for count, axis in enumerate(figure.axes):
         panel: Panel = {"series": [], "marks": [], "bands": [], "wide": True, "tall": not count}
-        panel["title"], panel["x"] = (
-            label.replace("\n", " ") for label in (axis.get_ylabel(), figure.axes[-1].get_xlabel())
-        )
+        panel["title"] = axis.get_ylabel().replace("\n", " ")
+        panel["x"] = figure.axes[-1].get_xlabel().replace("\n", " ")
         panel["logx"], panel["log"] = axis.get_xscale() == "log", axis.get_yscale() == "log"
         for line in axis.get_lines():
             name, (x, y) = str(line.get_label()), np.asarray(line.get_xydata()).T
@@ -108,40 +105,36 @@ def figure_panels(figure: Figure) -> list[Panel]:
     return panels
 
 
+def _along(title: str, result: Result, values: Any, colour: str, **style: Any) -> dict[str, Any]:
+    """A series against distance, of `values` that are already in the units on display."""
+    distance = to_display(result.columns["distance"], "distance")
+    return series(title, distance, values, colour, **style)
+
+
 def _profile(result: Result, pinned: Result | None, name: str) -> Panel:
     label, kind = describe(name)
-
-    def along(title: str, of: Result, values: Any, colour: str, **style: Any) -> dict[str, Any]:
-        distance = to_display(of.columns["distance"], "distance")
-        return series(title, distance, to_display(values, kind), colour, **style)
-
-    columns = result.columns
-    drawn = [along("Fluid", result, columns[name], BLUE)]
-    everything = [columns[name]]
+    compared = [result.columns[name]]
+    drawn = [_along("Fluid", result, to_display(compared[0], kind), BLUE)]
     if pinned and name in pinned.columns:
-        drawn.append(along("Pinned", pinned, pinned.columns[name], PURPLE, dashed=True))
-        everything.append(pinned.columns[name])
-    for title, values, colour, style in companions(columns, name):
-        drawn.append(along(title, result, values, colour, thin=True, dashed=style == ":"))
-    log = name in ("viscosity", "reynolds") and _is_wide(everything)
+        compared.append(pinned.columns[name])
+        drawn.append(_along("Pinned", pinned, to_display(compared[1], kind), PURPLE, dashed=True))
+    for title, values, colour, style in companions(result.columns, name):
+        shown = to_display(values, kind)
+        drawn.append(_along(title, result, shown, colour, thin=True, dashed=style == ":"))
+    log = name in ("viscosity", "reynolds") and _is_wide(compared)
     return {"title": heading(label, kind), "series": drawn, "bands": [], "log": log}
 
 
 def _grade_line(result: Result, pinned: Result | None) -> Panel:
-    def level(title: str, of: Result, above: Any, colour: str, **style: Any) -> dict[str, Any]:
-        distance = to_display(of.columns["distance"], "distance")
-        return series(title, distance, grade_line(of.columns, above), colour, **style)
-
     columns = result.columns
-    ground = to_display(columns["distance"], "distance"), to_display(columns["elevation"], "height")
-    drawn = [
-        level("Grade line", result, 0, BLUE),
-        series("Pipe", *ground, BROWN, thin=True, filled=True),
-    ]
+    drawn = [_along("Grade line", result, grade_line(columns, 0), BLUE)]
+    ground = to_display(columns["elevation"], "height")
+    drawn.append(_along("Pipe", result, ground, BROWN, thin=True, filled=True))
     if pinned:
-        drawn.append(level("Pinned", pinned, 0, PURPLE, dashed=True))
+        drawn.append(_along("Pinned", pinned, grade_line(pinned.columns, 0), PURPLE, dashed=True))
     if (margin := columns.get("limits.max_pressure")) is not None:
-        drawn.append(level("Pressure limit", result, margin, RED, thin=True, dashed=True))
+        limit = grade_line(columns, margin)
+        drawn.append(_along("Pressure limit", result, limit, RED, thin=True, dashed=True))
     title = heading("Hydraulic grade line over the terrain", "height")
     return {"title": title, "series": drawn, "bands": [], "wide": True}
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
 Files = Mapping[str, bytes]
 Act = Callable[[Any], Files | None]
 """Given what the user typed, chose or uploaded. Any files that it returns are downloaded."""
+OnText = Callable[[str], None]
+Options = Mapping[str, str]
+"""The title that is shown for each value."""
 Look = Literal["field", "wide", "fold", "heading", "note", "bar", "row", "titles"]
 
 
@@ -29,25 +32,19 @@ class Line:
 
     key: str
     label: str = ""
-    controls: Sequence[Control] = field(default_factory=tuple)
+    controls: Sequence[Control] = ()
     look: Look = "field"
     help: str = ""
     depth: int = 0
     error: str = ""
 
 
-def text(key: str, value: str, act: Callable[[str], None], **shown: Any) -> Control:
+def text(key: str, value: str, act: OnText, **shown: Any) -> Control:
     """It may show a `unit`, a `hint` while it is empty, and that its value is a `guess`."""
     return Control("text", key, lambda typed: act(str(typed).strip()), {"value": value, **shown})
 
 
-def select(
-    key: str,
-    value: object,
-    options: Mapping[str, str],
-    act: Callable[[str], None],
-    slow: bool = False,
-) -> Control:
+def select(key: str, value: object, options: Options, act: OnText, slow: bool = False) -> Control:
     chosen = "" if value is None else str(value)
     listed = list(({} if chosen in options else {chosen: chosen}).items()) + list(options.items())
 
@@ -58,13 +55,7 @@ def select(
     return Control("select", key, choose, {"value": chosen, "options": listed}, slow)
 
 
-def menu(
-    key: str,
-    prompt: str,
-    options: Mapping[str, str],
-    act: Callable[[str], None],
-    slow: bool = False,
-) -> Control:
+def menu(key: str, prompt: str, options: Options, act: OnText, slow: bool = False) -> Control:
     control = select(key, "", {"": prompt, **options}, act, slow)
     control.shown["tone"] = "menu"
     return control
@@ -96,6 +87,16 @@ def upload(key: str, label: str, act: Callable[[Files], None], **shown: Any) -> 
 
 def words(key: str, value: str, tone: str = "") -> Control:
     return Control("words", key, None, {"value": value, "tone": tone})
+
+
+def labelled(title: str, control: Control, help: str = "", depth: int = 0) -> Line:
+    """A line of one control, which shares its key."""
+    return Line(control.key, title, [control], help=help, depth=depth)
+
+
+def bar(control: Control, help: str = "", depth: int = 0) -> Line:
+    """A menu or a button on a line of its own."""
+    return Line(control.key, "", [control], "bar", help, depth)
 
 
 def note(key: str, message: str, depth: int = 0) -> Line:

@@ -25,9 +25,8 @@ def refusal(headers: Headers, websocket: bool) -> tuple[int, str] | None:
         return 403, "The workbench answers to 127.0.0.1 and localhost alone."
     own = f"http://{host}"
     # A browser leaves Origin out of a plain GET, but says whether another site caused it.
-    embedded = headers.get("sec-fetch-dest") != "document" and headers.get(
-        "sec-fetch-site", "none"
-    ) not in ("none", "same-origin")
+    other_site = headers.get("sec-fetch-site", "none") not in ("none", "same-origin")
+    embedded = other_site and headers.get("sec-fetch-dest") != "document"
     if embedded or headers.get("origin", None if websocket else own) != own:
         return 403, "The workbench takes no request from another site."
     length = headers.get("content-length", "0")

@@ -15,10 +15,10 @@ class _Cancelled(BaseException):
 
 
 class BackgroundJob:
-    """`inputs` is whatever the work depends on, to tell when its `value` is out of date. The work
+    """`inputs` is whatever the task depends on, to tell when its `value` is out of date. The task
     may set `value` early, to show a part of it, and until then an `earlier` one may stand in."""
 
-    def __init__(self, inputs: object, units: str, work: Callable[[BackgroundJob], None]) -> None:
+    def __init__(self, inputs: object, units: str, task: Callable[[BackgroundJob], None]) -> None:
         self.inputs, self.units = inputs, units
         self.value: Any = None
         self.earlier: Any = None
@@ -27,7 +27,7 @@ class BackgroundJob:
         self.running, self.cancelled = True, False
         self.adopted: object = None
         """The draft that the value was taken into."""
-        self.thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self.thread = threading.Thread(target=self._run, args=(task,), daemon=True)
         self.thread.start()
 
     def progress(self, done: int, total: int) -> None:
@@ -45,10 +45,10 @@ class BackgroundJob:
         """It differs whenever there is something new to show."""
         return id(self), id(self.value), self.running, self.stage, self.share
 
-    def _run(self, work: Callable[[BackgroundJob], None]) -> None:
+    def _run(self, task: Callable[[BackgroundJob], None]) -> None:
         with display_units(self.units):
             try:
-                work(self)
+                task(self)
             except _Cancelled:
                 pass
             except Exception as error:

@@ -50,13 +50,8 @@ class Screen:
                 files = await self._act(control, value)
         except Exception as error:
             files = None
-            ui.notify(
-                message(error),
-                type="negative",
-                multi_line=True,
-                close_button="Close",
-                timeout=15_000,
-            )
+            said = message(error)
+            ui.notify(said, type="negative", multi_line=True, close_button="Close", timeout=15_000)
         for name, content in (files or {}).items():
             ui.download.content(content, name)
         if files and len(files) > 1:
@@ -135,38 +130,27 @@ def _header(work: Workspace) -> Line:
     def example(name: str) -> None:
         work.open(Draft.from_disk(examples.path(name)))
 
+    hint = "A case file, with its route if it has one"
     controls = [
         words("brand", "Oleoduct", "brand"),
         words("title", str(work.draft.at("name") or work.draft.origin.name), "title"),
         menu("example", "Examples…", _examples(), example, slow=True),
-        upload(
-            "open",
-            "Open…",
-            work.open_files,
-            several=True,
-            icon="folder_open",
-            title="A case file, with its route if it has one",
-        ),
+        upload("open", "Open…", work.open_files, several=True, icon="folder_open", title=hint),
         button("save", "Save case", lambda: work.draft.files(), slow=True, icon="download"),
         button("undo", "Undo", work.undo if work.history else None, icon="undo"),
     ]
     for units, title in (("si", "Metric"), ("field", "Field")):
         tone = f"half {units}" + " on" * (units == work.units)
-        controls.append(
-            button(f"units:{units}", title, partial(setattr, work, "units", units), tone=tone)
-        )
+        switch = partial(setattr, work, "units", units)
+        controls.append(button(f"units:{units}", title, switch, tone=tone))
     return Line("header", "", controls, "bar")
 
 
 def _tabs(work: Workspace) -> Line:
     titles = {"line": "Line", **{name: view.title for name, view in STUDIES.items()}}
-    controls = [
-        button(
-            f"view:{name}",
-            title + " …" * (name != work.view and name in work.jobs and work.jobs[name].running),
-            partial(setattr, work, "view", name),
-            tone="on" if name == work.view else "",
-        )
-        for name, title in titles.items()
-    ]
+    controls = []
+    for name, title in titles.items():
+        busy = name != work.view and name in work.jobs and work.jobs[name].running
+        switch, tone = partial(setattr, work, "view", name), "on" if name == work.view else ""
+        controls.append(button(f"view:{name}", f"{title} …" if busy else title, switch, tone=tone))
     return Line("tabs", "", controls, "bar")

@@ -83,10 +83,8 @@ def _listen(port: int | None) -> socket.socket:
     except OSError as error:
         if port is None:
             return _listen(0)
-        raise InputError(
-            f"cannot listen on {port}: {error.strerror}. Choose another, or leave it out.",
-            "--port",
-        ) from None
+        reason = f"cannot listen on {port}: {error.strerror}. Choose another, or leave it out."
+        raise InputError(reason, "--port") from None
     # Otherwise a small message can wait 40 ms for the last one to be acknowledged.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

@@ -53,16 +53,7 @@ class FormWidget(_Fed, component="browser/form.js"):
 
     def list(self, lines: Sequence[Line]) -> None:
         self._controls = {control.key: control for line in lines for control in line.controls}
-        described = [
-            vars(line)
-            | {
-                "controls": [
-                    {"kind": each.kind, "key": each.key, "off": each.act is None, **each.shown}
-                    for each in line.controls
-                ]
-            }
-            for line in lines
-        ]
+        described = [vars(line) | {"controls": _described(line.controls)} for line in lines]
         # The count makes a field drop what was typed, even if the case is as it was.
         self.show({"lines": described, "uses": self._uses})
 
@@ -75,6 +66,13 @@ class FormWidget(_Fed, component="browser/form.js"):
 
     async def _on_use(self, event: events.GenericEventArguments) -> None:
         await self.use(str(event.args["key"]), event.args.get("value"))
+
+
+def _described(controls: Sequence[Control]) -> list[dict[str, Any]]:
+    return [
+        {"kind": each.kind, "key": each.key, "off": each.act is None, **each.shown}
+        for each in controls
+    ]
 
 
 async def receive_files(token: str, key: str, request: Request) -> None:

@@ -55,6 +55,10 @@ def path_label(path: str) -> str:
     return label(" ".join(w if w[:2].isupper() else w[:1].lower() + w[1:] for w in said))
 
 
+def path_labels(paths: Iterable[str]) -> dict[str, str]:
+    return {path: path_label(path) for path in paths}
+
+
 def message(error: Exception, placed: bool = False) -> str:
     """What went wrong. A message that is `placed` at its field need not name it."""
     if not isinstance(error, OleoductError):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from oleoduct.app.controls import Line, button, icon, menu, remover, text
+from oleoduct.app.controls import Line, bar, button, icon, menu, remover, text
 from oleoduct.app.form.walker import Walker
 from oleoduct.app.quantities import Guess, quantity
 from oleoduct.app.wording import label, labels
@@ -22,6 +22,7 @@ _NAMING_PATHS = ("solve", "optimize", "uncertainty")
 
 def lines(walker: Walker, node: nodes.Entries, path: str, depth: int) -> Iterator[Line]:
     work, held = walker.work, _listed(walker, path)
+    faulty = work.draft.error and work.draft.error.place
     for index, entry in enumerate(held):
         name = str(entry.get("name", index + 1) if isinstance(entry, dict) else index + 1)
         place = f"{path}.{name}"
@@ -31,30 +32,23 @@ def lines(walker: Walker, node: nodes.Entries, path: str, depth: int) -> Iterato
             swapped = [*held[: index - 1], entry, held[index - 1], *held[index + 1 :]]
             moving = partial(work.set, path, swapped)
             controls.insert(0, icon(f"{place}:up", "arrow_upward", "Move inward", moving))
-        folds = node.entry is not schema.LAYER
-        error = work.draft.error
-        shown = (
-            not folds
-            or place in work.unfolded
-            or f"{error and error.place}.".startswith(f"{place}.")
-        )
-        if folds:
+        shown = True
+        if node.entry is not schema.LAYER:
+            shown = place in work.unfolded or f"{faulty}.".startswith(f"{place}.")
             arrow = "expand_less" if shown else "expand_more"
-            controls.append(
-                icon(f"{place}:fold", arrow, "Show or hide", partial(work.toggle, place))
-            )
+            folding = partial(work.toggle, place)
+            controls.append(icon(f"{place}:fold", arrow, "Show or hide", folding))
         naming = text(f"{place}.name", name, partial(_rename, work, path, name), tone="name")
         yield Line(place, "", [naming, *controls], "heading", node.entry.help, depth)
         if shown and isinstance(entry, dict):
             yield from walker.table(node.entry, place, depth + 1)
     key, what = f"{path}:new", path.rpartition(".")[2][:-1]
     kinds = FITTINGS if node.entry is schema.FITTING else node.entry.variants
-    adding = (
-        menu(key, f"Add a {what}…", labels(kinds), partial(add, walker, node, path))
-        if kinds
-        else button(key, f"Add a {what}", partial(add, walker, node, path), tone="menu")
-    )
-    yield Line(key, "", [adding], "bar", node.help, depth)
+    adding = partial(add, walker, node, path)
+    if kinds:
+        yield bar(menu(key, f"Add a {what}…", labels(kinds), adding), node.help, depth)
+    else:
+        yield bar(button(key, f"Add a {what}", adding, tone="menu"), node.help, depth)
 
 
 def add(walker: Walker, node: nodes.Entries, path: str, kind: str = "") -> None:
@@ -73,9 +67,8 @@ def add(walker: Walker, node: nodes.Entries, path: str, kind: str = "") -> None:
     if node.entry is schema.LAYER:
         entry["conductivity"] = Guess("0.035 W/m/K")
     if node.entry is schema.SECTION:
-        entry = {
-            key: seeds.value(node.entry.fields[key], f"{path}.{key}") for key in ("from", "to")
-        }
+        fields = node.entry.fields
+        entry = {key: seeds.value(fields[key], f"{path}.{key}") for key in ("from", "to")}
     walker.work.unfolded.add(f"{path}.{name}")
     walker.work.set(path, [*held, {"name": name, **entry}])
 
@@ -85,6 +78,7 @@ def temperature_rows(walker: Walker, path: str, depth: int) -> Iterator[Line]:
     rows = list(itertools.zip_longest(*(_listed(walker, key) for key in keys), fillvalue=""))
     known = walker.numbers.get(f"{keys[1]}.1")
     kinds = ("temperature", known.param.kind if known else "number")
+    currency = work.draft.currency
 
     def write(changed: list[tuple[Any, ...]]) -> None:
         work.edit({key: [row[column] for row in changed] for column, key in enumerate(keys)})
@@ -95,26 +89,14 @@ def temperature_rows(walker: Walker, path: str, depth: int) -> Iterator[Line]:
         write([*rows[:index], tuple(row), *rows[index + 1 :]])
 
     for index, row in enumerate(rows):
-        cells = [
-            quantity(
-                f"{key}.{index + 1}",
-                row[column],
-                kinds[column],
-                work.draft.currency,
-                partial(put, index, column),
-            )
-            for column, key in enumerate(keys)
-        ]
+        cells = []
+        for column, (key, kind) in enumerate(zip(keys, kinds, strict=True)):
+            act = partial(put, index, column)
+            cells.append(quantity(f"{key}.{index + 1}", row[column], kind, currency, act))
         removing = remover(cells[0].key, partial(write, rows[:index] + rows[index + 1 :]))
         yield Line(cells[0].key, "", [*cells, removing], "row", depth=depth)
     more = partial(write, [*rows, rows[-1] if rows else ("", "")])
-    yield Line(
-        f"{path}:row",
-        "",
-        [button(f"{path}:row", "Add a row", more, tone="menu")],
-        "bar",
-        depth=depth,
-    )
+    yield bar(button(f"{path}:row", "Add a row", more, tone="menu"), depth=depth)
 
 
 def _listed(walker: Walker, path: str) -> list[Any]:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
-from oleoduct.app.controls import Line, button, menu, note, remover, select
+from oleoduct.app.controls import Line, bar, button, labelled, menu, note, remover, select
 from oleoduct.app.form import entries, sliders
 from oleoduct.app.form.tables import SchemaWalker
 from oleoduct.app.quantities import in_unit, unit_for
-from oleoduct.app.wording import label, message, path_label
+from oleoduct.app.wording import label, message, path_label, path_labels
 from oleoduct.app.workspace import Workspace
 from oleoduct.case import nodes, schema
 from oleoduct.case.rules import HYDRAULIC, THERMAL
@@ -87,12 +87,11 @@ def _conditions(walker: SchemaWalker) -> Iterator[Line]:
         unknown = [path for path in paths if draft.at(path) is None]
         if len(unknown) == 1 and not draft.at("solve.free"):
             hidden.add(unknown[0])
-            options = {path: path_label(path) for path in paths}
-            choice = select(f"unknown:{key}", unknown[0], options, partial(_swap, work, unknown[0]))
-            yield Line(choice.key, title, [choice], help="The others are given below.")
-    if not draft.at("inlet.flow_of") and not (
-        draft.at("fluid.diluent") or draft.at("fluid.emulsion") or draft.at("fluid.solids")
-    ):
+            swap = partial(_swap, work, unknown[0])
+            choice = select(f"unknown:{key}", unknown[0], path_labels(paths), swap)
+            yield labelled(title, choice, "The others are given below.")
+    blended = any(draft.at(f"fluid.{key}") for key in ("diluent", "emulsion", "solids"))
+    if not (blended or draft.at("inlet.flow_of")):
         hidden.add("inlet.flow_of")
     for end in ("inlet", "outlet"):
         lines = walker.node(_FIELDS[end], end, label(end), 0)
@@ -112,26 +111,17 @@ def _economics(walker: SchemaWalker) -> Iterator[Line]:
     work, table = walker.work, schema.ECONOMICS
     if walker.draft.at("economics"):
         yield from walker.table(table, "economics", 0)
-        toggle = button(
-            "economics:remove",
-            "Remove the prices",
-            partial(work.set, "economics", None),
-            tone="menu",
-        )
+        removing = partial(work.set, "economics", None)
+        yield bar(button("economics:remove", "Remove the prices", removing, tone="menu"))
     else:
         keys = ("electricity_price", "heat_price")
         prices = {key: walker.seeds.value(table.fields[key], key) for key in keys}
-        toggle = button(
-            "economics:new",
-            "Add prices, for the annual cost",
-            partial(work.set, "economics", prices),
-            tone="menu",
-        )
-    yield Line(toggle.key, "", [toggle], "bar")
+        adding = partial(work.set, "economics", prices)
+        yield bar(button("economics:new", "Add prices, for the annual cost", adding, tone="menu"))
 
 
 def _solve(walker: SchemaWalker) -> Iterator[Line]:
-    work, held = walker.work, walker.draft.at("solve.free") or []
+    held, put = walker.draft.at("solve.free") or [], partial(walker.work.set, "solve.free")
     free = [str(path) for path in held] if isinstance(held, list) else [str(held)]
     yield note(
         "solve",
@@ -140,19 +130,12 @@ def _solve(walker: SchemaWalker) -> Iterator[Line]:
     )
     for path in free:
         others = [other for other in free if other != path] or None
-        removing = remover(f"free:{path}", partial(work.set, "solve.free", others))
+        removing = remover(f"free:{path}", partial(put, others))
         yield Line(f"free:{path}", path_label(path), [removing])
-    paths = (p for p in walker.numbers if p not in free and not p.startswith("outlet."))
-    adding = menu(
-        "solve.free",
-        "Solve for…",
-        {path: path_label(path) for path in paths},
-        lambda path: work.set("solve.free", [*free, path]),
-    )
-    yield Line("solve.free", "", [adding], "bar")
-    yield from walker.node(
-        nodes.Raw("Relative error; 1e-6 if left out"), "solve.tolerance", "Tolerance", 0
-    )
+    paths = path_labels(p for p in walker.numbers if p not in free and not p.startswith("outlet."))
+    yield bar(menu("solve.free", "Solve for…", paths, lambda path: put([*free, path])))
+    tolerance = nodes.Raw("Relative error; 1e-6 if left out")
+    yield from walker.node(tolerance, "solve.tolerance", "Tolerance", 0)
 
 
 def _about(walker: SchemaWalker) -> Iterator[Line]:

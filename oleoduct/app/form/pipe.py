@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from oleoduct.app.controls import Files, Line, note, select, text, upload
+from oleoduct.app.controls import Files, Line, labelled, note, select, text, upload
 from oleoduct.app.form.walker import Walker
 from oleoduct.app.quantities import Guess
+from oleoduct.app.wording import label
 from oleoduct.case import schema
 from oleoduct.case.route import ROUTE
 from oleoduct.case.standard_parts import SCHEDULES, pipe_size
@@ -28,28 +29,26 @@ def lines(walker: Walker, path: str, held: Mapping[str, Any], depth: int) -> Ite
     sized = bool(held.keys() & {"nominal_size", "schedule"})
     options = {} if path == "pipe" else {"": "As the line"}
     options |= {"bore": "Inner diameter", "nominal": "Nominal size"}
-    way = "nominal" if sized else "bore" if path == "pipe" or "inner_diameter" in held else ""
+    way = "bore" if path == "pipe" or "inner_diameter" in held else ""
+    way = "nominal" if sized else way
     choice = select(key, way, options, partial(_resize, walker, path))
-    yield Line(key, "Size given by", [choice], help="The bore, or a standard pipe.", depth=depth)
+    yield labelled("Size given by", choice, "The bore, or a standard pipe.", depth)
     if sized:
-        yield from walker.node(
-            _FIELDS["nominal_size"], f"{path}.nominal_size", "Nominal size", depth
-        )
+        yield from _field(walker, path, "nominal_size", depth)
         place = f"{path}.schedule"
         options = {name: name for name in SCHEDULES}
         choice = select(place, held.get("schedule"), options, partial(work.set, place))
-        yield Line(place, "Schedule", [choice], help="Sets the bore and the steel.", depth=depth)
+        yield labelled("Schedule", choice, "Sets the bore and the steel.", depth)
     if way:
-        yield from walker.node(
-            _FIELDS["inner_diameter"], f"{path}.inner_diameter", "Inner diameter", depth
-        )
-    if (
-        (steel := walker.numbers.get(f"{path}.layers.steel.thickness"))
-        and steel.default
-        and work.case
-    ):
+        yield from _field(walker, path, "inner_diameter", depth)
+    steel = walker.numbers.get(f"{path}.layers.steel.thickness")
+    if steel and steel.default and work.case:
         wall = show(work.case.values[f"{path}.layers.steel.thickness"], "thickness")
         yield note(key, f"The schedule gives a steel wall of {wall}.", depth)
+
+
+def _field(walker: Walker, path: str, key: str, depth: int) -> Iterator[Line]:
+    return walker.node(_FIELDS[key], f"{path}.{key}", label(key), depth)
 
 
 def _course(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Line]:
@@ -67,16 +66,16 @@ def _course(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Lin
 
     about = "A table with columns of distance and elevation, each with its unit."
     if route is None or "length" in held:
-        for key, title in (("length", "Length"), ("elevation_change", "Elevation change")):
-            yield from walker.node(_FIELDS[key], f"pipe.{key}", title, depth)
+        yield from _field(walker, "pipe", "length", depth)
+        yield from _field(walker, "pipe", "elevation_change", depth)
     if route is None:
-        yield Line(ROUTE, "Or a surveyed route", [upload(ROUTE, "Upload…", survey)], help=about)
+        yield labelled("Or a surveyed route", upload(ROUTE, "Upload…", survey), about)
         return
     name = route if isinstance(route, str) else "Points in the case"
     choice = select("pipe:route", "route", {"route": name, "length": "A plain length"}, straighten)
-    yield Line("pipe:route", "Route", [choice], help=about)
+    yield labelled("Route", choice, about)
     count = f"{len(known.distance):,} points" if (known := work.draft.route) else "Survey"
-    yield Line(ROUTE, count, [upload(ROUTE, "Upload…", survey)], help=about, depth=depth + 1)
+    yield labelled(count, upload(ROUTE, "Upload…", survey), about, depth + 1)
     if isinstance(route, str) and (not known or held.keys() & set(_ROUTE_KEYS[1:])):
         yield from _reading(walker, held, depth + 1)
 
@@ -85,23 +84,18 @@ def _reading(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Li
     def put(key: str, value: Any) -> None:
         walker.work.set(f"pipe.route_{key}", value or None)
 
-    columns = held.get("route_columns", [])
-    controls = {
-        "Columns": text(
-            "pipe.route_columns",
-            "; ".join(map(str, columns)) if isinstance(columns, list) else str(columns),
-            lambda said: put("columns", [part.strip() for part in said.split(";") if part.strip()]),
-            hint="e.g. PK=distance [km]; Z=elevation [m]",
-        ),
-        "Decimal mark": select(
-            "pipe.route_decimal", held.get("route_decimal"), DECIMAL_MARKS, partial(put, "decimal")
-        ),
-        "Sheet": text("pipe.route_sheet", str(held.get("route_sheet", "")), partial(put, "sheet")),
-    }
-    for title, control in controls.items():
-        yield Line(
-            control.key, title, [control], "wide" if title == "Columns" else "field", depth=depth
-        )
+    def put_columns(said: str) -> None:
+        put("columns", [part.strip() for part in said.split(";") if part.strip()])
+
+    columns, mark = held.get("route_columns", []), held.get("route_decimal")
+    listed = "; ".join(map(str, columns)) if isinstance(columns, list) else str(columns)
+    hint = "e.g. PK=distance [km]; Z=elevation [m]"
+    entry = text("pipe.route_columns", listed, put_columns, hint=hint)
+    yield Line(entry.key, "Columns", [entry], "wide", depth=depth)
+    decimal = select("pipe.route_decimal", mark, DECIMAL_MARKS, partial(put, "decimal"))
+    yield labelled("Decimal mark", decimal, depth=depth)
+    sheet = text("pipe.route_sheet", str(held.get("route_sheet", "")), partial(put, "sheet"))
+    yield labelled("Sheet", sheet, depth=depth)
 
 
 def _resize(walker: Walker, path: str, way: str) -> None:

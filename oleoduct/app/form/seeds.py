@@ -77,6 +77,7 @@ _BY_ENDING = {
     "kd": "4",
 }
 _FORMULAS = {"shear_rate": "0.5 * shear_rate", "reynolds": "0.3164 / reynolds^0.25"}
+TABLE_COLUMNS = ("temperatures", "values")
 _STEEP = ("viscosity", "consistency", "stress")
 
 
@@ -139,12 +140,9 @@ class Seeds:
         """A property under another law of temperature, or with no name as a constant."""
         value, at = held, Guess("50 °C")
         if isinstance(held, Mapping):
-            rows = [held.get(key) for key in ("values", "temperatures")]
-            value, at = (
-                (rows[0][0], rows[1][0])  # type: ignore[index]
-                if all(isinstance(row, list) and row for row in rows)
-                else (held.get("reference"), held.get("at", at))
-            )
+            value, at = held.get("reference"), held.get("at", at)
+            if all(isinstance(held.get(key), list) and held[key] for key in TABLE_COLUMNS):
+                value, at = held["values"][0], held["temperatures"][0]
         try:
             number, unit = split_quantity(value)
             warmer = Guess(f"{read_quantity(at, 'temperature').value + 30:.6g} K")

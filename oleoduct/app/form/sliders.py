@@ -41,11 +41,8 @@ def lines(work: Workspace) -> Iterator[Line]:
         if path not in case.numbers:
             continue
         number = case.numbers[path]
-        unit = unit_for(
-            case.typed(path) if work.draft.error else work.draft.at(path),
-            number.kind,
-            case.currency,
-        )
+        entered = case.typed(path) if work.draft.error else work.draft.at(path)
+        unit = unit_for(entered, number.kind, case.currency)
         value = in_unit(case.values[path], unit, number.kind)
         # The range stays still under the hand, and moves only when the value leaves it.
         if not held or held[0] != unit or not held[1] - held[3] <= value <= held[2] + held[3]:

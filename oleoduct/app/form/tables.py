@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from oleoduct.app.controls import Line, icon, menu, note, remover, select, text
+from oleoduct.app.controls import Line, bar, icon, labelled, menu, note, remover, select, text
 from oleoduct.app.draft import Draft
 from oleoduct.app.form import entries, pipe
-from oleoduct.app.form.seeds import Seeds, fields_of, groups_of, required
+from oleoduct.app.form.seeds import TABLE_COLUMNS, Seeds, fields_of, groups_of, required
 from oleoduct.app.form.sliders import toggle_slider
 from oleoduct.app.form.walker import Walker
 from oleoduct.app.quantities import Guess, quantity
@@ -49,7 +49,7 @@ class SchemaWalker(Walker):
             yield from pipe.lines(self, path, held, depth)
             hidden |= pipe.HANDLED
         if "temperatures" in fields:
-            hidden |= {"temperatures", "values"}
+            hidden.update(TABLE_COLUMNS)
         groups = [group for group in groups_of(table, variant) if not hidden & set(group)]
         absent = {}
         # Plain values come first, so that none seems to belong to a table above it.
@@ -76,7 +76,7 @@ class SchemaWalker(Walker):
             owner = path.rpartition(".")[2].replace("_", " ")
             prompt = "Add a diluent, water, solids…" if path == "fluid" else f"Add to {owner}…"
             adding = menu(f"{path}:add", prompt, options, lambda k: self._add(absent[k], path, k))
-            yield Line(f"{path}:add", "", [adding], "bar", "More that can be given here.", depth)
+            yield bar(adding, "More that can be given here.", depth)
 
     def node(
         self, node: nodes.Node, path: str, title: str, depth: int, removable: bool = False
@@ -95,14 +95,11 @@ class SchemaWalker(Walker):
             yield from self._number_or_laws(node, path, title, depth)
         elif isinstance(node, nodes.Option):
             choice = select(path, held or node.default, labels(node.options), put)
-            yield Line(path, title, [choice], help=node.help, depth=depth)
+            yield labelled(title, choice, node.help, depth)
         elif isinstance(node, nodes.Text | nodes.Formula):
-            guess = isinstance(held, Guess)
             short = path.endswith("currency")
-            hint = self.draft.currency if short else ""
-            entry = text(
-                path, str(held or ""), lambda said: put(said or None), guess=guess, hint=hint
-            )
+            shown = {"guess": isinstance(held, Guess), "hint": self.draft.currency if short else ""}
+            entry = text(path, str(held or ""), lambda said: put(said or None), **shown)
             yield Line(path, title, [entry], "field" if short else "wide", node.help, depth)
         elif path.endswith(".constants"):
             pairs = held.items() if isinstance(held, Mapping) else ()
@@ -115,22 +112,21 @@ class SchemaWalker(Walker):
             yield Line(path, title, [entry], "wide", node.help, depth)
         else:
             entry = text(path, str(held or ""), lambda said: put(read_setting(f"it={said}")[1]))
-            yield Line(path, title, [entry], help=node.help, depth=depth)
+            yield labelled(title, entry, node.help, depth)
 
     def number(self, param: Param, path: str, title: str, depth: int) -> Line:
         known, held = self.numbers.get(path), self.draft.at(path)
         assumed = known.default if known and known.default else param.default
         put, currency = partial(self.work.set, path), self.draft.currency
         last_good = self._last_good.at(path)
-        controls = [
-            quantity(path, held, param.kind, currency, put, assumed, "not given", last_good)
-        ]
+        entry = quantity(path, held, param.kind, currency, put, assumed, "not given", last_good)
+        controls = [entry]
         if known:
             sliding = path in (self.work.sliders or {})
             toggle = partial(toggle_slider, self.work, path)
             controls.append(icon(f"{path}:slide", "tune", "Slider", toggle, sliding))
-        freed = self.work.case is not None and path in self.work.case.free
-        title = f"{title} (first guess)" if freed else title
+        if self.work.case and path in self.work.case.free:
+            title += " (first guess)"
         return Line(path, title, controls, help=param.help, depth=depth)
 
     def unknown(self, path: str, key: str, depth: int) -> Line:
@@ -172,9 +168,7 @@ class SchemaWalker(Walker):
         firsts = [next(iter(CATALOGUE[family])) for family in node.families]
         seeds = {"": None, _GIVEN: self.seeds.value(node, path), "laws": firsts}
         mode = select(f"{path}:mode", "laws" if chosen else _GIVEN, modes, lambda m: put(seeds[m]))
-        yield Line(
-            f"{path}:mode" if not chosen else path, title, [mode], help=node.help, depth=depth
-        )
+        yield Line(path if chosen else mode.key, title, [mode], help=node.help, depth=depth)
         if not chosen:
             yield self.number(node.number, path, "Value", depth + 1)
             return
@@ -189,7 +183,7 @@ class SchemaWalker(Walker):
             choice = select(f"{path}:{family}", own, options, partial(choose, family))
             about = CATALOGUE[family][own].summary if own else ""
             title = label(FAMILIES[family].title.rpartition(", ")[2])
-            yield Line(f"{path}:{family}", title, [choice], help=about, depth=depth + 1)
+            yield labelled(title, choice, about, depth + 1)
 
     def _selector(
         self,
@@ -210,8 +204,9 @@ class SchemaWalker(Walker):
             if overriding and not name:
                 return self.work.set(path, {k: v for k, v in held.items() if k in table.fields})
             kept = {k: v for k, v in held.items() if not table.selector_optional or k != "friction"}
-            made = self.seeds.table(table, path, name, kept) if name else None
-            if made is None:
+            if name:
+                made = self.seeds.table(table, path, name, kept)
+            else:
                 made = {key: value for key, value in kept.items() if key in table.fields}
                 for key in ("friction", "particle_size"):
                     made.setdefault(key, self.seeds.value(table.fields[key], f"{path}.{key}"))
@@ -220,8 +215,7 @@ class SchemaWalker(Walker):
             return self.work.set(path, made)
 
         about = table.variants[variant].help if variant in table.variants else table.help
-        choice = select(place, variant, options, choose)
-        yield Line(place, label(table.selector), [choice], help=about, depth=depth)
+        yield labelled(label(table.selector), select(place, variant, options, choose), about, depth)
         if table.selector != "kind" and variant in table.variants:
             yield note(place, about.replace("`", ""), depth)
 
@@ -234,24 +228,20 @@ class SchemaWalker(Walker):
         depth: int,
     ) -> Line:
         def choose(key: str) -> None:
-            changes: dict[str, Any] = {f"{path}.{other}": None for other in group}
-            self.work.edit(
-                changes | {f"{path}.{key}": self.seeds.value(fields[key], f"{path}.{key}")}
-            )
+            cleared = dict.fromkeys(f"{path}.{other}" for other in group)
+            place = f"{path}.{key}"
+            self.work.edit({**cleared, place: self.seeds.value(fields[key], place)})
 
-        key, given = f"{path}:{group[0]}", next((key for key in group if key in held), "")
-        choice = select(key, given, labels(group), choose)
-        return Line(key, "Given by", [choice], help="Which of these is known.", depth=depth)
+        given = next((key for key in group if key in held), "")
+        choice = select(f"{path}:{group[0]}", given, labels(group), choose)
+        return labelled("Given by", choice, "Which of these is known.", depth)
 
     def _add(self, node: nodes.Node, path: str, key: str) -> None:
         place = f"{path}.{key}"
+        of_section = path.startswith("sections.") and key in schema.SECTION.fields
         if isinstance(node, nodes.Entries):
             entries.add(self, node, place)
-        elif (
-            path.startswith("sections.")
-            and isinstance(node, nodes.TableNode)
-            and key in schema.SECTION.fields
-        ):
+        elif of_section and isinstance(node, nodes.TableNode):
             self.work.set(place, {})
         else:
             self.work.set(place, self.seeds.value(node, place))

@@ -2,23 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
 import oleoduct
-from oleoduct.app.controls import (
-    Files,
-    Line,
-    check,
-    menu,
-    note,
-    remover,
-    select,
-    text,
-    upload,
-    words,
-)
+from oleoduct.app.controls import Files, Line, menu, note, remover, select, text, upload, words
 from oleoduct.app.quantities import Guess, bounds
 from oleoduct.app.views.by_path import PathTable
 from oleoduct.app.views.study import Study, StudyView
@@ -30,6 +19,8 @@ from oleoduct.tables import Upload
 from oleoduct.units.display import difference_kind
 
 _POINTS = 11
+_IMPLIED = {"sd": "normal", "factor": "lognormal", "mode": "triangular"}
+"""The distribution that a key stands for, if none is named."""
 _SETTINGS = {
     "normal": {"sd": "deviation"},
     "lognormal": {"factor": "factor"},
@@ -51,24 +42,13 @@ class SweepView(StudyView):
         for path, entry in varied.entries.items():
             controls = varied.range_or_list(path, {"range": "Evenly between", "list": "A list"})
             if "values" not in entry:
-                count = partial(varied.put, path, "count")
-                controls.append(
-                    text(
-                        f"vary.{path}.count",
-                        entry.get("count", str(_POINTS)),
-                        count,
-                        unit="values",
-                        tone="short",
-                    )
-                )
+                key, count = f"vary.{path}.count", entry.get("count", str(_POINTS))
+                recount = partial(varied.put, path, "count")
+                controls.append(text(key, count, recount, unit="values", tone="short"))
             yield varied.row(path, controls)
         if table := self.settings.get("table"):
-            yield Line(
-                "table",
-                "Cases from",
-                [words("table", table.name), remover("table", partial(self.put, "table", None))],
-                "row",
-            )
+            removing = remover("table", partial(self.put, "table", None))
+            yield Line("table", "Cases from", [words("table", table.name), removing], "row")
         adders = [
             menu("vary", "Add something to vary…", self.paths(varied.entries), varied.add_range),
             upload("cases", "Or upload a table of cases…", self._take, tone="menu"),
@@ -77,18 +57,20 @@ class SweepView(StudyView):
 
     def study(self) -> Study:
         case, table = self.work.valid_case(), self.settings.get("table")
-        vary = {
-            path: entry["values"]
-            if "values" in entry
-            else f"{entry.get('min', '')}:{entry.get('max', '')}:{entry.get('count') or _POINTS}"
-            for path, entry in self.settings.get("vary", {}).items()
-        }
+        vary = {path: _swept(entry) for path, entry in self.settings.get("vary", {}).items()}
         if not (vary or table):
             raise InputError("Add something to vary first.")
         return lambda progress: oleoduct.sweep(case, vary, table=table, progress=progress)
 
     def _take(self, files: Files) -> None:
         self.put("table", Upload(*next(iter(files.items()))))
+
+
+def _swept(entry: Mapping[str, Any]) -> Any:
+    """The values of one number, as `oleoduct.sweep` takes them."""
+    if "values" in entry:
+        return entry["values"]
+    return f"{entry.get('min', '')}:{entry.get('max', '')}:{entry.get('count') or _POINTS}"
 
 
 class UncertaintyView(StudyView):
@@ -98,53 +80,26 @@ class UncertaintyView(StudyView):
 
     def editor(self) -> Iterator[Line]:
         work = self.work
-        inputs = PathTable.in_case(work, "uncertainty.inputs", UNCERTAINTY.fields["inputs"], "sd")
+        inputs = PathTable.in_case(work, "uncertainty.inputs", UNCERTAINTY, "sd")
         for path, entry in inputs.entries.items():
-            implied = {"sd": "normal", "factor": "lognormal", "mode": "triangular"}
-            name = str(
-                entry.get("distribution")
-                or next((implied[k] for k in implied if k in entry), "uniform")
-            )
-            choose = partial(self._distribute, inputs, path)
-            controls = [
-                select(f"{inputs.key}.{path}.distribution", name, labels(_SETTINGS), choose)
-            ]
+            implied = next((name for key, name in _IMPLIED.items() if key in entry), "uniform")
+            name = str(entry.get("distribution") or implied)
+            place, choose = f"{inputs.key}.{path}", partial(self._distribute, inputs, path)
+            controls = [select(f"{place}.distribution", name, labels(_SETTINGS), choose)]
             more = {key: key for key in entry if key != "distribution"}
             for key, title in (more | _SETTINGS.get(name, {})).items():
-                kind = (
-                    "number"
-                    if key == "factor"
-                    else self._spread(path, entry)
-                    if key == "sd"
-                    else ""
-                )
-                controls += [
-                    words(f"{path}:{key}", title, "brief"),
-                    inputs.quantity(path, key, kind),
-                ]
+                field = inputs.quantity(path, key, self._kind(path, key, entry))
+                controls += [words(f"{path}:{key}", title, "brief"), field]
             yield inputs.row(path, controls)
         if work.draft.at("uncertainty.fitted"):
             yield note("fitted", "The calibrated numbers are sampled too, as the fit found them.")
         counts = {str(2**power): f"{2**power:,} samples" for power in range(6, 15, 2)}
+        samples = work.draft.at("uncertainty.samples") or SAMPLES
+        adding = partial(self._distribute, inputs)
         controls = [
-            menu(
-                "uncertain",
-                "Add an uncertain input…",
-                self.paths(inputs.entries),
-                lambda path: self._distribute(inputs, path, "normal"),
-            ),
-            select(
-                "samples",
-                work.draft.at("uncertainty.samples") or SAMPLES,
-                counts,
-                lambda count: work.set("uncertainty.samples", int(count)),
-            ),
-            check(
-                "sobol",
-                "Find which inputs matter (slower)",
-                self.settings.get("sobol", True),
-                partial(self.put, "sobol"),
-            ),
+            menu("uncertain", "Add an uncertain input…", self.paths(inputs.entries), adding),
+            select("samples", samples, counts, self._set_samples),
+            self.checkbox("sobol", "Find which inputs matter (slower)", default=True),
         ]
         yield Line("add", "", controls, "bar")
 
@@ -154,14 +109,19 @@ class UncertaintyView(StudyView):
             raise InputError("Add an uncertain input first.")
         return lambda progress: oleoduct.uncertainty(case, sobol=sobol, progress=progress)
 
-    def _spread(self, path: str, entry: Any) -> str:
-        """The kind of a deviation, which may be a share of the value."""
+    def _set_samples(self, count: str) -> None:
+        self.work.set("uncertainty.samples", int(count))
+
+    def _kind(self, path: str, key: str, entry: Mapping[str, Any]) -> str:
+        """The kind of a setting, or "" if it is the number's own. A deviation may be a share."""
+        if key != "sd":
+            return "number" if key == "factor" else ""
         number = self.work.case.numbers.get(path) if self.work.case else None
         if not number or str(entry.get("sd", "%")).endswith("%"):
             return "fraction"
         return difference_kind(number.param.kind)
 
-    def _distribute(self, inputs: PathTable, path: str, name: str) -> None:
+    def _distribute(self, inputs: PathTable, path: str, name: str = "normal") -> None:
         case = self.work.valid_case()
         warm = case.number(path).kind == "temperature"
         seeds = {"sd": Guess("2 K" if warm else "5 %"), "factor": 1.15, **bounds(case, path)}

@@ -25,13 +25,17 @@ class PathTable:
     write: Callable[[Any], None]
 
     @classmethod
-    def in_case(cls, work: Workspace, path: str, node: nodes.Node, bare: str) -> PathTable:
-        """An entry that is not a table is short for its key `bare`."""
+    def in_case(cls, work: Workspace, path: str, table: nodes.TableNode, bare: str) -> PathTable:
+        """What the case holds at `path`, which is a key of a study's `table`.
+
+        An entry that is not a table is short for its key `bare`.
+        """
+        node = table.fields[path.rpartition(".")[2]]
         assert isinstance(node, nodes.ByPath)
         held = work.draft.at(path)
         flat = flatten(held, node.keys) if isinstance(held, dict) else {}
         entries = {k: v if isinstance(v, dict) else {bare: v} for k, v in flat.items()}
-        return cls(work, path, entries, lambda table: work.set(path, table or None))
+        return cls(work, path, entries, lambda changed: work.set(path, changed or None))
 
     def replace(self, path: str, entry: Mapping[str, Any] | None) -> None:
         entries = {**self.entries, path: entry}
@@ -50,9 +54,14 @@ class PathTable:
         put, currency = partial(self.put, path, key), self.work.draft.currency
         ends = (self.entries[path].get(end) for end in ("min", "max"))
         like = next(filter(None, ends), self.work.draft.at(path))
-        return quantity(
-            f"{self.key}.{path}.{key}", given, kind or "number", currency, put, hint=hint, like=like
-        )
+        place = f"{self.key}.{path}.{key}"
+        return quantity(place, given, kind or "number", currency, put, hint=hint, like=like)
+
+    def between(self, path: str, kind: str = "") -> list[Control]:
+        """A least and a greatest value, of which either may be left empty."""
+        least = self.quantity(path, "min", kind, "no least")
+        greatest = self.quantity(path, "max", kind, "no greatest")
+        return [least, words(f"{path}:and", "and"), greatest]
 
     def row(self, path: str, controls: list[Control], title: str = "") -> Line:
         key = f"{self.key}.{path}"
@@ -71,9 +80,8 @@ class PathTable:
                 self.work.valid_case().number(path)
                 self.add_range(path, **others)
             else:
-                self.replace(
-                    path, others | {"values": [entry[k] for k in ("min", "max") if k in entry]}
-                )
+                ends = [entry[end] for end in ("min", "max") if end in entry]
+                self.replace(path, others | {"values": ends})
 
         def relist(said: str) -> None:
             parts = [part for part in said.split(";") if part.strip()]
@@ -81,15 +89,9 @@ class PathTable:
 
         choice = select(f"{key}:way", "list" if "values" in entry else "range", ways, switch)
         if "values" not in entry:
-            return [
-                choice,
-                self.quantity(path, "min"),
-                words(f"{key}:and", "and"),
-                self.quantity(path, "max"),
-            ]
+            least, greatest = self.quantity(path, "min"), self.quantity(path, "max")
+            return [choice, least, words(f"{key}:and", "and"), greatest]
         values = entry["values"] if isinstance(entry["values"], list) else [entry["values"]]
         said = "; ".join(map(str, values))
-        return [
-            choice,
-            text(f"{key}.values", said, relist, hint="e.g. 25 mm; 50 mm; 80 mm", tone="long"),
-        ]
+        hint = "e.g. 25 mm; 50 mm; 80 mm"
+        return [choice, text(f"{key}.values", said, relist, hint=hint, tone="long")]

@@ -9,13 +9,24 @@ from typing import Any, ClassVar
 
 import oleoduct
 from oleoduct import examples
-from oleoduct.app.controls import Files, Line, check, menu, note, select, text, upload, words
+from oleoduct.app.controls import (
+    Control,
+    Files,
+    Line,
+    check,
+    menu,
+    note,
+    select,
+    text,
+    upload,
+    words,
+)
 from oleoduct.app.draft import Draft
 from oleoduct.app.form.pipe import DECIMAL_MARKS
 from oleoduct.app.jobs import BackgroundJob
 from oleoduct.app.views.by_path import PathTable
-from oleoduct.app.views.study import Study, StudyView
-from oleoduct.app.wording import labels, path_label, without_flags
+from oleoduct.app.views.study import Adoption, Study, StudyView
+from oleoduct.app.wording import labels, path_labels, without_flags
 from oleoduct.case.editing import read_setting
 from oleoduct.errors import InputError
 from oleoduct.studies.fitting import wanted
@@ -24,6 +35,8 @@ from oleoduct.tables import ColumnPreview, ReadOptions, Upload, preview
 
 _IGNORE = "ignore"
 _MAX_COLUMNS = 60
+_PERIODS = {name: f"Also each {name}" for name in ("day", "week", "month", "quarter", "year")}
+_DATE_ORDERS = {"": "Dates: automatic", "dmy": "Day first", "mdy": "Month first"}
 
 
 class TableView(StudyView):
@@ -53,11 +66,8 @@ class TableView(StudyView):
             yield from self._columns(data)
             yield from self.choices()
         else:
-            yield note(
-                "headers",
-                f"Each column's header gives its name and unit, such as {self.headers}. You confirm"
-                " them next.",
-            )
+            advice = f"Each column's header gives its name and unit, such as {self.headers}."
+            yield note("headers", f"{advice} You confirm them next.")
 
     def options(self) -> ReadOptions:
         said = self.settings.get("columns", {})
@@ -65,16 +75,15 @@ class TableView(StudyView):
             f"{key}={name}" + (f" [{unit}]" if unit and name != _IGNORE else "")
             for key, (name, unit) in said.items()
         )
-        decimal, order, sheet = (
-            self.settings.get(key) or None for key in ("decimal", "date_order", "sheet")
-        )
+        decimal, order, sheet = map(self.given, ("decimal", "date_order", "sheet"))
         return ReadOptions(columns, decimal, order, sheet)
 
-    def field(self, key: str, hint: str, tone: str = "") -> Any:
-        return text(key, self.settings.get(key, ""), partial(self.put, key), hint=hint, tone=tone)
+    def given(self, key: str) -> Any:
+        """A setting, or None if its field is empty."""
+        return self.settings.get(key) or None
 
-    def choice(self, key: str, options: Mapping[str, str]) -> Any:
-        return select(key, self.settings.get(key), options, partial(self.put, key))
+    def field(self, key: str, hint: str) -> Control:
+        return text(key, self.settings.get(key, ""), partial(self.put, key), hint=hint)
 
     def _take(self, files: Files) -> None:
         free = {key: self.settings[key] for key in ("free",) if key in self.settings}
@@ -97,39 +106,28 @@ class TableView(StudyView):
 
         job = self.work.jobs.get(name)
         if not job or job.inputs != inputs:
-            earlier, job = (
-                job and (job.value or job.earlier),
-                BackgroundJob(inputs, self.work.units, read),
-            )
+            earlier = job and (job.value or job.earlier)
+            job = BackgroundJob(inputs, self.work.units, read)
             job.earlier = earlier
             self.work.start(name, job)
         known, columns = job.value or job.earlier or ({}, [])
-        shown = (
-            self.name not in self.work.jobs
-            or name in self.work.unfolded
-            or job.error
-            or self.work.jobs[self.name].error
-        )
-        if self.name in self.work.jobs:
-            folding = check(
-                name, "Show how the columns are read", bool(shown), lambda _: self.work.toggle(name)
-            )
+        if fitting := self.work.jobs.get(self.name):
+            shown = bool(name in self.work.unfolded or job.error or fitting.error)
+            title = "Show how the columns are read"
+            folding = check(name, title, shown, lambda _: self.work.toggle(name))
             yield Line(name, "", [folding], "bar")
-        if not shown:
-            return
+            if not shown:
+                return
         if columns:
             titles = [words(f"title:{t}", t) for t in ("Read as", "Unit", "First values")]
             yield Line("titles", "Column in the file", titles, "titles")
         elif job.running:
             yield note("reading", "Reading the table…")
-        names = {_IGNORE: "Not used", **{key: path_label(key) for key in known}}
+        names = {_IGNORE: "Not used", **path_labels(known)}
         for column in columns[:_MAX_COLUMNS]:
             yield self._column(column, names)
-        controls = [
-            self.choice("decimal", DECIMAL_MARKS),
-            words("sheet:title", "Sheet"),
-            self.field("sheet", "all"),
-        ]
+        sheet = [words("sheet:title", "Sheet"), self.field("sheet", "all")]
+        controls = [self.choice("decimal", DECIMAL_MARKS), *sheet]
         yield Line("reading", "Decimal mark", controls, "row", error=job.error)
 
     def _column(self, column: ColumnPreview, names: Mapping[str, str]) -> Line:
@@ -183,27 +181,19 @@ class RheologyView(TableView):
             words("given:title", "Hold"),
             self.field("given", "e.g. flow_index=0.8"),
         ]
-        yield Line(
-            "range",
-            "Range to use (optional)",
-            controls,
-            "row",
-            "Part several givens with semicolons.",
-        )
+        hint = "Part several givens with semicolons."
+        yield Line("range", "Range to use (optional)", controls, "row", hint)
 
     def study(self) -> Study:
-        said = {key: self.settings.get(key) or None for key in ("model", "curve", "low", "high")}
-        within = (said["low"], said["high"]) if said["low"] or said["high"] else None
+        data, model, curve = self.settings["data"], self.given("model"), self.given("curve")
+        low, high = self.given("low"), self.given("high")
+        within = (low, high) if low or high else None
         parts = [part for part in self.settings.get("given", "").split(";") if part.strip()]
         given = dict(read_setting(part, "--given") for part in parts)
-        fit = partial(
-            oleoduct.fit_rheology, self.settings["data"], said["model"], options=self.options()
-        )
-        return lambda progress: fit(
-            curve=said["curve"], within=within, given=given, progress=progress
-        )
+        fit = partial(oleoduct.fit_rheology, data, model, options=self.options())
+        return lambda progress: fit(curve=curve, within=within, given=given, progress=progress)
 
-    def adoption(self, outcome: Any, current: bool) -> tuple[str, Callable[[], Draft] | None]:
+    def adoption(self, outcome: Any) -> Adoption:
         def adopted() -> Draft:
             try:
                 return Draft.of(outcome.applied_to(self.work.valid_case()))
@@ -212,12 +202,10 @@ class RheologyView(TableView):
                 return self.work.draft.edited(outcome.settings)
 
         best = outcome.best
-        which = (
-            f" for {best.curve.name[:30]}"
-            if len(outcome.rankings) > 1 and not best.curve.parts
-            else ""
-        )
-        return f"Adopt {best.form.model}{which}", adopted if current else None
+        title = f"Adopt {best.form.model}"
+        if len(outcome.rankings) > 1 and not best.curve.parts:
+            title += f" for {best.curve.name[:30]}"
+        return title, adopted
 
 
 class RecordsView(TableView):
@@ -242,57 +230,32 @@ class RecordsView(TableView):
         return lambda: wanted(case or self.work.valid_case(), dated)
 
     def choices(self) -> Iterator[Line]:
-        free = PathTable(
-            self.work, "free", self.settings.get("free", {}), partial(self.put, "free")
-        )
-        for path in free.entries:
-            controls = [
-                words(f"{path}:fit", "is fitted, between", "lead"),
-                free.quantity(path, "min", hint="no least"),
-                words(f"{path}:and", "and"),
-                free.quantity(path, "max", hint="no greatest"),
-            ]
-            yield free.row(path, controls)
-        periods = {
-            name: f"Also each {name}" for name in ("day", "week", "month", "quarter", "year")
-        }
+        entries = self.settings.get("free", {})
+        free = PathTable(self.work, "free", entries, partial(self.put, "free"))
+        for path in entries:
+            lead = words(f"{path}:fit", "is fitted, between", "lead")
+            yield free.row(path, [lead, *free.between(path)])
+        fixed = self.paths(entries)
         controls = [
-            menu(
-                "free",
-                "Add a number to fit…",
-                self.paths(free.entries),
-                lambda path: free.replace(path, {}),
-            ),
-            check(
-                "robust",
-                "Leave out outliers",
-                self.settings.get("robust", False),
-                partial(self.put, "robust"),
-            ),
-            self.choice("period", {"": "All records together", **periods}),
+            menu("free", "Add a number to fit…", fixed, lambda path: free.replace(path, {})),
+            self.checkbox("robust", "Leave out outliers", default=False),
+            self.choice("period", {"": "All records together", **_PERIODS}),
         ]
-        if self.settings.get("period"):
-            controls.append(
-                self.choice(
-                    "date_order", {"": "Dates: automatic", "dmy": "Day first", "mdy": "Month first"}
-                )
-            )
+        if self.given("period"):
+            controls.append(self.choice("date_order", _DATE_ORDERS))
         yield Line("add", "", controls, "bar")
 
     def study(self) -> Study:
-        settings = self.settings
+        case, settings = self.work.valid_case(), self.settings
         free = {
             path: (entry.get("min"), entry.get("max")) if entry else None
             for path, entry in settings.get("free", {}).items()
         }
-        fit = partial(
-            oleoduct.fit, self.work.valid_case(), settings["data"], free, options=self.options()
-        )
-        robust, period = settings.get("robust", False), settings.get("period") or None
+        fit = partial(oleoduct.fit, case, settings["data"], free, options=self.options())
+        robust, period = settings.get("robust", False), self.given("period")
         return lambda progress: fit(robust=robust, period=period, progress=progress)
 
-    def adoption(
-        self, outcome: Any, current: bool
-    ) -> tuple[str, Callable[[], Draft] | None] | None:
-        making = (lambda: Draft.of(outcome.case)) if current else None
-        return ("Adopt the fitted values", making) if outcome.parameters else None
+    def adoption(self, outcome: Any) -> Adoption | None:
+        if not outcome.parameters:
+            return None
+        return "Adopt the fitted values", lambda: Draft.of(outcome.case)

@@ -75,31 +75,25 @@ def _drawn(work: Workspace, draft: Draft, pinned: Result | None, units: str) -> 
 def scene(work: Workspace, drawn: Drawn) -> Scene:
     trouble, page = work.trouble, drawn.page
     pin = partial(setattr, work, "pinned")
-    current = page if work.tried is work.draft and not trouble else None
-    controls = [
-        button(
-            "pin",
-            "Pin to compare",
-            partial(pin, work.result) if page and not trouble else None,
-            icon="push_pin",
-        ),
-        *([button("unpin", "Unpin", partial(pin, None))] if work.pinned else []),
-    ]
+    sound = page is not None and not trouble
+    pinning = partial(pin, work.result) if sound else None
+    controls = [button("pin", "Pin to compare", pinning, icon="push_pin")]
+    if work.pinned:
+        controls.append(button("unpin", "Unpin", partial(pin, None)))
     for control in pages.downloads(page, drawn.units, work.draft.origin.name) if page else ():
-        control.act = control.act if current else None
+        control.act = control.act if sound and work.tried is work.draft else None
         controls.append(control)
     lines = [Line("line", "", controls, "bar")]
     if trouble:
         lead = "Stale: this is the last good result. " if page else ""
         status = [pages.banner("bad", lead + message(trouble))]
+    elif page:
+        status = pages.warnings(page.warnings) or [pages.banner("plain", "No warnings.")]
     else:
-        status = pages.warnings(page.warnings) if page else [pages.banner("plain", "Solving…")]
+        status = [pages.banner("plain", "Solving…")]
     if not page:
         return Scene(lines, status)
-    above = [
-        {"kind": "tiles", "tiles": drawn.tiles},
-        *(status or [pages.banner("plain", "No warnings.")]),
-    ]
+    above = [{"kind": "tiles", "tiles": drawn.tiles}, *status]
     below = [*pages.blocks(page.blocks), *pages.details(page)]
     return Scene(lines, above, drawn.panels, below, stale=trouble is not None)
 

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import oleoduct
-from oleoduct.app.controls import Line, menu, note, select, words
+from oleoduct.app.controls import Control, Line, menu, note, select, words
 from oleoduct.app.draft import Draft
 from oleoduct.app.quantities import Guess, in_unit, unit_for
 from oleoduct.app.views.by_path import PathTable
-from oleoduct.app.views.study import Study, StudyView
+from oleoduct.app.views.study import Adoption, Study, StudyView
 from oleoduct.case.schema import OPTIMIZE
 from oleoduct.case.studies.design import kind_of
 from oleoduct.errors import InputError
@@ -29,7 +29,7 @@ class OptimumView(StudyView):
     def editor(self) -> Iterator[Line]:
         work, outputs = self.work, self.outputs()
 
-        def choice(key: str, usual: str, options: dict[str, str]) -> Any:
+        def choice(key: str, usual: str, options: dict[str, str]) -> Control:
             path = f"optimize.{key}"
             chosen = work.draft.at(path) or usual
             return select(path, chosen, options, lambda option: work.set(path, option or None))
@@ -42,38 +42,24 @@ class OptimumView(StudyView):
             choice("tradeoff", "", {"": "Nothing", **outputs}),
         ]
         yield Line("aim", "Aim", goal, "row")
-        variables = PathTable.in_case(
-            work, "optimize.variables", OPTIMIZE.fields["variables"], "values"
-        )
+        variables = PathTable.in_case(work, "optimize.variables", OPTIMIZE, "values")
         for path in variables.entries:
             yield variables.row(path, variables.range_or_list(path))
-        limits = PathTable.in_case(
-            work, "optimize.constraints", OPTIMIZE.fields["constraints"], "max"
-        )
+        limits = PathTable.in_case(work, "optimize.constraints", OPTIMIZE, "max")
         for name in limits.entries:
             kind = kind_of(work.case, name) if work.case else describe(name)[1]
-            controls = [
-                words(f"{name}:must", "must stay between", "lead"),
-                limits.quantity(name, "min", kind, "no least"),
-                words(f"{name}:and", "and"),
-                limits.quantity(name, "max", kind, "no greatest"),
-            ]
-            yield limits.row(name, controls, outputs.get(name, ""))
+            lead = words(f"{name}:must", "must stay between", "lead")
+            yield limits.row(name, [lead, *limits.between(name, kind)], outputs.get(name, ""))
         unbound = {name: title for name, title in outputs.items() if name not in limits.entries}
+        fixed = self.paths(variables.entries)
         adders = [
-            menu(
-                "variable",
-                "Add something to vary…",
-                self.paths(variables.entries),
-                variables.add_range,
-            ),
+            menu("variable", "Add something to vary…", fixed, variables.add_range),
             menu("constraint", "Add a constraint…", unbound, partial(self._constrain, limits)),
         ]
         yield Line("add", "", adders, "bar")
         if isinstance(scenarios := work.draft.at("optimize.scenarios"), list):
-            yield note(
-                "scenarios", f"One design serves the {len(scenarios)} scenarios of the case file."
-            )
+            said = f"One design serves the {len(scenarios)} scenarios of the case file."
+            yield note("scenarios", said)
 
     def study(self) -> Study:
         case = self.work.valid_case()
@@ -81,8 +67,8 @@ class OptimumView(StudyView):
             raise InputError("Add something to vary first.")
         return lambda progress: oleoduct.optimize(case, progress=progress)
 
-    def adoption(self, outcome: Any, current: bool) -> tuple[str, Callable[[], Draft] | None]:
-        return "Adopt this design", (lambda: Draft.of(outcome.case)) if current else None
+    def adoption(self, outcome: Any) -> Adoption:
+        return "Adopt this design", lambda: Draft.of(outcome.case)
 
     def _constrain(self, limits: PathTable, name: str) -> None:
         result, kind = self.work.result, describe(name)[1]

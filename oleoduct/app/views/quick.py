@@ -7,7 +7,7 @@ from functools import partial
 
 import oleoduct
 from oleoduct.app.charts import Panel, figure_panels
-from oleoduct.app.controls import Line, select, words
+from oleoduct.app.controls import Line, words
 from oleoduct.app.quantities import quantity
 from oleoduct.app.views.study import Study, StudyView
 from oleoduct.report.page import Page
@@ -23,10 +23,8 @@ class CurveView(StudyView):
         for key, title in (("lowest", "Least flow"), ("highest", "Greatest flow")):
             given, put = self.settings.get(key), partial(self.put, key)
             kind = "mass_flow" if given or (flow and flow.kind == "mass_flow") else "volume_flow"
-            controls += [
-                words(f"{key}:title", title),
-                quantity(key, given, kind, "", put, hint="automatic"),
-            ]
+            entry = quantity(key, given, kind, "", put, hint="automatic")
+            controls += [words(f"{key}:title", title), entry]
         yield Line("range", "", controls, "bar")
 
     def study(self) -> Study:
@@ -43,15 +41,11 @@ class SensitivityView(StudyView):
 
     def editor(self) -> Iterator[Line]:
         options = {"": "What the case calculates", **self.outputs()}
-        controls = [
-            words("output:title", "Effect on"),
-            select("output", self.settings.get("output"), options, partial(self.put, "output")),
-        ]
-        for key, title, usual in (
-            ("temperature_step", "Temperature step", "5 K"),
-            ("relative_step", "Relative step", "10 %"),
+        controls = [words("output:title", "Effect on"), self.choice("output", options)]
+        for key, title, kind, usual in (
+            ("temperature_step", "Temperature step", "temperature_difference", "5 K"),
+            ("relative_step", "Relative step", "fraction", "10 %"),
         ):
-            kind = "fraction" if key == "relative_step" else "temperature_difference"
             entry = quantity(key, self.settings.get(key), kind, "", partial(self.put, key), usual)
             controls += [words(f"{key}:title", title), entry]
         yield Line("steps", "", controls, "bar")

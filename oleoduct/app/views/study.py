@@ -10,18 +10,20 @@ from typing import Any, ClassVar
 
 from oleoduct.app import pages
 from oleoduct.app.charts import Panel
-from oleoduct.app.controls import Control, Line, button, note, words
+from oleoduct.app.controls import Control, Line, Options, button, check, note, select, words
 from oleoduct.app.draft import Draft
 from oleoduct.app.jobs import BackgroundJob
 from oleoduct.app.pages import Shown
 from oleoduct.app.views.line import Scene
-from oleoduct.app.wording import path_label
+from oleoduct.app.wording import path_labels
 from oleoduct.app.workspace import Workspace
 from oleoduct.model.quantities import SUMMARY, describe
 from oleoduct.report.page import Page
 from oleoduct.studies.outcome import Outcome, Progress
 
 Study = Callable[[Progress], Outcome]
+Adoption = tuple[str, Callable[[], Draft]]
+"""The label of a button that takes an outcome into the case, and how to make the new draft."""
 _STUDY_TABLES = ("optimize", "uncertainty")
 
 
@@ -58,10 +60,8 @@ class StudyView(ABC):
         """Interactive charts, in place of the page's figures."""
         return []
 
-    def adoption(
-        self, outcome: Any, current: bool
-    ) -> tuple[str, Callable[[], Draft] | None] | None:
-        """The label of a button that takes the outcome into the case, and the draft it makes."""
+    def adoption(self, outcome: Any) -> Adoption | None:
+        """How the outcome is taken into the case, if it can be."""
         return None
 
     def ready(self) -> bool:
@@ -75,13 +75,19 @@ class StudyView(ABC):
     def put(self, key: str, value: Any) -> None:
         self.settings[key] = value
 
+    def choice(self, key: str, options: Options) -> Control:
+        """A list to choose one of the view's settings from."""
+        return select(key, self.settings.get(key), options, partial(self.put, key))
+
+    def checkbox(self, key: str, title: str, default: bool) -> Control:
+        return check(key, title, self.settings.get(key, default), partial(self.put, key))
+
     def paths(self, but: Iterable[str] = ()) -> dict[str, str]:
         """The numbers of the case that a study may vary."""
-        case = self.work.case
-        skipped = {*but, *(case.free if case else ())}
-        return {
-            path: path_label(path) for path in (case.numbers if case else ()) if path not in skipped
-        }
+        if not (case := self.work.case):
+            return {}
+        skipped = {*but, *case.free}
+        return path_labels(path for path in case.numbers if path not in skipped)
 
     def outputs(self) -> dict[str, str]:
         result = self.work.result
@@ -112,9 +118,8 @@ class StudyView(ABC):
         elif job and job.cancelled:
             above.append(pages.banner("plain", "Cancelled."))
         elif adopted:
-            above.append(
-                pages.banner("good", "Adopted: the inputs now hold it. Undo takes it back.")
-            )
+            said = "Adopted: the inputs now hold it. Undo takes it back."
+            above.append(pages.banner("good", said))
         elif shown and not current and self.verb:
             above.append(pages.banner("bad", "Stale: the inputs have changed since this was run."))
         if not (job and shown):
@@ -140,13 +145,10 @@ class StudyView(ABC):
         if self.verb:
             act = self.run if self.ready() and not running else None
             controls.append(button("run", self.verb, act, tone="primary", icon="play_arrow"))
-        if job and job.value and (adoption := self.adoption(job.value.outcome, current)):
+        if job and job.value and (adoption := self.adoption(job.value.outcome)):
             label, making = adoption
-            adopt = (
-                partial(self._adopt, job, making)
-                if making and job.adopted is not self.work.draft
-                else None
-            )
+            possible = current and job.adopted is not self.work.draft
+            adopt = partial(self._adopt, job, making) if possible else None
             controls.append(button("adopt", label, adopt, icon="check"))
         if job and running:
             controls += [Control("progress", "progress", None, {"value": job.share})]
@@ -160,7 +162,7 @@ class StudyView(ABC):
         job.adopted = self.work.draft
 
     def _start(self, inputs: object, study: Study) -> None:
-        def work(job: BackgroundJob) -> None:
+        def task(job: BackgroundJob) -> None:
             outcome = study(job.progress)
             job.progress(0, 0)
             page = outcome.page()
@@ -172,4 +174,4 @@ class StudyView(ABC):
                 shown = replace(shown, images=[*shown.images, pages.image(picture)])
             job.value = shown
 
-        self.work.start(self.name, BackgroundJob(inputs, self.work.units, work))
+        self.work.start(self.name, BackgroundJob(inputs, self.work.units, task))
