@@ -1,4 +1,4 @@
-"""One open page: it shows a tab's work, and acts on what the user does."""
+"""One open page: it shows a tab's workspace, and acts on what the user does."""
 
 from __future__ import annotations
 
@@ -27,8 +27,8 @@ _FOOTER = (
 
 
 class Screen:
-    def __init__(self, work: Workspace) -> None:
-        self.work, self._drawn, self._solving = work, line.Drawn(), False
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self._drawn, self._solving = workspace, line.Drawn(), False
         self._jobs: object = None
         self._turn = asyncio.Lock()
         self._header = FormWidget(self.perform).classes("header")
@@ -46,7 +46,7 @@ class Screen:
 
     async def perform(self, control: Control, value: Any) -> None:
         try:
-            with display_units(self.work.units):
+            with display_units(self.workspace.units):
                 files = await self._act(control, value)
         except Exception as error:
             files = None
@@ -78,43 +78,43 @@ class Screen:
             return
         self._solving = True
         try:
-            while self._drawn.of != line.subject(self.work) and not self._view.is_deleted:
-                self._drawn = await asyncio.to_thread(line.solve_and_draw, self.work)
+            while self._drawn.of != line.subject(self.workspace) and not self._view.is_deleted:
+                self._drawn = await asyncio.to_thread(line.solve_and_draw, self.workspace)
                 self.refresh()
         finally:
             self._solving = False
 
     def refresh(self) -> None:
-        work = self.work
+        workspace = self.workspace
         if self._view.is_deleted:
             return
         self._jobs = self._job_states()
-        with display_units(work.units):
-            self._header.list([_header(work)])
-            self._tabs.list([_tabs(work)])
+        with display_units(workspace.units):
+            self._header.list([_header(workspace)])
+            self._tabs.list([_tabs(workspace)])
             scene = self._scene()
             try:
-                self._inputs.list(panel(work))
+                self._inputs.list(panel(workspace))
             except Exception as error:
                 self._inputs.list([Line("fault", error=message(error))])
         self._editor.list(scene.lines)
         self._above.show(scene.above)
         self._charts.show(scene.panels)
         self._below.show(scene.below)
-        busy = self._drawn.of != line.subject(work)
+        busy = self._drawn.of != line.subject(workspace)
         self._view.classes(replace="view" + " stale" * scene.stale + " busy" * busy)
 
     def _scene(self) -> line.Scene:
-        work = self.work
+        workspace = self.workspace
         try:
-            if work.view in STUDIES:
-                return STUDIES[work.view](work).scene()
-            return line.scene(work, self._drawn)
+            if workspace.view in STUDIES:
+                return STUDIES[workspace.view](workspace).scene()
+            return line.scene(workspace, self._drawn)
         except Exception as error:
             return line.Scene(above=[pages.banner("bad", message(error))])
 
     def _job_states(self) -> object:
-        return [job.state for job in list(self.work.jobs.values())]
+        return [job.state for job in list(self.workspace.jobs.values())]
 
     def _follow_jobs(self) -> None:
         if self._job_states() != self._jobs:
@@ -126,31 +126,32 @@ def _examples() -> dict[str, str]:
     return {name: examples.title(name) for name in examples.names()}
 
 
-def _header(work: Workspace) -> Line:
+def _header(workspace: Workspace) -> Line:
     def example(name: str) -> None:
-        work.open(Draft.from_disk(examples.path(name)))
+        workspace.open(Draft.from_disk(examples.path(name)))
 
     hint = "A case file, with its route if it has one"
     controls = [
         words("brand", "Oleoduct", "brand"),
-        words("title", str(work.draft.at("name") or work.draft.origin.name), "title"),
+        words("title", str(workspace.draft.at("name") or workspace.draft.origin.name), "title"),
         menu("example", "Examples…", _examples(), example, slow=True),
-        upload("open", "Open…", work.open_files, several=True, icon="folder_open", title=hint),
-        button("save", "Save case", lambda: work.draft.files(), slow=True, icon="download"),
-        button("undo", "Undo", work.undo if work.history else None, icon="undo"),
+        upload("open", "Open…", workspace.open_files, several=True, icon="folder_open", title=hint),
+        button("save", "Save case", lambda: workspace.draft.files(), slow=True, icon="download"),
+        button("undo", "Undo", workspace.undo if workspace.history else None, icon="undo"),
     ]
     for units, title in (("si", "Metric"), ("field", "Field")):
-        tone = f"half {units}" + " on" * (units == work.units)
-        switch = partial(setattr, work, "units", units)
+        tone = f"half {units}" + " on" * (units == workspace.units)
+        switch = partial(setattr, workspace, "units", units)
         controls.append(button(f"units:{units}", title, switch, tone=tone))
     return Line("header", "", controls, "bar")
 
 
-def _tabs(work: Workspace) -> Line:
+def _tabs(workspace: Workspace) -> Line:
     titles = {"line": "Line", **{name: view.title for name, view in STUDIES.items()}}
     controls = []
     for name, title in titles.items():
-        busy = name != work.view and name in work.jobs and work.jobs[name].running
-        switch, tone = partial(setattr, work, "view", name), "on" if name == work.view else ""
+        busy = name != workspace.view and name in workspace.jobs and workspace.jobs[name].running
+        switch = partial(setattr, workspace, "view", name)
+        tone = "on" if name == workspace.view else ""
         controls.append(button(f"view:{name}", f"{title} …" if busy else title, switch, tone=tone))
     return Line("tabs", "", controls, "bar")

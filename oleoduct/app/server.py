@@ -38,12 +38,12 @@ def serve(first: Draft, port: int | None, units: str, open_browser: bool) -> Non
         await client.connected()
         if not client.has_socket_connection:
             return
-        work = app.storage.tab.get("work") or Workspace(first, units)
+        workspace = app.storage.tab.get("workspace") or Workspace(first, units)
         # A duplicated tab is handed the very object that the original has.
         if app.storage.tab.get("owner") != client.tab_id:
-            work = work.copy()
-        app.storage.tab.update(work=work, owner=client.tab_id)
-        await Screen(work).catch_up()
+            workspace = workspace.copy()
+        app.storage.tab.update(workspace=workspace, owner=client.tab_id)
+        await Screen(workspace).catch_up()
 
     def announce() -> None:
         print(f"The workbench is at {address}  (Ctrl+C stops it)", flush=True)

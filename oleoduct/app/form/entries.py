@@ -21,24 +21,24 @@ _NAMING_PATHS = ("solve", "optimize", "uncertainty")
 
 
 def lines(walker: Walker, node: nodes.Entries, path: str, depth: int) -> Iterator[Line]:
-    work, held = walker.work, _listed(walker, path)
-    faulty = work.draft.error and work.draft.error.place
+    workspace, held = walker.workspace, _listed(walker, path)
+    faulty = workspace.draft.error and workspace.draft.error.place
     for index, entry in enumerate(held):
         name = str(entry.get("name", index + 1) if isinstance(entry, dict) else index + 1)
         place = f"{path}.{name}"
-        removing = remover(place, partial(work.set, path, held[:index] + held[index + 1 :] or None))
-        controls = [removing]
+        others = held[:index] + held[index + 1 :]
+        controls = [remover(place, partial(workspace.set, path, others or None))]
         if node.entry is schema.LAYER and index:
             swapped = [*held[: index - 1], entry, held[index - 1], *held[index + 1 :]]
-            moving = partial(work.set, path, swapped)
+            moving = partial(workspace.set, path, swapped)
             controls.insert(0, icon(f"{place}:up", "arrow_upward", "Move inward", moving))
         shown = True
         if node.entry is not schema.LAYER:
-            shown = place in work.unfolded or f"{faulty}.".startswith(f"{place}.")
+            shown = place in workspace.unfolded or f"{faulty}.".startswith(f"{place}.")
             arrow = "expand_less" if shown else "expand_more"
-            folding = partial(work.toggle, place)
+            folding = partial(workspace.toggle, place)
             controls.append(icon(f"{place}:fold", arrow, "Show or hide", folding))
-        naming = text(f"{place}.name", name, partial(_rename, work, path, name), tone="name")
+        naming = text(f"{place}.name", name, partial(_rename, workspace, path, name), tone="name")
         yield Line(place, "", [naming, *controls], "heading", node.entry.help, depth)
         if shown and isinstance(entry, dict):
             yield from walker.table(node.entry, place, depth + 1)
@@ -69,19 +69,19 @@ def add(walker: Walker, node: nodes.Entries, path: str, kind: str = "") -> None:
     if node.entry is schema.SECTION:
         fields = node.entry.fields
         entry = {key: seeds.value(fields[key], f"{path}.{key}") for key in ("from", "to")}
-    walker.work.unfolded.add(f"{path}.{name}")
-    walker.work.set(path, [*held, {"name": name, **entry}])
+    walker.workspace.unfolded.add(f"{path}.{name}")
+    walker.workspace.set(path, [*held, {"name": name, **entry}])
 
 
 def temperature_rows(walker: Walker, path: str, depth: int) -> Iterator[Line]:
-    work, keys = walker.work, (f"{path}.temperatures", f"{path}.values")
+    workspace, keys = walker.workspace, (f"{path}.temperatures", f"{path}.values")
     rows = list(itertools.zip_longest(*(_listed(walker, key) for key in keys), fillvalue=""))
     known = walker.numbers.get(f"{keys[1]}.1")
     kinds = ("temperature", known.param.kind if known else "number")
-    currency = work.draft.currency
+    currency = workspace.draft.currency
 
     def write(changed: list[tuple[Any, ...]]) -> None:
-        work.edit({key: [row[column] for row in changed] for column, key in enumerate(keys)})
+        workspace.edit({key: [row[column] for row in changed] for column, key in enumerate(keys)})
 
     def put(index: int, column: int, value: Any) -> None:
         row = list(rows[index])
@@ -104,11 +104,12 @@ def _listed(walker: Walker, path: str) -> list[Any]:
     return held if isinstance(held, list) else []
 
 
-def _rename(work: Workspace, path: str, old: str, new: str) -> None:
+def _rename(workspace: Workspace, path: str, old: str, new: str) -> None:
     """The studies' tables follow the entry to its new name."""
     if new == old:
         return
-    if not new or any(isinstance(e, dict) and e.get("name") == new for e in work.draft.at(path)):
+    taken = (entry.get("name") for entry in workspace.draft.at(path) if isinstance(entry, dict))
+    if not new or new in taken:
         raise InputError(f"The name {quoted(new)} is empty or taken. Give another.")
     before, after = f"{path}.{old}.", f"{path}.{new}."
 
@@ -120,13 +121,13 @@ def _rename(work: Workspace, path: str, old: str, new: str) -> None:
         named = isinstance(value, str) and value.startswith(before)
         return after + value.removeprefix(before) if named else value
 
-    changes = {table: renamed(work.draft.at(table)) for table in _NAMING_PATHS}
+    changes = {table: renamed(workspace.draft.at(table)) for table in _NAMING_PATHS}
     for table, node in (("optimize", schema.OPTIMIZE), ("uncertainty", schema.UNCERTAINTY)):
         for key, by_path in node.fields.items():
-            held = work.draft.at(f"{table}.{key}")
+            held = workspace.draft.at(f"{table}.{key}")
             if isinstance(by_path, nodes.ByPath) and isinstance(held, dict):
                 changes[f"{table}.{key}"] = renamed(flatten(held, by_path.keys))
-    work.edit({f"{before}name": new, **changes})
-    work.sliders = renamed(work.sliders)
-    if before[:-1] in work.unfolded:
-        work.unfolded.add(after[:-1])
+    workspace.edit({f"{before}name": new, **changes})
+    workspace.sliders = renamed(workspace.sliders)
+    if before[:-1] in workspace.unfolded:
+        workspace.unfolded.add(after[:-1])

@@ -31,26 +31,26 @@ _HOMES = {"inlet": "conditions", "outlet": "conditions", "end conditions": "cond
 _FIELDS = schema.CASE.fields
 
 
-def panel(work: Workspace) -> list[Line]:
-    walker, lines = SchemaWalker(work), []
-    place = getattr(work.trouble, "place", None) or ""
+def panel(workspace: Workspace) -> list[Line]:
+    walker, lines = SchemaWalker(workspace), []
+    place = getattr(workspace.trouble, "place", None) or ""
     first = place.partition(".")[0].partition(" (")[0]
     home = _HOMES.get(first, first if first in _TITLES else "")
-    if work.draft.error and not home:
+    if workspace.draft.error and not home:
         # What is left is a stray key, a study's table, or a cell of the survey.
-        home = "about" if first in {*work.draft.document, *_FIELDS} else "pipe"
+        home = "about" if first in {*workspace.draft.document, *_FIELDS} else "pipe"
     if home:
-        work.unfolded.add(home)
+        workspace.unfolded.add(home)
     for part, title in _TITLES.items():
-        shown = part in work.unfolded
+        shown = part in workspace.unfolded
         arrow = "expand_less" if shown else "expand_more"
-        folding = button(f"{part}:fold", title, partial(work.toggle, part), icon=arrow)
+        folding = button(f"{part}:fold", title, partial(workspace.toggle, part), icon=arrow)
         own = [Line(part, "", [folding], "fold")]
         # The sliders are chosen as they are first listed, folded or not.
         if shown or part == "sliders":
             own += list(_part(walker, part)) * shown
-        if part == home and work.trouble:
-            _mark(own, place, work.trouble)
+        if part == home and workspace.trouble:
+            _mark(own, place, workspace.trouble)
         lines += own
     return lines
 
@@ -66,7 +66,7 @@ def _mark(lines: Sequence[Line], place: str, error: Exception) -> None:
 
 def _part(walker: SchemaWalker, part: str) -> Iterable[Line]:
     own: dict[str, Callable[[SchemaWalker], Iterable[Line]]] = {
-        "sliders": lambda _: sliders.lines(walker.work),
+        "sliders": lambda _: sliders.lines(walker.workspace),
         "conditions": _conditions,
         "economics": _economics,
         "solve": _solve,
@@ -82,12 +82,12 @@ def _part(walker: SchemaWalker, part: str) -> Iterable[Line]:
 
 
 def _conditions(walker: SchemaWalker) -> Iterator[Line]:
-    work, draft, hidden = walker.work, walker.draft, set()
+    workspace, draft, hidden = walker.workspace, walker.draft, set()
     for key, title, paths in (("flow", "Calculate", HYDRAULIC), ("heat", "and", THERMAL)):
         unknown = [path for path in paths if draft.at(path) is None]
         if len(unknown) == 1 and not draft.at("solve.free"):
             hidden.add(unknown[0])
-            swap = partial(_swap, work, unknown[0])
+            swap = partial(_swap, workspace, unknown[0])
             choice = select(f"unknown:{key}", unknown[0], path_labels(paths), swap)
             yield labelled(title, choice, "The others are given below.")
     blended = any(draft.at(f"fluid.{key}") for key in ("diluent", "emulsion", "solids"))
@@ -98,30 +98,31 @@ def _conditions(walker: SchemaWalker) -> Iterator[Line]:
         yield from (line for line in lines if line.key not in hidden)
 
 
-def _swap(work: Workspace, now_given: str, now_unknown: str) -> None:
+def _swap(workspace: Workspace, now_given: str, now_unknown: str) -> None:
     """What was calculated becomes a given, so the line stays as it is."""
     name, kind = now_given.replace(".", "_"), now_given.partition(".")[2]
     name, kind = ("standard_flow", "volume_flow") if kind == "flow" else (name, kind)
-    unit = unit_for(work.draft.at(now_unknown) if kind == "pressure" else None, kind, "")
-    value = f"{in_unit(work.result.summary[name], unit, kind):.6g} {unit}" if work.result else ""
-    work.edit({now_given: value, now_unknown: None})
+    unit = unit_for(workspace.draft.at(now_unknown) if kind == "pressure" else None, kind, "")
+    result = workspace.result
+    value = f"{in_unit(result.summary[name], unit, kind):.6g} {unit}" if result else ""
+    workspace.edit({now_given: value, now_unknown: None})
 
 
 def _economics(walker: SchemaWalker) -> Iterator[Line]:
-    work, table = walker.work, schema.ECONOMICS
+    workspace, table = walker.workspace, schema.ECONOMICS
     if walker.draft.at("economics"):
         yield from walker.table(table, "economics", 0)
-        removing = partial(work.set, "economics", None)
+        removing = partial(workspace.set, "economics", None)
         yield bar(button("economics:remove", "Remove the prices", removing, tone="menu"))
     else:
         keys = ("electricity_price", "heat_price")
         prices = {key: walker.seeds.value(table.fields[key], key) for key in keys}
-        adding = partial(work.set, "economics", prices)
+        adding = partial(workspace.set, "economics", prices)
         yield bar(button("economics:new", "Add prices, for the annual cost", adding, tone="menu"))
 
 
 def _solve(walker: SchemaWalker) -> Iterator[Line]:
-    held, put = walker.draft.at("solve.free") or [], partial(walker.work.set, "solve.free")
+    held, put = walker.draft.at("solve.free") or [], partial(walker.workspace.set, "solve.free")
     free = [str(path) for path in held] if isinstance(held, list) else [str(held)]
     yield note(
         "solve",

@@ -25,7 +25,7 @@ _FIELDS = schema.PIPE.fields
 def lines(walker: Walker, path: str, held: Mapping[str, Any], depth: int) -> Iterator[Line]:
     if path == "pipe":
         yield from _course(walker, held, depth)
-    work, key = walker.work, f"{path}:size"
+    workspace, key = walker.workspace, f"{path}:size"
     sized = bool(held.keys() & {"nominal_size", "schedule"})
     options = {} if path == "pipe" else {"": "As the line"}
     options |= {"bore": "Inner diameter", "nominal": "Nominal size"}
@@ -37,13 +37,13 @@ def lines(walker: Walker, path: str, held: Mapping[str, Any], depth: int) -> Ite
         yield from _field(walker, path, "nominal_size", depth)
         place = f"{path}.schedule"
         options = {name: name for name in SCHEDULES}
-        choice = select(place, held.get("schedule"), options, partial(work.set, place))
+        choice = select(place, held.get("schedule"), options, partial(workspace.set, place))
         yield labelled("Schedule", choice, "Sets the bore and the steel.", depth)
     if way:
         yield from _field(walker, path, "inner_diameter", depth)
     steel = walker.numbers.get(f"{path}.layers.steel.thickness")
-    if steel and steel.default and work.case:
-        wall = show(work.case.values[f"{path}.layers.steel.thickness"], "thickness")
+    if steel and steel.default and workspace.case:
+        wall = show(workspace.case.values[f"{path}.layers.steel.thickness"], "thickness")
         yield note(key, f"The schedule gives a steel wall of {wall}.", depth)
 
 
@@ -52,17 +52,17 @@ def _field(walker: Walker, path: str, key: str, depth: int) -> Iterator[Line]:
 
 
 def _course(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Line]:
-    work, route = walker.work, held.get("route")
+    workspace, route = walker.workspace, held.get("route")
 
     def survey(files: Files) -> None:
-        work.take(work.draft.with_survey(*next(iter(files.items()))))
+        workspace.take(workspace.draft.with_survey(*next(iter(files.items()))))
 
     def straighten(_: str) -> None:
         changes: dict[str, Any] = {f"pipe.{key}": None for key in _ROUTE_KEYS}
         changes["pipe.length"] = walker.seeds.value(_FIELDS["length"], "pipe.length")
-        if known := work.draft.route:
+        if known := workspace.draft.route:
             changes["pipe.elevation_change"] = f"{known.elevation[-1] - known.elevation[0]:.6g} m"
-        work.edit(changes)
+        workspace.edit(changes)
 
     about = "A table with columns of distance and elevation, each with its unit."
     if route is None or "length" in held:
@@ -74,7 +74,7 @@ def _course(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Lin
     name = route if isinstance(route, str) else "Points in the case"
     choice = select("pipe:route", "route", {"route": name, "length": "A plain length"}, straighten)
     yield labelled("Route", choice, about)
-    count = f"{len(known.distance):,} points" if (known := work.draft.route) else "Survey"
+    count = f"{len(known.distance):,} points" if (known := workspace.draft.route) else "Survey"
     yield labelled(count, upload(ROUTE, "Upload…", survey), about, depth + 1)
     if isinstance(route, str) and (not known or held.keys() & set(_ROUTE_KEYS[1:])):
         yield from _reading(walker, held, depth + 1)
@@ -82,7 +82,7 @@ def _course(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Lin
 
 def _reading(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Line]:
     def put(key: str, value: Any) -> None:
-        walker.work.set(f"pipe.route_{key}", value or None)
+        walker.workspace.set(f"pipe.route_{key}", value or None)
 
     def put_columns(said: str) -> None:
         put("columns", [part.strip() for part in said.split(";") if part.strip()])
@@ -99,7 +99,7 @@ def _reading(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Li
 
 
 def _resize(walker: Walker, path: str, way: str) -> None:
-    values = walker.work.case.values if walker.work.case else {}
+    values = walker.workspace.case.values if walker.workspace.case else {}
     bore = values.get(f"{path}.inner_diameter", values.get("pipe.inner_diameter", 0.3))
     changes: dict[str, Any] = dict.fromkeys(("inner_diameter", "nominal_size", "schedule"))
     if way == "nominal":
@@ -111,4 +111,4 @@ def _resize(walker: Walker, path: str, way: str) -> None:
         implied = {key: walker.numbers.get(f"{path}.{key}") for key in steel}
         kept = {key: number.default for key, number in implied.items() if number and number.default}
         changes = kept | changes | {"inner_diameter": f"{1000 * bore:.6g} mm"}
-    walker.work.edit({f"{path}.{key}": value for key, value in changes.items()})
+    walker.workspace.edit({f"{path}.{key}": value for key, value in changes.items()})

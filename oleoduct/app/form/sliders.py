@@ -22,42 +22,42 @@ _USUAL = (
 )
 
 
-def toggle_slider(work: Workspace, path: str) -> None:
-    sliders = work.sliders = dict(work.sliders or {})
+def toggle_slider(workspace: Workspace, path: str) -> None:
+    sliders = workspace.sliders = dict(workspace.sliders or {})
     if path in sliders:
         del sliders[path]
     else:
         sliders[path] = None
-        work.unfolded.add("sliders")
+        workspace.unfolded.add("sliders")
 
 
-def lines(work: Workspace) -> Iterator[Line]:
-    if not (case := work.case):
+def lines(workspace: Workspace) -> Iterator[Line]:
+    if not (case := workspace.case):
         return
-    if work.sliders is None:
-        given = (path for path in _USUAL if work.draft.at(path) and path not in case.free)
-        work.sliders = dict.fromkeys([path for path in given if path in case.numbers][:3])
-    for path, held in list(work.sliders.items()):
+    if workspace.sliders is None:
+        given = (path for path in _USUAL if workspace.draft.at(path) and path not in case.free)
+        workspace.sliders = dict.fromkeys([path for path in given if path in case.numbers][:3])
+    for path, held in list(workspace.sliders.items()):
         if path not in case.numbers:
             continue
         number = case.numbers[path]
-        entered = case.typed(path) if work.draft.error else work.draft.at(path)
+        entered = case.typed(path) if workspace.draft.error else workspace.draft.at(path)
         unit = unit_for(entered, number.kind, case.currency)
         value = in_unit(case.values[path], unit, number.kind)
         # The range stays still under the hand, and moves only when the value leaves it.
         if not held or held[0] != unit or not held[1] - held[3] <= value <= held[2] + held[3]:
-            held = work.sliders[path] = (unit, *reach(case, path, unit))
+            held = workspace.sliders[path] = (unit, *reach(case, path, unit))
         shown = {"value": value, "min": held[1], "max": held[2], "step": held[3]}
         key = f"slider:{path}"
         controls = [
-            Control("slider", key, partial(_slide, work, path, unit), shown),
+            Control("slider", key, partial(_slide, workspace, path, unit), shown),
             words(f"{key}:value", f"{show_number(value)} {unit}", "reading"),
-            remover(key, partial(toggle_slider, work, path)),
+            remover(key, partial(toggle_slider, workspace, path)),
         ]
         yield Line(key, path_label(path), controls, "wide", number.param.help)
-    if not work.sliders:
+    if not workspace.sliders:
         yield note("sliders", "The icon beside any number puts it on a slider.")
 
 
-def _slide(work: Workspace, path: str, unit: str, position: Any) -> None:
-    work.slide(path, typed(f"{float(position):.10g}", unit))
+def _slide(workspace: Workspace, path: str, unit: str, position: Any) -> None:
+    workspace.slide(path, typed(f"{float(position):.10g}", unit))

@@ -25,12 +25,13 @@ _GIVEN = "(given)"
 
 
 class SchemaWalker(Walker):
-    def __init__(self, work: Workspace) -> None:
-        self.work, self.draft = work, work.draft
-        self.numbers = work.case.numbers if work.case else {}
-        self._last_good = Draft.of(work.case) if work.case and work.draft.error else work.draft
-        flow = work.result.summary["standard_flow"] if work.result else 0.0
-        self.seeds = Seeds(work.case, flow or 0.05, work.draft.currency)
+    def __init__(self, workspace: Workspace) -> None:
+        case, draft = workspace.case, workspace.draft
+        self.workspace, self.draft = workspace, draft
+        self.numbers = case.numbers if case else {}
+        self._last_good = Draft.of(case) if case and draft.error else draft
+        flow = workspace.result.summary["standard_flow"] if workspace.result else 0.0
+        self.seeds = Seeds(case, flow or 0.05, draft.currency)
 
     def table(self, table: nodes.TableNode, path: str, depth: int) -> Iterator[Line]:
         held = self.draft.at(path)
@@ -81,7 +82,7 @@ class SchemaWalker(Walker):
     def node(
         self, node: nodes.Node, path: str, title: str, depth: int, removable: bool = False
     ) -> Iterator[Line]:
-        held, put = self.draft.at(path), partial(self.work.set, path)
+        held, put = self.draft.at(path), partial(self.workspace.set, path)
         if isinstance(node, nodes.TableNode):
             removing = [remover(path, partial(put, None))] if removable else []
             yield Line(path, title, removing, "heading", node.help, depth)
@@ -117,27 +118,27 @@ class SchemaWalker(Walker):
     def number(self, param: Param, path: str, title: str, depth: int) -> Line:
         known, held = self.numbers.get(path), self.draft.at(path)
         assumed = known.default if known and known.default else param.default
-        put, currency = partial(self.work.set, path), self.draft.currency
+        put, currency = partial(self.workspace.set, path), self.draft.currency
         last_good = self._last_good.at(path)
         entry = quantity(path, held, param.kind, currency, put, assumed, "not given", last_good)
         controls = [entry]
         if known:
-            sliding = path in (self.work.sliders or {})
-            toggle = partial(toggle_slider, self.work, path)
+            sliding = path in (self.workspace.sliders or {})
+            toggle = partial(toggle_slider, self.workspace, path)
             controls.append(icon(f"{path}:slide", "tune", "Slider", toggle, sliding))
-        if self.work.case and path in self.work.case.free:
+        if self.workspace.case and path in self.workspace.case.free:
             title += " (first guess)"
         return Line(path, title, controls, help=param.help, depth=depth)
 
     def unknown(self, path: str, key: str, depth: int) -> Line:
-        removing = remover(path, partial(self.work.set, path, None))
+        removing = remover(path, partial(self.workspace.set, path, None))
         return Line(path, key, [removing], help="Not a key of this table.", depth=depth)
 
     def _property(self, param: Param, path: str, title: str, depth: int) -> Iterator[Line]:
         held = self.draft.at(path)
 
         def follow(name: str) -> None:
-            self.work.set(path, self.seeds.law(param, path, name, held))
+            self.workspace.set(path, self.seeds.law(param, path, name, held))
 
         if not (param.varies and isinstance(held, Mapping)):
             line = self.number(param, path, title, depth)
@@ -160,7 +161,7 @@ class SchemaWalker(Walker):
     def _number_or_laws(
         self, node: nodes.NumberOrLaws, path: str, title: str, depth: int
     ) -> Iterator[Line]:
-        held, put = self.draft.at(path), partial(self.work.set, path)
+        held, put = self.draft.at(path), partial(self.workspace.set, path)
         names = [held] if isinstance(held, str) and _variant(held) in node.options else held
         chosen = [_variant(name) for name in names] if isinstance(names, list) else None
         modes = {"": "Automatic"} if node.number.optional else {}
@@ -202,7 +203,8 @@ class SchemaWalker(Walker):
 
         def choose(name: str) -> None:
             if overriding and not name:
-                return self.work.set(path, {k: v for k, v in held.items() if k in table.fields})
+                common = {k: v for k, v in held.items() if k in table.fields}
+                return self.workspace.set(path, common)
             kept = {k: v for k, v in held.items() if not table.selector_optional or k != "friction"}
             if name:
                 made = self.seeds.table(table, path, name, kept)
@@ -212,7 +214,7 @@ class SchemaWalker(Walker):
                     made.setdefault(key, self.seeds.value(table.fields[key], f"{path}.{key}"))
             if overriding:
                 made = {k: v for k, v in made.items() if k in held or k not in table.fields}
-            return self.work.set(path, made)
+            return self.workspace.set(path, made)
 
         about = table.variants[variant].help if variant in table.variants else table.help
         yield labelled(label(table.selector), select(place, variant, options, choose), about, depth)
@@ -230,7 +232,7 @@ class SchemaWalker(Walker):
         def choose(key: str) -> None:
             cleared = dict.fromkeys(f"{path}.{other}" for other in group)
             place = f"{path}.{key}"
-            self.work.edit({**cleared, place: self.seeds.value(fields[key], place)})
+            self.workspace.edit({**cleared, place: self.seeds.value(fields[key], place)})
 
         given = next((key for key in group if key in held), "")
         choice = select(f"{path}:{group[0]}", given, labels(group), choose)
@@ -242,9 +244,9 @@ class SchemaWalker(Walker):
         if isinstance(node, nodes.Entries):
             entries.add(self, node, place)
         elif of_section and isinstance(node, nodes.TableNode):
-            self.work.set(place, {})
+            self.workspace.set(place, {})
         else:
-            self.work.set(place, self.seeds.value(node, place))
+            self.workspace.set(place, self.seeds.value(node, place))
 
 
 def _variant(given: Any) -> str:

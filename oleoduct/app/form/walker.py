@@ -14,7 +14,7 @@ from oleoduct.case.reader import Number
 
 
 class Walker(Protocol):
-    work: Workspace
+    workspace: Workspace
     draft: Draft
     numbers: Mapping[str, Number]
     seeds: Seeds

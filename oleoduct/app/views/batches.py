@@ -35,10 +35,10 @@ class SweepView(StudyView):
 
     def editor(self) -> Iterator[Line]:
         put = partial(self.put, "vary")
-        if "vary" not in self.settings and (case := self.work.case):
+        if "vary" not in self.settings and (case := self.workspace.case):
             first = [path for path in ("inlet.temperature", "inlet.flow") if path in self.paths()]
             put({path: bounds(case, path) for path in first[:1]})
-        varied = PathTable(self.work, "vary", self.settings.get("vary", {}), put)
+        varied = PathTable(self.workspace, "vary", self.settings.get("vary", {}), put)
         for path, entry in varied.entries.items():
             controls = varied.range_or_list(path, {"range": "Evenly between", "list": "A list"})
             if "values" not in entry:
@@ -56,7 +56,7 @@ class SweepView(StudyView):
         yield Line("add", "", adders, "bar")
 
     def study(self) -> Study:
-        case, table = self.work.valid_case(), self.settings.get("table")
+        case, table = self.workspace.valid_case(), self.settings.get("table")
         vary = {path: _swept(entry) for path, entry in self.settings.get("vary", {}).items()}
         if not (vary or table):
             raise InputError("Add something to vary first.")
@@ -79,8 +79,8 @@ class UncertaintyView(StudyView):
     about = "Say how well each input is known, to see how far the results can be trusted."
 
     def editor(self) -> Iterator[Line]:
-        work = self.work
-        inputs = PathTable.in_case(work, "uncertainty.inputs", UNCERTAINTY, "sd")
+        workspace = self.workspace
+        inputs = PathTable.in_case(workspace, "uncertainty.inputs", UNCERTAINTY, "sd")
         for path, entry in inputs.entries.items():
             implied = next((name for key, name in _IMPLIED.items() if key in entry), "uniform")
             name = str(entry.get("distribution") or implied)
@@ -91,10 +91,10 @@ class UncertaintyView(StudyView):
                 field = inputs.quantity(path, key, self._kind(path, key, entry))
                 controls += [words(f"{path}:{key}", title, "brief"), field]
             yield inputs.row(path, controls)
-        if work.draft.at("uncertainty.fitted"):
+        if workspace.draft.at("uncertainty.fitted"):
             yield note("fitted", "The calibrated numbers are sampled too, as the fit found them.")
         counts = {str(2**power): f"{2**power:,} samples" for power in range(6, 15, 2)}
-        samples = work.draft.at("uncertainty.samples") or SAMPLES
+        samples = workspace.draft.at("uncertainty.samples") or SAMPLES
         adding = partial(self._distribute, inputs)
         controls = [
             menu("uncertain", "Add an uncertain input…", self.paths(inputs.entries), adding),
@@ -104,25 +104,25 @@ class UncertaintyView(StudyView):
         yield Line("add", "", controls, "bar")
 
     def study(self) -> Study:
-        case, sobol = self.work.valid_case(), self.settings.get("sobol", True)
+        case, sobol = self.workspace.valid_case(), self.settings.get("sobol", True)
         if not any(case.table("uncertainty").get(key) for key in ("inputs", "fitted")):
             raise InputError("Add an uncertain input first.")
         return lambda progress: oleoduct.uncertainty(case, sobol=sobol, progress=progress)
 
     def _set_samples(self, count: str) -> None:
-        self.work.set("uncertainty.samples", int(count))
+        self.workspace.set("uncertainty.samples", int(count))
 
     def _kind(self, path: str, key: str, entry: Mapping[str, Any]) -> str:
         """The kind of a setting, or "" if it is the number's own. A deviation may be a share."""
         if key != "sd":
             return "number" if key == "factor" else ""
-        number = self.work.case.numbers.get(path) if self.work.case else None
+        number = self.workspace.case.numbers.get(path) if self.workspace.case else None
         if not number or str(entry.get("sd", "%")).endswith("%"):
             return "fraction"
         return difference_kind(number.param.kind)
 
     def _distribute(self, inputs: PathTable, path: str, name: str = "normal") -> None:
-        case = self.work.valid_case()
+        case = self.workspace.valid_case()
         warm = case.number(path).kind == "temperature"
         seeds = {"sd": Guess("2 K" if warm else "5 %"), "factor": 1.15, **bounds(case, path)}
         inputs.replace(path, {"distribution": name, **{key: seeds[key] for key in _SETTINGS[name]}})

@@ -19,23 +19,25 @@ _WAYS = {"range": "Anywhere between", "list": "One of a list"}
 
 @dataclass(frozen=True)
 class PathTable:
-    work: Workspace
+    workspace: Workspace
     key: str
     entries: Mapping[str, Mapping[str, Any]]
     write: Callable[[Any], None]
 
     @classmethod
-    def in_case(cls, work: Workspace, path: str, table: nodes.TableNode, bare: str) -> PathTable:
+    def in_case(
+        cls, workspace: Workspace, path: str, table: nodes.TableNode, bare: str
+    ) -> PathTable:
         """What the case holds at `path`, which is a key of a study's `table`.
 
         An entry that is not a table is short for its key `bare`.
         """
         node = table.fields[path.rpartition(".")[2]]
         assert isinstance(node, nodes.ByPath)
-        held = work.draft.at(path)
+        held = workspace.draft.at(path)
         flat = flatten(held, node.keys) if isinstance(held, dict) else {}
         entries = {k: v if isinstance(v, dict) else {bare: v} for k, v in flat.items()}
-        return cls(work, path, entries, lambda changed: work.set(path, changed or None))
+        return cls(workspace, path, entries, lambda changed: workspace.set(path, changed or None))
 
     def replace(self, path: str, entry: Mapping[str, Any] | None) -> None:
         entries = {**self.entries, path: entry}
@@ -47,13 +49,13 @@ class PathTable:
 
     def quantity(self, path: str, key: str, kind: str = "", hint: str = "") -> Control:
         """A setting in the unit of the path's own number, unless it is of another `kind`."""
-        case, given = self.work.case, self.entries[path].get(key)
+        case, given = self.workspace.case, self.entries[path].get(key)
         if not kind and case and path in case.numbers:
             number = case.numbers[path]
             kind = number.kind if given is None else number.param.kind
-        put, currency = partial(self.put, path, key), self.work.draft.currency
+        put, currency = partial(self.put, path, key), self.workspace.draft.currency
         ends = (self.entries[path].get(end) for end in ("min", "max"))
-        like = next(filter(None, ends), self.work.draft.at(path))
+        like = next(filter(None, ends), self.workspace.draft.at(path))
         place = f"{self.key}.{path}.{key}"
         return quantity(place, given, kind or "number", currency, put, hint=hint, like=like)
 
@@ -69,7 +71,7 @@ class PathTable:
         return Line(key, title or path_label(path), [*controls, removing], "row", path)
 
     def add_range(self, path: str, **more: Any) -> None:
-        self.replace(path, bounds(self.work.valid_case(), path) | more)
+        self.replace(path, bounds(self.workspace.valid_case(), path) | more)
 
     def range_or_list(self, path: str, ways: Mapping[str, str] = _WAYS) -> list[Control]:
         entry, key = self.entries[path], f"{self.key}.{path}"
@@ -77,7 +79,7 @@ class PathTable:
 
         def switch(way: str) -> None:
             if way == "range":
-                self.work.valid_case().number(path)
+                self.workspace.valid_case().number(path)
                 self.add_range(path, **others)
             else:
                 ends = [entry[end] for end in ("min", "max") if end in entry]

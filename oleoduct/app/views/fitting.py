@@ -90,7 +90,7 @@ class TableView(StudyView):
         self.settings.clear()
         self.settings.update(free, data=Upload(*next(iter(files.items()))))
         for name in (self.name, f"{self.name}:columns"):
-            if job := self.work.jobs.pop(name, None):
+            if job := self.workspace.jobs.pop(name, None):
                 job.cancel()
 
     def _sample(self, name: str) -> None:
@@ -104,17 +104,17 @@ class TableView(StudyView):
             known = finding()
             job.value = known, preview(data, known, options)
 
-        job = self.work.jobs.get(name)
+        job = self.workspace.jobs.get(name)
         if not job or job.inputs != inputs:
             earlier = job and (job.value or job.earlier)
-            job = BackgroundJob(inputs, self.work.units, read)
+            job = BackgroundJob(inputs, self.workspace.units, read)
             job.earlier = earlier
-            self.work.start(name, job)
+            self.workspace.start(name, job)
         known, columns = job.value or job.earlier or ({}, [])
-        if fitting := self.work.jobs.get(self.name):
-            shown = bool(name in self.work.unfolded or job.error or fitting.error)
+        if fitting := self.workspace.jobs.get(self.name):
+            shown = bool(name in self.workspace.unfolded or job.error or fitting.error)
             title = "Show how the columns are read"
-            folding = check(name, title, shown, lambda _: self.work.toggle(name))
+            folding = check(name, title, shown, lambda _: self.workspace.toggle(name))
             yield Line(name, "", [folding], "bar")
             if not shown:
                 return
@@ -165,7 +165,7 @@ class RheologyView(TableView):
         return dict(self.settings)
 
     def choices(self) -> Iterator[Line]:
-        job = self.work.jobs.get(self.name)
+        job = self.workspace.jobs.get(self.name)
         rankings = job.value.outcome.rankings if job and job.value else {}
         laws = labels(fit.form.model for own in rankings.values() for fit in own)
         controls = [
@@ -196,10 +196,10 @@ class RheologyView(TableView):
     def adoption(self, outcome: Any) -> Adoption:
         def adopted() -> Draft:
             try:
-                return Draft.of(outcome.applied_to(self.work.valid_case()))
+                return Draft.of(outcome.applied_to(self.workspace.valid_case()))
             except InputError:
                 # The draft then shows what the law still needs, at its field.
-                return self.work.draft.edited(outcome.settings)
+                return self.workspace.draft.edited(outcome.settings)
 
         best = outcome.best
         title = f"Adopt {best.form.model}"
@@ -223,21 +223,21 @@ class RecordsView(TableView):
     }
 
     def ready(self) -> bool:
-        return super().ready() and self.work.draft.case is not None
+        return super().ready() and self.workspace.draft.case is not None
 
     def wanted(self) -> Callable[[], Mapping[str, str]]:
-        case, dated = self.work.case, bool(self.settings.get("period"))
-        return lambda: wanted(case or self.work.valid_case(), dated)
+        case, dated = self.workspace.case, bool(self.settings.get("period"))
+        return lambda: wanted(case or self.workspace.valid_case(), dated)
 
     def choices(self) -> Iterator[Line]:
         entries = self.settings.get("free", {})
-        free = PathTable(self.work, "free", entries, partial(self.put, "free"))
+        free = PathTable(self.workspace, "free", entries, partial(self.put, "free"))
         for path in entries:
             lead = words(f"{path}:fit", "is fitted, between", "lead")
             yield free.row(path, [lead, *free.between(path)])
-        fixed = self.paths(entries)
+        unfitted = self.paths(entries)
         controls = [
-            menu("free", "Add a number to fit…", fixed, lambda path: free.replace(path, {})),
+            menu("free", "Add a number to fit…", unfitted, lambda path: free.replace(path, {})),
             self.checkbox("robust", "Leave out outliers", default=False),
             self.choice("period", {"": "All records together", **_PERIODS}),
         ]
@@ -246,7 +246,7 @@ class RecordsView(TableView):
         yield Line("add", "", controls, "bar")
 
     def study(self) -> Study:
-        case, settings = self.work.valid_case(), self.settings
+        case, settings = self.workspace.valid_case(), self.settings
         free = {
             path: (entry.get("min"), entry.get("max")) if entry else None
             for path, entry in settings.get("free", {}).items()

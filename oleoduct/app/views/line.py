@@ -42,46 +42,46 @@ class Drawn:
     panels: list[Panel] = field(default_factory=list)
 
 
-def subject(work: Workspace) -> tuple[object, ...]:
-    return work.draft, work.pinned, work.units
+def subject(workspace: Workspace) -> tuple[object, ...]:
+    return workspace.draft, workspace.pinned, workspace.units
 
 
-def solve_and_draw(work: Workspace) -> Drawn:
-    """It runs in a thread, while the work may change."""
-    draft, pinned, units = work.draft, work.pinned, work.units
+def solve_and_draw(workspace: Workspace) -> Drawn:
+    """It runs in a thread, while the workspace may change."""
+    draft, pinned, units = workspace.draft, workspace.pinned, workspace.units
     with display_units(units):
-        return _drawn(work, draft, pinned, units)
+        return _drawn(workspace, draft, pinned, units)
 
 
-def _drawn(work: Workspace, draft: Draft, pinned: Result | None, units: str) -> Drawn:
+def _drawn(workspace: Workspace, draft: Draft, pinned: Result | None, units: str) -> Drawn:
     of = draft, pinned, units
-    if draft is not work.tried:
+    if draft is not workspace.tried:
         try:
-            result, failure = simulate(draft.case) if draft.case else work.result, None
+            result, failure = simulate(draft.case) if draft.case else workspace.result, None
         except Exception as error:
-            result, failure = work.result, error
+            result, failure = workspace.result, error
         # Another case may have been opened meanwhile, and this is no result of that one.
-        if work.draft.origin.text == draft.origin.text:
-            work.result, work.failure, work.tried = result, failure, draft
-    if not (result := work.result):
+        if workspace.draft.origin.text == draft.origin.text:
+            workspace.result, workspace.failure, workspace.tried = result, failure, draft
+    if not (result := workspace.result):
         return Drawn(of)
     try:
         return Drawn(of, units, result.page(), _tiles(result, pinned), line_panels(result, pinned))
     except Exception as error:
-        work.failure = error
+        workspace.failure = error
         return Drawn(of)
 
 
-def scene(work: Workspace, drawn: Drawn) -> Scene:
-    trouble, page = work.trouble, drawn.page
-    pin = partial(setattr, work, "pinned")
+def scene(workspace: Workspace, drawn: Drawn) -> Scene:
+    trouble, page = workspace.trouble, drawn.page
+    pin = partial(setattr, workspace, "pinned")
     sound = page is not None and not trouble
-    pinning = partial(pin, work.result) if sound else None
+    pinning = partial(pin, workspace.result) if sound else None
     controls = [button("pin", "Pin to compare", pinning, icon="push_pin")]
-    if work.pinned:
+    if workspace.pinned:
         controls.append(button("unpin", "Unpin", partial(pin, None)))
-    for control in pages.downloads(page, drawn.units, work.draft.origin.name) if page else ():
-        control.act = control.act if sound and work.tried is work.draft else None
+    for control in pages.downloads(page, drawn.units, workspace.draft.origin.name) if page else ():
+        control.act = control.act if sound and workspace.tried is workspace.draft else None
         controls.append(control)
     lines = [Line("line", "", controls, "bar")]
     if trouble:

@@ -27,12 +27,12 @@ class OptimumView(StudyView):
     )
 
     def editor(self) -> Iterator[Line]:
-        work, outputs = self.work, self.outputs()
+        workspace, outputs = self.workspace, self.outputs()
 
         def choice(key: str, usual: str, options: dict[str, str]) -> Control:
             path = f"optimize.{key}"
-            chosen = work.draft.at(path) or usual
-            return select(path, chosen, options, lambda option: work.set(path, option or None))
+            chosen = workspace.draft.at(path) or usual
+            return select(path, chosen, options, lambda option: workspace.set(path, option or None))
 
         priced = {"annual_cost": "Annual cost (needs prices)"} | outputs
         goal = [
@@ -42,27 +42,27 @@ class OptimumView(StudyView):
             choice("tradeoff", "", {"": "Nothing", **outputs}),
         ]
         yield Line("aim", "Aim", goal, "row")
-        variables = PathTable.in_case(work, "optimize.variables", OPTIMIZE, "values")
+        variables = PathTable.in_case(workspace, "optimize.variables", OPTIMIZE, "values")
         for path in variables.entries:
             yield variables.row(path, variables.range_or_list(path))
-        limits = PathTable.in_case(work, "optimize.constraints", OPTIMIZE, "max")
+        limits = PathTable.in_case(workspace, "optimize.constraints", OPTIMIZE, "max")
         for name in limits.entries:
-            kind = kind_of(work.case, name) if work.case else describe(name)[1]
+            kind = kind_of(workspace.case, name) if workspace.case else describe(name)[1]
             lead = words(f"{name}:must", "must stay between", "lead")
             yield limits.row(name, [lead, *limits.between(name, kind)], outputs.get(name, ""))
         unbound = {name: title for name, title in outputs.items() if name not in limits.entries}
-        fixed = self.paths(variables.entries)
+        unvaried = self.paths(variables.entries)
         adders = [
-            menu("variable", "Add something to vary…", fixed, variables.add_range),
+            menu("variable", "Add something to vary…", unvaried, variables.add_range),
             menu("constraint", "Add a constraint…", unbound, partial(self._constrain, limits)),
         ]
         yield Line("add", "", adders, "bar")
-        if isinstance(scenarios := work.draft.at("optimize.scenarios"), list):
+        if isinstance(scenarios := workspace.draft.at("optimize.scenarios"), list):
             said = f"One design serves the {len(scenarios)} scenarios of the case file."
             yield note("scenarios", said)
 
     def study(self) -> Study:
-        case = self.work.valid_case()
+        case = self.workspace.valid_case()
         if not case.table("optimize").get("variables"):
             raise InputError("Add something to vary first.")
         return lambda progress: oleoduct.optimize(case, progress=progress)
@@ -71,7 +71,7 @@ class OptimumView(StudyView):
         return "Adopt this design", lambda: Draft.of(outcome.case)
 
     def _constrain(self, limits: PathTable, name: str) -> None:
-        result, kind = self.work.result, describe(name)[1]
-        unit = unit_for(None, kind, self.work.draft.currency)
+        result, kind = self.workspace.result, describe(name)[1]
+        unit = unit_for(None, kind, self.workspace.draft.currency)
         now = in_unit(result.solution[name], unit, kind) if result else 0.0
         limits.replace(name, {"max": Guess(f"{now:.4g} {unit}".strip())})

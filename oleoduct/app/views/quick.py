@@ -18,7 +18,7 @@ class CurveView(StudyView):
     about = "The inlet pressure that the line needs at each flow, with the outlet pressure held."
 
     def editor(self) -> Iterator[Line]:
-        case, controls = self.work.case, []
+        case, controls = self.workspace.case, []
         flow = case.numbers.get("inlet.flow") if case else None
         for key, title in (("lowest", "Least flow"), ("highest", "Greatest flow")):
             given, put = self.settings.get(key), partial(self.put, key)
@@ -28,7 +28,7 @@ class CurveView(StudyView):
         yield Line("range", "", controls, "bar")
 
     def study(self) -> Study:
-        case, settings = self.work.valid_case(), dict(self.settings)
+        case, settings = self.workspace.valid_case(), dict(self.settings)
         return lambda _: oleoduct.curve(case, **settings)
 
     def panels(self, page: Page) -> list[Panel]:
@@ -51,7 +51,7 @@ class SensitivityView(StudyView):
         yield Line("steps", "", controls, "bar")
 
     def study(self) -> Study:
-        case = self.work.valid_case()
+        case = self.workspace.valid_case()
         given = {key: value for key, value in self.settings.items() if value}
         outputs = [given.pop("output")] if "output" in given else None
         return lambda _: oleoduct.sensitivity(case, outputs=outputs, **given)

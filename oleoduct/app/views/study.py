@@ -46,15 +46,15 @@ class StudyView(ABC):
     lead: ClassVar[int] = 0
     """How many of the page's blocks come before its main figure."""
 
-    def __init__(self, work: Workspace) -> None:
-        self.work, self.settings = work, work.settings[self.name]
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self.settings = workspace, workspace.settings[self.name]
 
     @abstractmethod
     def editor(self) -> Iterable[Line]: ...
 
     @abstractmethod
     def study(self) -> Study:
-        """The work, with all that it needs taken now. Raises `InputError` if it cannot start."""
+        """The study, with all that it needs taken now. Raises `InputError` if it cannot start."""
 
     def panels(self, page: Page) -> list[Panel]:
         """Interactive charts, in place of the page's figures."""
@@ -65,10 +65,10 @@ class StudyView(ABC):
         return None
 
     def ready(self) -> bool:
-        return self.work.draft.case is not None
+        return self.workspace.draft.case is not None
 
     def inputs(self) -> object:
-        draft, others = self.work.draft, set(_STUDY_TABLES) - {self.table}
+        draft, others = self.workspace.draft, set(_STUDY_TABLES) - {self.table}
         tables = {key: value for key, value in draft.document.items() if key not in others}
         return tables, draft.origin.files, dict(self.settings)
 
@@ -84,13 +84,13 @@ class StudyView(ABC):
 
     def paths(self, but: Iterable[str] = ()) -> dict[str, str]:
         """The numbers of the case that a study may vary."""
-        if not (case := self.work.case):
+        if not (case := self.workspace.case):
             return {}
         skipped = {*but, *case.free}
         return path_labels(path for path in case.numbers if path not in skipped)
 
     def outputs(self) -> dict[str, str]:
-        result = self.work.result
+        result = self.workspace.result
         names = [*result.summary] if result else [*SUMMARY]
         if result:
             names += [n for n in result.solution.line.outputs if n.startswith("stations.")]
@@ -104,14 +104,14 @@ class StudyView(ABC):
         job, inputs = self._job(), self.inputs()
         if not self.verb and self.ready() and not (job and (job.running or job.inputs == inputs)):
             self.run()
-            self.work.jobs[self.name].earlier = job and (job.value or job.earlier)
-            job = self.work.jobs[self.name]
-        adopted = job is not None and job.adopted is self.work.draft
+            self.workspace.jobs[self.name].earlier = job and (job.value or job.earlier)
+            job = self.workspace.jobs[self.name]
+        adopted = job is not None and job.adopted is self.workspace.draft
         current = job is not None and job.inputs == inputs
         shown = (job.value or (job.running and job.earlier)) if job else None
         lines.append(Line("actions", "", self._actions(job, current), "bar"))
         above = []
-        if self.work.draft.error and not self.ready():
+        if self.workspace.draft.error and not self.ready():
             above.append(pages.banner("bad", "Mend the marked input first."))
         elif job and job.error:
             above.append(pages.banner("bad", job.error))
@@ -133,12 +133,12 @@ class StudyView(ABC):
 
     def _job(self) -> BackgroundJob | None:
         """The last run, drawn again if the units have changed."""
-        job = self.work.jobs.get(self.name)
-        if job and job.value and not job.running and job.units != self.work.units:
+        job = self.workspace.jobs.get(self.name)
+        if job and job.value and not job.running and job.units != self.workspace.units:
             outcome = job.value.outcome
             self._start(job.inputs, lambda _: outcome)
-            self.work.jobs[self.name].adopted = job.adopted
-        return self.work.jobs.get(self.name)
+            self.workspace.jobs[self.name].adopted = job.adopted
+        return self.workspace.jobs.get(self.name)
 
     def _actions(self, job: BackgroundJob | None, current: bool) -> list[Control]:
         running, controls = job is not None and job.running, []
@@ -147,19 +147,19 @@ class StudyView(ABC):
             controls.append(button("run", self.verb, act, tone="primary", icon="play_arrow"))
         if job and job.value and (adoption := self.adoption(job.value.outcome)):
             label, making = adoption
-            possible = current and job.adopted is not self.work.draft
+            possible = current and job.adopted is not self.workspace.draft
             adopt = partial(self._adopt, job, making) if possible else None
             controls.append(button("adopt", label, adopt, icon="check"))
         if job and running:
             controls += [Control("progress", "progress", None, {"value": job.share})]
             controls += [words("stage", f"{job.stage}…"), button("cancel", "Cancel", job.cancel)]
         elif job and job.value:
-            controls += pages.downloads(job.value.page, job.units, self.work.draft.origin.name)
+            controls += pages.downloads(job.value.page, job.units, self.workspace.draft.origin.name)
         return controls
 
     def _adopt(self, job: BackgroundJob, making: Callable[[], Draft]) -> None:
-        self.work.take(making())
-        job.adopted = self.work.draft
+        self.workspace.take(making())
+        job.adopted = self.workspace.draft
 
     def _start(self, inputs: object, study: Study) -> None:
         def task(job: BackgroundJob) -> None:
@@ -174,4 +174,4 @@ class StudyView(ABC):
                 shown = replace(shown, images=[*shown.images, pages.image(picture)])
             job.value = shown
 
-        self.work.start(self.name, BackgroundJob(inputs, self.work.units, task))
+        self.workspace.start(self.name, BackgroundJob(inputs, self.workspace.units, task))
