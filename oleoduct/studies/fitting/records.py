@@ -120,6 +120,7 @@ def read_records(
     table = _measured_rows(table, columns, case, settings)
     if not len(table):
         raise InputError(f"no row is left to fit. {table.notices[-1].message}", table.source)
+    columns = {name: own for name, own in columns.items() if not np.isnan(table.columns[own]).all()}
     for path, name in settings.items():
         if (kind := table.kinds[name]) != case.numbers[path].kind:
             case = case.with_values({path: f"{table.columns[name][0]:.17g} {KINDS[kind].si}"})

@@ -1,6 +1,7 @@
 """What each column of a table means to a case, and what is saved."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import oleoduct
@@ -135,3 +136,10 @@ def test_the_saved_case_keeps_its_comments_units_and_earlier_covariance(tmp_path
 def test_bad_requests_are_refused(header, arguments, words):
     with pytest.raises(oleoduct.InputError, match=words):
         oleoduct.fit(plain_line(), table(header, (30, 12)), **arguments)
+
+
+def test_a_column_may_lose_every_row_while_another_keeps_some():
+    measured = {"pressure_drop [bar]": [-1, None, None], "outlet_temperature [K]": [330, 331, 332]}
+    found = oleoduct.fit(plain_line(), pd.DataFrame({"flow [kg/s]": [30, 40, 50], **measured}))
+    assert found.columns["measured"].tolist() == [331, 332]
+    assert any("is not above zero" in notice.message for notice in found.warnings)
