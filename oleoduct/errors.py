@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +39,10 @@ class InputError(OleoductError):
         self.place = place
 
 
+class UnknownPathError(InputError):
+    """A key or an entry of a list that the case cannot have, or does not."""
+
+
 class NoSolutionError(OleoductError):
     """The input is well formed, but no physical state or feasible design satisfies it."""
 
@@ -59,24 +63,30 @@ class Notice:
         code: A word that programs can test, such as `out_of_range`.
         message: For a person.
         span: The first and last distance that it concerns, in m.
+        path: The path of the case that it concerns, if it is about one.
     """
 
     code: str
     message: str
     span: tuple[float, float] | None = None
+    path: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         where = {"span": list(self.span)} if self.span else {}
         return {"code": self.code, "message": self.message, **where}
 
 
+def nearest(word: str, known: Collection[str]) -> str | None:
+    """The known name that a word is likely to be meant for."""
+    tail = [name for name in known if name.endswith(f".{word}")]
+    return next(iter(tail or difflib.get_close_matches(word[:200].lower(), known, n=1)), None)
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or lists them when none is near."""
     names = list(known)
-    tail = [name for name in names if name.endswith(f".{word}")]
-    near = tail or difflib.get_close_matches(word[:200].lower(), names, n=1, cutoff=0.6)
-    if near:
-        return f"Did you mean '{near[0]}'?"
+    if (near := nearest(word, names)) is not None:
+        return f"Did you mean '{near}'?"
     return f"Choose from: {', '.join(names[:30])}{', …' if len(names) > 30 else ''}."
 
 

@@ -140,7 +140,7 @@ class Case:
             InputError: If a path or a value is wrong, or the result is no valid case.
         """
         case = self._with_values(values)
-        standing = (notice for notice in case.notices if not rules.is_outdated(notice, values))
+        standing = (notice for notice in case.notices if notice.path not in values)
         case.notices = (*standing, *rules.lost_kinds(self._values, values))
         return case
 

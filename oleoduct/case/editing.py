@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from numbers import Integral, Real
 from typing import Any
 
-from oleoduct.errors import InputError, quoted, suggest
+from oleoduct.errors import InputError, UnknownPathError, quoted, suggest
 from oleoduct.units.kinds import KINDS
 from oleoduct.units.tagged import TaggedQuantity
 
@@ -102,7 +102,7 @@ def assign(document: Any, path: str, value: Any) -> None:
             names = [each["name"] for each in holder if _is_named(each)]
             hint = suggest(rest.partition(".")[0], names) if names else "Check it against the case."
             walked = path.removesuffix(rest)[:-1]
-            raise InputError(f"names no entry of the list {walked}. {hint}", path)
+            raise UnknownPathError(f"names no entry of the list {walked}. {hint}", path)
         if not after:
             break
         held = holder[key] if isinstance(holder, list) else holder.get(key)

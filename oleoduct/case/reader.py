@@ -15,7 +15,7 @@ from oleoduct.case import nodes, schema
 from oleoduct.case.editing import flatten
 from oleoduct.case.plugins import load_installed
 from oleoduct.case.standard_parts import fitting_constants, pipe_size
-from oleoduct.errors import InputError, quoted, suggest
+from oleoduct.errors import InputError, UnknownPathError, quoted, suggest
 from oleoduct.model.symbolic.catalogue import Param, user_declarations
 from oleoduct.model.symbolic.formula import FUNCTIONS, parse_formula
 from oleoduct.model.symbolic.structure import Structure, basis_key
@@ -320,7 +320,7 @@ def check_keys(
         owners = [repr(name) for name, variant in variants.items() if key in variant.fields]
         if table and owners:
             hint = f"It belongs with {table.selector} = {' or '.join(owners[:4])}. {hint}"
-        raise InputError(f"unknown key. {hint}", f"{path}.{str(key)[:MAX_NAME]}".lstrip("."))
+        raise UnknownPathError(f"unknown key. {hint}", f"{path}.{str(key)[:MAX_NAME]}".lstrip("."))
 
 
 def _mapping(given: Any, path: str) -> Mapping[str, Any]:

@@ -304,10 +304,5 @@ def lost_kinds(before: Mapping[str, float], given: Mapping[str, Any]) -> list[No
                 f' {old:g} {KINDS[old.kind].si}. If that unit was meant, write "{new:g}'
                 f' {KINDS[old.kind].si}".'
             )
-            found.append(Notice(LOST_KIND, message))
+            found.append(Notice(LOST_KIND, message, path=path))
     return found
-
-
-def is_outdated(notice: Notice, given: Mapping[str, Any]) -> bool:
-    """Whether the notice is of a lost kind, at a path that has now been given another value."""
-    return notice.code == LOST_KIND and notice.message.partition(" was given")[0] in given

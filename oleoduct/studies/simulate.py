@@ -140,7 +140,7 @@ class Result(Outcome):
 
     @property
     def extremes(self) -> dict[str, dict[str, float]]:
-        """Where the line is highest, nearest to slack, and so on, taken on the survey itself."""
+        """Where the line is highest, nearest to slack, and so on, over the whole route."""
         wanted = {
             "highest_point": ("elevation", -1),
             "tightest_margin": ("pressure_margin", 1),

@@ -126,12 +126,13 @@ def _layout_notices(region: Region, glossary: Glossary) -> Iterator[Notice]:
     for column in region.columns:
         label = split_unit(column.header)[0]
         if column.yields_to:
-            why = f"{quoted(column.yields_to)} is read in its place."
+            why, label = f"{quoted(column.yields_to)} is read in its place.", ""
         elif _PATH.fullmatch(label) and not glossary.meaning(column.header, column.index):
             why = f"it is no path that can be set here. {suggest(label, glossary.kinds)}"
         else:
             continue
-        yield Notice("column_ignored", f"{grid.name}: {quoted(column.header)} is ignored: {why}")
+        message = f"{grid.name}: {quoted(column.header)} is ignored: {why}"
+        yield Notice("column_ignored", message, path=label)
 
 
 def _column_notices(region: Region, column: Column, values: np.ndarray) -> Iterator[Notice]:

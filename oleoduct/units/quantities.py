@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
-from oleoduct.errors import InputError, quoted, suggest
+from oleoduct.errors import InputError, nearest, quoted, suggest
 from oleoduct.units.kinds import ABSOLUTE_PRESSURES, ALTERNATIVES, KINDS
 from oleoduct.units.spellings import GRAVITY, MEASURES, ONE, ORIGINS, SYMBOLS, Measure
 from oleoduct.units.tagged import TaggedQuantity
@@ -208,9 +208,10 @@ def _lookup(symbol: str, kind: str) -> str:
 
 def _nearest_unit(symbol: str, kind: str) -> str:
     # Short symbols are all a letter apart, so only a misspelt word gets a guess.
-    hint = suggest(symbol, [known for known in SYMBOLS if len(known) > 4])
-    usual = KINDS[kind].example or "a bare number"
-    return hint if len(symbol) > 4 and hint.startswith("Did") else f"Use, for example, {usual}."
+    words = [known for known in SYMBOLS if len(known) > 4]
+    if len(symbol) > 4 and nearest(symbol, words):
+        return suggest(symbol, words)
+    return f"Use, for example, {KINDS[kind].example or 'a bare number'}."
 
 
 def _product(factors: list[tuple[str, int]]) -> Measure:

@@ -11,7 +11,7 @@ from oleoduct.case.case import Case
 from oleoduct.case.editing import flatten
 from oleoduct.case.layout import is_position
 from oleoduct.case.reader import check_keys
-from oleoduct.errors import InputError, quoted
+from oleoduct.errors import InputError, UnknownPathError, quoted
 from oleoduct.model.quantities import describe
 from oleoduct.units.display import show
 from oleoduct.units.quantities import read_quantity
@@ -202,7 +202,7 @@ def _variable(path: str, entry: Any, scenarios: list[Scenario]) -> Variable:
     try:
         tried = [[each.case.with_values({path: given}) for given in givens] for each in scenarios]
     except InputError as error:
-        if "unknown key" in str(error) or "names no entry" in str(error):
+        if isinstance(error, UnknownPathError):
             case.number(path, "optimize.variables")
         raise InputError(str(error), "optimize.variables") from None
     if any(each.layout.at_rest for each in tried[0]) and path == "inlet.flow":

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import json
 import math
-import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +22,7 @@ from oleoduct.case.studies.variations import (
     read_cases,
     read_variation,
 )
-from oleoduct.errors import InputError, Notice, quoted, suggest
+from oleoduct.errors import InputError, Notice, UnknownPathError, nearest, quoted
 from oleoduct.model.symbolic.catalogue import user_declarations
 from oleoduct.units.quantities import read_quantity
 
@@ -158,10 +157,10 @@ def _prepared(case: Case, samples: Sequence[Variation]) -> Case:
         except InputError as error:
             errors.append(error)
     # The reader knows only the key that it stopped at, and a whole path is the better hint.
-    if re.search("unknown key|names no entry", str(errors[0])):
+    if isinstance(errors[0], UnknownPathError):
         for variation in foreign:
             at_fault = f"{variation.path}.".startswith(f"{errors[0].place}.")
-            is_misspelt = suggest(variation.path, case.numbers).startswith("Did")
+            is_misspelt = nearest(variation.path, case.numbers)
             if variation.numeric and at_fault and is_misspelt:
                 case.number(variation.path)
     raise errors[0]

@@ -181,7 +181,7 @@ def read_cases(
     wanted |= {path: number.param.kind for path, number in case.numbers.items()}
     table = read_table(source, wanted, options)
     for notice in table.notices:
-        if notice.code == "column_ignored" and "no path" in notice.message:
+        if notice.code == "column_ignored" and notice.path:
             raise InputError(
                 f"{notice.message.replace('is ignored', 'cannot be used')} A number that the case "
                 'lacks must first be given a value there. --column "HEADER=ignore" sets a column '
