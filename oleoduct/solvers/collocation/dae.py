@@ -206,13 +206,15 @@ class RadauCollocation:
         own = ca.vertcat(SX(0, 1), *(jacobian[index, k] for k, index in enumerate(coupled)))
         for node in radau.NODES.tolist():
             decay = ca.fmin(node * self._size * own, 0)
-            # Close to the exponential approach of a linear equation, at any stiffness.
+            # A rational fit to x / (1 - exp(-x)), for x = -decay: the exponential approach of a
+            # linear equation, at any stiffness.
             damping = ca.sqrt(1 - decay + decay**2 * (1 - decay / 4) / (2.4 - decay / 4))
             reach = node * self._size / damping
             change = reach * pick(rates, coupled)
             if len(coupled) > 1:
                 # A stiff state follows the others as they move its equilibrium.
                 change += reach * (jacobian[coupled, :] @ change - own * change)
+            # The unknowns are logarithms, whose tangent is not to be trusted far.
             algebraic.append(self._first + ca.fmin(ca.fmax(following @ change, -3), 3))
             changes.append(change / self._scales if coupled else change)
         return ca.vertcat(*algebraic, *changes)

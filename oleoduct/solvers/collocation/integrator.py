@@ -20,6 +20,8 @@ MAX_ELEMENTS = 20_000
 SHORTEST = 1e-15
 FIRST_STEP = 18
 """Scales the first element. It is the value that takes the fewest tries over the examples."""
+SAFETY = 0.85
+"""An element is this share of the length that should just meet the tolerance."""
 PATIENCE, CREEP = 200, 1e-5
 """A march that so many tries take less than this share further is held at the edge of a law."""
 FEW_POINTS = 60
@@ -62,6 +64,12 @@ class SegmentSolution:
 
 
 class Integrator:
+    """Marches one DAE over its span, and repeats with a shorter element any whose error is too
+    large. The lengths follow Hairer and Wanner, Solving Ordinary Differential Equations II, IV.8.
+
+    `peaks` and `magnitudes` are places in the extras of an element's collocation.
+    """
+
     def __init__(self, dae: Dae) -> None:
         self.dae = dae
         self._radau = RadauCollocation(dae)
@@ -118,10 +126,12 @@ class Integrator:
                 if element is None:
                     size = (b - a) / 4
                     continue
-                growth = 0.85 * (element.excess / tolerance + 1e-30) ** exponent
+                growth = SAFETY * (element.excess / tolerance + 1e-30) ** exponent
                 if element.excess > tolerance:
+                    # Short enough that rounding `pieces` cannot give the same element again.
                     size = (b - a) * min(max(growth, 0.1), 0.7 if forcing else 0.8)
                     continue
+                # Where a forcing's detail leads the error, the estimate says less about the next.
                 growth = min(growth, 2 if element.error > element.excess else 6)
                 size = max((b - a) * growth, size if b == stop else 0)
                 solved.elements.append(element)
