@@ -15,13 +15,14 @@ _TEMPERATURE_STRIDE = 20.0
 _DECADES = 5
 _TYPICAL = {"thickness": 0.02, "height": 10.0, "distance": 1e3, "fraction": 0.1, "roughness": 1e-4}
 _TYPICAL |= {"pressure_difference": 1e6, "heat_flow": 1e5, "heat_per_length": 10.0}
+_TYPICAL |= {"conductance": 1e4, "temperature": 320.0, "pressure": 1e6}
 
 
 def typical(param: Param) -> float:
     """A first guess in SI: the default, or a usual value of its kind that is within its bounds."""
     if param.default is not None:
         return read_quantity(param.default, param.kind).value
-    usual = {**_TYPICAL, "temperature": 320.0, "pressure": 1e6}.get(param.kind, 1.0)
+    usual = _TYPICAL.get(param.kind, 1.0)
     if param.low < usual <= param.high:
         return usual
     low = max(param.low, param.high - 2 * usual) if param.high < usual else param.low

@@ -225,7 +225,7 @@ class CompiledLine:
             prefix, system, places = "", part.system, itertools.count()
             if piece.kind == PieceKind.STATION:
                 prefix = f"stations.{piece.name}."
-                self.depends_on_pressure |= PRESSURE in system.inputs_of(system.conditions.values())
+                self.depends_on_pressure |= layout.stations[piece.name].holds_pressure
             self.outputs |= {prefix + n: Slot(link, next(places)) for n in system.outputs}
             self.conditions |= {prefix + n: Slot(link, next(places)) for n in system.conditions}
         self.limits = tuple(n for n in LIMITS if any(f"limits.{n}" in p.structure for p in pieces))

@@ -118,6 +118,8 @@ def _slack(
     structure = solution.case.structure
     floor = "the vapour pressure" if structure.gives("fluid.vapor_pressure") else "zero absolute"
     ends = " and ".join(path for path in (INLET_PRESSURE, "outlet.pressure") if path in structure)
+    if any(station.holds_pressure for station in solution.case.layout.stations.values()):
+        ends = f"the pressure there, through a station's set point or {ends},"
     amount = show(shortfall, "pressure_difference")
     return SlackFlowError(
         f"Slack flow {where(stretches)}: the pressure would fall below {floor}, by {amount} at "

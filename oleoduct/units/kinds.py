@@ -50,6 +50,7 @@ KINDS: dict[str, Kind] = {
     "heat_capacity": Kind("J/kg/K", "J/kg/K", "Btu/lb/°F", (100, 2e4), "kJ/kg/K"),
     "conductivity": Kind("W/m/K", "W/m/K", "Btu/h/ft/°F"),
     "film": Kind("W/m²/K", "W/m²/K", "Btu/h/ft²/°F"),
+    "conductance": Kind("W/K", "kW/K", "Btu/h/°F"),
     "thermal_resistance": Kind("m*K/W", "m·K/W", "h·ft·°F/Btu"),
     "viscosity": Kind("Pa*s", "mPa·s", "cP"),
     "kinematic_viscosity": Kind("m²/s", "cSt", "cSt"),

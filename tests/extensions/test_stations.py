@@ -117,6 +117,95 @@ def test_energy_that_nothing_pays_for_is_pointed_out(energy, warned):
     assert ("unpriced" in priced.warning_codes) == warned
 
 
+def line_with(behaviour, values=None):
+    behaviour.__name__ = "mine"
+    oleoduct.equipment()(behaviour)
+    return plain_line({"stations": [{"name": "s", "kind": "mine", "at": 5000}], **(values or {})})
+
+
+@pytest.mark.parametrize(
+    ("behaviour", "codes"),
+    [
+        (lambda site: site.heat(-1e5), ["energy_sold"]),
+        (lambda site: site.add(mass_flow=5), ["unpriced"]),
+        (lambda site: (site.add(mass_flow=-5), site.absorb(1e4)), ["unpriced"]),
+        (lambda site: (site.absorb(0, -1e3), site.add(fittings_drop=2e3)), ["two_rises"]),
+        (lambda site: (site.absorb(0, -1e3), site.add(fittings_drop=1e3)), []),
+        (lambda site: (site.pump(0, 1e5), site.absorb(1e4, free=True)), []),
+    ],
+)
+def test_what_the_cost_or_the_pressure_leaves_out_is_pointed_out(behaviour, codes):
+    assert oleoduct.simulate(line_with(behaviour, {"economics": PRICES})).warning_codes == codes
+
+
+@pytest.mark.parametrize(
+    ("behaviour", "warming"),
+    [
+        (lambda site: (site.add(mass_flow=-20), site.heat(4e5)), 10),
+        (lambda site: (site.heat(4e5), site.add(mass_flow=-20)), 5),
+        (lambda site: (site.add(temperature=-2), site.heat(4e5)), 3),
+        (lambda site: (site.heat(4e5), site.add(temperature=-2)), 3),
+    ],
+)
+def test_calls_act_in_their_order(behaviour, warming):
+    found = oleoduct.simulate(line_with(behaviour)).stations["s"]
+    assert found["outlet_temperature"] - found["inlet_temperature"] == pytest.approx(warming)
+
+
+def test_a_station_that_takes_power_but_does_not_lift_restarts_nothing():
+    gel = {"model": "bingham", "yield_stress": 10, "plastic_viscosity": 0.1}
+    values = {"fluid.rheology": gel, "limits.max_pressure": 1e6}
+    case = line_with(lambda site: (site.pump(0, 1e5), site.absorb(0, -1e4)), values)
+    said = [
+        [w.message for w in oleoduct.simulate(each).warnings if "restart" in w.code]
+        for each in (case, plain_line(values))
+    ]
+    assert said[0] == said[1] != []
+
+
+def test_a_cooler_holds_its_outlet_temperature():
+    @oleoduct.equipment(
+        coolant=Param("temperature", ""), unknowns={"conductance": Param("conductance", "")}
+    )
+    def cooler(site):
+        effectiveness = 1 - sp.exp(-site["conductance"] / (site.mass_flow * site.heat_capacity))
+        site.absorb(effectiveness * site.heat_capacity * (site["coolant"] - site.temperature))
+        site.conditions["held"] = site.outlet_temperature / 320 - 1
+
+    case = plain_line({"stations": [{"name": "c", "kind": "cooler", "at": 0, "coolant": 300}]})
+    found = oleoduct.simulate(case).stations["c"]["conductance"]
+    assert found == pytest.approx(40 * 2000 * math.log(2), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("ends", "says"),
+    [({}, "comes nearest"), ({"inlet.pressure": 5e6, "outlet.pressure": None}, "does not depend")],
+)
+def test_a_set_point_that_cannot_be_met_is_given_its_cause(ends, says):
+    @oleoduct.equipment(unknowns={"drop": Param("pressure_difference", "")})
+    def holder(site):
+        site.absorb(0, -site["drop"])
+        site.conditions["held"] = site.pressure / 2e5 - 1
+
+    with pytest.raises(NoSolutionError, match=says):
+        oleoduct.simulate(
+            plain_line({"stations": [{"name": "h", "kind": "holder", "at": 0}], **ends})
+        )
+
+
+def test_slack_flow_behind_a_reducing_valve_points_to_its_set_point():
+    @oleoduct.equipment(unknowns={"drop": Param("pressure_difference", "")})
+    def reducer(site):
+        site.absorb(0, -site["drop"])
+        site.conditions["held"] = (site.pressure - site["drop"]) / 2e5 - 1
+
+    ends = {"inlet.pressure": 5e6, "outlet.pressure": None}
+    with pytest.raises(oleoduct.SlackFlowError, match="set point"):
+        oleoduct.simulate(
+            plain_line({"stations": [{"name": "r", "kind": "reducer", "at": 0}], **ends})
+        )
+
+
 def test_a_stations_outputs_are_shown_with_their_units(tmp_path):
     result = oleoduct.simulate(plain_line({"stations": [declare_exchanger()]}))
     assert result.to_dict()["stations"]["hx"]["approach"] == pytest.approx(30)

@@ -37,6 +37,7 @@ _BY_KIND = {
     "cubic_fluidity": "0.0001 1/Pa³/s",
     "speed": "2950 rpm",
     "heat_flow": "500 kW",
+    "conductance": "10 kW/K",
     "heat_per_length": "10 W/m",
     "money": "100000 ¤",
     "electricity_price": "0.14 ¤/kWh",

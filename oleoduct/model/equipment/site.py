@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
+from numbers import Real
 from typing import TypeVar
 
 import sympy as sp
 from sympy import Expr
 
-from oleoduct.errors import InputError, suggest
+from oleoduct.errors import InputError, quoted, suggest
 from oleoduct.model.constants import COLDEST, GRAVITY, HOTTEST
 from oleoduct.model.costs import SUCTION_PRESSURE
 from oleoduct.model.fluid.mixture import Fluid
@@ -34,6 +35,8 @@ from oleoduct.model.symbolic.structure import Structure
 from oleoduct.model.symbolic.system import Check, JunctionSystem
 
 _TOTALS = [name for name in STATE_NAMES if name != "pressure"]
+_ARRIVING = ("pressure", "temperature", "mass_flow", "volume_flow", "density")
+_HOW = "Change the pressure and the temperature with site.absorb, site.heat or site.pump."
 J = TypeVar("J", bound=JunctionSystem)
 
 
@@ -65,7 +68,12 @@ class Site:
         self.outputs: dict[str, Expr] = {}
         self.conditions: dict[str, Expr] = {}
         self.checks: list[Check] = []
-        self._energy = self._rise = sp.S.Zero
+        self._energy = self._rise = self._free = sp.S.Zero
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in _ARRIVING and hasattr(self, name):
+            raise InputError(f"sets site.{name}, which is that of the fluid as it arrives. {_HOW}")
+        super().__setattr__(name, value)
 
     def __getitem__(self, key: str) -> Expr:
         if key not in self:
@@ -79,6 +87,16 @@ class Site:
     def __contains__(self, key: str) -> bool:
         return self.builder.structure.gives(f"station.{key}")
 
+    @property
+    def heat_capacity(self) -> Expr:
+        """In J/kg/K."""
+        return self.fluid.heat_capacity(TEMPERATURE)
+
+    @property
+    def outlet_temperature(self) -> Expr:
+        """In K, after what the station has done so far."""
+        return self.state.get("temperature", TEMPERATURE)
+
     def option(self, key: str) -> str:
         """The word that the case chose for `key`, which is one of the station's options."""
         return self.builder.structure.choices[f"station.{key}"]
@@ -88,9 +106,11 @@ class Site:
         m/s, a `reynolds` number and an `effective_viscosity` in Pa·s."""
         return Flow(self.fluid, Duct.round(self.builder.number(bore)), TEMPERATURE, MASS_FLOW)
 
-    def absorb(self, energy: Expr, rise: Expr = 0) -> None:
+    def absorb(self, energy: Expr, rise: Expr = 0, free: bool = False) -> None:
         """Give the fluid `energy`, in J/kg, while its pressure changes by `rise`, in Pa. What the
-        rise does not use becomes heat. Nothing is charged for it. Several calls add up."""
+        rise does not use becomes heat. Several calls add up. Nothing is charged for the energy, so
+        a case with costs warns of a gain, unless it is said to be `free`."""
+        self._free += energy if free else 0
         self._energy, self._rise = self._energy + energy, self._rise + rise
         heat = self._energy - self.flow_work(self._rise)
         self.leaving_temperature(lambda end: heat - self.fluid.heat(TEMPERATURE, end))
@@ -100,16 +120,16 @@ class Site:
         in Pa."""
         duty = self.builder.define("duty", duty)
         self.outputs["duty"] = self.outputs.get("duty", 0) + duty
-        self.absorb(duty / MASS_FLOW, rise)
+        self.absorb(duty / self._remaining, rise)
         self.add(heater_duty=duty)
 
     def pump(self, rise: Expr, shaft: Expr, speed_ratio: Expr = 1) -> None:
         """Raise the pressure by `rise`, in Pa, with the power `shaft`, in W, at the price of
         electricity. Any `npsh_required` key is checked, times the square of `speed_ratio`."""
         available = (PRESSURE - vapor_pressure(self.fluid, TEMPERATURE)) / (self.density * GRAVITY)
-        shaft = self.builder.define("power", shaft)
-        self.absorb(shaft / MASS_FLOW, rise)
-        self.add(pump_power=self.volume_flow * rise, shaft_power=shaft)
+        rise, shaft = sp.S(rise), self.builder.define("power", shaft)
+        self.absorb(shaft / self._remaining, rise)
+        self.add(pump_power=self._remaining / self.density * rise, shaft_power=shaft)
         required = self.builder.number("station.npsh_required", 0) * speed_ratio**2
         margin = available - required
         self.outputs |= {"power": shaft, "npsh_available": available, "suction_margin": margin}
@@ -131,13 +151,18 @@ class Site:
         or `shaft_power` in W, or `station_rise` in Pa, which then stands for any `rise`."""
         for total, amount in amounts.items():
             if total not in _TOTALS:
-                raise InputError(f"adds to '{total}', which is no total. {suggest(total, _TOTALS)}")
-            self.state[total] = self.state.get(total, sp.Symbol(total)) + amount
+                hint = _HOW if total == "pressure" else suggest(total, _TOTALS)
+                raise InputError(f"adds to '{total}', which is no total. {hint}")
+            if total == "temperature":
+                start = self.outlet_temperature
+                self.absorb(self.fluid.heat(start, start + amount))
+            else:
+                self.state[total] = self.state.get(total, sp.Symbol(total)) + amount
 
     def check(self, code: str, message: str, excess: Expr, fatal: bool = False) -> None:
         """Warn with `code` and `message` if `excess` is positive, or if `fatal` give no answer.
         `{where}` in the message becomes the station's name and place."""
-        self.checks.append(Check(code, message, sp.S(excess), fatal=fatal))
+        self.checks.append(Check(code, message, _expression(code, excess), fatal=fatal))
 
     def flow_work(self, rise: Expr) -> Expr:
         """The enthalpy, in J/kg, that a `rise` in Pa adds at a steady temperature."""
@@ -146,11 +171,15 @@ class Site:
     def leaving_temperature(self, surplus: Callable[[Expr], Expr]) -> None:
         """Leave at the temperature, in K, at which `surplus` gives no heat left over, in J/kg."""
         kelvins = STATE_SCALES["temperature"]
-        scale = kelvins * self.fluid.heat_capacity(TEMPERATURE)
+        scale = kelvins * self.heat_capacity
         rise = self.builder.unknown("scaled_warming", surplus(TEMPERATURE) / scale)
         leaving = self.builder.define("leaving_temperature", TEMPERATURE + kelvins * rise)
         self.builder.require(rise, surplus(leaving) / scale)
         self.state["temperature"] = leaving
+
+    @property
+    def _remaining(self) -> Expr:
+        return self.state.get("mass_flow", MASS_FLOW)
 
     def _change(self, state: str) -> Expr:
         return self.state.get(state, sp.Symbol(state)) - sp.Symbol(state)
@@ -174,6 +203,13 @@ class Site:
         )
 
 
+def _expression(name: str, value: object) -> Expr:
+    if isinstance(value, bool) or not isinstance(value, Expr | Real):
+        mend = "In place of a comparison, write a difference, such as a - b."
+        raise InputError(f"gives {quoted(value)} for '{name}', which is no expression. {mend}")
+    return sp.S(value)
+
+
 class StationSystem(JunctionSystem):
     """What a station is to the rest of the line follows from its equations, and not its name."""
 
@@ -183,7 +219,12 @@ class StationSystem(JunctionSystem):
 
     @property
     def pumps(self) -> bool:
-        return "shaft_power" in self.state and "station_rise" in self.state
+        lifted = self.state.get("pump_power", TOTAL["pump_power"]) != TOTAL["pump_power"]
+        return lifted and "station_rise" in self.state
+
+    @property
+    def holds_pressure(self) -> bool:
+        return PRESSURE in self.inputs_of(self.conditions.values())
 
     @property
     def delivers(self) -> bool:
@@ -203,14 +244,14 @@ def station(structure: Structure) -> StationSystem:
     site = Site(structure, {**kind.params, **kind.unknowns})
     kind.formula(site)
     site.add(installed_cost=site.builder.number("station.price", 0))
-    rise, leaving = site._settle_pressure(), site.state.get("temperature", TEMPERATURE)
+    rise, leaving = site._settle_pressure(), site.outlet_temperature
     site.outputs |= {
         "suction_pressure": PRESSURE,
         "discharge_pressure": PRESSURE + rise,
         "pressure_rise": rise,
         "inlet_temperature": TEMPERATURE,
         "outlet_temperature": leaving,
-        "mass_flow": site.state.get("mass_flow", MASS_FLOW),
+        "mass_flow": site._remaining,
     }
     site.outputs |= {key: site[key] for key in kind.unknowns if key not in site.outputs}
     message = (
@@ -235,14 +276,36 @@ def _check_extension(site: Site, rise: Expr, leaving: Expr) -> None:
     message = "A station leaves no flow, or none that is liquid, {where}. Check its keys."
     gone = greater(COLDEST - leaving, -site.outputs["mass_flow"])
     site.check("no_flow_left", message, gone, fatal=True)
-    if SUCTION_PRESSURE in site.builder.structure and "mass_flow" not in site.state:
-        gained = site.fluid.heat(TEMPERATURE, leaving) + site.flow_work(rise)
-        paid = site._change("heater_duty") + site._change("shaft_power")
+    for name, value in (*site.outputs.items(), *site.conditions.items()):
+        _expression(name, value)
+    if site._rise not in (0, rise):
         message = (
-            "The fluid gains energy {where} that the annual cost leaves out. If it is bought, give"
-            " it through site.heat or site.pump."
+            "A station changes the pressure {where} through site.add, and gives site.absorb another"
+            " rise, which is then left out. Give the whole change to site.absorb alone."
         )
-        site.check("unpriced", message, gained - paid / MASS_FLOW - 1)
+        site.check("two_rises", message, sp.Abs(site._rise - rise) - 1)
+    if SUCTION_PRESSURE in site.builder.structure:
+        _check_costs(site, site.fluid.heat(TEMPERATURE, leaving) + site.flow_work(rise))
+
+
+def _check_costs(site: Site, gained: Expr) -> None:
+    duty, power = site._change("heater_duty"), site._change("shaft_power")
+    message = (
+        "The fluid gains energy {where} that the annual cost leaves out. If it is bought, give it"
+        " through site.heat or site.pump. If not, say free=True to site.absorb."
+    )
+    paid = (greater(duty, 0) + greater(power, 0)) / site._remaining
+    site.check("unpriced", message, gained - site._free - paid - 1)
+    message = (
+        "A station adds flow {where} that is pumped and heated for nothing. To pay for it, use an"
+        " injection."
+    )
+    site.check("unpriced", message, site._change("mass_flow"))
+    message = (
+        "A station's duty or power is negative {where}, and lowers the annual cost as if it were"
+        " sold. To take energy from the fluid for nothing, use site.absorb."
+    )
+    site.check("energy_sold", message, greater(-duty, -power) - 1)
 
 
 def idle_station(structure: Structure) -> JunctionSystem:
