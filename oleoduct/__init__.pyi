@@ -1,4 +1,5 @@
 # The public API. What is listed here is kept in every later release.
+from . import smooth as smooth
 from .case.case import Case as Case, load as load
 from .case.route_table import read_route as read_route
 from .errors import (
@@ -12,7 +13,6 @@ from .examples import example as example
 from .extensions.declarations import equipment as equipment, law as law
 from .line.solution import Solution as Solution
 from .model.equipment.site import Site as Site
-from .model.symbolic import smooth as smooth
 from .model.symbolic.catalogue import Param as Param
 from .report.page import Grid as Grid, Page as Page
 from .studies.curve import curve as curve

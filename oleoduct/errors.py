@@ -82,12 +82,12 @@ def nearest(word: str, known: Collection[str]) -> str | None:
     return next(iter(tail or difflib.get_close_matches(word[:200].lower(), known, n=1)), None)
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known name, or lists them when none is near."""
+def suggest(word: str, known: Iterable[str], most: int = 30) -> str:
+    """A sentence that offers the nearest known name, or lists the first `most` if none is near."""
     names = list(known)
     if (near := nearest(word, names)) is not None:
         return f"Did you mean '{near}'?"
-    return f"Choose from: {', '.join(names[:30])}{', …' if len(names) > 30 else ''}."
+    return f"Choose from: {', '.join(names[:most])}{', …' if len(names) > most else ''}."
 
 
 def quoted(value: object) -> str:

@@ -102,3 +102,7 @@ def test_each_family_offers_what_the_manual_says():
         keywords = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in names]
         formula.__signature__ = inspect.Signature(keywords)
         assert oleoduct.law(family, "Mine", name=f"my_{family}")(formula).arguments == tuple(names)
+        for name in names:
+            hiding = {name: oleoduct.Param("number", "")}
+            with pytest.raises(oleoduct.InputError, match=r"has a meaning|only the name"):
+                oleoduct.law(family, "Mine", name="hiding", params=hiding)(formula)

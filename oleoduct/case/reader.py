@@ -15,7 +15,7 @@ from oleoduct.case import nodes, schema
 from oleoduct.case.editing import flatten
 from oleoduct.case.plugins import load_installed
 from oleoduct.case.standard_parts import fitting_constants, pipe_size
-from oleoduct.errors import InputError, UnknownPathError, quoted, suggest
+from oleoduct.errors import InputError, UnknownPathError, nearest, quoted, suggest
 from oleoduct.model.symbolic.catalogue import Param, user_declarations
 from oleoduct.model.symbolic.formula import FUNCTIONS, parse_formula
 from oleoduct.model.symbolic.structure import Structure, basis_key
@@ -27,6 +27,7 @@ MAX_TEXT = 2000
 MAX_NAME = 80
 MAX_ROWS = 100
 MAX_CONSTANTS = 30
+_EXTENSIBLE = re.compile(r"\.(model|law|friction|(inner_)?film|inversion)$|^stations\..+\.kind$")
 _CONSTANT = Param("number", "A constant of a formula", low=-math.inf)
 
 
@@ -339,5 +340,8 @@ def _option(given: Any, options: Any, path: str) -> str:
     text = given.strip().lower() if isinstance(given, str) else ""
     name = re.sub(r"[- ]", "_", text).replace("ø", "o")
     if name not in options:
-        raise InputError(f"{quoted(given)} is not a choice here. {suggest(name, options)}", path)
+        message = f"{quoted(given)} is not a choice here. {suggest(name, options)}"
+        if _EXTENSIBLE.search(path) and not nearest(name, options):
+            message += " One of your own needs its plugin loaded first."
+        raise InputError(message, path)
     return name

@@ -69,9 +69,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         # Typer's usage errors have no public class of their own.
         if getattr(error, "exit_code", None) == BAD_INPUT and hasattr(error, "format_message"):
-            return report_error(
-                InputError(f"{error.format_message()} See --help."), "--json" in arguments
-            )
+            said = error.format_message()
+            mend = "Put --plugin FILE before the command." if "--plugin" in said else "See --help."
+            said += "" if said.endswith((".", "?", ")")) else "."
+            return report_error(InputError(f"{said} {mend}"), "--json" in arguments)
         if os.environ.get("OLEODUCT_DEBUG"):
             raise
         message = (

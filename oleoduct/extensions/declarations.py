@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from sympy import Expr
 
-from oleoduct.case.plugins import load_installed
+from oleoduct.case.plugins import cause, load_installed
 from oleoduct.errors import InputError, quoted, suggest
 from oleoduct.extensions.trial import trial
 from oleoduct.model.equipment.site import Site
 from oleoduct.model.symbolic import catalogue
-from oleoduct.model.symbolic.catalogue import CATALOGUE, EQUIPMENT, FAMILIES, Law, Param
+from oleoduct.model.symbolic.catalogue import CATALOGUE, EQUIPMENT, FAMILIES, Law, Param, Traits
+from oleoduct.model.symbolic.structure import packed
 from oleoduct.solvers.functions import SYMBOLIC
 
 _FILMS = [name for name in FAMILIES if name.endswith("_film")]
@@ -33,7 +35,8 @@ def law(
 
     The function that is decorated takes its `params` and any of the quantities that its family
     offers, as SymPy expressions in SI, and returns one expression in SI. Its docstring is shown as
-    its summary. Declaring a name again replaces that law.
+    its summary. It keeps the values that its module's variables have now. Declaring a name again
+    replaces that law.
 
     Args:
         family: Which kind of law it is, such as `"rheology"` or `"friction"`.
@@ -51,21 +54,21 @@ def law(
     Raises:
         InputError: From the decorator, if the law cannot work. The catalogue is then unchanged.
     """
-    enter = catalogue.law(
-        family, source, name=name, params=params, valid=valid, caution=caution, **traits
-    )
+    options: dict[str, Any] = {"name": name, "params": params, "valid": valid, "caution": caution}
+    enter = catalogue.law(family, source, **options, **traits)
 
     def declare(formula: Callable[..., Expr]) -> Law:
         families = [key for key, each in FAMILIES.items() if each.chosen_by]
         called = name or getattr(formula, "__name__", "")
+        place, known = f"The law {called}", [*options, *(each.name for each in fields(Traits))]
+        for stray in sorted(traits.keys() - known):
+            raise InputError(f"has no option '{stray}'. {suggest(stray, known)}", place)
         if family not in families:
             message = f"{quoted(family)} is no family that a case chooses from."
-            raise InputError(f"{message} {suggest(str(family), families)}", f"The law {called}")
+            raise InputError(f"{message} {suggest(str(family), families)}", place)
         for other in _FILMS if family in _FILMS else ():
             if other != family and called in CATALOGUE[other]:
-                raise InputError(
-                    f"is a {other} already. Give it another name.", f"The law {called}"
-                )
+                raise InputError(f"is a {other} already. Give it another name.", place)
         return _admit("law", called, CATALOGUE[family], lambda: enter(formula))
 
     return declare
@@ -96,6 +99,8 @@ def equipment(
     Raises:
         InputError: From the decorator, if the station cannot work. Nothing is then changed.
     """
+    if any(map(callable, one_of)):
+        raise InputError("needs brackets, even with no keys. Write @equipment().", "@equipment")
     enter = catalogue.equipment(
         *one_of, options=options, unknowns=unknowns, outputs=outputs, **params
     )
@@ -115,16 +120,20 @@ def _admit(noun: str, name: str, registry: dict[str, Any], enter: Callable[[], o
             if before and not before.digest:
                 raise InputError("is built in. Give yours another name.")
             enter()
-            return replace(registry[name], digest=trial(registry[name])).register()
+            own = _frozen(registry[name])
+            return replace(own, digest=trial(own)).register()
         except BaseException as error:
             registry.update({name: before}) if before else registry.pop(name, None)
-            if isinstance(error, InputError | NotImplementedError):
-                raise InputError(str(error), f"The {noun} {name}") from None
             if not isinstance(error, Exception):
                 raise
-            raise InputError(
-                f"fails when it is tried ({type(error).__name__}: {error}). Its values are symbols:"
-                " take functions from sympy, not math or numpy, and switch with oleoduct.smooth,"
-                " not with `if`.",
-                f"The {noun} {name}",
-            ) from error
+            said = str(error) if isinstance(error, NotImplementedError) else cause(error)
+            raise InputError(said, f"The {noun} {name}") from error
+
+
+def _frozen(own: Any) -> Any:
+    """A copy as a worker would get it, which no later change to its module's variables reaches."""
+    try:
+        return pickle.loads(packed(own))
+    except (TypeError, pickle.PickleError) as error:
+        message = f"uses something that cannot be sent to another process ({error})."
+        raise InputError(f"{message} Let it use only numbers, lists and functions.") from None

@@ -10,6 +10,7 @@ import re
 import uuid
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import sympy as sp
@@ -22,6 +23,7 @@ from oleoduct.case.nodes import TableNode
 from oleoduct.case.reader import Reader
 from oleoduct.errors import InputError, quoted, suggest
 from oleoduct.line.axes import typical
+from oleoduct.model.constants import COLDEST
 from oleoduct.model.paths import RHEOLOGY
 from oleoduct.model.quantities import describe
 from oleoduct.model.states import RESERVED
@@ -56,13 +58,24 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "station": {"stations": [{"name": "trial"}], "stations.trial": {"name": "trial", "at": 0}},
 }
 """For each family that has a table of keys, the tables that put it in the line. Its own is last."""
-_OFFERED = ("temperature", "pressure", "shear_rate", "stress", "expression", "temperatures")
+_OFFERED = {
+    "temperature": "per_kinematic kinematic_viscosity api_gravity",
+    "dilution": "crude diluent by_mass by_volume crude_density diluent_density",
+    "emulsion": "dispersed_fraction drop_viscosity",
+    "dispersion": "dispersed_fraction solids_mass_fraction",
+    "slurry": "fanning dispersed_fraction froude drag buoyancy diameter reynolds particle_reynolds",
+    "friction": "reynolds relative_roughness local_flow_index darcy",
+}
+_ALWAYS_OFFERED = "temperature pressure shear_rate stress expression temperatures"
+"""A key of a law would hide any of these."""
 
 
 def trial(own: Law | Equipment) -> str:
     """A digest of the declaration's equations. Raises `InputError` if they cannot work."""
     # A digest that nothing else has keeps the trial's equations apart in every cache.
     stand_in = replace(own, digest=uuid.uuid4().hex)
+    if not isinstance(own.params, Mapping):
+        raise InputError('must have its params by name. Write {"key": Param(...)}.')
     if isinstance(stand_in, Law):
         keys, ways = stand_in.params, _check_law(stand_in)
         stand_in = replace(stand_in, traits=replace(stand_in.traits, only_for=""))
@@ -77,6 +90,9 @@ def trial(own: Law | Equipment) -> str:
             raise InputError(f"never uses its key '{key}'. Use it, or remove it.")
     for system in systems:
         _check_system(own, system)
+    for key in own.outputs if isinstance(own, Equipment) else ():
+        if all(key not in system.outputs for system in systems):
+            raise InputError(f"never sets its output '{key}'. Set site.outputs['{key}'].")
     facts = [{**vars(part), "formula": 0, "traits": 0, "uses": 0} for part in (own, *systems)]
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 
@@ -84,16 +100,27 @@ def trial(own: Law | Equipment) -> str:
 def _check_keys(own: Declaration, params: Mapping[str, Param], kinds: Collection[str]) -> None:
     _check_words(own.name, *params)
     table = _table(own)
+    offered = f"{_ALWAYS_OFFERED} {_OFFERED.get(own.family, '')}" if isinstance(own, Law) else ""
     for key, param in params.items():
         if not isinstance(param, Param):
             raise InputError(f"'{key}' is {quoted(param)}. Make it a Param.")
-        if key in (*table.fields, table.selector, "name", *_OFFERED * isinstance(own, Law)):
+        if key in (*table.fields, table.selector, "name", *offered.split()):
             raise InputError(f"the key '{key}' has a meaning there already. Give it another name.")
-        if param.kind not in kinds:
-            hint = suggest(param.kind, kinds)
-            raise InputError(f"'{key}' cannot be of the kind {quoted(param.kind)}. {hint}")
+        _check_kind(key, param.kind, kinds)
+        _check_bounds(key, param.low, param.high)
         if param.varies and own.family == "temperature":
             raise InputError(f"'{key}' cannot vary within a law of temperature. Remove `varies`.")
+
+
+def _check_kind(key: str, kind: str, kinds: Collection[str]) -> None:
+    if kind not in kinds:
+        hint = suggest(kind, kinds, most=len(kinds))
+        raise InputError(f"'{key}' cannot be of the kind {quoted(kind)}. {hint}")
+
+
+def _check_bounds(key: str, *bounds: object) -> None:
+    if not all(isinstance(bound, Real) for bound in bounds):
+        raise InputError(f"the bounds of '{key}' must be plain numbers, in SI.")
 
 
 def _check_words(*words: str) -> None:
@@ -107,10 +134,7 @@ def _check_station(own: Equipment) -> list[Keys]:
     _check_keys(own, {**own.params, **own.unknowns}, KINDS)
     _check_words(*own.outputs, *own.options, *itertools.chain(*own.options.values()))
     for key, kind in own.outputs.items():
-        if kind not in KINDS:
-            raise InputError(
-                f"'{key}' cannot be of the kind {quoted(kind)}. {suggest(kind, KINDS)}"
-            )
+        _check_kind(key, kind, KINDS)
         if (known := describe(key)[1]) != kind:
             raise InputError(f"the output '{key}' is a {known} elsewhere. Give it another name.")
     for key in own.one_of:
@@ -130,6 +154,9 @@ def _check_law(own: Law) -> list[Keys]:
     kinds = [kind for kind in KINDS if kind != "mass_flow"]
     _check_keys(own, own.params, kinds + [SAME] * (own.family == "temperature"))
     for name, (low, high) in own.valid.items():
+        _check_bounds(name, low, high)
+        if name == "temperature" and high < COLDEST:
+            raise InputError("has a range of temperature that no oil is liquid in. Give it in K.")
         if not 0 <= low < high or (low, high) == (0, math.inf):
             raise InputError(f"the range of '{name}' must rise from zero or more, and have an end.")
     takes_stress = "stress" in own.arguments

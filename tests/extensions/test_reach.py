@@ -14,7 +14,7 @@ import oleoduct
 from oleoduct import InputError
 from oleoduct.studies.parallel import workers
 from tests.extensions.declared import SISKO, controlled_line, declare_sisko
-from tests.support import plain_line, run_command, run_json
+from tests.support import POISEUILLE, plain_line, run_command, run_json
 
 PLUGIN = '''
 import oleoduct
@@ -134,6 +134,37 @@ def test_an_entry_point_is_loaded_and_a_broken_one_is_reported(plugin, tmp_path)
     assert drop == pytest.approx(oleoduct.simulate(plain_line()).summary["pressure_drop"])
 
 
+def test_a_plugin_file_imports_the_module_beside_it(plugin, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    (plugin.parent / "beside_my_laws.py").write_text("FACTOR = 2", encoding="utf-8")
+    text = PLUGIN.replace("FACTOR = 2", "from beside_my_laws import FACTOR")
+    plugin.write_text(text, encoding="utf-8")
+    assert run_command(capsys, "--plugin", plugin, "examples")[0] == 0
+    drop = oleoduct.simulate(plain_line(DOUBLED)).summary["pressure_drop"]
+    assert drop == pytest.approx(POISEUILLE)
+
+
+def test_a_missing_or_misplaced_plugin_is_named_as_the_cause(plugin, capsys):
+    with pytest.raises(InputError, match="needs its plugin"):
+        plain_line(DOUBLED)
+    printed = run_json(capsys, "run", "heated_crude", "--plugin", plugin)[1]
+    assert "before the command" in printed["error"]["message"]
+
+
+def test_a_law_keeps_the_values_that_it_was_declared_with():
+    settings = {}
+    for factor in (1, 2):
+        settings["viscosity"] = 0.5 * factor
+
+        @oleoduct.law("rheology", "Mine", name=f"times_{factor}")
+        def scaled(shear_rate):
+            return factor * settings["viscosity"] * shear_rate  # noqa: B023
+
+    for factor in (1, 2):
+        result = oleoduct.simulate(plain_line({"fluid.rheology": {"model": f"times_{factor}"}}))
+        assert result.summary["pressure_drop"] == pytest.approx(factor**2 * POISEUILLE)
+
+
 def test_the_catalogue_lists_a_plugins_law(plugin, capsys):
     assert "Twice as thick" in run_command(capsys, "--plugin", plugin, "laws", "--markdown")[1]
 
@@ -143,6 +174,7 @@ def test_the_catalogue_lists_a_plugins_law(plugin, capsys):
     [
         (None, "no such file"),
         ("def (", "SyntaxError"),
+        (PLUGIN.replace("FACTOR * ", "FACTR * "), "line 8 of mine (NameError"),
         (PLUGIN.replace(", viscosity)", ")"), "law"),
     ],
 )

@@ -1,6 +1,7 @@
 """A declaration that cannot work is refused when it is made, and changes nothing."""
 
 import math
+import threading
 
 import pytest
 import sympy as sp
@@ -13,6 +14,7 @@ from tests.extensions.declared import SISKO, declare_sisko
 from tests.support import plain_line
 
 K = Param("number", "")
+LOCK = threading.Lock()
 CURVE = {"family": "rheology", "params": {"k": K}}
 
 
@@ -46,7 +48,14 @@ def linear(shear_rate, k):
         (CURVE | {"params": {"k": Param("number", "", optional=True)}}, linear, "takes 'k'"),
         (CURVE | {"valid": {"shear_rat": (1, 9)}}, linear, "Did you mean 'shear_rate'"),
         (CURVE | {"valid": {"shear_rate": (9, 1)}}, linear, "must rise"),
-        (CURVE | {"colour": "red"}, linear, "colour"),
+        (CURVE | {"vaild": {}}, linear, "Did you mean 'valid'"),
+        (CURVE | {"valid": {"temperature": (10, 80)}}, linear, "Give it in K"),
+        (CURVE | {"valid": {"temperature": ("10 degC", "80 degC")}}, linear, "plain numbers"),
+        (CURVE | {"params": {"k": Param("number", "", low="1 cP")}}, linear, "plain numbers"),
+        (CURVE | {"params": ["k"]}, linear, "its params by name"),
+        (CURVE, lambda shear_rate, k: k * shear_rate ^ 0.7, "a power with **"),
+        (CURVE, lambda shear_rate, k: sp.log10(k), "'log10'). Mend it."),
+        (CURVE, lambda shear_rate, k: LOCK and k * shear_rate, "sent to another process"),
         ({"family": "dispersion", "params": {"density": K}}, lambda density: 1, "has a meaning"),
         ({"family": "forced_film", "params": {"k": K}}, lambda k: k, "only the name"),
         ({"family": "forced_film", "name": "morgan"}, lambda: 5, "a natural_film already"),
@@ -78,7 +87,11 @@ def test_a_law_is_refused(options, formula, says):
         (oleoduct.equipment(price=K), lambda site: site.heat(site["price"]), "has a meaning"),
         (oleoduct.equipment("k", k=K), lambda site: site.heat(site["k"]), "an optional Param"),
         (oleoduct.equipment(), lambda site: site.add(heater_dut=1), "Did you mean 'heater_duty'"),
-        (oleoduct.equipment(), lambda site: site.add(pressure=1), "no total"),
+        (oleoduct.equipment(), lambda site: site.add(pressure=1), "with site.absorb"),
+        (oleoduct.equipment(), lambda site: setattr(site, "pressure", 1), "with site.absorb"),
+        (oleoduct.equipment(), lambda site: site.check("a", "", site.pressure > 1), "a - b"),
+        (oleoduct.equipment(), lambda site: site.conditions.update(a=site.pressure == 1), "a - b"),
+        (oleoduct.equipment(outputs={"lost": "power"}), lambda site: None, "never sets"),
         (oleoduct.equipment(unknowns={"k": K}), lambda site: site.heat(site["k"]), "conditions"),
         (oleoduct.equipment(outputs={"duty": "height"}), lambda site: None, "elsewhere"),
         (
@@ -94,6 +107,11 @@ def test_a_station_is_refused(declaration, behaviour, says):
         declaration(behaviour)
     assert says in str(caught.value)
     assert "mine" not in EQUIPMENT
+
+
+def test_a_station_declared_without_brackets_is_refused():
+    with pytest.raises(InputError, match="needs brackets"):
+        oleoduct.equipment(lambda site: None)
 
 
 def test_a_refused_law_leaves_the_one_that_it_would_replace():

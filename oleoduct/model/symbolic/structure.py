@@ -39,7 +39,7 @@ class Structure:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Hashes of text differ between processes, so a worker must compute its own.
-        return _received, (self.choices, self.numbers, *map(_packed, self.extensions))
+        return _received, (self.choices, self.numbers, *map(packed, self.extensions))
 
     def __contains__(self, path: str) -> bool:
         return path in self._paths or path in self.choices
@@ -70,7 +70,7 @@ def basis_key(path: str) -> str:
 
 
 @lru_cache(maxsize=64)
-def _packed(extension: Declaration) -> bytes:
+def packed(extension: Declaration) -> bytes:
     """With what it uses of its own module, which a worker may be unable to import."""
     import cloudpickle
 
@@ -82,7 +82,6 @@ def _packed(extension: Declaration) -> bytes:
         return cloudpickle.dumps(extension)
 
 
-def _received(choices: Mapping[str, Any], numbers: Iterable[str], *packed: bytes) -> Structure:
-    sent = map(pickle.loads, packed)
-    extensions = tuple(own if own.is_current else own.register() for own in sent)
+def _received(choices: Mapping[str, Any], numbers: Iterable[str], *sent: bytes) -> Structure:
+    extensions = tuple(own if own.is_current else own.register() for own in map(pickle.loads, sent))
     return Structure(choices, numbers, extensions)
