@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -126,12 +126,12 @@ class Solution:
         link, place = self.line.conditions[condition]
         return float(self.step(link).outputs[place])
 
-    def checks(self, link: int) -> list[tuple[Check, float]]:
+    def checks(self, link: int) -> Iterator[tuple[Check, float]]:
         """Each check of a junction or a segment, with its greatest excess there."""
         checks, part = self.line.parts[link].system.checks, self.trajectory.parts[link]
         if isinstance(part, StepSolution):
-            return list(zip(checks, part.extras.tolist(), strict=False))
-        return list(zip(checks, self.peaks[link][-len(checks) :], strict=True))
+            return zip(checks, part.extras.tolist(), strict=False)
+        return zip(checks, self.peaks[link][-len(checks) :], strict=True)
 
     def value(self, path: str) -> float:
         """A number of the case, or an unknown as solved."""

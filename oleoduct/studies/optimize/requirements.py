@@ -184,7 +184,7 @@ class Trial:
                 raise InputError(str(error), "optimize.constraints") from None
         if requirement.station:
             link, place = requirement.station
-            return [-solution.checks(link)[place][1]]
+            return [-list(solution.checks(link))[place][1]]
         sampler = self.samplers[requirement.scenario]
         samples = sampler.everywhere if requirement.at_waypoints else sampler.samples
         return [least.value for sample in samples if (least := least_of([sample], reading))]
