@@ -186,8 +186,7 @@ class Solution:
         partials = self._partials(self._locate(output) if isinstance(output, str) else output)
         if not self._pressure_follows:
             return partials
-        outlet = self._partials(self.line.conditions[OUTLET_PRESSURE])
-        place = self.line.index[INLET_PRESSURE]
+        outlet, place = self._outlet_partials, self.line.index[INLET_PRESSURE]
         return partials - partials[place] / outlet[place] * outlet
 
     def slope(self, output: str, path: str) -> float:
@@ -222,6 +221,10 @@ class Solution:
         directions[columns, range(len(paths))] = 1
         directions[self._unknown_places] = self._following[:, columns]
         return directions
+
+    @cached_property
+    def _outlet_partials(self) -> Vector:
+        return self._partials(self.line.conditions[OUTLET_PRESSURE])
 
     @cached_property
     def _unknown_places(self) -> list[int]:

@@ -193,7 +193,6 @@ class Site:
         return rise
 
     def _finish(self, kind: type[J]) -> J:
-        self._settle_pressure()
         checks = [
             replace(c, afterwards=c.afterwards or self.builder.depends(c.excess, PRESSURE))
             for c in self.checks
@@ -222,7 +221,7 @@ class StationSystem(JunctionSystem):
         lifted = self.state.get("pump_power", TOTAL["pump_power"]) != TOTAL["pump_power"]
         return lifted and "station_rise" in self.state
 
-    @property
+    @cached_property
     def holds_pressure(self) -> bool:
         return PRESSURE in self.inputs_of(self.conditions.values())
 
@@ -323,4 +322,5 @@ def bore_change(structure: Structure) -> JunctionSystem:
         gain = site.flow("next.inner_diameter").kinetic_energy() - before
     site.absorb(-gain, -site.density * gain)
     site.add(acceleration_drop=site.density * gain)
+    site._settle_pressure()
     return site._finish(JunctionSystem)

@@ -42,7 +42,7 @@ def heater(site: Site) -> None:
         duty = site["duty"]
     else:
         needed = site.fluid.heat(TEMPERATURE, site["temperature"]) + site.flow_work(rise)
-        scale = STATE_SCALES["temperature"] * site.fluid.heat_capacity(TEMPERATURE)
+        scale = STATE_SCALES["temperature"] * site.heat_capacity
         duty = MASS_FLOW * site.builder.if_needed("heating", needed, scale)
     site.heat(duty, rise)
 
