@@ -73,6 +73,8 @@ class TableNode:
     list_variants: Callable[[], Mapping[str, TableNode]] = dict
     selector_optional: bool = False
     one_of: tuple[tuple[str, ...], ...] = ()
+    extensible: bool = True
+    """Whether a user can declare more variants."""
 
     @property
     def variants(self) -> Mapping[str, TableNode]:

@@ -27,7 +27,6 @@ MAX_TEXT = 2000
 MAX_NAME = 80
 MAX_ROWS = 100
 MAX_CONSTANTS = 30
-_EXTENSIBLE = re.compile(r"\.(model|law|friction|(inner_)?film|inversion)$|^stations\..+\.kind$")
 _CONSTANT = Param("number", "A constant of a formula", low=-math.inf)
 
 
@@ -174,7 +173,8 @@ class Reader:
     ) -> nodes.TableNode:
         place = f"{path}.{table.selector}"
         if table.selector in given:
-            name = self.choices[place] = _option(given[table.selector], table.variants, place)
+            name = _option(given[table.selector], table.variants, place, table.extensible)
+            self.choices[place] = name
             return table.variants[name]
         if overriding:
             return table.variants[self.choices["surroundings.kind"]]
@@ -246,7 +246,8 @@ class Reader:
         if not isinstance(names, list | tuple):
             self.number(node.number, given, path)
             return
-        chosen = self.choices[path] = tuple(_option(name, node.options, path) for name in names)
+        chosen = tuple(_option(name, node.options, path, extensible=True) for name in names)
+        self.choices[path] = chosen
         if not chosen or len({node.options[name] for name in chosen}) < len(chosen):
             kinds = " and ".join(family.partition("_")[0] for family in node.families)
             raise InputError(f"takes one law at most for each of: {kinds}. Name one or two.", path)
@@ -336,12 +337,12 @@ def _text(given: Any, path: str, limit: int) -> str:
     return given
 
 
-def _option(given: Any, options: Any, path: str) -> str:
+def _option(given: Any, options: Any, path: str, extensible: bool = False) -> str:
     text = given.strip().lower() if isinstance(given, str) else ""
     name = re.sub(r"[- ]", "_", text).replace("ø", "o")
     if name not in options:
         message = f"{quoted(given)} is not a choice here. {suggest(name, options)}"
-        if _EXTENSIBLE.search(path) and not nearest(name, options):
+        if extensible and not nearest(name, options):
             message += " One of your own needs its plugin loaded first."
         raise InputError(message, path)
     return name

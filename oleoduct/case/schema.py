@@ -214,6 +214,7 @@ SURROUNDINGS = TableNode(
     },
     selector="kind",
     list_variants=lambda: _KINDS_OF_SURROUNDINGS,
+    extensible=False,
 )
 
 _END = {
