@@ -315,11 +315,12 @@ class EndConditions:
     def _unreachable(self, axis: Axis, points: Sequence[Point]) -> NoSolutionError:
         path = self.conditions[0]
         tried = " to ".join(show(axis.value(points[end].x), axis.kind) for end in (0, -1))
+        closest = min(points, key=lambda point: abs(point.value))
+        there = show(axis.value(closest.x), axis.kind)
         if not path.startswith("outlet."):
             why = "The condition does not depend on it. Check what else fixes that quantity"
             if any(point.slope for point in points):
-                closest = show(axis.value(min(points, key=lambda p: abs(p.value)).x), axis.kind)
-                why = f"Of the values from {tried}, {closest} comes nearest. Change the set point"
+                why = f"Of the values from {tried}, {there} comes nearest. Change the set point"
             return NoSolutionError(f"No value of {axis.path} meets the condition {path}. {why}.")
         target, kind = self.case.values[path], self.case.numbers[path].kind
         reached = [target + point.value * float(self._scales()[0]) for point in points]
@@ -329,9 +330,8 @@ class EndConditions:
                 f"{axis.path} has no effect on {path}, which stays at {show(low, kind)}. Solve for"
                 " another number."
             )
-        nearest, where = min(zip(reached, points, strict=True), key=lambda pair: abs(pair[1].value))
+        nearest = reached[points.index(closest)]
         bound = "at most" if target > high else "at least"
-        there = show(axis.value(where.x), axis.kind)
         best = f"it is {bound} {show(nearest, kind)}, at {there}"
         if kind == "pressure" and target > high:
             needed = show(self.case.values[INLET_PRESSURE] + target - nearest, kind)

@@ -15,6 +15,7 @@ from oleoduct.line.end_conditions import OperatingPoint, operating_points, prefe
 from oleoduct.line.flow_scan import DisplacedScan, FlowScan
 from oleoduct.line.notices import notices, warning_codes
 from oleoduct.line.profile import ProfileSampler
+from oleoduct.line.restart import LIMIT
 from oleoduct.line.safe_flows import SLACK, STALL, Edge, SafeFlows
 from oleoduct.line.solution import Solution, unknowns_of
 from oleoduct.model.limits import BREACHES, breaches
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_POINTS = 2000
-LIMIT = "limits.max_pressure"
 CAPS = (LIMIT, "limits.max_velocity")
 CREEP = math.log(1e4)
 """A yield stress folds the curve once more, this far below any flow that a line is run at."""

@@ -33,7 +33,8 @@ class Turbulent:
 
 def isothermal_friction(flow: Flow) -> tuple[Expr, Turbulent]:
     """The stress at the wall in the regime that holds, and the turbulent state it is blended to."""
-    builder, laminar, turbulent = flow.builder, flow.laminar.stress, _turbulent(flow)
+    builder, laminar, law = flow.builder, flow.laminar.stress, _chosen(flow)
+    turbulent = _turbulent(flow, law)
     excess = builder.define("turbulent_excess", turbulent.darcy * flow.head / (4 * laminar) - 1)
     factor = 1 + flow.turbulence * ramp(excess, 0.01)
     stress = builder.define("isothermal_stress", laminar * factor)
@@ -43,7 +44,7 @@ def isothermal_friction(flow: Flow) -> tuple[Expr, Turbulent]:
         "the laminar and turbulent laws, and a real line may flip between the two."
     )
     builder.warn(stress, "transition", message, between)
-    own = _chosen(flow).is_typed or bool(_chosen(flow).digest)
+    own = law.is_typed or law.digest
     if own or not flow.curve.newtonian:
         mend = "Check the formula." if own else "This fluid may well still be laminar there."
         message = (
@@ -55,8 +56,8 @@ def isothermal_friction(flow: Flow) -> tuple[Expr, Turbulent]:
     return stress, turbulent
 
 
-def _turbulent(flow: Flow) -> Turbulent:
-    builder, law = flow.builder, _chosen(flow)
+def _turbulent(flow: Flow, law: Law) -> Turbulent:
+    builder = flow.builder
     at_one_index = flow.curve.is_power_law and "wall_reynolds" not in law.arguments
     found = (_of_a_power_law if at_one_index else _at_the_wall_stress)(flow, law)
     if "relative_roughness" not in law.arguments and not law.is_typed:

@@ -56,8 +56,8 @@ def damped_newton(
 def least_residual(
     system: VectorFunction, start: Vector, low: Vector, high: Vector
 ) -> Vector | None:
-    """Where a trust region brings the residuals nearest to zero. It is slower than `newton`, but
-    is not led astray by an unknown that has almost no effect."""
+    """Where a trust region brings the residuals nearest to zero. It is slower than Newton's
+    method, but is not led astray by an unknown that has almost no effect."""
     from scipy.optimize import least_squares
 
     found = system(start)
