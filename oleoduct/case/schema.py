@@ -25,12 +25,13 @@ from oleoduct.model.geometry.bore import GRADES
 from oleoduct.model.geometry.shapes import SHAPES
 from oleoduct.model.laws.dispersions import redissolution
 from oleoduct.model.laws.friction import darby, mixing_loss, wall_viscosity
+from oleoduct.model.laws.storage import STEEL
 from oleoduct.model.limits import LIMITS, VAPOR_PRESSURE
 from oleoduct.model.symbolic.catalogue import CATALOGUE, EQUIPMENT, Equipment, Param
 
 FORMAT = 1
 ANY = -math.inf
-STEEL_DENSITY = "7850 kg/m³"
+STEEL_DENSITY = f"{STEEL[0]} kg/m³"
 
 
 def _optional(kind: str, help: str, *, varies: bool = False, closed: bool = False) -> Param:
@@ -131,13 +132,15 @@ FLUID = TableNode(
     one_of=_DENSITY,
 )
 
+_STORED_HEAT = _optional("heat_capacity", "Specific heat capacity, for stored heat", closed=True)
 LAYER = TableNode(
     "A layer of the wall",
     {
         "thickness": Param("thickness", "Radial thickness", closed=True, high=10),
         "conductivity": Param("conductivity", "Thermal conductivity", varies=True),
         "price": _optional("material_price", "Installed, by volume, mass or length", closed=True),
-        "density": _optional("density", f"For a price by mass; {STEEL_DENSITY} for steel"),
+        "density": _optional("density", "For stored heat, and a price by mass", closed=True),
+        "heat_capacity": _STORED_HEAT,
     },
 )
 FITTING = TableNode(
@@ -238,6 +241,8 @@ _KINDS_OF_SURROUNDINGS = {
         {
             "depth": Param("height", "Depth of the axis"),
             "conductivity": Param("conductivity", "Conductivity of the soil"),
+            "density": _optional("density", "Of the soil, for stored heat", closed=True),
+            "heat_capacity": _STORED_HEAT,
         },
     ),
     "coefficient": TableNode(
@@ -351,6 +356,17 @@ ECONOMICS = TableNode(
     },
     optional=True,
 )
+TRANSIENT = TableNode(
+    "For a line that is followed in time",
+    {
+        "initial_temperature": replace(
+            _END["temperature"], help="Of fluid and wall, if the line does not start steady"
+        ),
+        "max_inlet_pressure": _optional("pressure", "The flow gives way, so as not to pass this"),
+        "tracing_at_rest": Switch("If true, tracing stays on while the line stands"),
+    },
+    optional=True,
+)
 OPTIMIZE = TableNode(
     "A design problem",
     {
@@ -407,6 +423,7 @@ CASE = TableNode(
         "limits": LIMIT_TABLE,
         "sections": Entries("Stretches that override the pipe and surroundings", SECTION, 2000),
         "stations": Entries("Equipment along the line", STATION, 2000),
+        "transient": TRANSIENT,
         "economics": ECONOMICS,
         "optimize": OPTIMIZE,
         "uncertainty": UNCERTAINTY,

@@ -39,12 +39,13 @@ def samples_by_limit(sampler: ProfileSampler) -> dict[Limit, list[Sample]]:
     solution, found = sampler.solution, defaultdict(list)
     for name in solution.line.limits:
         for sample in sampler.everywhere:
-            if path := solution.line.layout.pieces[sample.link].binding.get(f"limits.{name}"):
-                found[_limit(solution, name, path)].append(sample)
+            if f"limits.{name}" in solution.line.layout.pieces[sample.link].binding:
+                found[limit_in(solution, sample.link, name)].append(sample)
     return found
 
 
-def _limit(solution: Solution, name: str, path: str) -> Limit:
+def limit_in(solution: Solution, link: int, name: str) -> Limit:
+    path = solution.line.layout.pieces[link].binding[f"limits.{name}"]
     value, kind = solution.value(path), solution.case.numbers[path].kind
     # A low pressure is only as exact as the drop that leads to it.
     size = max(value, solution["friction_drop"]) if kind == "pressure" else value

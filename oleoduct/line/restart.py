@@ -7,7 +7,6 @@ pump. Over a summit it must also keep the fluid above its vapour pressure.
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,8 +16,8 @@ from oleoduct.errors import Notice
 from oleoduct.line.diagnosis import failure
 from oleoduct.line.limits import LIMIT_ALLOWANCE
 from oleoduct.line.profile.sampler import ProfileSampler
-from oleoduct.line.profile.samples import Sample
 from oleoduct.line.solution import Solution
+from oleoduct.solvers.arrays import Vector
 from oleoduct.units.display import show, show_span
 from oleoduct.units.quantities import ATMOSPHERE
 
@@ -28,12 +27,12 @@ LIMIT = "limits.max_pressure"
 
 @dataclass
 class PumpedStretch:
-    """The pipe that one pump restarts. If the pump discharges into another station on the edge of
-    a section, the limit of the pipe behind holds there too."""
+    """The segments that one pump restarts, by their `links`. If the pump discharges into another
+    station on the edge of a section, the limit at the path `limit_at_pump` holds there too."""
 
-    samples: list[Sample] = field(default_factory=list)
-    delivered: float = ATMOSPHERE
-    limit_at_pump: float = math.inf
+    links: list[int] = field(default_factory=list)
+    is_last: bool = False
+    limit_at_pump: str | None = None
 
 
 @dataclass(frozen=True)
@@ -57,8 +56,8 @@ def restart_notices(solution: Solution) -> list[Notice]:
         message = f"Restart cannot be set against {LIMIT}, since at rest: {failure(cold)}"
         return [Notice("restart_unknown", message)]
     sampler = ProfileSampler(cold)
-    stretches = _between_pumps(sampler, solution["outlet_pressure"])
-    found = [each for stretch in stretches if (each := _restart(stretch))]
+    stretches, outlet = between_pumps(cold), solution["outlet_pressure"]
+    found = [each for stretch in stretches if (each := _restart(stretch, sampler, outlet))]
     over = [each for each in found if each.pressure > each.limit * (1 + LIMIT_ALLOWANCE)]
     doubtful = not case.layout.at_rest and _is_extrapolated(sampler)
     doubt = "A law of the fluid is outside its range at that temperature"
@@ -78,30 +77,39 @@ def restart_notices(solution: Solution) -> list[Notice]:
     )
     message += f" In all, {len(over)} stretches between pumps are over it." * (len(over) > 1)
     message += f" {doubt}, so the figure is rough." * doubtful
-    message += " Restart before it cools so far, or displace the fluid before a long stop."
+    message += (
+        " `oleoduct shutdown` finds how long it may stand. Or displace it before a long stop."
+    )
     return [Notice(RESTART, message, (over[0].span[0], over[-1].span[1]))]
 
 
-def _between_pumps(sampler: ProfileSampler, outlet: float) -> list[PumpedStretch]:
-    solution, samples = sampler.solution, {sample.link: sample for sample in sampler.samples}
-    stretches, pieces = [PumpedStretch()], solution.line.layout.pieces
-    behind = math.inf
-    for link, piece in enumerate(pieces):
-        if link in samples:
-            stretches[-1].samples.append(samples[link])
-            behind = solution.value(piece.binding[LIMIT]) if LIMIT in piece.binding else math.inf
-        elif piece.kind == PieceKind.IDLE_STATION:
+def between_pumps(solution: Solution) -> list[PumpedStretch]:
+    stretches, behind = [PumpedStretch()], None
+    for link, piece in enumerate(solution.line.layout.pieces):
+        if piece.kind == PieceKind.SEGMENT:
+            stretches[-1].links.append(link)
+            behind = piece.binding.get(LIMIT)
+        elif piece.kind in (PieceKind.STATION, PieceKind.IDLE_STATION):
             if solution.case.layout.stations[piece.name].pumps:
                 stretches.append(PumpedStretch())
-            elif not stretches[-1].samples:
+            elif not stretches[-1].links:
                 stretches[-1].limit_at_pump = behind
-    stretches[-1].delivered = outlet
-    return [stretch for stretch in stretches if stretch.samples]
+    stretches[-1].is_last = True
+    return [stretch for stretch in stretches if stretch.links]
 
 
-def _restart(stretch: PumpedStretch) -> Restart | None:
+def needed_to_move(lost: Vector, vapor: Vector, delivered: float) -> tuple[Vector, Vector]:
+    """The pressure that each point needs, along the last axis, and what it takes at the head of
+    the stretch to reach each. A point's need is set by whichever after it is the hardest."""
+    targets = lost + vapor
+    targets[..., -1] = np.maximum(targets[..., -1], lost[..., -1] + delivered)
+    return np.maximum.accumulate(targets[..., ::-1], -1)[..., ::-1] - lost, targets
+
+
+def _restart(stretch: PumpedStretch, sampler: ProfileSampler, outlet: float) -> Restart | None:
     """None if the stretch has no gel, or no limit."""
-    samples = stretch.samples
+    if not (samples := [sample for sample in sampler.samples if sample.link in stretch.links]):
+        return None
 
     def joined(reading: str) -> np.ndarray:
         """A section with no limit has an infinite margin to it."""
@@ -111,13 +119,12 @@ def _restart(stretch: PumpedStretch) -> Restart | None:
     distance = np.concatenate([sample.distance for sample in samples])
     gel, static = joined(RESTART), joined("pressure")
     lost, limit = gel + joined("elevation_drop"), static + joined(LIMIT)
-    limit[0] = min(limit[0], stretch.limit_at_pump)
+    if stretch.limit_at_pump:
+        limit[0] = min(limit[0], sampler.solution.value(stretch.limit_at_pump))
     if gel[-1] <= gel[0] or np.isinf(limit).all():
         return None
-    # What each point needs is set by whichever point after it is the hardest to reach.
-    targets = lost + static - joined("pressure_margin")
-    targets[-1] = max(targets[-1], lost[-1] + stretch.delivered)
-    needed = np.maximum.accumulate(targets[::-1])[::-1] - lost
+    delivered = outlet if stretch.is_last else ATMOSPHERE
+    needed, targets = needed_to_move(lost, static - joined("pressure_margin"), delivered)
     at = int(np.argmax(needed - limit))
     hardest = at + int(np.argmax(targets[at:]))
     span = float(distance[0]), float(distance[-1])

@@ -19,7 +19,7 @@ from oleoduct.model.states import PRESSURE, STATE
 from oleoduct.model.symbolic.system import Check
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.chain import Probe, march
-from oleoduct.solvers.collocation.implicit_step import StepSolution
+from oleoduct.solvers.collocation.implicit_step import ImplicitStep, StepSolution
 from oleoduct.solvers.collocation.piecewise import PiecewiseLinear
 from oleoduct.units.quantities import ATMOSPHERE
 from oleoduct.units.tagged import VolumeFlow
@@ -211,10 +211,12 @@ class Solution:
             segments = self.trajectory.segments()
             link = next((n for n, part in segments if distance <= part.span[1]), segments[-1][0])
         segment = self.line.segments[link]
-        probe = self.trajectory.probe(link, distance, segment.sensor)
-        if probe is None:
+        return self.read(link, distance, segment.sensor), segment.readings
+
+    def read(self, link: int, distance: float, sensor: ImplicitStep) -> Probe:
+        if (probe := self.trajectory.probe(link, distance, sensor)) is None:
             raise NoSolutionError(f"The solution could not be read at {distance:g} m.")
-        return probe, segment.readings
+        return probe
 
     def partials(self, output: str | Slot) -> Vector:
         """The gradient of an output over `line.paths`, with the unknowns held. Only the levels of

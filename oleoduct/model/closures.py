@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from sympy import Expr
 
 from oleoduct.model.fluid.mixture import Fluid
@@ -22,7 +24,7 @@ MIXING = "pipe.mixing_loss"
 class Closures:
     """The flow of `mass_flow` at a bulk `temperature`, at a `place` on the line and in
     surroundings at `ambient`. The temperature is a symbol, and the rest any expressions in SI. No
-    state of the line is read.
+    state of the line is read. `stored` is as for `Wall`.
 
     `losses` are the pressure lost in each metre, by cause, and `wall.loss` is the heat. `checks`
     go to `ModelBuilder.finish`, and `profile` is what there is to show. `neglected_friction` is
@@ -37,12 +39,13 @@ class Closures:
         mass_flow: Expr,
         ambient: Expr,
         place: Place,
+        stored: Sequence[Expr] = (),
     ) -> None:
         builder = fluid.builder
         self.flow = flow = Flow(fluid, duct, temperature, mass_flow)
         isothermal, turbulent = isothermal_friction(flow)
         inner = InnerFilm(flow, turbulent, place)
-        self.wall = Wall(builder, duct, temperature, ambient, inner)
+        self.wall = Wall(builder, duct, temperature, ambient, inner, stored)
         self.checks: list[Check] = []
         factor, neglected = wall_factors(inner, self.wall)
         self.neglected_friction = duct.gradient(isothermal) * (neglected - 1)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import sympy as sp
 from sympy import Expr
 
@@ -41,26 +43,61 @@ LIQUID = Check(
 )
 
 
+class Momentum(NamedTuple):
+    """dp/dx is −resisting − inertia × dT/dx.
+
+    The mass balance makes dv/dx = v (β dT/dx − κ dp/dx), and the other two are solved with it.
+    `mach` is the square of the Mach number, if the density follows the pressure.
+    """
+
+    resisting: Expr
+    inertia: Expr
+    mach: Expr
+
+    @classmethod
+    def of(cls, local: Closures, weight: Expr) -> Momentum:
+        builder, density, velocity = local.flow.builder, local.flow.density, local.flow.velocity
+        compressible = builder.depends(density, PRESSURE)
+        mach = velocity**2 * sp.Derivative(density, PRESSURE) if compressible else 0
+        expansion = local.flow.fluid.expansion(TEMPERATURE)
+        inertia = builder.define("inertia", density * velocity**2 * expansion / (1 - mach))
+        return cls((local.friction + weight) / (1 - mach), inertia, mach)
+
+
 def segment(structure: Structure) -> SegmentSystem:
+    return (_at_rest if structure.choice(AT_REST) else _flowing)(*setting(structure))
+
+
+def setting(structure: Structure) -> tuple[Fluid, Duct, Expr, Expr]:
+    """A segment's fluid, its duct, the temperature round it and its slope."""
     builder = ModelBuilder(structure)
     fluid, duct = Fluid(builder), duct_of(builder)
     ambient, slope = ambient_temperature(builder, ELEVATION), SLOPE
     if "pipe.elevation_change" in structure:
         rise = builder.number("pipe.elevation_change")
         slope = builder.define("slope", rise / builder.length("line"))
-    return (_at_rest if structure.choice(AT_REST) else _flowing)(fluid, duct, ambient, slope)
+    return fluid, duct, ambient, slope
+
+
+def place_of(builder: ModelBuilder) -> Place:
+    inlet, mixed = builder.number("line.start"), builder.number("run.start")
+    return Place(DISTANCE - inlet, DISTANCE - mixed, builder.length("run"))
+
+
+def compression_of(fluid: Fluid) -> Expr:
+    """The heat that a rise in pressure releases, in J/kg/Pa."""
+    swelling = fluid.expansion(TEMPERATURE) * TEMPERATURE
+    return fluid.builder.define("compression", swelling / fluid.density(TEMPERATURE))
 
 
 def _flowing(fluid: Fluid, duct: Duct, ambient: Expr, slope: Expr) -> SegmentSystem:
     builder = fluid.builder
-    inlet, mixed = builder.number("line.start"), builder.number("run.start")
-    place = Place(DISTANCE - inlet, DISTANCE - mixed, builder.length("run"))
-    local = Closures(fluid, duct, TEMPERATURE, MASS_FLOW, ambient, place)
+    local = Closures(fluid, duct, TEMPERATURE, MASS_FLOW, ambient, place_of(builder))
     wall, friction = local.wall, local.friction
     density, velocity = local.flow.density, local.flow.velocity
-    expansion, heat_capacity = fluid.expansion(TEMPERATURE), fluid.heat_capacity(TEMPERATURE)
+    heat_capacity = fluid.heat_capacity(TEMPERATURE)
     weight = builder.define("elevation_gradient", density * GRAVITY * slope)
-    compression = builder.define("compression", expansion * TEMPERATURE / density)
+    compression = compression_of(fluid)
     gained, part_full = (wall.tracing - wall.loss) / MASS_FLOW, PART_FULL in builder.structure
     if part_full:
         # The pressure is the vapour's, and all the head that is lost becomes heat.
@@ -71,12 +108,7 @@ def _flowing(fluid: Fluid, duct: Duct, ambient: Expr, slope: Expr) -> SegmentSys
         gradient = builder.define("pressure_slope", boiling * warming)
         further = {"slack_drop": -gradient - weight - friction}
     else:
-        # The mass balance makes dv/dx = v (β dT/dx − κ dp/dx), and the other two are solved with
-        # it. The second term is the square of the Mach number, if the density follows the pressure.
-        compressible = builder.depends(density, PRESSURE)
-        mach = velocity**2 * sp.Derivative(density, PRESSURE) if compressible else 0
-        resisting = (friction + weight) / (1 - mach)
-        inertia = builder.define("inertia", density * velocity**2 * expansion / (1 - mach))
+        resisting, inertia, mach = Momentum.of(local, weight)
         heating = gained + friction / density - compression * resisting
         warming = builder.define("warming", heating / (heat_capacity + compression * inertia))
         gradient = builder.define("pressure_slope", -resisting - inertia * warming)

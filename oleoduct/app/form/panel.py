@@ -24,6 +24,7 @@ _TITLES = {
     "stations": "Pumps, heaters and other stations",
     "sections": "Sections that differ",
     "limits": "Limits",
+    "transient": "Stops and restarts",
     "economics": "Prices",
     "solve": "Solve for another number",
     "about": "Name and notes",

@@ -21,7 +21,14 @@ from oleoduct.model.costs import SUPPLY_KEYS
 from oleoduct.model.equipment import site
 from oleoduct.model.equipment.site import StationSystem
 from oleoduct.model.equipment.stations import FREE_RISE, set_point
-from oleoduct.model.paths import AT_REST, FLOW, INLET_PRESSURE, INLET_TEMPERATURE, SLACK
+from oleoduct.model.paths import (
+    AT_REST,
+    FLOW,
+    INLET_PRESSURE,
+    INLET_TEMPERATURE,
+    SLACK,
+    TRACED_AT_REST,
+)
 from oleoduct.model.segment import segment
 from oleoduct.model.symbolic.catalogue import EQUIPMENT, Param
 from oleoduct.model.symbolic.structure import Structure
@@ -169,6 +176,7 @@ def arrange(structure: Structure, order: Order, at_rest: bool) -> Layout:
     line = whole.without("stations", "sections")
     entries = by_entry(whole)
     common = line.under("fluid")
+    traced = line.under(TRACED_AT_REST)
     extent = line.under("line") | View({AT_REST: at_rest}, {"line.end": line_end(structure)})
     stretches = {
         name: stretch_of(line, entries.get(f"sections.{name}", View()), line_end(structure))
@@ -212,7 +220,7 @@ def arrange(structure: Structure, order: Order, at_rest: bool) -> Layout:
             add(PieceKind.BORE_CHANGE, view, section, at)
         span = View(numbers={"segment.start": at, "segment.end": after[0]})
         span |= View(numbers={"run.start": runs[at][0], "run.end": runs[at][1]})
-        add(PieceKind.SEGMENT, common | extent | here | span, section, at)
+        add(PieceKind.SEGMENT, common | extent | here | span | traced, section, at)
         upstream = here
     leaving = line.under("outlet") | line.under("economics") | line.under(INLET_PRESSURE) | extent
     add(PieceKind.OUTLET, common | leaving | slack | geometry(upstream), "", line_end(structure))

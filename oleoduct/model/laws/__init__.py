@@ -11,5 +11,6 @@ from oleoduct.model.laws import (  # noqa: F401
     outer_films,
     pumps,
     rheology,
+    storage,
     temperature,
 )

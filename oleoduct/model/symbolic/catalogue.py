@@ -164,6 +164,7 @@ FAMILIES = {
     "forced_film": Family("Outer film, forced convection", "surroundings.film"),
     "natural_film": Family("Outer film, natural convection", "surroundings.film"),
     "exterior": Family("Radiation and burial"),
+    "storage": Family("Stored heat, and the film at rest"),
     "pump": Family("Pumps"),
 }
 

@@ -119,6 +119,20 @@ class SegmentSystem(System):
     profile: Group
 
 
+@dataclass(frozen=True, eq=False)
+class CellSystem(System):
+    """The terms of the balances in time at one place, for each metre of pipe. The wall's are as
+    in `Rings`."""
+
+    terms: Group
+    conductances: Group
+    capacities: Group
+    soil: Group
+    assumed: Group
+    margins: Group
+    """To the limits on all but the fluid's pressure and temperature."""
+
+
 def links_of(
     definitions: Mapping[Symbol, Expr], unknowns: Iterable[Unknown]
 ) -> dict[Symbol, list[Expr]]:

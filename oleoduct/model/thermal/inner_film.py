@@ -124,12 +124,17 @@ class InnerFilm:
         with self.builder.aside("estimated"):
             return behind(film)
 
-    def for_film(self, surface: Surface, estimated: Callable[[], Surface]) -> dict[str, Expr]:
+    def for_film(
+        self, surface: Surface, estimated: Callable[[], Surface], steady: Expr
+    ) -> dict[str, Expr]:
         """The groups of the fluid at the wall, for the film's own law.
 
         A wall that gels the oil has a worse film, and so is colder still: its equation may have
         several roots. So the default law reads the fluid at the `estimated` surface, and carries
         the logarithm of its viscosity on from there in a straight line. That leaves one root.
+
+        A wall that stores heat may be away from its `steady` temperature. The groups are then moved
+        by as much as the fluid differs between the two.
         """
         if not self._is_default:
             return self.at_wall(surface.temperature)
@@ -139,7 +144,14 @@ class InnerFilm:
         warmed = near.temperature + (1 - near.inner_share) * overheat
         found = self.at_wall(near._replace(temperature=warmed, overheat=overheat).beside)
         thickening = define("film_thickening", -reach * sp.log(found["viscosity_ratio"]))
-        return found | {"viscosity_ratio": sp.exp(-thickening)}
+        found["viscosity_ratio"] = sp.exp(-thickening)
+        if surface.temperature != steady:
+            with self.builder.aside("if_steady"):
+                settled = self.at_wall(surface._replace(temperature=steady).beside)
+            actual = self.at_wall(surface.beside)
+            found["viscosity_ratio"] *= actual["viscosity_ratio"] / settled["viscosity_ratio"]
+            found["wall_plug"] += actual["wall_plug"] - settled["wall_plug"]
+        return found
 
     def coefficient(self, surface: Surface, warming: Expr, layer: Mapping[str, Expr]) -> Expr:
         """In W/m²/K. `warming` is how far the fluid is below the temperature at which the wall

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -16,6 +16,7 @@ from oleoduct.model.paths import OVERALL_U
 from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.thermal.films import INNER, OUTER, outer_film
 from oleoduct.model.thermal.inner_film import InnerFilm, Surface
+from oleoduct.model.thermal.standing_film import StandingFilm
 
 BURIAL = "surroundings.burial"
 
@@ -63,6 +64,9 @@ class Wall:
     Tracing enters at the wetted surface, and flows from there both into the fluid and outward.
     `loss` is all that reaches the surroundings. With no `inner` film, `bulk` is the temperature of
     the wetted surface itself.
+
+    A wall that stores heat has the temperatures of its faces `stored`, from the wetted surface
+    outward. Its coefficients are taken at those, and not at the ones of a steady flow of heat.
     """
 
     def __init__(
@@ -71,17 +75,19 @@ class Wall:
         duct: Duct,
         bulk: Expr,
         ambient: Expr,
-        inner: InnerFilm | None,
+        inner: InnerFilm | StandingFilm | None,
+        stored: Sequence[Expr] = (),
     ) -> None:
-        self.builder, self.ambient = builder, ambient
+        self.builder, self.ambient, self._stored = builder, ambient, stored
         self.shown: dict[str, Expr] = {"ambient_temperature": self.ambient}
         self._pending: list[tuple[sp.Symbol, Callable[[], Expr]]] = []
-        self._bulk, self._layers = bulk, layers(builder, duct)
-        self._parts: list[Expr] = []
+        self._bulk, self.layers = bulk, layers(builder, duct)
+        self.resistances: list[Expr] = []
         self._faces: list[Expr] = []
         self.tracing = builder.number("pipe.tracing", 0)
         self._excess = self._bulk - self.ambient
         perimeter = duct.heated_perimeter
+        self.outer_diameter = self.layers[-1].outside if self.layers else perimeter / sp.pi
         if builder.structure.choice("surroundings.kind") == "coefficient":
             self.conductance = builder.number(OVERALL_U) * perimeter
         else:
@@ -95,15 +101,15 @@ class Wall:
     def ring_conductance(self) -> Expr:
         """Round the pipe, in W/m/K through one radian. A layer counts by the square of the share
         of the wetted surface's hot and cold spots that reach it."""
-        total, behind = sp.S.Zero, self._parts[1:]
-        for index, (layer, part) in enumerate(zip(self._layers, behind, strict=False)):
+        total, behind = sp.S.Zero, self.resistances[1:]
+        for index, (layer, part) in enumerate(zip(self.layers, behind, strict=False)):
             reach = (part / 2 + sum(behind[index + 1 :])) / sum(behind)
             shape = sp.log(layer.outside / layer.inside, evaluate=False)
             total += reach**2 * shape**2 / (2 * sp.pi * part + 1e-30)
         return total
 
-    def _in_series(self, perimeter: Expr, inner: InnerFilm | None) -> None:
-        builder, parts = self.builder, self._parts
+    def _in_series(self, perimeter: Expr, inner: InnerFilm | StandingFilm | None) -> None:
+        builder, parts = self.builder, self.resistances
 
         def behind(film: Expr) -> Surface:
             resistance = builder.define("inner_resistance", 1 / (film * perimeter))
@@ -113,32 +119,36 @@ class Wall:
             return Surface(temperature, film, share)
 
         def correlation() -> Expr:
-            assert inner is not None
+            if not isinstance(inner, InnerFilm):
+                assert inner is not None
+                return inner.coefficient(self.surface.temperature)
             warming = self.ambient + self.tracing * beyond - self._bulk
-            layer = inner.for_film(self.surface, lambda: inner.estimated_surface(behind, warming))
+            layer = inner.for_film(
+                self.surface, lambda: inner.estimated_surface(behind, warming), steady
+            )
             return inner.coefficient(self.surface, warming, layer)
 
         film = self._coefficient("inner_film", INNER, 50, correlation) if inner else sp.oo
         parts.append(builder.define("inner_resistance", 1 / (film * perimeter)))
         # Seen from outside, heat released at the wall is a fluid hotter by what it takes to cross
         # the inner film.
-        overheat = inner.overheat(film) if inner else 0
+        overheat = inner.overheat(film) if isinstance(inner, InnerFilm) else 0
         self._excess += self.tracing * parts[0] + overheat
-        parts += [self._conduction(index, layer) for index, layer in enumerate(self._layers)]
-        diameter = self._layers[-1].outside if self._layers else perimeter / sp.pi
-        parts.append(builder.define("outer_resistance", self._outside(diameter, sum(parts))))
+        parts += [self._conduction(index, layer) for index, layer in enumerate(self.layers)]
+        parts.append(builder.define("outer_resistance", self._outside(sum(parts))))
         beyond = builder.define("resistance_beyond_film", sum(parts[1:]))
         total = builder.define("resistance", parts[0] + beyond)
         self.conductance, face = 1 / total, self.ambient + self._excess
         for index, part in enumerate(parts[:-1]):
             face = builder.define(f"face_temperature_{index}", face - self._excess * part / total)
             self._faces.append(face)
+        steady, self._faces = self._faces[0], [*self._stored] or self._faces
         self.surface = Surface(
             self._faces[0], film, builder.define("inner_share", parts[0] / total), overheat
         )
         for logarithm, law in self._pending:
             builder.require(logarithm, logarithm - sp.log(law(), evaluate=False))
-        names = ["(inner film)", *(layer.name for layer in self._layers), "(outside)"]
+        names = ["(inner film)", *(layer.name for layer in self.layers), "(outside)"]
         self.shown |= {
             "inner_film": film,
             "wall_temperature": self._faces[0],
@@ -165,8 +175,9 @@ class Wall:
         shape = sp.log(layer.outside / layer.inside, evaluate=False) / (2 * sp.pi)
         return builder.define(f"resistance_of_{layer.name}", shape / conductivity)
 
-    def _outside(self, diameter: Expr, inside: Expr) -> Expr:
-        builder = self.builder
+    def _outside(self, inside: Expr) -> Expr:
+        builder, diameter = self.builder, self.outer_diameter
+        partly = f"{BURIAL}.depth" in builder.structure
         if builder.structure.choice("surroundings.kind") == "soil":
             soil = {key: builder.number(f"surroundings.{key}") for key in ("depth", "conductivity")}
             soil["diameter"] = diameter
@@ -174,13 +185,17 @@ class Wall:
 
         def correlation() -> Expr:
             rise = self._excess * resistance / (inside + resistance)
+            if self._stored:
+                covered = self.resistances[-1] / (inside + self.resistances[-1])
+                bared = resistance / (inside + resistance) / covered if partly else 1
+                rise = (self._stored[-1] - self.ambient) * bared
             surface = builder.define("exposed_temperature", self.ambient + rise)
             return outer_film(builder, diameter, surface, self.ambient)
 
         guess = 15 if builder.structure.choice("surroundings.kind") == "air" else 500
         film = self.shown["outer_film"] = self._coefficient("outer_film", OUTER, guess, correlation)
         resistance = 1 / (film * sp.pi * diameter)
-        if f"{BURIAL}.depth" not in builder.structure:
+        if not partly:
             return resistance
         soil = {key: builder.number(f"{BURIAL}.{key}") for key in ("depth", "conductivity")}
         exposed = builder.define("exposed_resistance", inside + resistance)

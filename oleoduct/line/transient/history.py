@@ -1,0 +1,154 @@
+"""A line's readings at given times, on a grid that is refined until they no longer change."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from oleoduct.line.solution import Solution
+from oleoduct.line.transient.grid import Grid
+from oleoduct.line.transient.hydraulics import StepError
+from oleoduct.line.transient.march import March
+from oleoduct.line.transient.pacing import Step
+from oleoduct.line.transient.schedule import Schedule
+from oleoduct.line.transient.watch import Watch, no_solution
+from oleoduct.model.quantities import describe
+from oleoduct.solvers.arrays import Vector
+
+Report = Callable[[int, int], object]
+FIRST_CELLS, MOST_CELLS = 32, 512
+WORK = 1_500_000
+"""Cells times steps. No grid is refined if the next would take more."""
+TOLERANCES = {"outlet_temperature": 1e-3, "pressure_drop": 2e-3, "mass_flow": 2e-3}
+"""Of the mean error: as a share of the range of the line's temperatures, and of the mean size of
+the other two."""
+_LEAST_SIZES = {"outlet_temperature": 1.0, "pressure_drop": 1.0, "mass_flow": 0.0}
+_STEPS_A_REPORT = 200
+
+
+@dataclass
+class History:
+    """`readings` has, for each time, the values and then the derivatives of the `outputs`, of the
+    temperature at each face of the grid, and of the pressure there."""
+
+    times: Vector
+    outputs: list[str]
+    grid: Grid
+    readings: Vector
+    steps: list[Step]
+    watch: Watch | None
+    energy_residual: float = math.nan
+
+    def __getitem__(self, output: str) -> Vector:
+        return self.readings[:, :, self.outputs.index(output)]
+
+    def along(self, name: str) -> Vector:
+        """The `temperature` or the `pressure` at every face."""
+        count = len(self.grid.faces)
+        first = len(self.outputs) + count * (name == "pressure")
+        return self.readings[:, :, first : first + count]
+
+
+@dataclass(frozen=True)
+class Run:
+    """A line, its inputs against time, and the `times` at which to read it. `reference` is a steady
+    flow like those that it will see."""
+
+    reference: Solution
+    schedule: Schedule
+    times: Vector
+
+    def on(
+        self,
+        grid: Grid,
+        values: Vector | None = None,
+        steps: Sequence[Step] = (),
+        watching: bool = True,
+        progress: Report | None = None,
+    ) -> History:
+        """`values` are the line's parameters over their derivatives, if not the reference's."""
+        values = self.reference.trajectory.parameters[None] if values is None else values
+        watch = Watch(self.reference, grid, self.schedule) if watching else None
+        march = March(self.reference, grid, self.schedule, values, watch)
+        outputs = march.sweeps(True).outputs
+        readings = np.empty((len(self.times), len(values), len(outputs) + 2 * len(grid.faces)))
+        history = History(self.times, outputs, grid, readings, march.steps, watch)
+        try:
+            self._record(history, march, steps, progress)
+        except StepError as error:
+            if watch:
+                watch.judge()
+            raise no_solution(self.reference, grid, error, self.schedule.when(march.time)) from None
+        if watch:
+            watch.judge()
+            history.energy_residual = march.energy_residual(history.along("pressure")[:, 0].mean())
+        return history
+
+    def refined(
+        self, cells: int | None = None, progress: Report | None = None
+    ) -> tuple[History, dict[str, Accuracy]]:
+        """On so many `cells`, or else on as many as the `TOLERANCES` need and the `WORK` allows."""
+        count = cells or FIRST_CELLS
+        fine = self.on(Grid.of(self.reference, count // 2), progress=progress)
+        while True:
+            coarse, fine = fine, self.on(Grid.of(self.reference, count), progress=progress)
+            accuracy = {name: Accuracy.of(name, coarse, fine) for name in TOLERANCES}
+            count *= 2
+            affordable = count <= MOST_CELLS and 4 * len(fine.steps) * len(fine.grid) <= WORK
+            if cells or not affordable or all(each.is_met for each in accuracy.values()):
+                return fine, accuracy
+
+    def _record(
+        self, history: History, march: March, steps: Sequence[Step], progress: Report | None
+    ) -> None:
+        """What the fluid carries is interpolated between its moves. The rest is solved at the
+        instant, from the cells as interpolated between the middles of steps."""
+        outputs, readings = history.outputs, history.readings
+        thermal = [describe(name)[1] in ("temperature", "heat_flow") for name in outputs]
+        thermal[outputs.index("inlet_temperature")] = False
+        carried = np.append(thermal, np.repeat([True, False], len(history.grid.faces)))
+        instant, inputs = ~carried, self.schedule.at(self.times)
+        times, moved, solved = [*self.times.tolist(), math.inf], 0, 0
+        for count, (old, new) in enumerate(itertools.pairwise(march.samples(steps))):
+            while times[moved] <= new.moved:
+                share = max(times[moved] - old.moved, 0) / (new.moved - old.moved or 1)
+                between = old.readings + share * (new.readings - old.readings)
+                np.copyto(readings[moved], between, where=carried)
+                moved += 1
+            while times[solved] <= new.middle:
+                share = (times[solved] - old.middle) / (new.middle - old.middle)
+                state = old.state + share * (new.state - old.state)
+                found = march.read(solved, times[solved], inputs[solved], state)
+                np.copyto(readings[solved], found, where=instant)
+                solved += 1
+            if progress and count % _STEPS_A_REPORT == 0:
+                progress(solved, len(readings))
+            if min(moved, solved) == len(readings):
+                return
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """How far an output is from that on half as many cells, which is more than its own error: on
+    average over the readings, and at worst. The worst is at a front, whose time is a step out."""
+
+    mean: float
+    greatest: float
+    tolerance: float
+
+    @classmethod
+    def of(cls, name: str, coarse: History, fine: History) -> Accuracy:
+        errors = np.abs(fine[name][:, 0] - coarse[name][:, 0])
+        size = np.abs(fine[name][:, 0]).mean()
+        if describe(name)[1] == "temperature":
+            size = np.ptp(fine.along("temperature")[:, 0])
+        tolerance = TOLERANCES[name] * max(size, _LEAST_SIZES[name])
+        return cls(float(errors.mean()), float(errors.max()), float(tolerance))
+
+    @property
+    def is_met(self) -> bool:
+        return self.mean <= self.tolerance

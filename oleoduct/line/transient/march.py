@@ -1,0 +1,182 @@
+"""Step a line through a schedule, on one grid."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from oleoduct.line.solution import Solution
+from oleoduct.line.transient.grid import Grid
+from oleoduct.line.transient.hydraulics import INSTANT, Hydraulics
+from oleoduct.line.transient.pacing import Pacer, Step
+from oleoduct.line.transient.schedule import Schedule
+from oleoduct.line.transient.sweep import contents, sweep_of
+from oleoduct.line.transient.watch import Watch
+from oleoduct.model.paths import FLOW, INITIAL_TEMPERATURE, INLET_TEMPERATURE
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.functions import SYMBOLIC
+from oleoduct.solvers.stepping.iteration import Iteration
+
+FOREVER = Step(1e15, 0.0)
+_SURGE = 1.5
+"""A step is taken again if the flow turns out this many times what its length was chosen for."""
+_HYDRAULIC = ("mass_flow", "volume_flow", "pressure", "pressure_difference", "speed", "speed_share")
+
+
+class Sample(NamedTuple):
+    """A step: when it `moved` the fluid and its `readings` then, and its `middle` and the cells'
+    `state` then."""
+
+    moved: float
+    readings: Vector
+    middle: float
+    state: Vector
+
+
+class March:
+    """`reference` is a steady flow like those that the line will see, and `values` are the line's
+    parameters over their derivatives. A `watch` is shown every step."""
+
+    def __init__(
+        self,
+        reference: Solution,
+        grid: Grid,
+        schedule: Schedule,
+        values: Vector,
+        watch: Watch | None,
+    ) -> None:
+        self._reference, self._grid, self._schedule, self._watch = reference, grid, schedule, watch
+        self._index, self.rows = reference.line.index, len(values)
+        self.sweeps = partial(sweep_of, reference.line, grid, watching=watch is not None)
+        # Steps and instants each keep their own guesses.
+        self._stepper, self._reader = (
+            Hydraulics(reference, self.sweeps, self.rows - 1, 0.5 / grid.count) for _ in range(2)
+        )
+        self._values = np.pad(values, ((0, self._stepper.rows - self.rows), (0, 1)))
+        self._parameters, self._at_instant = self._values.copy(), self._values.copy()
+        self._places = [self._index[path] for path in schedule.paths]
+        numbers, carriers = reference.case.numbers, ("inlet.", "stations.", "fluid.")
+        moving = [
+            p.startswith(carriers) and numbers[p].kind not in _HYDRAULIC for p in schedule.paths
+        ]
+        self._moves_with_fluid = np.array(moving, bool) if any(moving) else None
+        self._is_abrupt = INITIAL_TEMPERATURE in self._index
+        usual = reference.value(FLOW)
+        self._pacer = Pacer(schedule, grid.count, grid.amount, usual, self._is_abrupt)
+        self._energy, self._lag, self._flowing = np.zeros(2), 0.0, False
+        self.time = 0.0
+        self.steps: list[Step] = []
+
+    def samples(self, steps: Sequence[Step] = ()) -> Iterator[Sample]:
+        """The start, and then each step, without end. The `steps` of an earlier march keep the
+        readings smooth in the parameters."""
+        yield self._start()
+        self._first = self._state
+        while True:
+            last, known = self._parameters.copy(), steps[len(self.steps) : len(self.steps) + 1]
+            step, found, flowing = self._solve(*known)
+            if self._flowing and not flowing:
+                self._accept(self._stepper.flush(self._state, last))
+                step, found, flowing = self._solve(step)
+            self._accept(found)
+            self._flowing, self._lag, middle = (
+                flowing,
+                step.lag * flowing,
+                self.time + step.duration / 2,
+            )
+            if self._watch:
+                self._watch.take(middle, flowing, found)
+            self.time += step.duration
+            self.steps.append(step)
+            yield Sample(
+                middle - step.lag, self._readings(found), middle, found.found["middle"].copy()
+            )
+
+    def read(self, row: int, time: float, inputs: Vector, state: Vector) -> Vector:
+        """The hydraulics at an instant."""
+        self._set(self._at_instant, inputs)
+        found, flowing = self._reader.solve(state, self._at_instant, INSTANT)
+        if self._watch:
+            self._watch.take(time, flowing, found, row)
+        return found.found["readings"][: self.rows]
+
+    def energy_residual(self, pressure: float) -> float:
+        """How far the heat stored so far is from what was gained, over all that was exchanged."""
+        stored = self._contents(self._state, first=self._first, pressure=pressure)["stored"]
+        gained, exchanged = self._energy
+        # A joule in each cell stands in for the exchange of a line that has none.
+        return float(abs(stored[0, 0] - gained) / (exchanged + len(self._grid)))
+
+    def _solve(self, known: Step | None = None) -> tuple[Step, Iteration, bool]:
+        time, mean, planned = self.time, self._schedule.mean, self._stepper.flow
+        step = known or self._pacer.next(time, planned)
+        while True:
+            inputs = mean(time, time + step.duration)
+            if self._moves_with_fluid is not None:
+                moving = mean(time - self._lag, time + step.duration - step.lag)
+                inputs = np.where(self._moves_with_fluid, moving, inputs)
+            self._set(self._parameters, inputs)
+            found, flowing = self._stepper.solve(self._state, self._parameters, step)
+            flow = self._stepper.flow
+            if known or not flowing or (flow is None and planned is None):
+                return step, found, flowing
+            again = self._pacer.next(time, flow)
+            if _SURGE * again.duration > step.duration:
+                return step, found, flowing
+            # The flow of a long step overstates that of its first part, so it is cut by degrees.
+            step = max(again, Step(step.duration / 4, step.duration / 8))
+
+    def _accept(self, found: Iteration) -> None:
+        self._state = found.found["state"].copy()
+        if self._watch:
+            self._energy += found.found["energy"][0]
+
+    def _readings(self, found: Iteration) -> Vector:
+        return found.found["readings"][: self.rows].copy()
+
+    def _set(self, parameters: Vector, inputs: Vector) -> None:
+        if FLOW not in self._reference.unknowns:
+            parameters[:, self._index[FLOW]] = self._values[:, self._index[FLOW]]
+        parameters[0, self._places] = inputs
+
+    def _start(self) -> Sample:
+        """A steady state is one endless step, which leaves the first move owing."""
+        parameters, stepper = self._parameters, self._stepper
+        self._set(parameters, self._schedule.values[0])
+        self._state = self._filled(self._mixed(), INITIAL_TEMPERATURE if self._is_abrupt else "")
+        if self._is_abrupt:
+            found, _ = stepper.solve(self._state, parameters, INSTANT)
+            return Sample(0.0, self._readings(found), 0.0, self._state)
+        for _ in range(3):
+            found, self._flowing = stepper.solve(
+                self._state, parameters, FOREVER._replace(lag=self._lag)
+            )
+            self._state = found.found["state"].copy()
+            self._lag = self._pacer.next(0.0, stepper.flow).lag * self._flowing
+        return Sample(0.0, self._readings(found), 0.0, found.found["middle"].copy())
+
+    def _mixed(self) -> Vector:
+        """One rough pass, which brings every cell its mixture and its ambient temperature."""
+        rough = Iteration(self.sweeps(True).map, len(self._parameters) - 1)
+        given, flow = rough.given, self._index[FLOW]
+        given["state"][:] = self._filled(given["state"], INLET_TEMPERATURE)
+        given["parameters"][:], given["timing"][0] = self._parameters, FOREVER
+        given["parameters"][0, flow] = self._reference.value(FLOW)
+        rough.restart()
+        rough.call()
+        return rough.found["state"]
+
+    def _filled(self, state: Vector, path: str) -> Vector:
+        temperature = self._parameters[:, [self._index[path or INLET_TEMPERATURE]]]
+        return self._contents(state, temperature=temperature)["filled"]
+
+    def _contents(self, state: Vector, **given: Vector | float) -> dict[str, Vector]:
+        with SYMBOLIC:
+            made = Iteration(contents(self._reference.line, self._grid), len(state) - 1)
+        for name, value in {"state": state, "parameters": self._parameters, **given}.items():
+            made.given[name][:] = value
+        made.call()
+        return made.found

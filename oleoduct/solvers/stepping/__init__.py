@@ -1,0 +1,1 @@
+"""Implicit steps in time, with their derivatives carried forward."""
