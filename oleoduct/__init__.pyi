@@ -23,8 +23,10 @@ from .studies.optimize import optimize as optimize
 from .studies.outcome import Outcome as Outcome
 from .studies.rheometry import fit_rheology as fit_rheology
 from .studies.sensitivity import sensitivity as sensitivity
+from .studies.shutdown import shutdown as shutdown
 from .studies.simulate import simulate as simulate
 from .studies.sweep import sweep as sweep
+from .studies.transient import transient as transient
 from .studies.uncertainty.study import uncertainty as uncertainty
 from .tables import (
     ReadOptions as ReadOptions,

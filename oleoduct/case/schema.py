@@ -363,6 +363,7 @@ TRANSIENT = TableNode(
             _END["temperature"], help="Of fluid and wall, if the line does not start steady"
         ),
         "max_inlet_pressure": _optional("pressure", "The flow gives way, so as not to pass this"),
+        "safe_time": Switch("If true, every summary has the safe time of a stop"),
         "tracing_at_rest": Switch("If true, tracing stays on while the line stands"),
     },
     optional=True,

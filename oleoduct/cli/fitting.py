@@ -59,6 +59,9 @@ def fit(
         str | None,
         typer.Option(metavar="NAME", help="Also fit each day, week, month, quarter or year."),
     ] = None,
+    transient: Annotated[
+        bool, typer.Option("--transient", help="Follow the rows in time, as one history.")
+    ] = False,
     columns: Columns = None,
     decimal: Decimal = None,
     date_order: DateOrder = None,
@@ -82,6 +85,7 @@ def fit(
             robust=robust,
             profile=profile,
             period=period,
+            transient=transient,
             options=ReadOptions(tuple(columns or ()), decimal, date_order, sheet),
             progress=progress,
         )

@@ -11,13 +11,14 @@ from typing import Annotated
 import typer
 
 from oleoduct import __version__
-from oleoduct.cli import batch, browse, fitting, line, rheometry, validation, workbench
+from oleoduct.cli import batch, browse, fitting, line, rheometry, unsteady, validation, workbench
 from oleoduct.cli.options import BAD_INPUT, FAULT, INTERRUPTED, command, report_error
 from oleoduct.errors import InputError, OleoductError
 
 PANELS: dict[str, list[Callable[..., None]]] = {
     "Start here": [browse.demo, browse.examples],
     "Solve a line": [line.run, line.curve, line.section],
+    "Follow it in time": [unsteady.shutdown, unsteady.transient],
     "Design": [line.optimize, line.sensitivity, batch.sweep, batch.uncertainty],
     "Learn from measurements": [rheometry.rheology, fitting.fit],
     "Look inside": [line.equations, browse.laws, browse.keys, validation.validate],

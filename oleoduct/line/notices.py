@@ -86,9 +86,7 @@ def notices(solution: Solution, sampler: ProfileSampler) -> list[Notice]:
 def _out_of_range(quantity: str, least: float, most: float, low: float, high: float) -> str:
     label, kind = describe(quantity)
     seen = " to ".join(dict.fromkeys(show(value, kind, digits=3) for value in (least, most)))
-    if not (label.endswith("number") or label.startswith("API")):
-        label = label[0].lower() + label[1:]
-    return f"the {label} is {seen} (valid {show_range(low, high, kind)})"
+    return f"the {_in_a_sentence(label)} is {seen} (valid {show_range(low, high, kind)})"
 
 
 def _general(solution: Solution) -> list[Notice]:
@@ -175,3 +173,19 @@ def _idle_films(sampler: ProfileSampler) -> list[Notice]:
     return [
         Notice("law_unused", message.format(*law)) for law in named.items() if law[0] not in active
     ]
+
+
+def failure_text(check: Check, place: str) -> str:
+    """The message of a check whose values were not kept."""
+    text = check.message.replace("{where}", place)
+    if not (span := check.range):
+        return text
+    label, kind = describe(span.quantity)
+    known = span.low.is_number and span.high.is_number
+    valid = f" (valid {show_range(float(span.low), float(span.high), kind)})" if known else ""
+    return f"{text}: see the {_in_a_sentence(label)}{valid}."
+
+
+def _in_a_sentence(label: str) -> str:
+    is_name = label.endswith("number") or label.startswith("API")
+    return label if is_name else label[0].lower() + label[1:]

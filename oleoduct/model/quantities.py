@@ -11,6 +11,8 @@ from oleoduct.model.limits import LIMITS, MAX_VISCOSITY, limited
 from oleoduct.model.symbolic.catalogue import EQUIPMENT
 from oleoduct.units.display import difference_kind
 
+SAFE_TIME, HORIZON = "safe_time", 365 * 86_400.0
+"""A line that may stand for so many seconds is safe for good."""
 VISCOSITIES = ("viscosity", "kinematic_viscosity")
 _QUANTITIES = {
     "mass_flow": ("Mass flow", "mass_flow"),
@@ -53,6 +55,12 @@ _QUANTITIES = {
     "supply_power": ("Shaft power to inject", "power"),
     "supply_duty": ("Duty to inject", "heat_flow"),
     "residence_time": ("Residence time", "duration"),
+    "safe_time": ("Safe time of a stop", "duration"),
+    "time": ("Time", "duration"),
+    "least_temperature": ("Least temperature", "temperature"),
+    "greatest_pressure": ("Greatest pressure", "pressure"),
+    "coldest_distance": ("Coldest place", "distance"),
+    "restart_flow": ("Flow that the limit can push", "mass_flow"),
     "pumping_cost": ("Pumping cost", "annual_cost"),
     "heating_cost": ("Heating cost", "annual_cost"),
     "capital_cost": ("Capital cost", "annual_cost"),
@@ -151,6 +159,7 @@ def not_an_output(name: str, outputs: Collection[str]) -> str:
     said = f"{quoted(name)} is not an output of this case."
     if "cost" in name and "annual_cost" not in outputs:
         return f"{said} Add [economics] to the case."
+    outputs = [*outputs, SAFE_TIME] if name != SAFE_TIME else outputs
     word = re.split(r"[._]", name[:200])[-1].lower()
     alike = sorted((known for known in outputs if word and word in known), key=len)
     near = [*dict.fromkeys([*difflib.get_close_matches(name[:200].lower(), outputs), *alike])]

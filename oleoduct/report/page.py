@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from oleoduct.errors import Notice
-from oleoduct.model.quantities import describe
+from oleoduct.model.quantities import HORIZON, SAFE_TIME, describe
 from oleoduct.units.display import heading, show, to_display
 
 if TYPE_CHECKING:
@@ -118,7 +118,9 @@ def present(*blocks: Block | None) -> list[Block]:
 def fact(name: str, value: float, currency: str = "USD") -> tuple[str, str]:
     """A row with the label of a named quantity and its value."""
     label, kind = describe(name)
-    return label, show(value, kind, currency)
+    return label, show(value, kind, currency) + " or more" * (
+        name == SAFE_TIME and value >= HORIZON
+    )
 
 
 def columns_sheet(

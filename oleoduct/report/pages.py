@@ -19,6 +19,8 @@ PAGES = {
     "CrossSection": "line.cross_section:cross_section_page",
     "Sensitivity": "line.sensitivity:sensitivity_page",
     "Equations": "line.equations:equations_page",
+    "Shutdown": "time.shutdown:shutdown_page",
+    "Transient": "time.transient:transient_page",
     "Optimum": "design.optimum:optimum_page",
     "Demo": "design.demo:demo_page",
     "Sweep": "batches.sweep:sweep_page",

@@ -10,7 +10,8 @@ import numpy as np
 
 from oleoduct.case.case import Case, check_case
 from oleoduct.errors import InputError, Notice
-from oleoduct.model.quantities import describe
+from oleoduct.line.outputs import output_of, slopes_of
+from oleoduct.model.quantities import SAFE_TIME, describe
 from oleoduct.studies.outcome import Outcome
 from oleoduct.studies.simulate import simulate
 from oleoduct.units.quantities import read_quantity
@@ -84,17 +85,17 @@ class Sensitivity(Outcome):
         solution = self.result.solution
         self.inputs = [path for path in case.numbers if path not in case.free]
         self._asked = outputs
+        timed = [SAFE_TIME] if not outputs and SAFE_TIME in self.result.summary else []
         self.values = {
-            name: solution.value(name) if name in case.free else solution[name]
-            for name in outputs or (*solution.summary(), *case.free)
+            name: solution.value(name) if name in case.free else output_of(solution, name)
+            for name in outputs or (*solution.summary(), *timed, *case.free)
         }
-        places = [solution.line.index[path] for path in self.inputs]
         self.derivatives: dict[str, dict[str, float]] = {}
         for name in self.values:
             if name in case.free:
                 gradient = solution.directions(self.inputs)[solution.line.index[name]]
             else:
-                gradient = solution.gradient(name)[places]
+                gradient = slopes_of(solution, name, self.inputs)
             self.derivatives[name] = dict(zip(self.inputs, gradient.tolist(), strict=True))
 
     @property
@@ -113,6 +114,7 @@ class Sensitivity(Outcome):
             "inlet_temperature": "inlet.temperature" not in given,
             "outlet_temperature": "outlet.temperature" not in given,
             "annual_cost": "annual_cost" in self.values,
+            SAFE_TIME: SAFE_TIME in self.values,
         }
         return [*self.case.free, *(name for name, wanted in shown.items() if wanted)]
 

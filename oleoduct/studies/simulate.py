@@ -11,15 +11,17 @@ import numpy as np
 from oleoduct.case.case import Case, check_case
 from oleoduct.case.layout.pieces import PieceKind
 from oleoduct.case.remarks import LOST_KIND
-from oleoduct.errors import NoSolutionError, Notice
+from oleoduct.errors import InputError, NoSolutionError, Notice
 from oleoduct.line.diagnosis import verify
 from oleoduct.line.end_conditions import OperatingPoint, operating_points, preferred
 from oleoduct.line.notices import notices, warning_codes
+from oleoduct.line.outputs import output_of, reports_safe_time
 from oleoduct.line.profile.sampler import ProfileSampler, merged, spans
 from oleoduct.line.slack.details import residence_time, slack_stretches
 from oleoduct.line.solution import Solution
 from oleoduct.model.constants import TURBULENT_REYNOLDS
 from oleoduct.model.paths import FLOW
+from oleoduct.model.quantities import SAFE_TIME
 from oleoduct.model.states import STATE_NAMES
 from oleoduct.model.symbolic.catalogue import Law
 from oleoduct.solvers.arrays import Vector
@@ -73,7 +75,8 @@ class Result(Outcome):
 
     Attributes:
         summary: The outputs of the whole line, by name, such as `pressure_drop` in Pa, `mass_flow`
-            in kg/s and `outlet_temperature` in K. Pressures are absolute.
+            in kg/s and `outlet_temperature` in K. Pressures are absolute. It has `safe_time` in s
+            if the case asks for that.
         profile: A DataFrame of the state along the line, with its `distance` in m.
         columns: The same as arrays, by name.
         solved: The value found for each number in `solve.free`, by path.
@@ -94,9 +97,19 @@ class Result(Outcome):
         self.solution, self.case, self.sampler = solution, solution.case, ProfileSampler(solution)
         self._points = points if FLOW in solution.unknowns else ()
         verify(solution, self.sampler)
-        self.summary: dict[str, float] = solution.summary()
+        self._untimed: list[Notice] = []
+
+    @cached_property
+    def summary(self) -> dict[str, float]:
+        summary = self.solution.summary()
         if self.case.layout.may_run_slack:
-            self.summary["residence_time"] = residence_time(self.sampler)
+            summary["residence_time"] = residence_time(self.sampler)
+        if reports_safe_time(self.solution):
+            try:
+                summary[SAFE_TIME] = output_of(self.solution, SAFE_TIME)
+            except (InputError, NoSolutionError) as error:
+                self._untimed.append(Notice("safe_time_unknown", f"No safe time is given. {error}"))
+        return summary
 
     @cached_property
     def columns(self) -> dict[str, Vector]:
@@ -144,13 +157,17 @@ class Result(Outcome):
         return slack_stretches(self.sampler)
 
     @cached_property
-    def warnings(self) -> list[Notice]:
+    def steady_warnings(self) -> list[Notice]:
         return [*self._stall(), *notices(self.solution, self.sampler)]
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        return self.steady_warnings + ([] if SAFE_TIME in self.summary else self._untimed)
 
     @property
     def warning_codes(self) -> list[str]:
-        stall = [notice.code for notice in self._stall()]
-        return [*stall, *warning_codes(self.solution, self.sampler)]
+        own = [notice.code for notice in (*self._stall(), *self._untimed)]
+        return [*own, *warning_codes(self.solution, self.sampler)]
 
     @property
     def extremes(self) -> dict[str, dict[str, float]]:

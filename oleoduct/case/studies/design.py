@@ -13,7 +13,7 @@ from oleoduct.case.layout.order import is_position
 from oleoduct.case.reader import check_keys
 from oleoduct.errors import InputError, UnknownPathError, quoted
 from oleoduct.model.limits import MAX_VISCOSITY
-from oleoduct.model.quantities import VISCOSITIES, describe, not_an_output
+from oleoduct.model.quantities import SAFE_TIME, VISCOSITIES, describe, not_an_output
 from oleoduct.units.display import show
 from oleoduct.units.kinds import KINDS
 from oleoduct.units.quantities import read_quantity, split_quantity
@@ -78,6 +78,10 @@ class Design:
     choices: tuple[Variable, ...]
     bounds: tuple[Bound, ...]
     scenarios: tuple[Scenario, ...]
+
+    @property
+    def names_safe_time(self) -> bool:
+        return SAFE_TIME in (self.objective, self.tradeoff, *(b.output for b in self.bounds))
 
     def cases(self, values: Sequence[float]) -> list[Case]:
         """Each scenario with these values of the continuous variables."""
@@ -274,7 +278,7 @@ def _bound(case: Case, name: str, key: str, given: Any, place: str) -> Bound:
     try:
         quantity = read_quantity(given, kind_of(case, name), f"{place}.{key}")
     except InputError:
-        if name in case.numbers or name in case.layout.outputs:
+        if name in case.numbers or name in (*case.layout.outputs, SAFE_TIME):
             raise
         raise InputError(not_an_output(name, case.layout.outputs), place) from None
     unit = quantity.unit

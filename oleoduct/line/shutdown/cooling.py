@@ -216,4 +216,4 @@ def interpolated(values: Vector, steps: Vector) -> Vector:
         x * (1 - x) * (x - 3) / 2,
         x * (x - 1) * (x - 2) / 6,
     )
-    return sum(weight * values[first + n] for n, weight in enumerate(weights))
+    return np.sum([weight * values[first + n] for n, weight in enumerate(weights)], 0)

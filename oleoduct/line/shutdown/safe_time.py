@@ -13,10 +13,10 @@ from oleoduct.errors import InputError
 from oleoduct.line.shutdown.cooling import Cooling, interpolated
 from oleoduct.line.shutdown.restarting import Restarting
 from oleoduct.line.solution import Solution
+from oleoduct.model.paths import FLOW
+from oleoduct.model.quantities import HORIZON
 from oleoduct.solvers.arrays import Vector
 
-HORIZON = 365 * 86_400.0
-"""A line that is safe for so long is safe for good."""
 FINENESS, FINEST = 2, 8
 TOLERANCE = 3e-3
 COLD, STIFF = "min_temperature", "max_pressure"
@@ -32,6 +32,11 @@ class Ending(NamedTuple):
     time: float
     limit: str
     distance: float
+
+
+def check_running(solution: Solution) -> None:
+    if solution.case.layout.at_rest:
+        raise InputError("is zero. Give the flow that the line has before it stops.", FLOW)
 
 
 def is_limited(solution: Solution) -> bool:
@@ -55,9 +60,10 @@ def first_ending(cooling: Cooling) -> Ending | None:
 
 def controlled(solution: Solution) -> tuple[Cooling, float]:
     """A cooling that is fine enough for the safe time, and that time, up to the `HORIZON`."""
+    check_running(solution)
     if not is_limited(solution):
         raise InputError(
-            f"has no {COLD} or {STIFF}, so nothing ends a stop, and there is no safe_time. Give one.",
+            f"has no {COLD} or {STIFF} to end a stop, so there is no safe_time. Give one.",
             "limits",
         )
     fine = _safe_time(Cooling(solution, FINENESS // 2))

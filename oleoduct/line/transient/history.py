@@ -17,7 +17,7 @@ from oleoduct.line.transient.pacing import Step
 from oleoduct.line.transient.schedule import Schedule
 from oleoduct.line.transient.watch import Watch, no_solution
 from oleoduct.model.quantities import describe
-from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.arrays import Index, Vector
 
 Report = Callable[[int, int], object]
 FIRST_CELLS, MOST_CELLS = 32, 512
@@ -52,6 +52,14 @@ class History:
         first = len(self.outputs) + count * (name == "pressure")
         return self.readings[:, :, first : first + count]
 
+    def at(self, name: str, distance: Vector, instants: Index) -> Vector:
+        """The same at distances, each at its own instant. At a station it is the fluid arriving."""
+        faces, values = self.grid.faces, self.along(name)
+        after = np.clip(faces.searchsorted(distance), 1, len(faces) - 1)
+        share = (distance - faces[after - 1]) / (faces[after] - faces[after - 1])
+        low, high = values[instants, :, after - 1], values[instants, :, after]
+        return low + share[:, None] * (high - low)
+
 
 @dataclass(frozen=True)
 class Run:
@@ -62,6 +70,13 @@ class Run:
     schedule: Schedule
     times: Vector
 
+    @property
+    def parameters(self) -> Vector:
+        """The case's own numbers, and the reference's for what it leaves out."""
+        values, given = self.reference.trajectory.parameters.copy(), self.reference.case.values
+        values[: len(given)] = [*given.values()]
+        return values
+
     def on(
         self,
         grid: Grid,
@@ -70,8 +85,8 @@ class Run:
         watching: bool = True,
         progress: Report | None = None,
     ) -> History:
-        """`values` are the line's parameters over their derivatives, if not the reference's."""
-        values = self.reference.trajectory.parameters[None] if values is None else values
+        """`values` are the line's parameters over their derivatives, if not its own."""
+        values = self.parameters[None] if values is None else values
         watch = Watch(self.reference, grid, self.schedule) if watching else None
         march = March(self.reference, grid, self.schedule, values, watch)
         outputs = march.sweeps(True).outputs
@@ -89,16 +104,16 @@ class Run:
         return history
 
     def refined(
-        self, cells: int | None = None, progress: Report | None = None
+        self, cells: int | None = None, progress: Report | None = None, work: int = WORK
     ) -> tuple[History, dict[str, Accuracy]]:
-        """On so many `cells`, or else on as many as the `TOLERANCES` need and the `WORK` allows."""
+        """On so many `cells`, or else on as many as the `TOLERANCES` need and the `work` allows."""
         count = cells or FIRST_CELLS
         fine = self.on(Grid.of(self.reference, count // 2), progress=progress)
         while True:
             coarse, fine = fine, self.on(Grid.of(self.reference, count), progress=progress)
             accuracy = {name: Accuracy.of(name, coarse, fine) for name in TOLERANCES}
             count *= 2
-            affordable = count <= MOST_CELLS and 4 * len(fine.steps) * len(fine.grid) <= WORK
+            affordable = count <= MOST_CELLS and 4 * len(fine.steps) * len(fine.grid) <= work
             if cells or not affordable or all(each.is_met for each in accuracy.values()):
                 return fine, accuracy
 

@@ -8,7 +8,7 @@ rises with the flow, so there is one root, or none if the gel or the static head
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -127,9 +127,11 @@ class Hydraulics:
                 # A station may have no answer for a trickle, nor the pipe for a torrent.
                 too_fast = x > min(lowest, math.log(self._usual))
             low, high = (low, x) if too_fast else (x, high)
-            if high <= least or (high - low < 0.01 and high < math.log(0.02 * self._usual)):
-                if high <= least or math.isnan(target):
-                    return 0.0
+            stalled = (
+                math.isnan(target) and high - low < 0.01 and high < math.log(0.02 * self._usual)
+            )
+            if high <= least or stalled:
+                return 0.0
             if not low < target < high:
                 target = x + (-1 if too_fast else 1) if math.isinf(high - low) else (low + high) / 2
             x = max(target, least)
@@ -192,7 +194,7 @@ class Hydraulics:
         gain = -np.linalg.pinv(jacobian)
         return _Levels(places, gain, effect, left * (np.sign(left @ by_flow) or 1), exact)
 
-    def _places(self, flowing: bool, driven: bool) -> Sequence[int]:
+    def _places(self, flowing: bool, driven: bool) -> list[int]:
         if flowing:
             return [place for place in self._unknown if not (driven and place == self._inlet)]
         if OUTLET_PRESSURE not in self._line.conditions:

@@ -28,22 +28,22 @@ class JunctionStep:
         system, equations, fresh = part.system, part.solver.equations, SX.sym("fresh")
         self.outputs = [name for name in system.outputs if name in OF_THE_ENDS or not is_end]
         self.checks = system.checks if flowing and not is_end else ()
-        groups = [system.outputs[name] for name in self.outputs], system.conditions.values()
-        groups += ([check.excess for check in self.checks],)
+        kept, excess = [system.outputs[n] for n in self.outputs], [c.excess for c in self.checks]
+        groups = kept, system.conditions.values(), excess
         results = [equations.end, *map(part.lower.column, groups)]
-        algebra = [equations.unknowns, equations.guess, equations.residual]
+        unknowns, guess, residual = equations.unknowns, equations.guess, equations.residual
         if is_end or not flowing:
             # An end has unknowns only for its costs, and for the viscosity that it reports.
-            results = ca.substitute(results, algebra[:1], algebra[1:2])
-            algebra = [SX(0, 1)] * 3
+            results = ca.substitute(results, [unknowns], [guess])
+            unknowns = guess = residual = SX(0, 1)
         if not (is_end or flowing):
             state = named(part.state, STATE_NAMES)
             idle = (state.get(_WHEN_IDLE.get(name, ""), 0) for name in self.outputs)
             results[:3] = part.state, ca.vertcat(SX(0, 1), *idle), SX.zeros(results[2].shape)
-        better, change = newton_step(*algebra, fresh)
-        after, *rest = (ca.densify(r) for r in ca.substitute(results, algebra[:1], [better]))
+        better, change = newton_step(unknowns, guess, residual, fresh)
+        after, *rest = (ca.densify(r) for r in ca.substitute(results, [unknowns], [better]))
         self.size = better.numel()
-        given = [part.state, algebra[0], part.parameters, fresh]
+        given = [part.state, unknowns, part.parameters, fresh]
         self.function = ca.Function(
             "junction", given, [after, better, change, *rest], {"cse": True}
         )

@@ -11,6 +11,7 @@ import numpy as np
 from oleoduct.errors import NoSolutionError, Notice, OleoductError
 from oleoduct.line.diagnosis import at_junction, error_of
 from oleoduct.line.limits import Limit, limit_in
+from oleoduct.line.notices import failure_text
 from oleoduct.line.profile.sampler import merged, where
 from oleoduct.line.solution import Solution
 from oleoduct.line.transient.grid import Grid
@@ -22,13 +23,13 @@ from oleoduct.model.quantities import describe
 from oleoduct.model.symbolic.system import Check
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.stepping.iteration import Iteration
-from oleoduct.units.display import show, show_range, show_span
+from oleoduct.units.display import show, show_span
 
 _CHUNK = 256
 _ALLOWANCE = 1e-3
 """A limit is met to within the grid's error: this share of it, or of the friction if it is a
 pressure, or of 20 K."""
-_NO_PRESSURE = "The pressures at those times are left out."
+NO_PRESSURE = " The pressures at those times are left out."
 _UNFILLED = {
     True: Check(
         "slack_flow",
@@ -133,8 +134,13 @@ class Watch:
         at_station = watched.link not in self._grid.segments
         if at_station:
             distance = np.array([at_junction(reference, watched.link)[1]])
-        key = judged if isinstance(judged, Limit) else judged.message, at_station and watched.link
-        key += (judged.range.quantity,) if isinstance(judged, Check) and judged.range else ()
+        key: object = judged
+        if isinstance(judged, Check):
+            key = (
+                judged.message,
+                judged.range and judged.range.quantity,
+                at_station and watched.link,
+            )
         breach = self._breaches.setdefault(key, Breach(judged, watched.link))
         breach.add(times, distance, np.where(excess > allowed, excess, 0))
         if breach.voids_pressure:
@@ -157,16 +163,9 @@ class Watch:
                 f" {show(what.value + side * excess * what.unit, kind)}"
                 f" {show_span(distance, distance)}, at {when(time)}."
             )
-        text = what.message.replace("{where}", f"{self._place(breach)}, {times}")
+        text = failure_text(what, f"{self._place(breach)}, {times}")
         text = text.replace("{excess}", f"up to {show(excess, 'pressure_difference')}")
-        if span := what.range:
-            label, kind = describe(span.quantity)
-            known = span.low.is_number and span.high.is_number
-            valid = (
-                f" (valid {show_range(float(span.low), float(span.high), kind)})" if known else ""
-            )
-            text += f". The quantity at fault is: {label}{valid}."
-        return f"{text} {_NO_PRESSURE}" if breach.voids_pressure else text
+        return text + NO_PRESSURE * breach.voids_pressure
 
 
 def _failing(sweep: Sweep, excess: Vector) -> Iterator[tuple[Watched, Vector]]:
@@ -184,7 +183,7 @@ def _refusal(reference: Solution, link: int, check: Check, place: str) -> Oleodu
 
 
 def no_solution(reference: Solution, grid: Grid, error: StepError, when: str) -> OleoductError:
-    """Why a step failed: a check that fails where its search ended, or else where the numbers do."""
+    """Why a step failed: a check that fails where its search ended, or else the place."""
     found, sweep = error.iteration.found, error.sweep
     for watched, excess in _failing(sweep, found["excess"][:1]) if sweep.watched else ():
         check, distance = watched.what, watched.distance[excess[0] > 0][0]

@@ -17,7 +17,14 @@ from oleoduct.studies.sweep import Sweep
 from oleoduct.units.display import heading, show, show_number, to_display
 
 MAX_LISTED = 40
-HEADLINE = ("pressure_drop", "outlet_temperature", "annual_cost", "mass_flow", "heat_loss")
+HEADLINE = (
+    "pressure_drop",
+    "outlet_temperature",
+    "annual_cost",
+    "safe_time",
+    "mass_flow",
+    "heat_loss",
+)
 ALSO_OF_NOTE = ("inlet_temperature", "inlet_pressure", "outlet_pressure", "hydraulic_power")
 
 

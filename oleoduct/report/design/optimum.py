@@ -18,7 +18,7 @@ from oleoduct.units.display import difference_kind, show, to_display, unit_label
 
 MAX_ALTERNATIVES = 6
 _OPERATING = ("mass_flow", "inlet_pressure", "outlet_temperature")
-_COMPARED = (*_OPERATING, *COSTS, "annual_cost", "co2_emitted")
+_COMPARED = (*_OPERATING, *COSTS, "annual_cost", "co2_emitted", "safe_time")
 
 
 def optimum_page(optimum: Optimum) -> Page:
@@ -43,7 +43,7 @@ def optimum_page(optimum: Optimum) -> Page:
 
 
 def _sheet(optimum: Optimum) -> Sheet:
-    summaries = [solution.summary() for solution in optimum.best.solutions]
+    summaries = [optimum.summary_of(solution) for solution in optimum.best.solutions]
     kinds = {name: describe(name)[1] for name in optimum.summary}
     columns: dict[str, Any] = {"scenario": [each.name for each in optimum.design.scenarios]}
     columns |= {name: np.array([each.get(name, np.nan) for each in summaries]) for name in kinds}
@@ -95,7 +95,9 @@ def _comparison(optimum: Optimum) -> Grid:
     for index in range(len(optimum.design.scenarios)):
         for title, trial in (("As given", optimum.baseline), ("Optimum", optimum.best)):
             if trial and (len(optimum.design.scenarios) < 3 or trial is optimum.best):
-                columns[optimum.design.label(title, index)] = trial.solutions[index].summary()
+                columns[optimum.design.label(title, index)] = optimum.summary_of(
+                    trial.solutions[index]
+                )
     rows = []
     for name in _COMPARED:
         if name in optimum.summary:

@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from oleoduct.model.quantities import describe
 from oleoduct.report.fits import parity
 from oleoduct.report.fits.estimates import (
@@ -18,7 +20,8 @@ from oleoduct.report.fits.estimates import (
     number,
     percent,
 )
-from oleoduct.report.inputs import inputs_grid, show_input
+from oleoduct.report.fits.history import history_figure
+from oleoduct.report.inputs import inputs_grid, reading_grid, show_input
 from oleoduct.report.page import Attachment, Grid, Page, Picture, Prose, Sheet, present
 from oleoduct.studies.fitting import Calibration
 from oleoduct.units.display import difference_kind, heading, show, to_display, unit_label
@@ -49,7 +52,7 @@ def fitting_page(result: Calibration) -> Page:
         _predictions(result),
         _advice(result),
         None if fitted else comparison,
-        _reading(result),
+        reading_grid(records.table, records.settings, records.columns),
     )
     band = " with its 95 % band" if fitted else ""
     fit_caption = f"The measurements, and the model{band}."
@@ -58,6 +61,10 @@ def fitting_page(result: Calibration) -> Page:
         Picture("fit", fit_caption, lambda: parity.fit_figure(result)),
         Picture("parity", parity_caption, lambda: parity.parity_figure(result)),
     ]
+    if records.time is not None and np.nanmax(records.time) > 0:
+        caption = "The measurements and the model against time, each over its errors."
+        history = Picture("history", caption, lambda: history_figure(result))
+        figures = [history, figures[1]] if records.timeline else [figures[0], history, figures[1]]
     sheets = [_comparison_sheet(result)]
     if result.periods:
         caption = (
@@ -65,6 +72,9 @@ def fitting_page(result: Calibration) -> Page:
         )
         figures.insert(0, Picture("periods", caption, lambda: parity.periods_figure(result)))
     subtitle = f"{len(records):,} measurement(s) under {records.count:,} set(s) of conditions."
+    if records.timeline:
+        duration = show(records.timeline.schedule.times[-1], "duration")
+        subtitle = f"{len(records):,} measurement(s) over {duration}."
     if fitted:
         headers = ["from", "to", "parameter", *ESTIMATE_COLUMNS]
         sheets.append(Sheet("parameters", headers, lambda: _parameter_rows(result)))
@@ -175,25 +185,10 @@ def _advice(result: Calibration) -> Prose | None:
     return Prose("The measurement that would help most", paragraphs) if paragraphs else None
 
 
-def _reading(result: Calibration) -> Grid:
-    records, headers = result.records, result.records.table.headers
-    rows = [(headers[column], f"sets {path}") for path, column in records.settings.items()]
-    rows += [(headers[column], f"measures {name}") for name, column in records.columns.items()]
-    rows += [
-        (headers[f"{c}_error"], f"is the error of {name}")
-        for name, c in records.columns.items()
-        if f"{c}_error" in headers
-    ]
-    used = {header for header, _ in rows} | {headers.get("date")}
-    used |= {headers.get("distance")} if "distance" in result.columns else set()
-    unused = [each for each in (*headers.values(), *records.table.ignored) if each not in used]
-    rows += [(header, "is not used") for header in unused[:_MOST_ROWS]]
-    return Grid("How the table is read", rows, labels=2)
-
-
 def _comparison_sheet(result: Calibration) -> Sheet:
     case = result.records.case
-    kinds = {path: case.numbers[path].kind for path in result.records.paths}
+    kinds = {"time": "duration"} if result.records.timeline else {}
+    kinds |= {path: case.numbers[path].kind for path in result.records.paths}
     kinds |= {"distance": "distance"} if "distance" in result.columns else {}
     conditions = [heading(name, kind, case.currency) for name, kind in kinds.items()]
     headers = ["row", *conditions, "quantity", "unit", *parity.COMPARED, "outlier"]

@@ -19,6 +19,7 @@ from oleoduct.report.drawing import (
     with_legend,
 )
 from oleoduct.report.inputs import show_input
+from oleoduct.report.time.axes import TimeAxis
 from oleoduct.studies.fitting import Calibration
 from oleoduct.units.display import difference_kind, to_display
 
@@ -108,8 +109,6 @@ def parity_figure(result: Calibration) -> Figure:
 
 
 def periods_figure(result: Calibration) -> Figure:
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-
     figure, axes = panels(len(result.parameters), 1, 3.2, sharex=True)
     dates = np.array([period.middle for period in result.periods])
     for axis, (path, overall) in zip(axes, result.parameters.items(), strict=True):
@@ -125,8 +124,7 @@ def periods_figure(result: Calibration) -> Figure:
             axis.plot(dates[~known], values[~known], "x", color=RED, label="Not determined")
         title = axis_label(path, overall.kind, result.case.currency, 90)
         axis.set_title(title, fontsize=10, loc="left")
-        axis.xaxis.set_major_locator(locator := AutoDateLocator())
-        axis.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+        TimeAxis(0, dates[0]).label(axis)
     return with_legend(figure)
 
 

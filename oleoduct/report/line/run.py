@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from oleoduct.errors import Notice
-from oleoduct.model.quantities import VISCOSITIES, describe
+from oleoduct.model.quantities import SAFE_TIME, VISCOSITIES, describe
 from oleoduct.model.states import CAUSES
 from oleoduct.model.symbolic.catalogue import EQUIPMENT
-from oleoduct.report.inputs import inputs_grid, laws_grid, show_input
+from oleoduct.report.inputs import assumed_grid, inputs_grid, laws_grid, show_input
 from oleoduct.report.line import profiles, pumps
 from oleoduct.report.line.slack import slack_grids
 from oleoduct.report.page import Block, Grid, Page, Picture, Prose, columns_sheet, fact, present
@@ -55,11 +55,7 @@ def run_page(result: Result) -> Page:
         *slack_grids(result),
         costs_grid(result.summary, case.currency),
     ]
-    defaults = [
-        (path, show_input(case, path, digits=5) if path in case.numbers else text)
-        for path, text in result.defaults.items()
-    ]
-    assumed = Grid("Assumed", defaults, labels=2, minor=True)
+    assumed = assumed_grid(case, result.defaults)
     accuracy = (
         f"Estimated error {result.error_estimate:.0e} on {result.elements} collocation element(s). "
         f"The energy balance closes to {result.energy_residual:.0e}."
@@ -152,7 +148,8 @@ def _totals(result: Result) -> Block:
         if drop or cause in always
     ]
     totals = ("heat_loss", "hydraulic_power", "residence_time", "restart_pressure")
-    return Grid("Line", rows + [fact(name, summary[name]) for name in totals if name in summary])
+    rows += [fact(name, summary[name]) for name in (*totals, SAFE_TIME) if name in summary]
+    return Grid("Line", rows)
 
 
 def _points(result: Result) -> Block | None:

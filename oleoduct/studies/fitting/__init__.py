@@ -1,7 +1,7 @@
 """Estimate numbers of a case from measurements on the line."""
 
 from oleoduct.studies.fitting.calibration import Calibration
-from oleoduct.studies.fitting.records import wanted
 from oleoduct.studies.fitting.study import fit
+from oleoduct.studies.records.roles import wanted
 
 __all__ = ["Calibration", "fit", "wanted"]

@@ -14,8 +14,8 @@ from oleoduct.model.paths import FLOW
 from oleoduct.model.quantities import describe
 from oleoduct.studies.fitting.estimation import Estimation
 from oleoduct.studies.fitting.prediction import Predictor, measure
-from oleoduct.studies.fitting.records import ALONG
 from oleoduct.studies.fitting.weighing import TYPICAL_KELVINS, TYPICAL_SHARE
+from oleoduct.studies.records.roles import ALONG
 
 _VAGUE = 3.0
 """The standard deviation, in positions, of a number that the data leave open."""

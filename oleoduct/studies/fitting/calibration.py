@@ -17,6 +17,7 @@ from oleoduct.studies.estimates import Estimate, doubts, in_words
 from oleoduct.studies.fitting import saving
 from oleoduct.studies.fitting.advice import Suggestion, suggestions
 from oleoduct.studies.fitting.agreement import agreement, mean_relative_error
+from oleoduct.studies.fitting.delay import delay_notices
 from oleoduct.studies.fitting.estimation import Estimation, Estimator
 from oleoduct.studies.fitting.periods import Period, Trend, trend
 from oleoduct.studies.fitting.prediction import measure
@@ -110,6 +111,7 @@ class Calibration(Outcome):
         records = self.records
         columns = {
             "row": records.table.rows[records.row],
+            **({} if records.time is None else {"time": records.time}),
             **{path: records.setting(path) for path in records.paths},
             "quantity": np.array(records.names)[records.quantity],
             **({} if np.isnan(records.distance).all() else {"distance": records.distance}),
@@ -142,7 +144,8 @@ class Calibration(Outcome):
 
     @cached_property
     def suggestions(self) -> list[Suggestion]:
-        return suggestions(self._predictor, self._found) if self._found else []
+        is_steady = not self.records.timeline
+        return suggestions(self._predictor, self._found) if self._found and is_steady else []
 
     @cached_property
     def predictions(self) -> dict[str, dict[str, Any]]:
@@ -166,7 +169,13 @@ class Calibration(Outcome):
     @cached_property
     def warnings(self) -> list[Notice]:
         table = self.records.table
-        return [*table.notices, *table.unexplained(), *self._doubts(), *self._notices]
+        return [
+            *table.notices,
+            *table.unexplained(),
+            *self._delay(),
+            *self._doubts(),
+            *self._notices,
+        ]
 
     def data(self) -> dict[str, Any]:
         records = self.records
@@ -211,6 +220,12 @@ class Calibration(Outcome):
         covariance = self._found.covariance
         variance = np.einsum("ni,ij,nj->n", gradient, covariance.matrix[0], gradient)
         return covariance.quantile.max() * np.sqrt(np.maximum(variance, 0))
+
+    def _delay(self) -> list[Notice]:
+        if self.records.time is None or isinstance(self._solved, str):
+            return []
+        residence = self._solved.summary.get("residence_time", 0.0)
+        return delay_notices(self.records, self.predicted - self.records.value, residence)
 
     def _doubts(self) -> list[Notice]:
         if not (found := self._found):

@@ -18,6 +18,7 @@ from oleoduct.studies.estimates import Estimate, estimates
 from oleoduct.studies.fitting.parameters import FitParameter
 from oleoduct.studies.fitting.prediction import Predictor
 from oleoduct.studies.fitting.records import Records
+from oleoduct.studies.fitting.replay import Replay
 from oleoduct.studies.fitting.weighing import GIVEN, LEAST_SCATTER, ErrorModel, Weights, weigh
 from oleoduct.studies.outcome import Progress
 
@@ -68,7 +69,8 @@ class Estimator:
     ) -> None:
         self.records, self.error_model = records, error_model
         self.parameters, self.robust = parameters, robust
-        self.predictor = Predictor(records, [each.path for each in parameters], progress)
+        predictor = Replay if records.timeline else Predictor
+        self.predictor = predictor(records, [each.path for each in parameters], progress)
         self._priors = [(n, each, *each.prior) for n, each in enumerate(parameters) if each.prior]
         self._group = np.append(error_model.group, [GIVEN] * len(self._priors)).astype(np.intp)
         self._even = self._problems(np.ones(len(self._group)))
@@ -115,12 +117,13 @@ class Estimator:
 
     def _search(self, x: Vector) -> tuple[Vector, Weights]:
         """Minimise and reweigh in turn. A large table starts from the fit to a sample of it."""
-        if self.records.count > 3 * _SAMPLE:
+        if self.records.count > 3 * _SAMPLE and not self.records.timeline:
             sampled = np.linspace(0, self.records.count - 1, _SAMPLE).round().astype(int)
             experiments = self.records.experiment[self.records.edges[sampled]]
             x = self.part(np.flatnonzero(np.isin(self.records.experiment, experiments)))._roughly(x)
         else:
             x = self._roughly(x)
+        self.predictor.refine(self._even.values(x, _ONLY)[0])
         weights = self._weights(x)
         for _ in range(_ROUNDS):
             found = minimise(self._problems(weights.factors), x, _ONLY, precision=_PRECISION)

@@ -13,8 +13,9 @@ from oleoduct.line.end_conditions import solve
 from oleoduct.line.solution import Solution
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.nlp.transcription import shape
-from oleoduct.studies.fitting.records import ALONG, Records
+from oleoduct.studies.fitting.records import Records
 from oleoduct.studies.outcome import Progress
+from oleoduct.studies.records.roles import ALONG
 from oleoduct.studies.simulate import Result
 from oleoduct.tables.table import row_list
 
@@ -37,24 +38,30 @@ class Predictor:
         `failure` then says why."""
         if self._last and self._last[0] == values.tolist():
             return self._last[1:]
+        try:
+            self._last = values.tolist(), *self._predict(values)
+        except (InputError, NoSolutionError) as error:
+            self.failure, count = error, len(self.records)
+            return np.full(count, np.nan), np.full((count, len(self.paths)), np.nan)
+        return self._last[1:]
+
+    def refine(self, values: Vector) -> None:
+        """Prepare for a search near these values. A steady solve controls its own error."""
+
+    def _predict(self, values: Vector) -> tuple[Vector, Vector]:
         records = self.records
         predicted, gradient = np.empty(len(records)), np.empty((len(records), len(self.paths)))
         names, quantities = records.names, records.quantity.tolist()
         distances = records.distance.tolist()
-        try:
-            for entries, solution in self._solutions(values):
-                columns = [solution.line.index[path] for path in self.paths]
-                known: dict[tuple[str, float], tuple[float, Vector]] = {}
-                for entry in entries:
-                    name = names[quantities[entry]]
-                    key = name, distances[entry] if name in ALONG else 0.0
-                    if key not in known:
-                        known[key] = measure(solution, *key, columns)
-                    predicted[entry], gradient[entry] = known[key]
-        except (InputError, NoSolutionError) as error:
-            self.failure = error
-            return np.full_like(predicted, np.nan), np.full_like(gradient, np.nan)
-        self._last = values.tolist(), predicted, gradient
+        for entries, solution in self._solutions(values):
+            columns = [solution.line.index[path] for path in self.paths]
+            known: dict[tuple[str, float], tuple[float, Vector]] = {}
+            for entry in entries:
+                name = names[quantities[entry]]
+                key = name, distances[entry] if name in ALONG else 0.0
+                if key not in known:
+                    known[key] = measure(solution, *key, columns)
+                predicted[entry], gradient[entry] = known[key]
         return predicted, gradient
 
     def cautions(self, values: Vector) -> list[Notice]:
@@ -67,7 +74,7 @@ class Predictor:
                 result = Result(solution)
                 codes = result.warning_codes
                 for code in set(codes) - set(examples):
-                    examples[code] = [n.message for n in result.warnings if n.code == code]
+                    examples[code] = [n.message for n in result.steady_warnings if n.code == code]
             except (InputError, NoSolutionError) as error:
                 codes = [error.code if isinstance(error, SlackFlowError) else "unphysical_state"]
                 examples.setdefault(codes[0], [str(error)])

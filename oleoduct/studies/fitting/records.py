@@ -10,33 +10,16 @@ import numpy as np
 
 from oleoduct.case.case import Case
 from oleoduct.errors import InputError, quoted
-from oleoduct.line.compiled import compile_line
-from oleoduct.model.paths import FLOW, INLET_PRESSURE
+from oleoduct.model.paths import FLOW
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Index, Mask, Vector
+from oleoduct.studies.records.clock import seconds_of
+from oleoduct.studies.records.roles import ALONG, FLOWS, check_currencies, on_bases, roles, wanted
+from oleoduct.studies.records.timeline import Timeline
 from oleoduct.tables import ReadOptions, Source, Table, read_table
 from oleoduct.tables.table import listed
-from oleoduct.units.kinds import KINDS
 
-ALONG = ("pressure", "temperature")
-"""What is measured at a distance along the line."""
-
-_ENDS = {f"{end}_{name}": f"{end}.{name}" for end in ("inlet", "outlet") for name in ALONG}
-_ENDS |= {"flow": FLOW, "mass_flow": FLOW, "standard_flow": FLOW}
-_FLOWS = {"mass_flow": "mass_flow", "volume_flow": "standard_flow"}
 _DROPS = ("pressure_drop", "pressure_gradient", "hydraulic_power")
-
-
-def wanted(case: Case, dated: bool = False) -> dict[str, str]:
-    """The columns that are read for a case, with the kind of each, as `tables.preview` takes
-    them."""
-    outputs = compile_line(case).outputs
-    names = [name for name in (*outputs, *ALONG) if name not in case.numbers]
-    measured = {name: describe(name)[1] for name in ("pressure_drop", "flow", *names)}
-    paths = {path: number.param.kind for path, number in case.numbers.items() if path != FLOW}
-    errors = {f"{name}_error": kind for name, kind in measured.items()}
-    date = {"date": "date"} if dated else {}
-    return measured | {"distance": "distance"} | date | paths | errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +38,8 @@ class Records:
     quantity: Index
     value: Vector
     distance: Vector
+    timeline: Timeline | None = None
+    """If the experiments are the instants of one history."""
 
     def __len__(self) -> int:
         return len(self.value)
@@ -82,6 +67,14 @@ class Records:
         """Whether each measurement is of a temperature."""
         return np.array([describe(name)[1] == "temperature" for name in self.names])[self.quantity]
 
+    @cached_property
+    def time(self) -> Vector | None:
+        """Of each measurement, in seconds from the first row, if the table says."""
+        if self.timeline:
+            return self.timeline.schedule.times[self.experiment]
+        seconds = seconds_of(self.table)
+        return None if seconds is None or np.isnan(seconds[self.row]).all() else seconds[self.row]
+
     def conditions_of(self, experiment: int) -> dict[str, float]:
         return dict(zip(self.paths, self.conditions[experiment].tolist(), strict=True))
 
@@ -103,13 +96,16 @@ class Records:
 def read_records(
     case: Case, source: Source, options: ReadOptions, free: Collection[str], dated: bool
 ) -> Records:
-    table = read_table(source, wanted(case, dated), options)
-    for name, currency in table.currencies.items():
-        if currency.isalpha() and currency != case.currency:
-            header = quoted(table.headers[name])
-            message = f"{header} is in {currency}, but the case is in {case.currency}. Convert it."
-            raise InputError(message, table.source)
-    case, settings, columns = _roles(case, table, free)
+    """If they need not be `dated`, any times serve only the figures."""
+    try:
+        table = read_table(source, wanted(case, dated=True), options)
+    except InputError:
+        if dated:
+            raise
+        table = read_table(source, wanted(case), options)
+    check_currencies(case, table)
+    case, settings, columns = roles(case, table, free)
+    _require_measurements(table, columns)
     table = table.complete(*settings.values(), *["date"] * dated)
     for path, name in settings.items():
         param, values = case.numbers[path].param, table.columns[name]
@@ -121,12 +117,54 @@ def read_records(
     if not len(table):
         raise InputError(f"no row is left to fit. {table.notices[-1].message}", table.source)
     columns = {name: own for name, own in columns.items() if not np.isnan(table.columns[own]).all()}
-    for path, name in settings.items():
-        if (kind := table.kinds[name]) != case.numbers[path].kind:
-            case = case.with_values({path: f"{table.columns[name][0]:.17g} {KINDS[kind].si}"})
+    case = on_bases(case, table, settings)
     grid = np.column_stack([np.zeros(len(table)), *(table.columns[n] for n in settings.values())])
     conditions, experiments = np.unique(grid, axis=0, return_inverse=True)
-    conditions, experiments = conditions[:, 1:], experiments.ravel()
+    return _records(case, table, settings, conditions[:, 1:], columns, experiments.ravel(), free)
+
+
+def records_in_time(timeline: Timeline, free: Collection[str], dated: bool) -> Records:
+    """Each instant is an experiment. The hydraulics of a line at rest are no measurement: they
+    depend on which valves are shut."""
+    table, schedule = timeline.table, timeline.schedule
+    _require_measurements(table, timeline.measured)
+    table.require(*["date"] * dated)
+    columns = dict(table.columns)
+    at_rest = False if schedule.flow is None else schedule.flow[timeline.instants] == 0
+    for name, column in timeline.measured.items():
+        usable = ~np.isnan(columns["distance"]) if name in ALONG else np.full(len(table), True)
+        if describe(name)[1] in ALONG:
+            usable &= columns[column] > 0
+        if describe(name)[1] != "temperature":
+            usable &= np.logical_not(at_rest)
+        columns[column] = np.where(usable, columns[column], np.nan)
+    measured = {n: own for n, own in timeline.measured.items() if not np.isnan(columns[own]).all()}
+    if not measured:
+        raise InputError("has no usable measurement while the line runs.", table.source)
+    table, case, settings = replace(table, columns=columns), timeline.case, timeline.settings
+    records = _records(case, table, settings, schedule.values, measured, timeline.instants, free)
+    return replace(records, timeline=timeline)
+
+
+def _require_measurements(table: Table, measured: Collection[str]) -> None:
+    if not measured:
+        unknown = f" Not understood: {listed(map(quoted, table.ignored))}." if table.ignored else ""
+        raise InputError(
+            f"has no column of measurements, such as 'pressure_drop [bar]' or 'outlet_temperature "
+            f'[°C]\'.{unknown} Rename one, or name it as in --column "HEADER=pressure_drop [bar]".',
+            table.source,
+        )
+
+
+def _records(
+    case: Case,
+    table: Table,
+    settings: dict[str, str],
+    conditions: Vector,
+    columns: dict[str, str],
+    experiments: Index,
+    free: Collection[str],
+) -> Records:
     entries = []
     for quantity, (name, column) in enumerate(columns.items()):
         values = table.columns[column]
@@ -137,60 +175,11 @@ def read_records(
             rows = rows[np.unique(pairs, axis=0, return_index=True)[1]]
         distances = table.columns["distance"][rows] if name in ALONG else np.full(len(rows), np.nan)
         entries.append((rows, np.full(len(rows), quantity), values[rows], distances))
-    rows, *rest = map(np.concatenate, zip(*entries, strict=True))
-    records = Records(case, table, settings, conditions, columns, experiments[rows], rows, *rest)
+    rows, quantities, values, distances = map(np.concatenate, zip(*entries, strict=True))
+    measurements = experiments[rows], rows, quantities, values, distances
+    records = Records(case, table, settings, conditions, columns, *measurements)
     _check_sensors(records, free)
     return records.only(np.lexsort((rows, records.experiment)))
-
-
-def _roles(
-    case: Case, table: Table, free: Collection[str]
-) -> tuple[Case, dict[str, str], dict[str, str]]:
-    """The case to solve, the column for each path that is set, and that for each quantity measured.
-
-    A column for one end of the line is a condition if the case gives that end, and else measured.
-    """
-    names = [name for name in table.columns if name not in ("distance", "date")]
-    names = [name for name in names if name in case.numbers or not name.endswith("_error")]
-    finds_flow = FLOW not in case.numbers and not case.layout.flow_setters
-    if "flow" in names and finds_flow and INLET_PRESSURE not in (*names, *free, *case.free):
-        # The flow is known after all, so the inlet pressure is what the model has to find.
-        case = case.with_values({INLET_PRESSURE: None, FLOW: 1.0})
-    settings = {name: name for name in names if name in case.numbers}
-    for path in set(settings) & set(free):
-        raise InputError(
-            f"{quoted(table.headers[path])} sets {path}, which is also to be fitted. Fit another "
-            f'number, or set the column aside with --column "{table.headers[path]}=ignore".',
-            table.source,
-        )
-    measured, meters_crude = {}, case.structure.choice("inlet.flow_of") == "crude"
-    for name in sorted((name for name in names if name not in settings), key=lambda n: n != "flow"):
-        path = _ENDS.get(name, "")
-        of_crude = meters_crude and path == FLOW and name != "flow"
-        if path in case.numbers and path not in (*settings, *free, *case.free) and not of_crude:
-            settings[path] = name
-        elif np.isnan(table.columns[name]).all():
-            continue
-        elif path != FLOW:
-            measured[name] = name
-        elif FLOW not in settings:
-            measured[_FLOWS[table.kinds[name]]] = name
-    for name in ALONG:
-        if name in measured and "distance" not in table.columns:
-            header = table.headers[name]
-            raise InputError(
-                f"{quoted(header)} does not say where it was measured. Add a column of distance, "
-                f'or name the end, as in --column "{header}=inlet_{name}".',
-                table.source,
-            )
-    if not measured:
-        unknown = f" Not understood: {listed(map(quoted, table.ignored))}." if table.ignored else ""
-        raise InputError(
-            f"has no column of measurements, such as 'pressure_drop [bar]' or 'outlet_temperature "
-            f'[°C]\'.{unknown} Rename one, or name it as in --column "HEADER=pressure_drop [bar]".',
-            table.source,
-        )
-    return case, settings, measured
 
 
 def _measured_rows(
@@ -203,7 +192,7 @@ def _measured_rows(
         or case.values["pipe.elevation_change"] < 0
     )
     for name, column in columns.items():
-        if describe(name)[1] in (*ALONG, *_FLOWS) or (name in _DROPS and not may_gain):
+        if describe(name)[1] in (*ALONG, *FLOWS) or (name in _DROPS and not may_gain):
             reason = f"{quoted(table.headers[column])} is not above zero"
             table = table.keep(~(table.columns[column] <= 0), reason)
     if along := [column for name, column in columns.items() if name in ALONG]:

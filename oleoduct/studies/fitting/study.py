@@ -12,9 +12,10 @@ from oleoduct.studies.fitting.calibration import Calibration
 from oleoduct.studies.fitting.estimation import Estimator
 from oleoduct.studies.fitting.parameters import Free, read_parameters
 from oleoduct.studies.fitting.periods import by_period, check_period
-from oleoduct.studies.fitting.records import read_records
+from oleoduct.studies.fitting.records import read_records, records_in_time
 from oleoduct.studies.fitting.weighing import read_error_model
 from oleoduct.studies.outcome import Progress
+from oleoduct.studies.records.timeline import read_timeline
 from oleoduct.tables import ReadOptions, Source
 
 
@@ -28,6 +29,7 @@ def fit(
     robust: bool = False,
     profile: bool = False,
     period: str | None = None,
+    transient: bool = False,
     options: ReadOptions | None = None,
     progress: Progress | None = None,
 ) -> Calibration:
@@ -48,6 +50,8 @@ def fit(
         profile: Whether to find profile-likelihood intervals too.
         period: To fit each `"day"`, `"week"`, `"month"`, `"quarter"` or `"year"` separately too.
             The table then needs a column of dates.
+        transient: Whether the rows are one history, to be followed in time, and not each a steady
+            state. The table then needs a column of times or dates.
         options: How to read the table.
         progress: Called with the experiments done and the experiments in all, in each pass through
             the data. It may raise, to cancel.
@@ -69,7 +73,12 @@ def fit(
             message = "has nothing to work on. Name a number to fit with --free PATH."
             raise InputError(message, option)
     paths = [each.path for each in parameters]
-    records = read_records(case, data, options or ReadOptions(), paths, period is not None)
+    options, dated = options or ReadOptions(), period is not None
+    if transient:
+        timeline = read_timeline(case, data, options, paths, drives=False)
+        records = records_in_time(timeline, paths, dated)
+    else:
+        records = read_records(case, data, options, paths, dated)
     if len(records) < (count := sum(not each.prior for each in parameters)):
         raise InputError(
             f"has {len(records)} measurement(s), too few for {count} numbers. Free fewer, or give "
@@ -79,6 +88,7 @@ def fit(
     error_model = read_error_model(records, errors or {})
     estimator = Estimator(records, error_model, parameters, robust, progress)
     if not parameters:
+        estimator.predictor.refine(np.zeros(0))
         if np.isnan(estimator.predictor(np.zeros(0))[0]).any():
             raise estimator.failure()
         return Calibration(case, estimator, None)

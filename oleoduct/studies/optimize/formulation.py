@@ -21,6 +21,7 @@ from oleoduct.solvers.nlp.ipopt import Program
 from oleoduct.solvers.nlp.transcription import shape
 from oleoduct.studies.optimize.requirements import ALLOWANCE, Requirement, quantity
 from oleoduct.studies.optimize.scenario import ScenarioProgram
+from oleoduct.studies.optimize.stops import StopModel
 
 _KEPT = 16
 _programs: dict[Hashable, Formulation] = {}
@@ -66,23 +67,31 @@ def propose(
     wanted: Sequence[Requirement],
     goal: Goal,
     extra: Mapping[Requirement, float],
+    stops: Sequence[StopModel] = (),
 ) -> Proposal:
     """Solve from these solutions, on their meshes, keeping an `extra` margin where one is given."""
-    lines = tuple((each.line, each.unknowns, shape(each.trajectory)) for each in solutions)
+    lines: tuple[object, ...] = tuple(
+        (each.line, each.unknowns, shape(each.trajectory)) for each in solutions
+    )
+    lines += tuple(map(len, stops))
     varied = tuple((variable.path, variable.scenario) for variable in design.variables)
     key = lines, varied, tuple(each.structure for each in wanted), design.objective, design.tradeoff
     with SYMBOLIC:
         if key not in _programs:
-            _programs[key] = Formulation(design, solutions, wanted)
+            _programs[key] = Formulation(design, solutions, wanted, stops)
             if len(_programs) > _KEPT:
                 del _programs[next(iter(_programs))]
         formulation = _programs[key]
-    return formulation.solve(design, solutions, wanted, goal, extra)
+    return formulation.solve(design, solutions, wanted, goal, extra, stops)
 
 
 class Formulation:
     def __init__(
-        self, design: Design, solutions: Sequence[Solution], wanted: Sequence[Requirement]
+        self,
+        design: Design,
+        solutions: Sequence[Solution],
+        wanted: Sequence[Requirement],
+        stops: Sequence[StopModel],
     ) -> None:
         sizes = dict.fromkeys(("design", "low", "width"), len(design.variables))
         sizes |= dict.fromkeys(("slack", "needed", "scale"), len(wanted))
@@ -100,6 +109,8 @@ class Formulation:
                 if v.scenario in (None, index)
             }
             scenarios.append(scenario := ScenarioProgram(solution, own))
+            if stops:
+                given[index, "stop"], scenario.endings = stops[index].written(variables["design"])
             variables[index, "variables"] = scenario.variables
             given[index, "constants"] = scenario.constants
 
@@ -131,6 +142,7 @@ class Formulation:
         wanted: Sequence[Requirement],
         goal: Goal,
         extra: Mapping[Requirement, float],
+        stops: Sequence[StopModel],
     ) -> Proposal:
         shares = [scenario.weight for scenario in design.scenarios]
         size, unit = (
@@ -153,6 +165,7 @@ class Formulation:
             "elastic": goal.slack,
             "penalty": goal.penalty,
             "unit": unit,
+            **{(index, "stop"): model.constants for index, model in enumerate(stops)},
         }
         bounds: dict[Hashable, tuple[Any, Any]] = {
             "design": (np.maximum(now - goal.reach, 0), np.minimum(now + goal.reach, high > low)),

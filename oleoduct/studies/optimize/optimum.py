@@ -10,6 +10,9 @@ from typing import Any
 from oleoduct.case.case import Case
 from oleoduct.case.studies.design import Design, Variable, kind_of, read_scenarios
 from oleoduct.errors import Notice, OleoductError
+from oleoduct.line.outputs import output_of
+from oleoduct.line.solution import Solution
+from oleoduct.model.quantities import SAFE_TIME
 from oleoduct.studies.optimize import landscape
 from oleoduct.studies.optimize.cautions import free_additives, stalling, thin_suction
 from oleoduct.studies.optimize.requirements import Trial
@@ -75,11 +78,12 @@ class Optimum(Outcome):
         self.variables = {
             v.path: value for v, value in self.settings if alone or v.scenario is None
         }
-        self.summary = {
-            name: self.best.mean(name)
-            for name in self.best.solutions[0].summary()
-            if all(name in s.line.outputs for s in self.best.solutions)
-        }
+        first, *others = map(self.summary_of, self.best.solutions)
+        self.summary = {n: self.best.mean(n) for n in first if all(n in own for own in others)}
+
+    def summary_of(self, solution: Solution) -> dict[str, float]:
+        timed = self.design.names_safe_time and not solution.case.layout.at_rest
+        return solution.summary() | ({SAFE_TIME: output_of(solution, SAFE_TIME)} if timed else {})
 
     @cached_property
     def cases(self) -> list[Case]:
@@ -105,7 +109,10 @@ class Optimum(Outcome):
         design = replace(self.design, variables=(), scenarios=read_scenarios(self.given))
         if not isinstance(trial := Trial.attempt(design, []), Trial):
             return None
-        known = all(design.objective in (*s.line.outputs, *s.case.numbers) for s in trial.solutions)
+        known = all(
+            design.objective in (*s.line.outputs, *s.case.numbers, SAFE_TIME)
+            for s in trial.solutions
+        )
         return trial if known else None
 
     @property
@@ -211,7 +218,7 @@ class Optimum(Outcome):
                 "name": scenario.name,
                 "weight": scenario.weight,
                 "variables": {v.path: value for v, value in self.settings if v.scenario == index},
-                "summary": self.best.solutions[index].summary(),
+                "summary": self.summary_of(self.best.solutions[index]),
             }
             for index, scenario in enumerate(design.scenarios)
         ]

@@ -14,6 +14,7 @@ from oleoduct.case.layout.pieces import PieceKind
 from oleoduct.case.studies.design import Bound, Design
 from oleoduct.errors import InputError, OleoductError
 from oleoduct.line.end_conditions import solve
+from oleoduct.line.outputs import output_of
 from oleoduct.line.profile.sampler import ProfileSampler, ample_margin, least_of
 from oleoduct.line.profile.samples import Sample
 from oleoduct.line.slack.stretches import slack_zones
@@ -140,7 +141,7 @@ def is_output(solution: Solution, name: str) -> bool:
 
 def quantity(solution: Solution, name: str) -> float:
     """An output, or a number of the case."""
-    return solution[name] if is_output(solution, name) else solution.value(name)
+    return output_of(solution, name) if is_output(solution, name) else solution.value(name)
 
 
 class Trial:

@@ -12,6 +12,7 @@ from casadi import SX
 from oleoduct.line.compiled import Slot
 from oleoduct.line.solution import Solution
 from oleoduct.model.paths import INLET_PRESSURE, OUTLET_PRESSURE, OUTLET_TEMPERATURE
+from oleoduct.model.quantities import SAFE_TIME
 from oleoduct.model.states import DROP, PRESSURE, STATE, STATE_NAMES, TOTAL
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.integrator import SegmentSolution
@@ -48,7 +49,10 @@ class _Wall:
 
 
 class ScenarioProgram:
-    """`chosen` has the expression of each path that the design sets."""
+    """`chosen` has the expression of each path that the design sets. `endings` are the times of
+    which the safe time is the least, if the design needs that."""
+
+    endings: SX
 
     def __init__(self, solution: Solution, chosen: Mapping[str, SX]) -> None:
         self._solution, self._line = solution, (line := solution.line)
@@ -94,6 +98,8 @@ class ScenarioProgram:
         """The share of the line of each segment that can shrink, to keep stations in order."""
 
     def __getitem__(self, name: str) -> SX:
+        if name == SAFE_TIME:
+            return ca.mmin(self.endings)
         if name not in self._outputs:
             return self._parameters[self._line.index[name]]
         return self._result(self._line.outputs[name])
@@ -112,8 +118,9 @@ class ScenarioProgram:
         return self.transcription.results[slot.link][0][slot.place]
 
     def margins(self, requirement: Requirement) -> SX:
-        if requirement.bound:
-            return requirement.bound.side * self[requirement.bound.output]
+        if bound := requirement.bound:
+            each_holds = bound.output == SAFE_TIME and bound.side > 0
+            return self.endings if each_holds else bound.side * self[bound.output]
         if requirement.station:
             link, place = requirement.station
             return -self.transcription.results[link][1][place]

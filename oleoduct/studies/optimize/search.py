@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from oleoduct.errors import OleoductError
 from oleoduct.line.solution import Solution
 from oleoduct.studies.optimize.formulation import Goal, Proposal, propose
 from oleoduct.studies.optimize.requirements import Requirement, Trial, requirements
+from oleoduct.studies.optimize.stops import StopModel
 
 MAX_ROUNDS = 15
 SHORT_REACH = 0.1
@@ -71,6 +73,7 @@ class Search:
         design, what is found is feasible."""
         design, extra = trial.design, dict[Requirement, float]()
         summits = [set[Stretch]() for _ in design.scenarios]
+        stops: list[StopModel] = []
         for _ in range(MAX_ROUNDS):
             for index, solution in enumerate(trial.solutions):
                 summits[index].update(solution.stretches)
@@ -78,7 +81,10 @@ class Search:
             if not all(solution.complete for solution in meshed):
                 return None
             wanted = list(dict.fromkeys(requirements(design, meshed)))
-            proposal = propose(design, meshed, wanted, goal, extra)
+            if design.names_safe_time:
+                earlier = itertools.zip_longest(range(len(meshed)), stops)
+                stops = [StopModel(trial, index, before) for index, before in earlier]
+            proposal = propose(design, meshed, wanted, goal, extra, stops)
             self.status = proposal.status
             if not proposal.converged:
                 return None

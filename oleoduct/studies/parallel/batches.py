@@ -80,7 +80,7 @@ class Job:
                     if isinstance(case, str):
                         raise InputError(case)
                     result = simulate(case.with_si(dict(zip(self.paths, numbers, strict=True))))
-                    note, row = RowStatus(OK, "", tuple(result.warning_codes)), self._row(result)
+                    row, note = self._row(result), RowStatus(OK, "", tuple(result.warning_codes))
                     if len(rows) < self.profiled:
                         profiles.append(self._profile(result))
                 except OleoductError as error:

@@ -16,7 +16,9 @@ from oleoduct.case.studies.distributions import Factor, Single, read_factors
 from oleoduct.case.studies.variations import check_size
 from oleoduct.errors import InputError, NoSolutionError, Notice, quoted
 from oleoduct.line.limits import LIMIT_ALLOWANCE
+from oleoduct.line.outputs import slopes_of
 from oleoduct.line.profile.sampler import shares_along
+from oleoduct.model.quantities import SAFE_TIME
 from oleoduct.studies.outcome import Outcome, Progress
 from oleoduct.studies.parallel.batches import OK, PROFILED, Batch, Job
 from oleoduct.studies.parallel.tally import Tally
@@ -258,13 +260,13 @@ class Uncertainty(Outcome):
     def _linear(self, name: str) -> dict[str, Any]:
         solution, paths = self.nominal.solution, self._design.paths
         unknown = {"mean": None, "sd": None, "shares": None}
-        if name not in (*solution.line.outputs, *self.case.free):
+        if name not in (*solution.line.outputs, *self.case.free, SAFE_TIME):
             return unknown
         try:
             if name in self.case.free:
                 gradient = solution.directions(paths)[solution.line.index[name]]
             else:
-                gradient = solution.gradient(name)[[solution.line.index[p] for p in paths]]
+                gradient = slopes_of(solution, name, paths)
         except NoSolutionError:
             return unknown
         parts = {
@@ -314,7 +316,7 @@ def _whole(case: Case, key: str, given: Any, default: int, least: int) -> int:
 def _bounds(nominal: Result, notices: list[Notice]) -> list[Bound]:
     """The design's constraints on outputs, which are limits in all but name."""
     bounds = read_bounds(nominal.case)
-    known = {*nominal.solution.line.outputs, *nominal.solved}
+    known = {*nominal.solution.line.outputs, *nominal.solved, *{SAFE_TIME} & {*nominal.summary}}
     if others := ", ".join(bound.output for bound in bounds if bound.output not in known):
         message = f"These constraints are not on outputs, and are not checked: {others}."
         notices.append(Notice("constraints_ignored", message))

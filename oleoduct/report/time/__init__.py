@@ -1,0 +1,1 @@
+"""Pages of a line that changes with time."""

@@ -1,0 +1,1 @@
+"""Tables of a line's conditions and measurements, as `fit` and `transient` read them."""
