@@ -118,10 +118,10 @@ def _general(solution: Solution) -> list[Notice]:
                 f" by {abs(gain):.1g} K. The inlet temperature found is very uncertain."
             )
             found.append(Notice("ill_conditioned", message))
-    return [*found, *_neglected_wall(solution), *_loosely_fixed(solution)]
+    return [*found, *neglected_wall(solution), *_loosely_fixed(solution)]
 
 
-def _neglected_wall(solution: Solution) -> list[Notice]:
+def neglected_wall(solution: Solution) -> list[Notice]:
     added, friction = solution.estimate("neglected_drop"), solution["friction_drop"]
     if not abs(added) > WALL_EFFECT * friction:
         return []

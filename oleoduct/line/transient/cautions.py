@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from oleoduct.errors import Notice, SlackFlowError
+from oleoduct.line.notices import neglected_wall
 from oleoduct.line.transient.history import Accuracy, History, Run
 from oleoduct.line.transient.watch import NO_PRESSURE
 from oleoduct.model.paths import FLOW, INLET_CAP, INLET_PRESSURE
@@ -26,6 +27,7 @@ def cautions(run: Run, history: History, errors: Mapping[str, Accuracy]) -> list
                 f"{notice.message.removesuffix(NO_PRESSURE)} A line is followed in time only while"
                 " it runs full. Hold more pressure downstream."
             )
+    found += neglected_wall(reference)
     if INLET_CAP in reference.case.numbers and INLET_PRESSURE not in reference.unknowns:
         message = f"{INLET_CAP} plays no part, since the inlet's pressure is given."
         found.append(Notice("key_unused", message))

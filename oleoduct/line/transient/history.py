@@ -64,11 +64,16 @@ class History:
 @dataclass(frozen=True)
 class Run:
     """A line, its inputs against time, and the `times` at which to read it. `reference` is a steady
-    flow like those that it will see."""
+    flow like those that it will see.
+
+    With a `lead`, the fluid is read later than its inputs, by that share of the rows' spacing.
+    The last direction of any derivatives is then the lead's own.
+    """
 
     reference: Solution
     schedule: Schedule
     times: Vector
+    lead: float | None = None
 
     @property
     def parameters(self) -> Vector:
@@ -127,16 +132,24 @@ class Run:
         thermal[outputs.index("inlet_temperature")] = False
         carried = np.append(thermal, np.repeat([True, False], len(history.grid.faces)))
         instant, inputs = ~carried, self.schedule.at(self.times)
-        times, moved, solved = [*self.times.tolist(), math.inf], 0, 0
+        spacing = self.schedule.spacing_at(self.times)
+        times = [*np.maximum(self.times + (self.lead or 0) * spacing, 0).tolist(), math.inf]
+        moved = solved = 0
+
+        def between(row: int, start: float, end: float, first: Vector, last: Vector) -> Vector:
+            rate = (last - first) / (end - start or 1)
+            values = first + max(times[row] - start, 0) * rate
+            if self.lead is not None and march.rows > 1:
+                values[march.rows - 1] += spacing[row] * rate[0]
+            return values
+
         for count, (old, new) in enumerate(itertools.pairwise(march.samples(steps))):
             while times[moved] <= new.moved:
-                share = max(times[moved] - old.moved, 0) / (new.moved - old.moved or 1)
-                between = old.readings + share * (new.readings - old.readings)
-                np.copyto(readings[moved], between, where=carried)
+                found = between(moved, old.moved, new.moved, old.readings, new.readings)
+                np.copyto(readings[moved], found, where=carried)
                 moved += 1
             while times[solved] <= new.middle:
-                share = (times[solved] - old.middle) / (new.middle - old.middle)
-                state = old.state + share * (new.state - old.state)
+                state = between(solved, old.middle, new.middle, old.state, new.state)
                 found = march.read(solved, times[solved], inputs[solved], state)
                 np.copyto(readings[solved], found, where=instant)
                 solved += 1

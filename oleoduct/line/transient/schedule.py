@@ -42,6 +42,11 @@ class Schedule:
         columns = [np.interp(times, self.times, column) for column in self.values.T]
         return np.array(columns).reshape(-1, len(times)).T
 
+    def spacing_at(self, times: Vector) -> Vector:
+        """Of the rows round each time, on the side where they are closer."""
+        spacing = np.diff(self.times, prepend=-np.inf, append=np.inf)
+        return np.interp(times, self.times, np.minimum(spacing[1:], spacing[:-1]))
+
     def mean(self, start: float, end: float) -> Vector:
         """Over an interval, or at an instant. Before the first row the values are its own."""
         times = self.listed_times

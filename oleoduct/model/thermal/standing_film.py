@@ -26,7 +26,7 @@ class StandingFilm:
             film = builder.define("temperature", (self.bulk + wall) / 2)
             curve, density = FlowCurve(fluid, film), fluid.density(film)
             conductivity = fluid.conductivity(film, curve.mixing.inverted)
-            capacity, expansion = density * fluid.heat_capacity(film), fluid.expansion(film)
+            capacity = density * fluid.heat_capacity(film)
         diffusivity = builder.define("diffusivity", conductivity / capacity)
         if curve.newtonian:
             viscosity = curve.at(sp.S.One, "buoyant").viscosity
@@ -35,7 +35,7 @@ class StandingFilm:
             logarithm, shear = curve.unknown("buoyant", guess)
             viscosity = shear.viscosity
         kinematic = builder.define("kinematic_viscosity_in_film", viscosity / density)
-        buoyancy = grashof(expansion, diameter, kinematic, self.bulk - wall)
+        buoyancy = grashof(fluid.expansion(self.bulk), diameter, kinematic, self.bulk - wall)
         rayleigh = builder.define("rayleigh", buoyancy * kinematic / diffusivity)
         if not curve.newtonian:
             offered = {"rayleigh": rayleigh, "diffusivity": diffusivity, "diameter": diameter}

@@ -59,5 +59,6 @@ def history_figure(result: Calibration) -> Figure:
         below.axhline(0, color=GREY, linewidth=0.8)
         axis.set_ylabel(axis_label(label, kind, result.case.currency, 20))
         below.set_ylabel(axis_label("Model less measured", difference_kind(kind), width=14))
+    axes[-1].set_xlim(*clock([np.nanmin(columns["time"]), np.nanmax(columns["time"])]))
     clock.label(axes[-1])
     return with_legend(figure)

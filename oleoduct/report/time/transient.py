@@ -127,7 +127,7 @@ def _sheet(result: Transient) -> Sheet:
 def _figure(result: Transient) -> Figure:
     columns, values = result.columns, result.case.values
     clock = TimeAxis(columns["time"][-1], result.schedule.origin)
-    figure, (*axes, last) = panels(len(_PANELS) + 1, height=2.4, sharex=True)
+    figure, (*axes, last) = panels(len(_PANELS) + 1, height=2.5, sharex=True)
     for axis, (title, series) in zip(axes, _PANELS.items(), strict=True):
         kind = describe(next(iter(series)))[1]
         for name in _shown(result, series):
@@ -147,7 +147,7 @@ def _figure(result: Transient) -> Figure:
             limit_line(axis, values.get(f"limits.{limit}"), kind)
         axis.set_ylabel(axis_label(title, kind))
         not_magnified(axis, 1 if kind == "temperature" else 0.02 * abs(axis.get_ylim()[1]))
-        legend(axis, loc="upper left", bbox_to_anchor=(1.005, 1))
+        legend(axis, loc="lower left", bbox_to_anchor=(0, 0.98), ncols=5, borderaxespad=0)
     least = values.get("limits.min_temperature")
     temperature_map(last, clock, columns["time"], result.distance, result.temperature, least)
     clock.label(last)

@@ -207,3 +207,21 @@ def _height(
     found = minimise(problems, starts, best.which[rows], held, precision=0.1, patience=60)
     rise = np.maximum(found.cost - best.cost[rows], 0)
     return np.sqrt(rise / spread.variance[rows]), found.positions
+
+
+def block_jackknife(residuals: Vector, jacobian: Vector, blocks: Index) -> tuple[Vector, Vector]:
+    """Each parameter's variance, from how far it moves as each block of rows is left out, and its
+    degrees of freedom, which are few if a few blocks decide it. A block of -1 is always kept."""
+    normal = jacobian.T @ jacobian
+    unit = inverse(normal[None])[0][0]
+    residuals = residuals - jacobian @ (unit @ (residuals @ jacobian))
+    squares, shares = np.zeros(len(unit)), []
+    order = np.argsort(blocks, kind="stable")
+    for rows in np.split(order, 1 + np.flatnonzero(np.diff(blocks[order]))):
+        own = jacobian[rows].T @ jacobian[rows]
+        if blocks[rows[0]] >= 0:
+            squares += (
+                inverse((normal - own)[None])[0][0] @ (residuals[rows] @ jacobian[rows])
+            ) ** 2
+            shares.append(np.diag(unit @ own @ unit) / np.maximum(np.diag(unit), 1e-300))
+    return np.maximum(squares, np.diag(unit)), 1 / np.maximum(np.square(shares).sum(0), 1e-9)

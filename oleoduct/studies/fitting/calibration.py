@@ -21,6 +21,7 @@ from oleoduct.studies.fitting.delay import delay_notices
 from oleoduct.studies.fitting.estimation import Estimation, Estimator
 from oleoduct.studies.fitting.periods import Period, Trend, trend
 from oleoduct.studies.fitting.prediction import measure
+from oleoduct.studies.fitting.replay import Replay
 from oleoduct.studies.outcome import Outcome
 from oleoduct.studies.simulate import simulate
 from oleoduct.tables.table import row_list
@@ -54,6 +55,8 @@ class Calibration(Outcome):
         predictions: Main outputs of the calibrated case, each with its `value` and 95 % `interval`.
             The interval is None if the data support none.
         outliers: The `row`, `quantity`, `measured` and `predicted` of each measurement left out.
+        input_lead: In a transient fit, how far the inputs seem to change ahead of a straight line
+            between rows, as a share of a row from -0.5 to 0.5. None in a steady one.
         periods: The fit of each period, if `period` was given.
         trends: For each parameter with an interval in three periods or more, its `rate` of change
             per second, with a 95 % `interval`.
@@ -79,6 +82,7 @@ class Calibration(Outcome):
         self._crossed = found.crossed if found else np.full(len(self.records), np.nan)
         self._notices = [*notices, *self._predictor.cautions(values)]
         self._predictor.progress = None
+        self.input_lead = self._predictor.lead if isinstance(self._predictor, Replay) else None
 
     @property
     def mean_relative_error(self) -> float:
@@ -186,6 +190,7 @@ class Calibration(Outcome):
             "cross_validated_error": self.cross_validated_error,
             "points": len(records),
             "experiments": records.count,
+            **({} if self.input_lead is None else {"input_lead": self.input_lead}),
             "agreement": self.agreement,
             "correlation": self.correlation,
             "predictions": self.predictions,

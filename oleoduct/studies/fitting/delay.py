@@ -11,12 +11,13 @@ from oleoduct.solvers.regression.inference import serial_correlation
 from oleoduct.studies.fitting.records import Records
 from oleoduct.units.display import show
 
-_FEWEST, _SERIAL, _FOLLOWING = 30, 0.3, 0.3
+_FEWEST, _SERIAL, _FOLLOWING = 30, 0.3, 0.15
 
 
 def delay_notices(records: Records, residuals: Vector, residence: float) -> list[Notice]:
-    """They do if they are autocorrelated, and follow how far a condition is from its own mean over
-    the last `residence` time. Ranks keep a stop from deciding it alone."""
+    """They do if they are autocorrelated, and follow how far a condition was from its own mean over
+    the last `residence` time. That is read a row before, since a row's own noise is in its residual
+    too. Ranks keep a stop from deciding it alone."""
     if (time := records.time) is None or records.timeline or not residence > 0:
         return []
     for quantity, name in enumerate(records.names):
@@ -28,8 +29,8 @@ def delay_notices(records: Records, residuals: Vector, residence: float) -> list
         changes = (
             _recent_change(time[own], records.setting(p)[own], residence) for p in records.paths
         )
-        following = max((abs(ranks @ _ranks(each)) for each in changes if each.any()), default=0)
-        if serial_correlation(ranks) > _SERIAL and following > max(_FOLLOWING, 3 / len(own) ** 0.5):
+        following = max((abs(ranks[1:] @ _ranks(each[:-1])) for each in changes), default=0)
+        if serial_correlation(ranks) > _SERIAL and following > max(_FOLLOWING, 4 / len(own) ** 0.5):
             message = (
                 f"The errors in {describe(name)[0].lower()} follow the recent changes in the"
                 f" conditions, and the fluid takes about {show(residence, 'duration', digits=2)} to"

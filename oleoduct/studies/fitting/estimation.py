@@ -19,6 +19,7 @@ from oleoduct.studies.fitting.parameters import FitParameter
 from oleoduct.studies.fitting.prediction import Predictor
 from oleoduct.studies.fitting.records import Records
 from oleoduct.studies.fitting.replay import Replay
+from oleoduct.studies.fitting.timing import better_lead, lasting_errors, with_lead
 from oleoduct.studies.fitting.weighing import GIVEN, LEAST_SCATTER, ErrorModel, Weights, weigh
 from oleoduct.studies.outcome import Progress
 
@@ -69,8 +70,11 @@ class Estimator:
     ) -> None:
         self.records, self.error_model = records, error_model
         self.parameters, self.robust = parameters, robust
-        predictor = Replay if records.timeline else Predictor
-        self.predictor = predictor(records, [each.path for each in parameters], progress)
+        paths = [each.path for each in parameters]
+        self._replay = Replay(records, paths, progress) if records.timeline else None
+        self.predictor = self._replay or Predictor(records, paths, progress)
+        if self._replay and not parameters:
+            self._replay.refine(np.zeros(0))
         self._priors = [(n, each, *each.prior) for n, each in enumerate(parameters) if each.prior]
         self._group = np.append(error_model.group, [GIVEN] * len(self._priors)).astype(np.intp)
         self._even = self._problems(np.ones(len(self._group)))
@@ -91,6 +95,15 @@ class Estimator:
         unit = inverse(best.normal)[0][0]
         variance, notices = self._widening(residuals, jacobian, unit, weights)
         freedom = _freedom(jacobian @ unit, weights)
+        if (replay := self._replay) and self.records.count >= _FEWEST_FOR_SERIES:
+            lasting, fewer = lasting_errors(replay, *self._with_lead(replay, x, weights))
+            variance = max(
+                variance,
+                float(
+                    (lasting / np.maximum(np.diag(unit), 1e-300))[np.diag(unit) > 0].max(initial=1)
+                ),
+            )
+            freedom = np.minimum(freedom, fewer)
         covariance = assess(problems, best, np.array([variance]), freedom[None])
         kinds = [each.kind for each in self.parameters]
         found = estimates(problems, best, covariance, kinds, profile)[0]
@@ -117,13 +130,16 @@ class Estimator:
 
     def _search(self, x: Vector) -> tuple[Vector, Weights]:
         """Minimise and reweigh in turn. A large table starts from the fit to a sample of it."""
-        if self.records.count > 3 * _SAMPLE and not self.records.timeline:
+        if self.records.count > 3 * _SAMPLE and not self._replay:
             sampled = np.linspace(0, self.records.count - 1, _SAMPLE).round().astype(int)
             experiments = self.records.experiment[self.records.edges[sampled]]
             x = self.part(np.flatnonzero(np.isin(self.records.experiment, experiments)))._roughly(x)
         else:
             x = self._roughly(x)
-        self.predictor.refine(self._even.values(x, _ONLY)[0])
+        if replay := self._replay:
+            self._retime(replay, x)
+            replay.refine(self._even.values(x, _ONLY)[0])
+            self._retime(replay, x)
         weights = self._weights(x)
         for _ in range(_ROUNDS):
             found = minimise(self._problems(weights.factors), x, _ONLY, precision=_PRECISION)
@@ -133,6 +149,16 @@ class Estimator:
             if weights.matches(before):
                 return x, weights
         return x, before
+
+    def _retime(self, replay: Replay, x: Vector) -> None:
+        if self.records.count >= _FEWEST_FOR_SERIES:
+            replay.retime(better_lead(replay, *self._with_lead(replay, x, self._weights(x))))
+
+    def _with_lead(self, replay: Replay, x: Vector, weights: Weights) -> tuple[Vector, Vector]:
+        linearised = self._problems(weights.factors).linearised(x, _ONLY)
+        predicted, _ = replay(self._even.values(x, _ONLY)[0])
+        slopes = self.error_model.residuals(predicted, self.records.value)[1]
+        return with_lead(replay, *linearised, slopes * weights.factors[: len(slopes)])
 
     def _roughly(self, x: Vector) -> Vector:
         found = minimise(self._even, x, _ONLY)

@@ -45,9 +45,6 @@ class Predictor:
             return np.full(count, np.nan), np.full((count, len(self.paths)), np.nan)
         return self._last[1:]
 
-    def refine(self, values: Vector) -> None:
-        """Prepare for a search near these values. A steady solve controls its own error."""
-
     def _predict(self, values: Vector) -> tuple[Vector, Vector]:
         records = self.records
         predicted, gradient = np.empty(len(records)), np.empty((len(records), len(self.paths)))

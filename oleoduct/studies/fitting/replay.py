@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,13 +25,31 @@ WORK = 200_000
 
 class Replay(Predictor):
     """Follows the line through the whole history for each prediction. Its grid and its steps stay
-    as they are until `refine`, so that the predictions are smooth."""
+    as they are until `refine`, so that the predictions are smooth.
+
+    A table does not say when between two rows an input changed. A historian that holds values, or
+    stamps a mean with its end, is half a row out every time, and that biases a fit. So the inputs
+    may `lead` by up to half a row, and the fit estimates that too. `by_lead` has the derivatives of
+    the last predictions by it.
+    """
 
     def __init__(self, records: Records, paths: Sequence[str], progress: Progress | None) -> None:
         super().__init__(records, paths, progress)
         self._instants, self._places = np.unique(records.experiment, return_inverse=True)
         self._run: Run | None = None
         self._steps: list[Step] = []
+        self.lead, self.by_lead = 0.0, np.zeros(len(records))
+
+    @property
+    def memory(self) -> float:
+        """Roughly how long an error in an input goes on to affect the predictions."""
+        assert self._run
+        return self._run.reference["residence_time"]
+
+    def retime(self, lead: float) -> None:
+        assert self._run
+        self.lead, self._last = min(max(lead, -0.5), 0.5), None
+        self._run = replace(self._run, lead=self.lead)
 
     def refine(self, values: Vector) -> None:
         self._run, self._last = self._run_at(values), None
@@ -53,23 +72,26 @@ class Replay(Predictor):
         records, line, count = self.records, self._run.reference.line, len(self.paths)
         records.case.with_si(dict(zip(self.paths, values.tolist(), strict=True)))
         places, parameters = [line.index[path] for path in self.paths], self._run.parameters
-        directions = np.zeros((len(parameters), count))
+        directions = np.zeros((len(parameters), count + 1))
         directions[places, range(count)] = 1
-        parameters += line.spacing.moved(directions) @ (values - parameters[places])
+        parameters += line.spacing.moved(directions)[:, :-1] @ (values - parameters[places])
         given = np.vstack([parameters, directions.T])
         history = self._run.on(self._grid, given, self._steps, False, self.progress)
-        self._steps, found = history.steps, np.empty((len(records), 1 + count))
+        self._steps, found = history.steps, np.empty((len(records), 2 + count))
         for quantity, name in enumerate(records.names):
             own = records.quantity == quantity
             if name in ALONG:
                 found[own] = history.at(name, records.distance[own], self._places[own])
             else:
                 found[own] = history[name][self._places[own]]
-        return found[:, 0], found[:, 1:]
+        self.by_lead = found[:, -1]
+        return found[:, 0], found[:, 1:-1]
 
     def _run_at(self, values: Vector) -> Run:
         timeline = self.records.timeline
         assert timeline
         case = timeline.case.with_si(dict(zip(self.paths, values.tolist(), strict=True)))
         schedule = timeline.schedule
-        return Run(reference_flow(case, schedule), schedule, schedule.times[self._instants])
+        return Run(
+            reference_flow(case, schedule), schedule, schedule.times[self._instants], self.lead
+        )

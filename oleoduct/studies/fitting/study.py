@@ -88,7 +88,6 @@ def fit(
     error_model = read_error_model(records, errors or {})
     estimator = Estimator(records, error_model, parameters, robust, progress)
     if not parameters:
-        estimator.predictor.refine(np.zeros(0))
         if np.isnan(estimator.predictor(np.zeros(0))[0]).any():
             raise estimator.failure()
         return Calibration(case, estimator, None)
