@@ -196,6 +196,8 @@ class Shutdown(Outcome):
         cooling, until = self._stop.cooling, max(self.duration, self.safe_time or 0)
         failed = {}
         for _, check, time, distance in sorted(cooling.failures(until), key=lambda each: -each[2]):
+            if not check.range and check.code in self.running.warning_codes:
+                continue
             span = float(distance[0]), float(distance[-1])
             text = failure_text(
                 check, f"{show_span(*span)}, from {show(time, 'duration')} into the stop"

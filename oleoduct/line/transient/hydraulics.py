@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from oleoduct.solvers.stepping.iteration import Iteration
 INSTANT = Step(1e-9, 0.0)
 LEAST_FLOW = 1e-5
 """Of the usual one. A line that would pass less stands still."""
-_FLOW_TOLERANCE = 1e-4
+_FLOW_TOLERANCE = 5e-5
 _HELD = -1
 """The place of the gradient that a line at rest holds, among the parameters."""
 
@@ -44,113 +45,41 @@ class _Levels:
     gain: Vector
     effect: Vector
     left: Vector
+    slope: float
     exact: bool
 
 
-class Hydraulics:
-    """Solves steps of one line. `sweeps` gives the sweep of the running line or the line at rest.
-    The arrays have a row for each of the `directions`, and a last one for the flow's own, if that
-    may be unknown. `flow` is the last step's, if the line has found it and not been given it."""
+class _AtOneFlow:
+    """Solves steps at the flow that the parameters have, with arrays of so many `rows`. If a step
+    is `driven`, the inlet's pressure is given too, and one condition is left over."""
 
     def __init__(
-        self,
-        reference: Solution,
-        sweeps: Callable[[bool], Sweep],
-        directions: int,
-        tolerance: float,
+        self, reference: Solution, sweeps: Callable[[bool], Sweep], rows: int, tolerance: float
     ) -> None:
-        self._sweeps, self._tolerance, self._line = sweeps, tolerance, reference.line
-        index, unknowns = self._line.index, reference.unknowns
-        self._flow_place, self._inlet = index[FLOW], index[INLET_PRESSURE]
-        self._free_flow = FLOW in unknowns
-        self._cap = index.get(INLET_CAP) if INLET_PRESSURE in unknowns else None
-        self._unknown = [index[path] for path in unknowns if path != FLOW]
-        self.rows = 1 + directions + (self._free_flow or self._cap is not None)
-        self._usual = reference.value(FLOW)
-        self.flow: float | None = self._usual if self._free_flow else None
-        self._iterations: dict[bool, Iteration] = {}
-        self._levels: dict[tuple[bool, bool], _Levels] = {}
-        self._pressure_scale = (
-            0.1 * reference["friction_drop"] + 1e-4 * reference["outlet_pressure"]
+        self.sweeps, self._rows, self._tolerance, self._line = (
+            sweeps,
+            rows,
+            tolerance,
+            reference.line,
         )
+        self._flow, self._inlet = self._line.index[FLOW], self._line.index[INLET_PRESSURE]
+        self._unknown = [self._line.index[path] for path in reference.unknowns if path != FLOW]
+        self._scale = 0.1 * reference["friction_drop"] + 1e-4 * reference["outlet_pressure"]
+        self.iterations: dict[bool, Iteration] = {}
+        self._levels: dict[tuple[bool, bool], _Levels] = {}
 
-    def solve(self, state: Vector, parameters: Vector, step: Step) -> tuple[Iteration, bool]:
-        """The solved step, and whether the line flows. The unknowns among the `parameters` are
-        guesses, and are updated."""
-        wanted, capped = parameters[:, self._flow_place].copy(), False
-        if not self._free_flow:
-            flowing = wanted[0] > 0
-            solved = self._settle(flowing, False, state, parameters, step)
-            can_yield = flowing and self._cap is not None
-            capped = can_yield and not (
-                solved and parameters[0, self._inlet] <= parameters[0, self._cap]
-            )
-            if not capped:
-                self.flow = None
-                return self._solved(flowing, solved)
-            parameters[:, self._inlet] = parameters[:, self._cap]
-        most = wanted[0] if capped else math.inf
-        self.flow = self._find_flow(state, parameters, step, most)
-        if self.flow:
-            return self._iterations[True], True
-        parameters[:, self._flow_place] = 0
-        return self._solved(False, self._settle(False, True, state, parameters, step))
-
-    def flush(self, state: Vector, parameters: Vector) -> Iteration:
-        """Move what is owing, at the flow of the last step."""
-        driven = self.flow is not None or self._free_flow
-        return self._solved(True, self._settle(True, driven, state, parameters, INSTANT))[0]
-
-    def _solved(self, flowing: bool, solved: bool) -> tuple[Iteration, bool]:
-        if not solved:
-            raise StepError(self._iterations[flowing], self._sweeps(flowing))
-        return self._iterations[flowing], flowing
-
-    def _find_flow(self, state: Vector, parameters: Vector, step: Step, most: float) -> float:
-        """Newton's method on the logarithm, kept inside a bracket."""
-        least = math.log(LEAST_FLOW * self._usual)
-        low, high, lowest = -math.inf, math.log(most), math.inf
-        x = min(math.log(self.flow or self._usual), high) if self.flow != 0 else least
-        for _ in range(60):
-            parameters[:, self._flow_place] = 0
-            parameters[[0, -1], self._flow_place] = math.exp(x)
-            target = math.nan
-            if self._settle(True, True, state, parameters, step):
-                iteration = self._iterations[True]
-                excess = iteration.found["conditions"] @ self._levels[True, True].left
-                move = -excess[0] / excess[-1] if excess[-1] > 0 else math.copysign(9, -excess[0])
-                if abs(move) < _FLOW_TOLERANCE or high - low < 1e-9:
-                    return self._eliminate(iteration, parameters, -excess / excess[-1])
-                too_fast, target = excess[0] > 0, x + min(max(move, -2), 2)
-                lowest = min(lowest, x) if too_fast else lowest
-            else:
-                # A station may have no answer for a trickle, nor the pipe for a torrent.
-                too_fast = x > min(lowest, math.log(self._usual))
-            low, high = (low, x) if too_fast else (x, high)
-            stalled = (
-                math.isnan(target) and high - low < 0.01 and high < math.log(0.02 * self._usual)
-            )
-            if high <= least or stalled:
-                return 0.0
-            if not low < target < high:
-                target = x + (-1 if too_fast else 1) if math.isinf(high - low) else (low + high) / 2
-            x = max(target, least)
-        raise StepError(self._iterations[True], self._sweeps(True))
-
-    def _eliminate(self, iteration: Iteration, parameters: Vector, following: Vector) -> float:
-        """Let the flow follow each direction, by the implicit function theorem."""
-        following[0] = min(max(following[0], -_FLOW_TOLERANCE), _FLOW_TOLERANCE)
-        for array in (iteration.outputs, iteration.given["guess"], parameters):
-            array += np.outer(following, array[-1])
-        return float(parameters[0, self._flow_place])
-
-    def _settle(
-        self, flowing: bool, driven: bool, state: Vector, parameters: Vector, step: Step
+    def solve(
+        self,
+        flowing: bool,
+        driven: bool,
+        state: Vector,
+        parameters: Vector,
+        step: Step,
+        least: int = 1,
     ) -> bool:
-        """At the flow given. If `driven`, the inlet's pressure is given too."""
-        if (iteration := self._iterations.get(flowing)) is None:
-            iteration = self._iterations[flowing] = Iteration(
-                self._sweeps(flowing).map, self.rows - 1
+        if (iteration := self.iterations.get(flowing)) is None:
+            iteration = self.iterations[flowing] = Iteration(
+                self.sweeps(flowing).map, self._rows - 1
             )
             iteration.restart()
         given, found = iteration.given, iteration.found
@@ -165,34 +94,51 @@ class Hydraulics:
             moves = found["conditions"] @ levels.gain
             given["parameters"][:, levels.places] += moves
             iteration.outputs += moves @ levels.effect
-            return 0.0 if levels.exact else float(np.abs(moves[0]).max()) / self._pressure_scale
+            return 0.0 if levels.exact else float(np.abs(moves[0]).max()) / self._scale
 
-        least = 3 if driven and flowing else 1
         solved = iteration.converge(self._tolerance, correct if levels.places else None, least)
         if solved:
             parameters[:] = given["parameters"]
         return solved
 
+    def required(self, flowing: bool, *arguments: Any) -> Iteration:
+        if not self.solve(flowing, *arguments):
+            raise StepError(self.iterations[flowing], self.sweeps(flowing))
+        return self.iterations[flowing]
+
+    @property
+    def excess(self) -> Vector:
+        """What the last driven step has left over, which rises with the flow."""
+        return self.iterations[True].found["conditions"] @ self._levels[True, True].left
+
+    @property
+    def slope(self) -> float:
+        """Roughly that of the `excess`, by the logarithm of the flow."""
+        return self._levels[True, True].slope
+
     def _linearise(self, flowing: bool, driven: bool, about: Iteration) -> _Levels | None:
         places = self._places(flowing, driven)
-        probe = Iteration(self._sweeps(flowing).map, len(places) + 1)
+        probe = Iteration(self.sweeps(flowing).map, len(places) + 1)
         probe.inputs[0], probe.given["timing"][0] = about.inputs[0], INSTANT
-        probe.given["parameters"][range(1, len(places) + 2), [*places, self._flow_place]] = 1
-        probe.given["parameters"][-1] *= flowing
+        parameters = probe.given["parameters"]
+        parameters[range(1, len(places) + 1), places] = 1
+        parameters[-1, self._flow] = parameters[0, self._flow]
         probe.restart()
         if not probe.converge(self._tolerance, least=3):
+            about.outputs[0] = probe.outputs[0]
             return None
         *by_levels, by_flow = probe.found["conditions"][1:]
         jacobian = np.array(by_levels).reshape(len(places), len(by_flow))
-        left = np.linalg.svd(jacobian)[2][-1] if places and len(by_flow) else np.ones(len(by_flow))
+        left = np.linalg.svd(jacobian)[2][-1] if jacobian.size else np.ones(len(by_flow))
         # Only what is read follows at once. The cells follow in the next pass, if they do at all.
         effect = np.zeros((len(places), probe.outputs.shape[1]))
-        for name, place in self._sweeps(flowing).map.outputs.items():
+        for name, place in self.sweeps(flowing).map.outputs.items():
             if name in ("readings", "conditions", "excess"):
                 effect[:, place] = np.nan_to_num(probe.found[name][1:-1])
-        exact = len(places) == 1 and not driven and not self._line.depends_on_pressure
+        exact = len(places) == 1 and not self._line.depends_on_pressure
+        slope = float(np.nan_to_num(left @ by_flow)) or 1.0
         gain = -np.linalg.pinv(jacobian)
-        return _Levels(places, gain, effect, left * (np.sign(left @ by_flow) or 1), exact)
+        return _Levels(places, gain, effect, left * np.sign(slope), abs(slope), exact)
 
     def _places(self, flowing: bool, driven: bool) -> list[int]:
         if flowing:
@@ -200,3 +146,104 @@ class Hydraulics:
         if OUTLET_PRESSURE not in self._line.conditions:
             return []
         return [self._inlet if self._inlet in self._unknown and not driven else _HELD]
+
+
+class Hydraulics:
+    """Solves steps of one line. `sweeps` gives the sweep of the running line or the line at rest.
+
+    The arrays have `rows`: the values, the `directions`, and one for the flow's own if that may
+    have to follow them. `flow` is the last step's, if the line has found it and not been given it.
+    """
+
+    def __init__(
+        self,
+        reference: Solution,
+        sweeps: Callable[[bool], Sweep],
+        directions: int,
+        tolerance: float,
+    ) -> None:
+        index, unknowns = reference.line.index, reference.unknowns
+        self._flow, self._inlet, self._is_free = (
+            index[FLOW],
+            index[INLET_PRESSURE],
+            FLOW in unknowns,
+        )
+        self._cap = index.get(INLET_CAP) if INLET_PRESSURE in unknowns else None
+        may_follow = directions and (self._is_free or self._cap is not None)
+        self.rows, self._usual = 1 + directions + bool(may_follow), reference.value(FLOW)
+        self._full = _AtOneFlow(reference, sweeps, self.rows, tolerance)
+        self._plain = _AtOneFlow(reference, sweeps, 1, tolerance) if directions else self._full
+        self.flow: float | None = self._usual if self._is_free else None
+        self._slope = 0.0
+
+    def solve(self, state: Vector, parameters: Vector, step: Step) -> tuple[Iteration, bool]:
+        """The solved step, and whether the line flows. The unknowns among the `parameters` are
+        guesses, and are updated."""
+        wanted = math.inf if self._is_free else parameters[0, self._flow]
+        if not self._is_free and (self._cap is None or not wanted):
+            self.flow = None
+            return self._full.required(bool(wanted), False, state, parameters, step), bool(wanted)
+        asked = parameters.copy()
+        if not self._is_free and (self.flow is None or self.flow > 0.9 * wanted):
+            solved = self._full.solve(True, False, state, parameters, step)
+            if solved and parameters[0, self._inlet] <= parameters[0, self._cap]:
+                self.flow = None
+                return self._full.iterations[True], True
+        if not self._is_free:
+            parameters[:, self._inlet] = parameters[:, self._cap]
+        parameters[:, self._flow] = 0
+        self.flow = self._find_flow(state[:1], parameters[:1], step, wanted)
+        if self.flow > wanted:
+            self.flow, parameters[:] = None, asked
+            return self._full.required(True, False, state, parameters, step), True
+        parameters[0, self._flow] = self.flow
+        if not self.flow:
+            return self._full.required(False, True, state, parameters, step), False
+        return self._following(state, parameters, step), True
+
+    def flush(self, state: Vector, parameters: Vector, driven: bool) -> Iteration:
+        """Move what is owing, with the parameters of the last step."""
+        return self._full.required(True, driven, state, parameters, INSTANT)
+
+    def _find_flow(self, state: Vector, parameters: Vector, step: Step, wanted: float) -> float:
+        """The secant method on the logarithm, kept inside a bracket."""
+        plain, least = self._plain, math.log(LEAST_FLOW * self._usual)
+        low, high, before = -math.inf, math.inf, None
+        x = least if self.flow == 0 else math.log(self.flow or wanted)
+        for _ in range(80):
+            parameters[0, self._flow], target = math.exp(x), math.nan
+            if plain.solve(True, True, state, parameters, step):
+                excess = float(plain.excess[0])
+                if before and abs(x - before[0]) > 10 * _FLOW_TOLERANCE:
+                    self._slope = (excess - before[1]) / (x - before[0])
+                slope = self._slope if self._slope > 0 else 0 if before else plain.slope
+                move = -excess / slope if slope else math.copysign(1, -excess)
+                if min(abs(move), high - low) < _FLOW_TOLERANCE:
+                    return math.exp(x)
+                too_fast, target, before = excess > 0, x + min(max(move, -2), 2), (x, excess)
+            else:
+                # A station may have no answer for a trickle, nor the pipe for a torrent.
+                too_fast = x > (before[0] if before else math.log(self._usual))
+            low, high = (low, x) if too_fast else (x, high)
+            is_trickle = high < math.log(0.02 * self._usual)
+            if high <= least or (math.isnan(target) and high - low < 0.1 and is_trickle):
+                return 0.0
+            if low > math.log(wanted):
+                return math.inf
+            if not low < target < high:
+                target = x + (-1 if too_fast else 1) if math.isinf(high - low) else (low + high) / 2
+            x = max(target, least)
+        raise StepError(plain.iterations[True], plain.sweeps(True))
+
+    def _following(self, state: Vector, parameters: Vector, step: Step) -> Iteration:
+        """The step at the flow found, which follows each direction by the implicit function
+        theorem."""
+        if self.rows == 1:
+            return self._full.iterations[True]
+        parameters[-1, self._flow] = self.flow
+        iteration = self._full.required(True, True, state, parameters, step, 3)
+        following = -self._full.excess / self._full.excess[-1]
+        following[0] = min(max(following[0], -0.01), 0.01)
+        for array in (iteration.outputs, iteration.given["guess"], parameters):
+            array += np.outer(following, array[-1])
+        return iteration

@@ -62,7 +62,10 @@ class LoweredCell(CompiledSystem):
         results = [*(column(group.values()) for group in groups), column(failing)]
         self._terms = ca.Function("terms", given, results)
         self._algebra = ca.Function("algebra", given, [guess, residuals])
-        stepped = newton_step(self.unknowns, guess, residuals, self.fresh)
+        explicit = [
+            n for n, each in enumerate(system.unknowns) if each.symbol in each.residual.args
+        ]
+        stepped = newton_step(self.unknowns, guess, residuals, self.fresh, explicit)
         self._newton = ca.Function("newton", [*given, self.fresh], [*stepped])
 
     def at(self, state: dict[str, SX], faces: Sequence[SX], place: SX, unknowns: SX) -> Terms:

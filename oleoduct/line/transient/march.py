@@ -77,9 +77,10 @@ class March:
         self._first = self._state
         while True:
             last, known = self._parameters.copy(), steps[len(self.steps) : len(self.steps) + 1]
+            driven = self._stepper.flow is not None
             step, found, flowing = self._solve(*known)
             if self._flowing and not flowing:
-                self._accept(self._stepper.flush(self._state, last))
+                self._accept(self._stepper.flush(self._state, last, driven))
                 step, found, flowing = self._solve(step)
             self._accept(found)
             self._flowing, self._lag, middle = (

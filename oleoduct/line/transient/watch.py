@@ -30,6 +30,7 @@ _ALLOWANCE = 1e-3
 """A limit is met to within the grid's error: this share of it, or of the friction if it is a
 pressure, or of 20 K."""
 NO_PRESSURE = " The pressures at those times are left out."
+_TURNDOWN = " If a station turns down with the flow, give its setting as a column."
 _UNFILLED = {
     True: Check(
         "slack_flow",
@@ -135,7 +136,10 @@ class Watch:
         if at_station:
             distance = np.array([at_junction(reference, watched.link)[1]])
         key: object = judged
-        if isinstance(judged, Check):
+        if isinstance(judged, Check) and judged.code == _UNFILLED[True].code:
+            # A station's is the same fault as that of the pipe beside it.
+            key = judged = _UNFILLED[True]
+        elif isinstance(judged, Check):
             key = (
                 judged.message,
                 judged.range and judged.range.quantity,
@@ -147,7 +151,7 @@ class Watch:
             self.void.update(rows[(excess > allowed).any(1) & (rows >= 0)].tolist())
 
     def _place(self, breach: Breach) -> str:
-        if breach.link in self._grid.segments:
+        if breach.link in self._grid.segments or breach.what is _UNFILLED[True]:
             return where(breach.stretches)
         return at_junction(self._reference, breach.link)[0]
 
@@ -165,6 +169,10 @@ class Watch:
             )
         text = failure_text(what, f"{self._place(breach)}, {times}")
         text = text.replace("{excess}", f"up to {show(excess, 'pressure_difference')}")
+        if what is _UNFILLED[True] and any(
+            each.pumps for each in self._reference.line.layout.stations.values()
+        ):
+            text += _TURNDOWN
         return text + NO_PRESSURE * breach.voids_pressure
 
 
@@ -177,8 +185,7 @@ def _failing(sweep: Sweep, excess: Vector) -> Iterator[tuple[Watched, Vector]]:
 
 def _refusal(reference: Solution, link: int, check: Check, place: str) -> OleoductError:
     if link not in reference.line.segments:
-        mend = " If the station turns down with the flow, give its setting as a column."
-        check = replace(check, message=check.message + mend)
+        check = replace(check, message=check.message + _TURNDOWN)
     return error_of(reference, link, check, place)
 
 

@@ -149,8 +149,8 @@ class InnerFilm:
             with self.builder.aside("if_steady"):
                 settled = self.at_wall(surface._replace(temperature=steady).beside)
             actual = self.at_wall(surface.beside)
-            found["viscosity_ratio"] *= actual["viscosity_ratio"] / settled["viscosity_ratio"]
-            found["wall_plug"] += actual["wall_plug"] - settled["wall_plug"]
+            for name in found:
+                found[name] *= (actual[name] + 1e-30) / (settled[name] + 1e-30)
         return found
 
     def coefficient(self, surface: Surface, warming: Expr, layer: Mapping[str, Expr]) -> Expr:

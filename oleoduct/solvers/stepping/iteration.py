@@ -7,7 +7,7 @@ further row. Whatever is linear, such as interpolation, then acts on both alike.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import casadi as ca
 import numpy as np
@@ -103,11 +103,20 @@ def seeded(values: Vector, directions: Vector) -> Vector:
     return np.vstack([values, directions.T])
 
 
-def newton_step(unknowns: SX, guess: SX, residuals: SX, fresh: SX) -> tuple[SX, SX]:
-    """Better values of unknowns of order one, and the change. If `fresh`, they are the guess."""
+def newton_step(
+    unknowns: SX, guess: SX, residuals: SX, fresh: SX, explicit: Collection[int] = ()
+) -> tuple[SX, SX]:
+    """Better values of unknowns of order one, and the change. If `fresh`, they are the guess.
+
+    The residuals numbered in `explicit` are of the form z − f(z). Where one is nearly flat,
+    Newton's step would swing about, so it is kept to twice that of substitution.
+    """
     if not unknowns.numel():
         return unknowns, SX(0)
-    step = solve_in_order(ca.jacobian(residuals, unknowns), residuals)
+    jacobian = ca.jacobian(residuals, unknowns)
+    for row in explicit:
+        jacobian[row, row] = ca.fmax(jacobian[row, row], 0.5)
+    step = solve_in_order(jacobian, residuals)
     size = greatest(step)
     moved = unknowns - step * ca.if_else(size > _LONGEST_STEP, _LONGEST_STEP / size, 1)
     return ca.if_else(fresh, guess, moved), ca.if_else(fresh, _LONGEST_STEP, size)
