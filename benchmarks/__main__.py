@@ -22,6 +22,9 @@ BENCHMARKS = {
     "rheograms": "fitting",
     "records": "fitting",
     "year": "fitting",
+    "shutdown": "unsteady",
+    "step": "unsteady",
+    "replay": "unsteady",
     "slider": "slider",
 }
 

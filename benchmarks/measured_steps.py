@@ -23,9 +23,10 @@ def _tabulated(*values: float) -> dict[str, Any]:
 
 
 WATER = {
-    "density": _tabulated(999.7, 998.2, 992.2, 983.2, 971.8),
+    "density": 999.1,
+    "thermal_expansion": 3e-4,
     "heat_capacity": 4182,
-    "thermal_conductivity": _tabulated(0.579, 0.598, 0.629, 0.651, 0.667),
+    "thermal_conductivity": {"law": "linear", "reference": 0.598, "at": "20 degC", "b": -0.0023},
     "rheology": {
         "model": "newtonian",
         "viscosity": _tabulated(1.306e-3, 1.002e-3, 0.653e-3, 0.466e-3, 0.354e-3),

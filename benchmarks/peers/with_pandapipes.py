@@ -34,5 +34,23 @@ def solve(net: Any, inlet_temperature: float, mode: str) -> tuple[float, float]:
     return 1e5 * (pressure[0] - pressure[1]), temperature[1]
 
 
+def liege(times: Any, inlet: Any, flow: float, start: float, step: float, sections: int) -> Any:
+    """The outlet of the Liège pipe at these times, in K. Only the water stores heat."""
+    net = pandapipes.create_empty_network(fluid="water")
+    first, last = (pandapipes.create_junction(net, 3, start) for _ in range(2))
+    pandapipes.create_ext_grid(net, first, p_bar=3, t_k=start)
+    pandapipes.create_sink(net, last, flow)
+    pipe = {"inner_diameter_mm": 52.48, "k_mm": 0.045, "u_w_per_m2k": 2.8, "text_k": 291.15}
+    pandapipes.create_pipe_from_parameters(net, first, last, 0.039, sections=sections, **pipe)
+    ticks, outlet = np.arange(0, times[-1] + step, step), []
+    for count, time in enumerate(ticks):
+        net.ext_grid.loc[0, "t_k"] = np.interp(time, times, inlet)
+        pandapipes.pipeflow(
+            net, mode="sequential", transient=True, dt=step, simulation_time_step=count
+        )
+        outlet.append(net.res_junction.t_k[1])
+    return np.interp(times, ticks, outlet)
+
+
 if __name__ == "__main__":
     print(*solve(network(), 313.15, "bidirectional"))

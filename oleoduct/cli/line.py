@@ -81,7 +81,8 @@ def equations(
     case: CaseFile,
     settings: Settings = None,
     latex: Annotated[bool, typer.Option("--latex", help="Print a LaTeX document.")] = False,
+    transient: Annotated[bool, typer.Option("--transient", help="Print those in time.")] = False,
 ) -> None:
     """The equations that are solved for a case."""
-    found = oleoduct.equations(open_case(case, settings))
+    found = oleoduct.equations(open_case(case, settings), transient=transient)
     output.emit(found, found.latex if latex else None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -175,15 +176,15 @@ def _idle_films(sampler: ProfileSampler) -> list[Notice]:
     ]
 
 
-def failure_text(check: Check, place: str) -> str:
-    """The message of a check whose values were not kept."""
-    text = check.message.replace("{where}", place)
-    if not (span := check.range):
-        return text
-    label, kind = describe(span.quantity)
-    known = span.low.is_number and span.high.is_number
-    valid = f" (valid {show_range(float(span.low), float(span.high), kind)})" if known else ""
-    return f"{text}: see the {_in_a_sentence(label)}{valid}."
+def failure_text(checks: Collection[Check], place: str) -> str:
+    """The message that some checks share, if their values were not kept."""
+    text, ranges = next(iter(checks)).message.replace("{where}", place), dict[str, None]()
+    for span in (check.range for check in checks if check.range):
+        label, kind = describe(span.quantity)
+        known = span.low.is_number and span.high.is_number
+        valid = f" (valid {show_range(float(span.low), float(span.high), kind)})" if known else ""
+        ranges[f"the {_in_a_sentence(label)}{valid}"] = None
+    return f"{text}, in: {'; '.join(ranges)}." if ranges else text
 
 
 def _in_a_sentence(label: str) -> str:

@@ -30,7 +30,7 @@ def endings_of(solution: Solution, paths: Sequence[str]) -> tuple[Vector, Vector
     """The times of which the safe time is the least, each with a row of its derivatives."""
     from oleoduct.line.shutdown.safe_time import ending_slopes
 
-    return ending_slopes(solution, _safe_time(solution)[0], paths)
+    return ending_slopes(solution, *_safe_time(solution), paths)
 
 
 def reports_safe_time(solution: Solution) -> bool:

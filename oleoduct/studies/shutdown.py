@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -81,9 +83,11 @@ class _Stop:
         """By Richardson's estimate, for a method of second order."""
         least = [stop.readings["temperature"].min(1) for stop in (self, coarse)]
         first = [stop.readings["temperature"][:, 0] for stop in (self, coarse)]
+        # A gel that takes far less than the running friction is of no account.
+        size = max(self.gel.max(), 0.1 * self.cooling.solution["friction_drop"])
         return {
             "temperature": float(np.abs(np.diff([least, first], axis=1)).max() / 3),
-            RESTART: float(np.abs(self.gel - coarse.gel).max() / 3 / (self.gel.max() or 1)),
+            RESTART: float(np.abs(self.gel - coarse.gel).max() / 3 / size),
             "safe_time": abs(self.safe_time - coarse.safe_time) / 3 / (self.safe_time or 1),
         }
 
@@ -193,19 +197,7 @@ class Shutdown(Outcome):
         found = (
             [_passed(self._ending)] if self._ending and self._ending.time < self.duration else []
         )
-        cooling, until = self._stop.cooling, max(self.duration, self.safe_time or 0)
-        failed = {}
-        for _, check, time, distance in sorted(cooling.failures(until), key=lambda each: -each[2]):
-            if not check.range and check.code in self.running.warning_codes:
-                continue
-            span = float(distance[0]), float(distance[-1])
-            text = failure_text(
-                check, f"{show_span(*span)}, from {show(time, 'duration')} into the stop"
-            )
-            failed[check.message, check.range and check.range.quantity] = Notice(
-                check.code, text, span
-            )
-        found += failed.values()
+        found += self._failed_checks()
         if not safe_time.is_limited(self.running.solution):
             message = f"No safe time is given, since [limits] has no {COLD} or {STIFF}."
             found.append(Notice("no_limit", message))
@@ -239,6 +231,16 @@ class Shutdown(Outcome):
             "defaults": self.defaults,
             "accuracy": self.accuracy,
         }
+
+    def _failed_checks(self) -> Iterator[Notice]:
+        failed = defaultdict(list)
+        for _, check, *seen in self._stop.cooling.failures(max(self.duration, self.safe_time or 0)):
+            if check.range or check.code not in self.running.warning_codes:
+                failed[check.message].append((check, *seen))
+        for checks, times, places in (zip(*own, strict=True) for own in failed.values()):
+            span = float(min(map(min, places))), float(max(map(max, places)))
+            place = f"{show_span(*span)}, from {show(min(times), 'duration')} into the stop"
+            yield Notice(checks[0].code, failure_text(checks, place), span)
 
     @cached_property
     def _flows(self) -> tuple[Vector, float] | None:

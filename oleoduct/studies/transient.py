@@ -23,7 +23,7 @@ from oleoduct.tables import ReadOptions, Source
 if TYPE_CHECKING:
     import pandas as pd
 
-LEAST_TIMES = 400
+LEAST_TIMES, MANY_ROWS = 400, 150
 MIN_CELLS, MAX_CELLS = 8, 2048
 
 
@@ -182,5 +182,6 @@ class Transient(Outcome):
 
 def _times(rows: Vector) -> Vector:
     """With each long interval cut evenly."""
-    parts = np.maximum(np.round(LEAST_TIMES * np.diff(rows) / rows[-1]), 1).astype(int)
+    wanted = LEAST_TIMES if len(rows) < MANY_ROWS else MANY_ROWS
+    parts = np.maximum(np.round(wanted * np.diff(rows) / rows[-1]), 1).astype(int)
     return np.interp(np.arange(parts.sum() + 1), np.append(0, parts.cumsum()), rows)

@@ -17,7 +17,7 @@ from oleoduct.model.paths import FLOW
 from oleoduct.model.quantities import HORIZON
 from oleoduct.solvers.arrays import Vector
 
-FINENESS, FINEST = 2, 8
+FINEST = 8
 TOLERANCE = 3e-3
 COLD, STIFF = "min_temperature", "max_pressure"
 
@@ -54,7 +54,7 @@ def first_ending(cooling: Cooling) -> Ending | None:
             cooling.verify(max(first.time, 0))
             return first if first.time < HORIZON else None
         cooling.advance(
-            min(float(cooling.time(cooling.steps + 8 * cooling.fineness)), HORIZON * 1.3)
+            min(float(cooling.time(cooling.steps + 4 * cooling.fineness)), HORIZON * 1.3)
         )
 
 
@@ -66,22 +66,26 @@ def controlled(solution: Solution) -> tuple[Cooling, float]:
             f"has no {COLD} or {STIFF} to end a stop, so there is no safe_time. Give one.",
             "limits",
         )
-    fine = _safe_time(Cooling(solution, FINENESS // 2))
-    for fineness in (FINENESS, 2 * FINENESS, FINEST):
+    fine = _safe_time(cooling := Cooling(solution, 1))
+    # A case that asks for only a rough solve, as in a screening, gets a rough time.
+    for fineness in (2, 4, FINEST) if solution.case.tolerance < 1e-3 else ():
         coarse, fine = fine, _safe_time(cooling := Cooling(solution, fineness))
         if abs(fine - coarse) / 3 <= TOLERANCE * fine:
             break
     return cooling, fine
 
 
-def ending_slopes(solution: Solution, fineness: int, paths: Sequence[str]) -> tuple[Vector, Vector]:
-    """The time of every `Ending`, and a row of its derivatives by the numbers at these paths.
+def ending_slopes(
+    solution: Solution, fineness: int, until: float, paths: Sequence[str]
+) -> tuple[Vector, Vector]:
+    """The time of every `Ending`, and a row of its derivatives by the numbers at these paths. One
+    that comes long after the time `until` counts as never.
 
     The cooling carries its own derivatives. What is made of its readings is piecewise polynomial,
     and is differenced along them.
     """
     cooling = Cooling(solution, fineness, paths)
-    cooling.advance(HORIZON)
+    cooling.advance(min(2 * until + 6 * 3600, HORIZON))
     outlet = solution.gradient("outlet_pressure")[[solution.line.index[path] for path in paths]]
     slopes = []
     for row, path in enumerate(paths, 1):

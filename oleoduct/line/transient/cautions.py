@@ -12,6 +12,7 @@ from oleoduct.line.transient.history import Accuracy, History, Run
 from oleoduct.line.transient.watch import NO_PRESSURE
 from oleoduct.model.paths import FLOW, INLET_CAP, INLET_PRESSURE
 from oleoduct.model.quantities import describe
+from oleoduct.solvers.arrays import Vector
 from oleoduct.units.display import difference_kind, show
 
 _ENERGY = 1e-3
@@ -28,9 +29,7 @@ def cautions(run: Run, history: History, errors: Mapping[str, Accuracy]) -> list
                 " it runs full. Hold more pressure downstream."
             )
     found += neglected_wall(reference)
-    if INLET_CAP in reference.case.numbers and INLET_PRESSURE not in reference.unknowns:
-        message = f"{INLET_CAP} plays no part, since the inlet's pressure is given."
-        found.append(Notice("key_unused", message))
+    found += _held_back(run, history) if INLET_CAP in reference.case.numbers else []
     if unmet := {name: own for name, own in errors.items() if not own.is_met}:
         amounts = " and ".join(
             f"the {label.lower()} by {show(own.mean, difference_kind(kind), digits=2)}"
@@ -49,6 +48,37 @@ def cautions(run: Run, history: History, errors: Mapping[str, Accuracy]) -> list
         )
         found.append(Notice("energy_residual", message))
     return found
+
+
+def _held_back(run: Run, history: History) -> list[Notice]:
+    schedule, case = run.schedule, run.reference.case
+    if INLET_PRESSURE not in run.reference.unknowns or FLOW in run.reference.unknowns:
+        return [
+            Notice("key_unused", f"{INLET_CAP} plays no part, since no flow is given to cut back.")
+        ]
+    caps: Vector | float = case.values[INLET_CAP]
+    if INLET_CAP in schedule.paths:
+        caps = schedule.at(history.times)[:, schedule.paths.index(INLET_CAP)]
+    held = np.abs(history["inlet_pressure"][:, 0] / caps - 1) < 1e-9
+    if not held.any():
+        return []
+    first, last = map(schedule.when, history.times[held][[0, -1]].tolist())
+    message = f"The flow is cut back to keep {INLET_CAP}, first at {first}"
+    if not held[-1]:
+        return [Notice("flow_held_back", f"{message} and last at {last}.")]
+    if flow := history["mass_flow"][-1, 0]:
+        return [
+            Notice(
+                "flow_held_back",
+                f"{message}. At the end it is still only {show(flow, 'mass_flow')}.",
+            )
+        ]
+    return [
+        Notice(
+            "stalled",
+            f"{message}. At the end the line has stalled: that pressure does not move it.",
+        )
+    ]
 
 
 def void_pressures(history: History) -> None:

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import casadi as ca
 from casadi import SX
@@ -31,6 +32,15 @@ other than with the flow, in J; and the size of their exchanges, in J."""
 PASSED_ON = (*CARRIED, *TALLIES)
 _WALL_WEIGHT = 0.3
 """A film changes less with the wall's temperature than friction does with the fluid's."""
+
+
+class Mode(NamedTuple):
+    """Whether the line is `flowing`, whether limits and checks are judged, and whether the step is
+    only an `instant`, at which the hydraulics are read."""
+
+    flowing: bool
+    watching: bool
+    instant: bool = False
 
 
 class CellLayout:
@@ -61,16 +71,21 @@ class _Exchange:
 
 
 @lru_cache(maxsize=256)
-def cell_step(structure: Structure, flowing: bool, watched: bool) -> PointFunction:
+def cell_step(structure: Structure, mode: Mode) -> PointFunction:
     """What is shared is the step's duration, its lag, whether the guess is fresh, a pressure
     gradient that a line at rest holds, the cell's length, and the parameters."""
-    made, layout = lowered(structure, flowing), CellLayout(structure)
+    made, layout = lowered(structure, mode.flowing), CellLayout(structure)
     duration, lag, held, length = (SX.sym(name) for name in ("duration", "lag", "held", "length"))
+    shared = ca.vertcat(duration, lag, made.fresh, held, length, made.parameters)
     carried, state = SX.sym("carried", len(PASSED_ON)), SX.sym("state", layout.rows)
     guess = SX.sym("guess", 3 + len(made.faces) + made.unknowns.numel())
     distance, slope, bulge, rise_over_cell = (place := SX.sym("place", 4)).elements()
     arriving, (old, owing, ambient, nodes) = named(carried, PASSED_ON), layout.split(state)
     warming, skew, half_drop, *offsets = guess.elements()[: 3 + len(made.faces)]
+    if mode.instant:
+        # With these, all that belongs to an exchange drops out of the expressions.
+        duration = lag = owing = warming = skew = SX(0)
+        offsets = [SX(0)] * len(offsets)
     flow, inflow, before = arriving["mass_flow"], arriving["temperature"], old["temperature"]
 
     # Between the two temperatures, the density is that at which a front between them moves.
@@ -121,22 +136,22 @@ def cell_step(structure: Structure, flowing: bool, watched: bool) -> PointFuncti
         "exchanged": length * duration * (ca.fabs(wall.drawn) + ca.fabs(source)),
     }
     passed = arriving | leaving | {name: arriving[name] + added[name] for name in added}
-    shifts = [wall.mean[node] - nodes[node] for node in made.faces]
+    shifts = offsets if mode.instant else [wall.mean[node] - nodes[node] for node in made.faces]
     better = ca.vertcat(found, weight - 0.5, -length * gradient / 2, *shifts, terms.unknowns)
     scales = [1, found, 1e-5 * made.depends_on_pressure, *[_WALL_WEIGHT] * len(shifts)]
     changes = (better - guess)[: len(scales)] * ca.vertcat(*scales)
     outputs = {
         "carried": ca.vertcat(*passed.values()),
         "guess": better,
-        "state": ca.vertcat(*end.values(), flow * lag, terms["ambient"], *wall.end),
-        "middle": ca.vertcat(*(mean[name] for name in old), 0, terms["ambient"], *wall.mean),
-        "moved": moved,
         "change": greatest(changes, 2 * terms.change, made.fresh),
     }
-    if watched:
+    if not mode.instant:
+        outputs["state"] = ca.vertcat(*end.values(), flow * lag, terms["ambient"], *wall.end)
+        outputs["middle"] = ca.vertcat(*(mean[n] for n in old), 0, terms["ambient"], *wall.mean)
+        outputs["moved"] = moved
+    if mode.watching:
         outputs |= {"density": terms["density"], "excess": terms.excess}
     inputs = {"carried": carried, "state": state, "guess": guess, "place": place}
-    shared = ca.vertcat(duration, lag, made.fresh, held, length, made.parameters)
     return PointFunction(inputs, shared, outputs)
 
 

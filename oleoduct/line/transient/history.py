@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from oleoduct.line.transient.march import March
 from oleoduct.line.transient.pacing import Step
 from oleoduct.line.transient.schedule import Schedule
 from oleoduct.line.transient.watch import Watch, no_solution
+from oleoduct.model.paths import INLET_TEMPERATURE
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Index, Vector
 
@@ -28,6 +29,7 @@ TOLERANCES = {"outlet_temperature": 1e-3, "pressure_drop": 2e-3, "mass_flow": 2e
 the other two."""
 _LEAST_SIZES = {"outlet_temperature": 1.0, "pressure_drop": 1.0, "mass_flow": 0.0}
 _STEPS_A_REPORT = 200
+_TIMES_COMPARED = 100
 
 
 @dataclass
@@ -94,7 +96,7 @@ class Run:
         values = self.parameters[None] if values is None else values
         watch = Watch(self.reference, grid, self.schedule) if watching else None
         march = March(self.reference, grid, self.schedule, values, watch)
-        outputs = march.sweeps(True).outputs
+        outputs = march.sweep(True).outputs
         readings = np.empty((len(self.times), len(values), len(outputs) + 2 * len(grid.faces)))
         history = History(self.times, outputs, grid, readings, march.steps, watch)
         try:
@@ -113,7 +115,10 @@ class Run:
     ) -> tuple[History, dict[str, Accuracy]]:
         """On so many `cells`, or else on as many as the `TOLERANCES` need and the `work` allows."""
         count = cells or FIRST_CELLS
-        fine = self.on(Grid.of(self.reference, count // 2), progress=progress)
+        # The first grid serves only to be compared with, for which some of the times are enough.
+        every = min(len(self.times) // _TIMES_COMPARED + 1, 5)
+        sparse = replace(self, times=self.times[(len(self.times) - 1) % every :: every])
+        fine = sparse.on(Grid.of(self.reference, count // 2), progress=progress)
         while True:
             coarse, fine = fine, self.on(Grid.of(self.reference, count), progress=progress)
             accuracy = {name: Accuracy.of(name, coarse, fine) for name in TOLERANCES}
@@ -126,7 +131,8 @@ class Run:
         self, history: History, march: March, steps: Sequence[Step], progress: Report | None
     ) -> None:
         """What the fluid carries is interpolated between its moves. The rest is solved at the
-        instant, from the cells as interpolated between the middles of steps."""
+        instant, from the cells as interpolated between the middles of steps. While only
+        temperatures change, the steps' own hydraulics are interpolated in its place."""
         outputs, readings = history.outputs, history.readings
         thermal = [describe(name)[1] in ("temperature", "heat_flow") for name in outputs]
         thermal[outputs.index("inlet_temperature")] = False
@@ -134,7 +140,7 @@ class Run:
         instant, inputs = ~carried, self.schedule.at(self.times)
         spacing = self.schedule.spacing_at(self.times)
         times = [*np.maximum(self.times + (self.lead or 0) * spacing, 0).tolist(), math.inf]
-        moved = solved = 0
+        moved, solved, is_calm = 0, 0, self.schedule.is_calm
 
         def between(row: int, start: float, end: float, first: Vector, last: Vector) -> Vector:
             rate = (last - first) / (end - start or 1)
@@ -149,14 +155,22 @@ class Run:
                 np.copyto(readings[moved], found, where=carried)
                 moved += 1
             while times[solved] <= new.middle:
-                state = between(solved, old.middle, new.middle, old.state, new.state)
-                found = march.read(solved, times[solved], inputs[solved], state)
+                middles = old.middle, new.middle
+                if old.is_plain and new.is_plain and is_calm(march.began, march.time):
+                    found = between(solved, *middles, old.readings, new.readings)
+                else:
+                    state = between(solved, *middles, old.state, new.state)
+                    found = march.read(solved, times[solved], inputs[solved], state)
                 np.copyto(readings[solved], found, where=instant)
                 solved += 1
             if progress and count % _STEPS_A_REPORT == 0:
                 progress(solved, len(readings))
             if min(moved, solved) == len(readings):
-                return
+                break
+        if INLET_TEMPERATURE in self.schedule.paths:
+            history["inlet_temperature"][:, 0] = inputs[
+                :, self.schedule.paths.index(INLET_TEMPERATURE)
+            ]
 
 
 @dataclass(frozen=True)
@@ -170,7 +184,7 @@ class Accuracy:
 
     @classmethod
     def of(cls, name: str, coarse: History, fine: History) -> Accuracy:
-        errors = np.abs(fine[name][:, 0] - coarse[name][:, 0])
+        errors = np.abs(fine[name][fine.times.searchsorted(coarse.times), 0] - coarse[name][:, 0])
         size = np.abs(fine[name][:, 0]).mean()
         if describe(name)[1] == "temperature":
             size = np.ptp(fine.along("temperature")[:, 0])

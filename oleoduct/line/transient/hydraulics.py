@@ -65,6 +65,10 @@ class _AtOneFlow:
         self._flow, self._inlet = self._line.index[FLOW], self._line.index[INLET_PRESSURE]
         self._unknown = [self._line.index[path] for path in reference.unknowns if path != FLOW]
         self._scale = 0.1 * reference["friction_drop"] + 1e-4 * reference["outlet_pressure"]
+        self._pressures = {
+            self._inlet,
+            *(self._line.index[path] for path in self._line.layout.rises),
+        }
         self.iterations: dict[bool, Iteration] = {}
         self._levels: dict[tuple[bool, bool], _Levels] = {}
 
@@ -117,26 +121,32 @@ class _AtOneFlow:
         return self._levels[True, True].slope
 
     def _linearise(self, flowing: bool, driven: bool, about: Iteration) -> _Levels | None:
-        places = self._places(flowing, driven)
-        probe = Iteration(self.sweeps(flowing).map, len(places) + 1)
+        """By differences at an instant, which are exact for what is linear."""
+        places, made = self._places(flowing, driven), self.sweeps(flowing).map
+        probe, slopes = Iteration(made), []
         probe.inputs[0], probe.given["timing"][0] = about.inputs[0], INSTANT
-        parameters = probe.given["parameters"]
-        parameters[range(1, len(places) + 1), places] = 1
-        parameters[-1, self._flow] = parameters[0, self._flow]
         probe.restart()
-        if not probe.converge(self._tolerance, least=3):
-            about.outputs[0] = probe.outputs[0]
+        probe.call()
+        about.outputs[0], parameters = probe.outputs[0], probe.given["parameters"][0]
+        if not np.isfinite(probe.found["conditions"]).all():
             return None
-        *by_levels, by_flow = probe.found["conditions"][1:]
+        for place in [*places, self._flow]:
+            value = parameters[place]
+            parameters[place] += (
+                nudge := 1e-3 * max(abs(value), self._scale * (place in self._pressures)) or 1.0
+            )
+            probe.call()
+            parameters[place] = value
+            slopes.append(np.nan_to_num(probe.outputs[0] - about.outputs[0]) / nudge)
+        *by_levels, by_flow = (row[made.outputs["conditions"]] for row in slopes)
         jacobian = np.array(by_levels).reshape(len(places), len(by_flow))
         left = np.linalg.svd(jacobian)[2][-1] if jacobian.size else np.ones(len(by_flow))
         # Only what is read follows at once. The cells follow in the next pass, if they do at all.
         effect = np.zeros((len(places), probe.outputs.shape[1]))
-        for name, place in self.sweeps(flowing).map.outputs.items():
-            if name in ("readings", "conditions", "excess"):
-                effect[:, place] = np.nan_to_num(probe.found[name][1:-1])
+        for name in {"readings", "conditions", "excess"} & made.outputs.keys():
+            effect[:, made.outputs[name]] = np.array(slopes)[:-1, made.outputs[name]]
         exact = len(places) == 1 and not self._line.depends_on_pressure
-        slope = float(np.nan_to_num(left @ by_flow)) or 1.0
+        slope = float(left @ by_flow * parameters[self._flow]) or 1.0
         gain = -np.linalg.pinv(jacobian)
         return _Levels(places, gain, effect, left * np.sign(slope), abs(slope), exact)
 
@@ -168,7 +178,9 @@ class Hydraulics:
             index[INLET_PRESSURE],
             FLOW in unknowns,
         )
-        self._cap = index.get(INLET_CAP) if INLET_PRESSURE in unknowns else None
+        self._cap = (
+            index.get(INLET_CAP) if INLET_PRESSURE in unknowns and not self._is_free else None
+        )
         may_follow = directions and (self._is_free or self._cap is not None)
         self.rows, self._usual = 1 + directions + bool(may_follow), reference.value(FLOW)
         self._full = _AtOneFlow(reference, sweeps, self.rows, tolerance)
@@ -204,6 +216,10 @@ class Hydraulics:
     def flush(self, state: Vector, parameters: Vector, driven: bool) -> Iteration:
         """Move what is owing, with the parameters of the last step."""
         return self._full.required(True, driven, state, parameters, INSTANT)
+
+    def standing(self, state: Vector, parameters: Vector) -> Iteration:
+        parameters[:, self._flow] = 0
+        return self._full.required(False, self._is_free, state, parameters, INSTANT)
 
     def _find_flow(self, state: Vector, parameters: Vector, step: Step, wanted: float) -> float:
         """The secant method on the logarithm, kept inside a bracket."""

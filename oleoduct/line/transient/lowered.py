@@ -52,6 +52,10 @@ class LoweredCell(CompiledSystem):
         super().__init__(system := cell(structure, flowing))
         self.faces, self.nodes = face_nodes(structure), len(system.capacities)
         self.depends_on_pressure = PRESSURE in system.inputs_of(system.terms.values())
+        # A heat capacity that follows a law of the case may have the peak of a latent heat.
+        self._points = (
+            4 if any(path.endswith("heat_capacity.law") for path in structure.choices) else 2
+        )
         column, self.fresh = self.lower.column, SX.sym("fresh")
         self.unknowns, guess, residuals = self.algebra(system.unknowns)
         slope = SX.sym("unused") if SLOPE in system.definitions else self.lower(SLOPE)
@@ -94,11 +98,13 @@ class LoweredCell(CompiledSystem):
         return self.given(state | {"temperature": temperature}, faces, SX.zeros(2), unknowns)
 
     def mean_capacity(
-        self, state: dict[str, SX], first: SX, last: SX, points: int = 3
+        self, state: dict[str, SX], first: SX, last: SX, points: int = 0
     ) -> tuple[SX, SX]:
         """Of the fluid between two temperatures, in J/kg/K and in J/m/K. It has any latent heat."""
         by_mass = by_length = SX(0)
-        for point, weight in zip(*np.polynomial.legendre.leggauss(points), strict=True):
+        for point, weight in zip(
+            *np.polynomial.legendre.leggauss(points or self._points), strict=True
+        ):
             fluid = self.of_fluid(state, first + (last - first) * (point + 1) / 2)
             by_mass += weight / 2 * fluid["heat_capacity"]
             by_length += weight / 2 * fluid["heat_capacity"] * fluid["density"] * fluid["area"]

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from oleoduct.line.solution import Solution
+from oleoduct.line.transient.cells import Mode
 from oleoduct.line.transient.grid import Grid
 from oleoduct.line.transient.hydraulics import INSTANT, Hydraulics
 from oleoduct.line.transient.pacing import Pacer, Step
 from oleoduct.line.transient.schedule import Schedule
-from oleoduct.line.transient.sweep import contents, sweep_of
+from oleoduct.line.transient.sweep import Sweep, contents, sweep_of
 from oleoduct.line.transient.watch import Watch
 from oleoduct.model.paths import FLOW, INITIAL_TEMPERATURE, INLET_TEMPERATURE
 from oleoduct.solvers.arrays import Vector
@@ -28,12 +29,13 @@ _HYDRAULIC = ("mass_flow", "volume_flow", "pressure", "pressure_difference", "sp
 
 class Sample(NamedTuple):
     """A step: when it `moved` the fluid and its `readings` then, and its `middle` and the cells'
-    `state` then."""
+    `state` then. `is_plain` if its flow was given, and nothing failed."""
 
     moved: float
     readings: Vector
     middle: float
     state: Vector
+    is_plain: bool = False
 
 
 class March:
@@ -50,10 +52,11 @@ class March:
     ) -> None:
         self._reference, self._grid, self._schedule, self._watch = reference, grid, schedule, watch
         self._index, self.rows = reference.line.index, len(values)
-        self.sweeps = partial(sweep_of, reference.line, grid, watching=watch is not None)
-        # Steps and instants each keep their own guesses.
         self._stepper, self._reader = (
-            Hydraulics(reference, self.sweeps, self.rows - 1, 0.5 / grid.count) for _ in range(2)
+            Hydraulics(
+                reference, partial(self.sweep, instant=at_once), self.rows - 1, 0.5 / grid.count
+            )
+            for at_once in (False, True)
         )
         self._values = np.pad(values, ((0, self._stepper.rows - self.rows), (0, 1)))
         self._parameters, self._at_instant = self._values.copy(), self._values.copy()
@@ -70,6 +73,9 @@ class March:
         self.time = 0.0
         self.steps: list[Step] = []
 
+    def sweep(self, flowing: bool, instant: bool = False) -> Sweep:
+        return sweep_of(self._reference.line, self._grid, Mode(flowing, bool(self._watch), instant))
+
     def samples(self, steps: Sequence[Step] = ()) -> Iterator[Sample]:
         """The start, and then each step, without end. The `steps` of an earlier march keep the
         readings smooth in the parameters."""
@@ -79,9 +85,13 @@ class March:
             last, known = self._parameters.copy(), steps[len(self.steps) : len(self.steps) + 1]
             driven = self._stepper.flow is not None
             step, found, flowing = self._solve(*known)
-            if self._flowing and not flowing:
-                self._accept(self._stepper.flush(self._state, last, driven))
-                step, found, flowing = self._solve(step)
+            if flowing != self._flowing:
+                if self._flowing:
+                    self._accept(self._stepper.flush(self._state, last, driven))
+                # So that nothing is interpolated across a stop or a start.
+                standing = self._stepper.standing(self._state, self._parameters.copy())
+                yield Sample(self.time, self._readings(standing), self.time, self._state)
+                step, found, flowing = (step, found, True) if flowing else self._solve(step)
             self._accept(found)
             self._flowing, self._lag, middle = (
                 flowing,
@@ -92,9 +102,20 @@ class March:
                 self._watch.take(middle, flowing, found)
             self.time += step.duration
             self.steps.append(step)
+            failing = self._watch and found.found["excess"][0].max() > 0
+            moved, state = middle - step.lag, found.found["middle"].copy()
             yield Sample(
-                middle - step.lag, self._readings(found), middle, found.found["middle"].copy()
+                moved,
+                self._readings(found),
+                middle,
+                state,
+                self._stepper.flow is None and not failing,
             )
+
+    @property
+    def began(self) -> float:
+        """When the last two steps did."""
+        return self.time - sum(step.duration for step in self.steps[-2:])
 
     def read(self, row: int, time: float, inputs: Vector, state: Vector) -> Vector:
         """The hydraulics at an instant."""
@@ -161,7 +182,7 @@ class March:
 
     def _mixed(self) -> Vector:
         """One rough pass, which brings every cell its mixture and its ambient temperature."""
-        rough = Iteration(self.sweeps(True).map, len(self._parameters) - 1)
+        rough = Iteration(self.sweep(True).map, len(self._parameters) - 1)
         given, flow = rough.given, self._index[FLOW]
         given["state"][:] = self._filled(given["state"], INLET_TEMPERATURE)
         given["parameters"][:], given["timing"][0] = self._parameters, FOREVER

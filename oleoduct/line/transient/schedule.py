@@ -58,6 +58,19 @@ class Schedule:
         total += before * self._within(first, start + before / 2)
         return (total + after * self._within(last, end - after / 2)) / (end - start)
 
+    def is_calm(self, start: float, end: float) -> bool:
+        """Whether nothing but temperatures changes in between."""
+        first, last = (
+            bisect.bisect_right(self.listed_times, start),
+            bisect.bisect_left(self.listed_times, end),
+        )
+        return self._changes[max(first - 1, 0)] == self._changes[min(last, len(self.times) - 1)]
+
+    @cached_property
+    def _changes(self) -> list[int]:
+        others = self.values[:, [not path.endswith("temperature") for path in self.paths]]
+        return [0, *np.diff(others, axis=0).any(1).cumsum().tolist()]
+
     def _within(self, row: int, time: float) -> Vector:
         """In the interval that ends at this row."""
         known = max(row - 1, 0)

@@ -16,6 +16,7 @@ from oleoduct.line.transient.cells import (
     PASSED_ON,
     TALLIES,
     CellLayout,
+    Mode,
     cell_audit,
     cell_filling,
     cell_step,
@@ -57,8 +58,8 @@ class Sweep:
     gives the `excess` of all that is `watched`, and the `energy` gained and exchanged.
     """
 
-    def __init__(self, line: CompiledLine, grid: Grid, flowing: bool, watching: bool) -> None:
-        self.line, self._flowing, self._watching = line, flowing, watching
+    def __init__(self, line: CompiledLine, grid: Grid, mode: Mode) -> None:
+        self.line, self._mode = line, mode
         self.outputs: list[str] = []
         self.watched: list[Watched] = []
         self._parameters = MX.sym("parameters", len(line.paths) + 1)
@@ -71,7 +72,7 @@ class Sweep:
                 state = self._junction(link, part, state)
             else:
                 state = self._segment(link, part, grid.segments[link], state)
-            for waypoint in line.waypoints if watching else ():
+            for waypoint in line.waypoints if mode.watching else ():
                 if waypoint.link == link:
                     place = grid.segments[waypoint.segment].faces[[-waypoint.fraction]]
                     for name, excess in self._sensed(waypoint.segment, state[: len(CARRIED)]):
@@ -79,7 +80,7 @@ class Sweep:
         found = {name: ca.veccat(MX(0, 1), *self._found[name]) for name in self._found}
         found["readings"] = ca.vertcat(*map(found.pop, ("outputs", "temperatures", "pressures")))
         found["change"] = greatest(found["change"])
-        if watching:
+        if "energy" in found:
             found["energy"] = sum(self._found["energy"])
         given = {name: ca.veccat(*self._given[name]) for name in ("guess", "state")}
         given |= {"parameters": self._parameters, "timing": self._timing, "fresh": self._fresh}
@@ -100,38 +101,45 @@ class Sweep:
     def _junction(self, link: int, part: CompiledJunction, state: MX) -> MX:
         piece = self.line.layout.pieces[link]
         is_end = piece.kind in (PieceKind.INLET, PieceKind.OUTLET)
-        step = junction_step(part, is_end, self._flowing)
+        step = junction_step(part, is_end, self._mode.flowing)
         local = picked(self._parameters, self.line.links[link].index.tolist())
         given = state, self._symbol("guess", step.size), local, self._fresh
         after, guess, change, outputs, conditions, excess = step.function(*given)
         self._keep(guess=guess, change=2 * change, outputs=outputs, conditions=conditions)
         self.outputs += [piece.prefix + name for name in step.outputs]
-        for number, check in enumerate(step.checks if self._watching else ()):
+        for number, check in enumerate(step.checks if self._mode.watching else ()):
             self._watch(check, link, np.full(1, np.nan), excess[number])
         return after
 
     def _segment(self, link: int, part: CompiledSegment, cells: Cells, arriving: MX) -> MX:
         structure, count = self.line.layout.pieces[link].structure, len(cells)
-        step = cell_step(structure, self._flowing, self._watching)
+        step = cell_step(structure, self._mode)
         state, guess = (self._symbol(name, step.rows(name), count) for name in ("state", "guess"))
         start, length = extent_of(self.line, link, count, self._parameters)
         rises, entering = _rises(state[0, :]), arriving[: len(CARRIED)]
-        if not self._flowing:
+        if not self._mode.flowing:
             # Nothing enters, so the first face has the temperature of the first cell's edge.
             entering[_TEMPERATURE] = state[0, 0] - rises[0] / 2
         middles = start + length * ca.DM(np.arange(count) + 0.5).T
         place = ca.vertcat(middles, ca.DM([cells.slope, cells.bulge]), rises)
-        held = 0 if self._flowing else self._parameters[-1]
-        local = local_of(self.line, link, self._flowing, self._parameters)
+        held = 0 if self._mode.flowing else self._parameters[-1]
+        local = local_of(self.line, link, self._mode.flowing, self._parameters)
         shared = ca.vertcat(self._timing, self._fresh, held, length, local)
         carried = ca.vertcat(entering, MX.zeros(len(TALLIES)))
         found = step(count, shared, carried=carried, state=state, guess=guess, place=place)
         faces = ca.horzcat(entering, found["carried"][: len(CARRIED), :])
         totals = dict(zip(PASSED_ON, ca.vertsplit(found["carried"][:, -1]), strict=True))
-        self._keep(**{name: found[name] for name in ("guess", "state", "middle", "change")})
+        self._keep(
+            **{
+                name: found[name]
+                for name in ("guess", "state", "middle", "change")
+                if name in found
+            }
+        )
         self._keep(temperatures=faces[_TEMPERATURE, :], pressures=faces[_PRESSURE, :])
-        if self._watching:
+        if self._mode.watching:
             self._watch_segment(link, cells, faces, found)
+        if self._mode.watching and not self._mode.instant:
             self._audit(link, faces, found, totals)
         leaving = ca.vertcat(faces[:, -1], arriving[len(CARRIED) :])
         leaving[_FRICTION] += entering[_PRESSURE] - totals["pressure"]
@@ -156,7 +164,7 @@ class Sweep:
                 head = picked(found["density"].T, cell.tolist()) * ca.DM(GRAVITY * cells.heights)
                 there = low + share * (high - low) + _WITH_HEIGHT[name] * head
                 self._watch(name, link, cells.turns, there)
-        system = lowered(self.line.layout.pieces[link].structure, self._flowing).system
+        system = lowered(self.line.layout.pieces[link].structure, self._mode.flowing).system
         judged: list[Check | str] = [*system.margins, *system.checks]
         for what, excess in zip(judged, ca.vertsplit(found["excess"]), strict=True):
             self._watch(what, link, cells.middles, excess)
@@ -173,10 +181,10 @@ class Sweep:
         )
 
 
-@lru_cache(maxsize=32)
-def sweep_of(line: CompiledLine, grid: Grid, flowing: bool, watching: bool) -> Sweep:
+@lru_cache(maxsize=48)
+def sweep_of(line: CompiledLine, grid: Grid, mode: Mode) -> Sweep:
     with SYMBOLIC:
-        return Sweep(line, grid, flowing, watching)
+        return Sweep(line, grid, mode)
 
 
 @lru_cache(maxsize=16)

@@ -14,6 +14,7 @@ from oleoduct.line.limits import Limit, limit_in
 from oleoduct.line.notices import failure_text
 from oleoduct.line.profile.sampler import merged, where
 from oleoduct.line.solution import Solution
+from oleoduct.line.transient.cells import Mode
 from oleoduct.line.transient.grid import Grid
 from oleoduct.line.transient.hydraulics import StepError
 from oleoduct.line.transient.schedule import Schedule
@@ -60,6 +61,8 @@ class Breach:
     end: float = -math.inf
     stretches: list[tuple[float, float]] = field(default_factory=list)
     worst: tuple[float, float, float] = (-math.inf, 0.0, 0.0)
+    checks: dict[Check, None] = field(default_factory=dict)
+    """Those that share the message, as the ranges of one law do."""
 
     @property
     def code(self) -> str:
@@ -105,7 +108,7 @@ class Watch:
         """Tally what is pending, and raise if the line has left all physical states."""
         for flowing, pending in self._pending.items():
             if pending:
-                sweep = sweep_of(self._reference.line, self._grid, flowing, watching=True)
+                sweep = sweep_of(self._reference.line, self._grid, Mode(flowing, True))
                 times, rows, excess = map(np.array, zip(*pending, strict=True))
                 for watched, own in _failing(sweep, excess):
                     self._tally(watched, flowing, times, rows, own)
@@ -140,12 +143,9 @@ class Watch:
             # A station's is the same fault as that of the pipe beside it.
             key = judged = _UNFILLED[True]
         elif isinstance(judged, Check):
-            key = (
-                judged.message,
-                judged.range and judged.range.quantity,
-                at_station and watched.link,
-            )
+            key = judged.message, at_station and watched.link
         breach = self._breaches.setdefault(key, Breach(judged, watched.link))
+        breach.checks |= {judged: None} if isinstance(judged, Check) else {}
         breach.add(times, distance, np.where(excess > allowed, excess, 0))
         if breach.voids_pressure:
             self.void.update(rows[(excess > allowed).any(1) & (rows >= 0)].tolist())
@@ -167,7 +167,7 @@ class Watch:
                 f" {show(what.value + side * excess * what.unit, kind)}"
                 f" {show_span(distance, distance)}, at {when(time)}."
             )
-        text = failure_text(what, f"{self._place(breach)}, {times}")
+        text = failure_text(breach.checks, f"{self._place(breach)}, {times}")
         text = text.replace("{excess}", f"up to {show(excess, 'pressure_difference')}")
         if what is _UNFILLED[True] and any(
             each.pumps for each in self._reference.line.layout.stations.values()

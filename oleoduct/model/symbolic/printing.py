@@ -12,6 +12,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from oleoduct.model.symbolic.system import (
+    CellSystem,
     JunctionSystem,
     SegmentSystem,
     System,
@@ -57,6 +58,10 @@ def equations_of(system: System) -> list[Equation]:
         pairs += [(Symbol(f"{name} after"), value) for name, value in system.state.items()]
         pairs += [(Symbol(n), value) for n, value in system.outputs.items() if str(value) != n]
         pairs += [(sp.S.Zero, residual) for residual in system.conditions.values()]
+    if isinstance(system, CellSystem):
+        pairs += system.balances
+        groups = system.terms, system.conductances, system.capacities
+        pairs += [(Symbol(n), v) for group in groups for n, v in group.items() if str(v) != n]
     pairs += [(sp.S.Zero, unknown.residual) for unknown in system.unknowns]
     needed = reachable((right for _, right in pairs), links_of(system.definitions, ()))
     pairs += [pair for pair in system.definitions.items() if pair[0] in needed]
@@ -71,7 +76,7 @@ def equations_of(system: System) -> list[Equation]:
 
 
 def _left(side: sp.Expr) -> str:
-    return f"d({side.expr})/dx" if isinstance(side, sp.Derivative) else str(side)
+    return f"d({side.expr})/d{side.variables[0]}" if isinstance(side, sp.Derivative) else str(side)
 
 
 def latex_document(title: str, parts: dict[str, list[Equation]]) -> str:

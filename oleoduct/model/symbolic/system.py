@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from sympy import Expr, Symbol
+from sympy import Derivative, Expr, Symbol, symbols
 
 from oleoduct.model.symbolic.catalogue import Law
 
@@ -131,6 +132,34 @@ class CellSystem(System):
     assumed: Group
     margins: Group
     """To the limits on all but the fluid's pressure and temperature."""
+
+    @property
+    def balances(self) -> list[tuple[Expr, Expr]]:
+        """The two sides of each, in the names of the terms. They are for printing: the solvers
+        integrate them as a ladder."""
+        term, (x, t) = {name: Symbol(name) for name in self.terms}, symbols("x t")
+        fluid, pressure, flow = symbols("temperature pressure mass_flow")
+        nodes = [Symbol(f"temperature_of_node_{node}") for node in range(len(self.capacities))]
+        chain = itertools.pairwise([fluid + term["overheat"], *nodes, term["ambient"]])
+        heat = [
+            Symbol(g) * (hot - cold)
+            for g, (hot, cold) in zip(self.conductances, chain, strict=True)
+        ]
+        gained = term["heating"] + term["compression"] * Derivative(pressure, x) - heat[0]
+        gained -= flow * term["heat_capacity"] * Derivative(fluid, x) - term["tracing"] * int(
+            not nodes
+        )
+        found = [
+            (
+                Derivative(fluid, t),
+                gained / (term["area"] * term["density"] * term["heat_capacity"]),
+            ),
+            (Derivative(pressure, x), -term["resisting"] - term["inertia"] * Derivative(fluid, x)),
+        ]
+        for number, (node, capacity) in enumerate(zip(nodes, self.capacities, strict=True)):
+            net = heat[number] - heat[number + 1] + term["tracing"] * int(not number)
+            found.append((Derivative(node, t), net / Symbol(capacity)))
+        return found
 
 
 def links_of(

@@ -68,6 +68,11 @@ def _verdict(result: Shutdown) -> Prose:
             else f"a restart reaches {LIMIT}"
         )
         paragraphs.append(f"Safe time: {show(result.safe_time, 'duration')}. Then {why}, {place}.")
+        if result.limited_by != COLD and result.columns[RESTART].any():
+            paragraphs[0] += (
+                " By then the line only just moves, and it may stall while it goes on cooling:"
+                " `oleoduct transient` follows a restart."
+            )
     elif all(notice.code != "no_limit" for notice in result.warnings):
         paragraphs.append("Safe time: no limit is reached, even in a year.")
     paragraphs.append(

@@ -199,6 +199,7 @@ def fold(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
+@lru_cache(maxsize=8192)
 def _keys(label: str) -> tuple[str, ...]:
     words = re.findall(r"[^\W_]+", fold(label))
     telling = sorted(word for word in words if word not in synonyms.LINKING_WORDS)
