@@ -1,6 +1,6 @@
 """The terms of the balances in time, at one place on the line.
 
-    fluid     A ρ cp ∂T/∂t + ṁ cp ∂T/∂x = heating + compression ∂p/∂x − q₀
+    fluid     A ρ cp ∂T/∂t + ṁ cp ∂T/∂x = heating + compression_heating ∂p/∂x − q₀
     node n    Cₙ dTₙ/dt = qₙ − qₙ₊₁,  with qₙ = Gₙ (Tₙ₋₁ − Tₙ)
     momentum  ∂p/∂x = −resisting − inertia ∂T/∂x
 
@@ -30,7 +30,7 @@ from oleoduct.model.thermal.wall import Wall
 
 TERMS = (
     *("area", "density", "heat_capacity", "vapor_pressure", "ambient", "slope", "resisting"),
-    *("inertia", "heating", "compression", "overheat", "tracing", "gel", "dissolving"),
+    *("inertia", "heating", "compression_heating", "overheat", "tracing", "gel", "dissolving"),
 )
 
 
@@ -49,7 +49,7 @@ def cell(structure: Structure, flowing: bool) -> CellSystem:
             "resisting": resisting,
             "inertia": inertia,
             "heating": MASS_FLOW * local.friction / density,
-            "compression": MASS_FLOW * compression_of(fluid),
+            "compression_heating": MASS_FLOW * compression_of(fluid),
             "overheat": wall.surface.overheat if faces else 0,
         }
     else:

@@ -12,7 +12,7 @@ from casadi import MX, SX
 
 from oleoduct.line.compiled import CompiledLine
 from oleoduct.line.transient.lowered import CARRIED, LoweredCell, lowered, named
-from oleoduct.line.transient.sweep import local_of
+from oleoduct.line.transient.traverse import local_of
 from oleoduct.model.constants import GRAVITY
 from oleoduct.model.symbolic.structure import Structure
 from oleoduct.solvers.functions import SYMBOLIC

@@ -6,10 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from oleoduct.errors import Notice, SlackFlowError
+from oleoduct.errors import Notice
 from oleoduct.line.notices import neglected_wall
 from oleoduct.line.transient.history import Accuracy, History, Run
-from oleoduct.line.transient.watch import NO_PRESSURE
 from oleoduct.model.paths import FLOW, INLET_CAP, INLET_PRESSURE
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Vector
@@ -22,12 +21,6 @@ _OF_PRESSURE = ("pressure", "pressure_difference", "pressure_gradient", "height"
 def cautions(run: Run, history: History, errors: Mapping[str, Accuracy]) -> list[Notice]:
     assert history.watch
     found, reference = history.watch.notices(), run.reference
-    for breach, notice in zip(history.watch.breaches, found, strict=True):
-        if breach.code == "slack_flow" and (breach.start == 0 or FLOW in reference.unknowns):
-            raise SlackFlowError(
-                f"{notice.message.removesuffix(NO_PRESSURE)} A line is followed in time only while"
-                " it runs full. Hold more pressure downstream."
-            )
     found += neglected_wall(reference)
     found += _held_back(run, history) if INLET_CAP in reference.case.numbers else []
     if unmet := {name: own for name, own in errors.items() if not own.is_met}:

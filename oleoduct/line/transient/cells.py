@@ -112,7 +112,11 @@ def cell_step(structure: Structure, mode: Mode) -> PointFunction:
     terms = made.at(mean, faces, where, guess[3 + len(faces) :, 0])
     outflow = edge["temperature"] + passing * (end["temperature"] - before)
     gradient = -terms["resisting"] - terms["inertia"] * (outflow - inflow) / length - held
-    source = terms["heating"] + terms["compression"] * gradient + (0 if nodes else terms["tracing"])
+    source = (
+        terms["heating"]
+        + terms["compression_heating"] * gradient
+        + (0 if nodes else terms["tracing"])
+    )
 
     brought = moved * made.mean_capacity(mean, outflow, inflow)[0]
     capacity = length * made.mean_capacity(mean, before, end["temperature"])[1] + brought * passing

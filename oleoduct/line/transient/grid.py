@@ -41,7 +41,7 @@ class Cells:
 
 
 @dataclass(frozen=True)
-class Grid:
+class VolumeGrid:
     """About `count` cells that the fluid crosses in the same time, by the link of each segment.
     `amount` is the inlet's flow, on the case's basis, times that time. Equal grids share their
     compiled functions."""
@@ -52,7 +52,7 @@ class Grid:
     key: tuple[bytes, ...] = field(repr=False)
 
     @classmethod
-    def of(cls, reference: Solution, count: int) -> Grid:
+    def of(cls, reference: Solution, count: int) -> VolumeGrid:
         solved = dict(reference.trajectory.segments())
         times = {link: (part.end - part.start)[_RESIDENCE] for link, part in solved.items()}
         total, longest = sum(times.values()), max(times, key=times.__getitem__)

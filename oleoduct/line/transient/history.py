@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from oleoduct.line.solution import Solution
-from oleoduct.line.transient.grid import Grid
+from oleoduct.line.transient.grid import VolumeGrid
 from oleoduct.line.transient.hydraulics import StepError
 from oleoduct.line.transient.march import March
-from oleoduct.line.transient.pacing import Step
+from oleoduct.line.transient.pacing import TimeStep
 from oleoduct.line.transient.schedule import Schedule
 from oleoduct.line.transient.watch import Watch, no_solution
 from oleoduct.model.paths import INLET_TEMPERATURE
@@ -39,9 +39,9 @@ class History:
 
     times: Vector
     outputs: list[str]
-    grid: Grid
+    grid: VolumeGrid
     readings: Vector
-    steps: list[Step]
+    steps: list[TimeStep]
     watch: Watch | None
     energy_residual: float = math.nan
 
@@ -86,9 +86,9 @@ class Run:
 
     def on(
         self,
-        grid: Grid,
+        grid: VolumeGrid,
         values: Vector | None = None,
-        steps: Sequence[Step] = (),
+        steps: Sequence[TimeStep] = (),
         watching: bool = True,
         progress: Report | None = None,
     ) -> History:
@@ -96,7 +96,7 @@ class Run:
         values = self.parameters[None] if values is None else values
         watch = Watch(self.reference, grid, self.schedule) if watching else None
         march = March(self.reference, grid, self.schedule, values, watch)
-        outputs = march.sweep(True).outputs
+        outputs = march.traverse(True).outputs
         readings = np.empty((len(self.times), len(values), len(outputs) + 2 * len(grid.faces)))
         history = History(self.times, outputs, grid, readings, march.steps, watch)
         try:
@@ -118,9 +118,9 @@ class Run:
         # The first grid serves only to be compared with, for which some of the times are enough.
         every = min(len(self.times) // _TIMES_COMPARED + 1, 5)
         sparse = replace(self, times=self.times[(len(self.times) - 1) % every :: every])
-        fine = sparse.on(Grid.of(self.reference, count // 2), progress=progress)
+        fine = sparse.on(VolumeGrid.of(self.reference, count // 2), progress=progress)
         while True:
-            coarse, fine = fine, self.on(Grid.of(self.reference, count), progress=progress)
+            coarse, fine = fine, self.on(VolumeGrid.of(self.reference, count), progress=progress)
             accuracy = {name: Accuracy.of(name, coarse, fine) for name in TOLERANCES}
             count *= 2
             affordable = count <= MOST_CELLS and 4 * len(fine.steps) * len(fine.grid) <= work
@@ -128,7 +128,7 @@ class Run:
                 return fine, accuracy
 
     def _record(
-        self, history: History, march: March, steps: Sequence[Step], progress: Report | None
+        self, history: History, march: March, steps: Sequence[TimeStep], progress: Report | None
     ) -> None:
         """What the fluid carries is interpolated between its moves. The rest is solved at the
         instant, from the cells as interpolated between the middles of steps. While only

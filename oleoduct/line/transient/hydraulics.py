@@ -15,13 +15,13 @@ from typing import Any
 import numpy as np
 
 from oleoduct.line.solution import Solution
-from oleoduct.line.transient.pacing import Step
-from oleoduct.line.transient.sweep import Sweep
+from oleoduct.line.transient.pacing import TimeStep
+from oleoduct.line.transient.traverse import Traverse
 from oleoduct.model.paths import FLOW, INLET_CAP, INLET_PRESSURE, OUTLET_PRESSURE
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.stepping.iteration import Iteration
 
-INSTANT = Step(1e-9, 0.0)
+INSTANT = TimeStep(1e-9, 0.0)
 LEAST_FLOW = 1e-5
 """Of the usual one. A line that would pass less stands still."""
 _FLOW_TOLERANCE = 5e-5
@@ -32,8 +32,8 @@ _HELD = -1
 class StepError(Exception):
     """The step has no solution. `iteration` is where the search ended."""
 
-    def __init__(self, iteration: Iteration, sweep: Sweep) -> None:
-        self.iteration, self.sweep = iteration, sweep
+    def __init__(self, iteration: Iteration, traverse: Traverse) -> None:
+        self.iteration, self.traverse = iteration, traverse
 
 
 @dataclass(frozen=True)
@@ -54,10 +54,14 @@ class _AtOneFlow:
     is `driven`, the inlet's pressure is given too, and one condition is left over."""
 
     def __init__(
-        self, reference: Solution, sweeps: Callable[[bool], Sweep], rows: int, tolerance: float
+        self,
+        reference: Solution,
+        traverses: Callable[[bool], Traverse],
+        rows: int,
+        tolerance: float,
     ) -> None:
-        self.sweeps, self._rows, self._tolerance, self._line = (
-            sweeps,
+        self.traverses, self._rows, self._tolerance, self._line = (
+            traverses,
             rows,
             tolerance,
             reference.line,
@@ -78,12 +82,12 @@ class _AtOneFlow:
         driven: bool,
         state: Vector,
         parameters: Vector,
-        step: Step,
+        step: TimeStep,
         least: int = 1,
     ) -> bool:
         if (iteration := self.iterations.get(flowing)) is None:
             iteration = self.iterations[flowing] = Iteration(
-                self.sweeps(flowing).map, self._rows - 1
+                self.traverses(flowing).map, self._rows - 1
             )
             iteration.restart()
         given, found = iteration.given, iteration.found
@@ -107,7 +111,7 @@ class _AtOneFlow:
 
     def required(self, flowing: bool, *arguments: Any) -> Iteration:
         if not self.solve(flowing, *arguments):
-            raise StepError(self.iterations[flowing], self.sweeps(flowing))
+            raise StepError(self.iterations[flowing], self.traverses(flowing))
         return self.iterations[flowing]
 
     @property
@@ -122,7 +126,7 @@ class _AtOneFlow:
 
     def _linearise(self, flowing: bool, driven: bool, about: Iteration) -> _Levels | None:
         """By differences at an instant, which are exact for what is linear."""
-        places, made = self._places(flowing, driven), self.sweeps(flowing).map
+        places, made = self._places(flowing, driven), self.traverses(flowing).map
         probe, slopes = Iteration(made), []
         probe.inputs[0], probe.given["timing"][0] = about.inputs[0], INSTANT
         probe.restart()
@@ -159,7 +163,7 @@ class _AtOneFlow:
 
 
 class Hydraulics:
-    """Solves steps of one line. `sweeps` gives the sweep of the running line or the line at rest.
+    """Solves steps of one line. `traverses` gives that of the line as it runs or stands.
 
     The arrays have `rows`: the values, the `directions`, and one for the flow's own if that may
     have to follow them. `flow` is the last step's, if the line has found it and not been given it.
@@ -168,7 +172,7 @@ class Hydraulics:
     def __init__(
         self,
         reference: Solution,
-        sweeps: Callable[[bool], Sweep],
+        traverses: Callable[[bool], Traverse],
         directions: int,
         tolerance: float,
     ) -> None:
@@ -183,12 +187,12 @@ class Hydraulics:
         )
         may_follow = directions and (self._is_free or self._cap is not None)
         self.rows, self._usual = 1 + directions + bool(may_follow), reference.value(FLOW)
-        self._full = _AtOneFlow(reference, sweeps, self.rows, tolerance)
-        self._plain = _AtOneFlow(reference, sweeps, 1, tolerance) if directions else self._full
+        self._full = _AtOneFlow(reference, traverses, self.rows, tolerance)
+        self._plain = _AtOneFlow(reference, traverses, 1, tolerance) if directions else self._full
         self.flow: float | None = self._usual if self._is_free else None
         self._slope = 0.0
 
-    def solve(self, state: Vector, parameters: Vector, step: Step) -> tuple[Iteration, bool]:
+    def solve(self, state: Vector, parameters: Vector, step: TimeStep) -> tuple[Iteration, bool]:
         """The solved step, and whether the line flows. The unknowns among the `parameters` are
         guesses, and are updated."""
         wanted = math.inf if self._is_free else parameters[0, self._flow]
@@ -221,7 +225,7 @@ class Hydraulics:
         parameters[:, self._flow] = 0
         return self._full.required(False, self._is_free, state, parameters, INSTANT)
 
-    def _find_flow(self, state: Vector, parameters: Vector, step: Step, wanted: float) -> float:
+    def _find_flow(self, state: Vector, parameters: Vector, step: TimeStep, wanted: float) -> float:
         """The secant method on the logarithm, kept inside a bracket."""
         plain, least = self._plain, math.log(LEAST_FLOW * self._usual)
         low, high, before = -math.inf, math.inf, None
@@ -249,9 +253,9 @@ class Hydraulics:
             if not low < target < high:
                 target = x + (-1 if too_fast else 1) if math.isinf(high - low) else (low + high) / 2
             x = max(target, least)
-        raise StepError(plain.iterations[True], plain.sweeps(True))
+        raise StepError(plain.iterations[True], plain.traverses(True))
 
-    def _following(self, state: Vector, parameters: Vector, step: Step) -> Iteration:
+    def _following(self, state: Vector, parameters: Vector, step: TimeStep) -> Iteration:
         """The step at the flow found, which follows each direction by the implicit function
         theorem."""
         if self.rows == 1:

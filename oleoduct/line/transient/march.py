@@ -10,24 +10,24 @@ import numpy as np
 
 from oleoduct.line.solution import Solution
 from oleoduct.line.transient.cells import Mode
-from oleoduct.line.transient.grid import Grid
+from oleoduct.line.transient.grid import VolumeGrid
 from oleoduct.line.transient.hydraulics import INSTANT, Hydraulics
-from oleoduct.line.transient.pacing import Pacer, Step
+from oleoduct.line.transient.pacing import Pacer, TimeStep
 from oleoduct.line.transient.schedule import Schedule
-from oleoduct.line.transient.sweep import Sweep, contents, sweep_of
+from oleoduct.line.transient.traverse import Traverse, contents, traverse_of
 from oleoduct.line.transient.watch import Watch
 from oleoduct.model.paths import FLOW, INITIAL_TEMPERATURE, INLET_TEMPERATURE
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.functions import SYMBOLIC
 from oleoduct.solvers.stepping.iteration import Iteration
 
-FOREVER = Step(1e15, 0.0)
+FOREVER = TimeStep(1e15, 0.0)
 _SURGE = 1.5
 """A step is taken again if the flow turns out this many times what its length was chosen for."""
 _HYDRAULIC = ("mass_flow", "volume_flow", "pressure", "pressure_difference", "speed", "speed_share")
 
 
-class Sample(NamedTuple):
+class StepSample(NamedTuple):
     """A step: when it `moved` the fluid and its `readings` then, and its `middle` and the cells'
     `state` then. `is_plain` if its flow was given, and nothing failed."""
 
@@ -45,7 +45,7 @@ class March:
     def __init__(
         self,
         reference: Solution,
-        grid: Grid,
+        grid: VolumeGrid,
         schedule: Schedule,
         values: Vector,
         watch: Watch | None,
@@ -54,7 +54,7 @@ class March:
         self._index, self.rows = reference.line.index, len(values)
         self._stepper, self._reader = (
             Hydraulics(
-                reference, partial(self.sweep, instant=at_once), self.rows - 1, 0.5 / grid.count
+                reference, partial(self.traverse, instant=at_once), self.rows - 1, 0.5 / grid.count
             )
             for at_once in (False, True)
         )
@@ -71,12 +71,14 @@ class March:
         self._pacer = Pacer(schedule, grid.count, grid.amount, usual, self._is_abrupt)
         self._energy, self._lag, self._flowing = np.zeros(2), 0.0, False
         self.time = 0.0
-        self.steps: list[Step] = []
+        self.steps: list[TimeStep] = []
 
-    def sweep(self, flowing: bool, instant: bool = False) -> Sweep:
-        return sweep_of(self._reference.line, self._grid, Mode(flowing, bool(self._watch), instant))
+    def traverse(self, flowing: bool, instant: bool = False) -> Traverse:
+        return traverse_of(
+            self._reference.line, self._grid, Mode(flowing, bool(self._watch), instant)
+        )
 
-    def samples(self, steps: Sequence[Step] = ()) -> Iterator[Sample]:
+    def samples(self, steps: Sequence[TimeStep] = ()) -> Iterator[StepSample]:
         """The start, and then each step, without end. The `steps` of an earlier march keep the
         readings smooth in the parameters."""
         yield self._start()
@@ -90,7 +92,7 @@ class March:
                     self._accept(self._stepper.flush(self._state, last, driven))
                 # So that nothing is interpolated across a stop or a start.
                 standing = self._stepper.standing(self._state, self._parameters.copy())
-                yield Sample(self.time, self._readings(standing), self.time, self._state)
+                yield StepSample(self.time, self._readings(standing), self.time, self._state)
                 step, found, flowing = (step, found, True) if flowing else self._solve(step)
             self._accept(found)
             self._flowing, self._lag, middle = (
@@ -104,7 +106,7 @@ class March:
             self.steps.append(step)
             failing = self._watch and found.found["excess"][0].max() > 0
             moved, state = middle - step.lag, found.found["middle"].copy()
-            yield Sample(
+            yield StepSample(
                 moved,
                 self._readings(found),
                 middle,
@@ -132,7 +134,7 @@ class March:
         # A joule in each cell stands in for the exchange of a line that has none.
         return float(abs(stored[0, 0] - gained) / (exchanged + len(self._grid)))
 
-    def _solve(self, known: Step | None = None) -> tuple[Step, Iteration, bool]:
+    def _solve(self, known: TimeStep | None = None) -> tuple[TimeStep, Iteration, bool]:
         time, mean, planned = self.time, self._schedule.mean, self._stepper.flow
         step = known or self._pacer.next(time, planned)
         while True:
@@ -149,7 +151,7 @@ class March:
             if _SURGE * again.duration > step.duration:
                 return step, found, flowing
             # The flow of a long step overstates that of its first part, so it is cut by degrees.
-            step = max(again, Step(step.duration / 4, step.duration / 8))
+            step = max(again, TimeStep(step.duration / 4, step.duration / 8))
 
     def _accept(self, found: Iteration) -> None:
         self._state = found.found["state"].copy()
@@ -164,25 +166,25 @@ class March:
             parameters[:, self._index[FLOW]] = self._values[:, self._index[FLOW]]
         parameters[0, self._places] = inputs
 
-    def _start(self) -> Sample:
+    def _start(self) -> StepSample:
         """A steady state is one endless step, which leaves the first move owing."""
         parameters, stepper = self._parameters, self._stepper
         self._set(parameters, self._schedule.values[0])
         self._state = self._filled(self._mixed(), INITIAL_TEMPERATURE if self._is_abrupt else "")
         if self._is_abrupt:
             found, _ = stepper.solve(self._state, parameters, INSTANT)
-            return Sample(0.0, self._readings(found), 0.0, self._state)
+            return StepSample(0.0, self._readings(found), 0.0, self._state)
         for _ in range(3):
             found, self._flowing = stepper.solve(
                 self._state, parameters, FOREVER._replace(lag=self._lag)
             )
             self._state = found.found["state"].copy()
             self._lag = self._pacer.next(0.0, stepper.flow).lag * self._flowing
-        return Sample(0.0, self._readings(found), 0.0, found.found["middle"].copy())
+        return StepSample(0.0, self._readings(found), 0.0, found.found["middle"].copy())
 
     def _mixed(self) -> Vector:
         """One rough pass, which brings every cell its mixture and its ambient temperature."""
-        rough = Iteration(self.sweep(True).map, len(self._parameters) - 1)
+        rough = Iteration(self.traverse(True).map, len(self._parameters) - 1)
         given, flow = rough.given, self._index[FLOW]
         given["state"][:] = self._filled(given["state"], INLET_TEMPERATURE)
         given["parameters"][:], given["timing"][0] = self._parameters, FOREVER

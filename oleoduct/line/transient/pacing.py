@@ -19,7 +19,7 @@ _UNLIKE = 4
 """Two spacings, flows or steps that differ by this factor are treated differently."""
 
 
-class Step(NamedTuple):
+class TimeStep(NamedTuple):
     """`lag` is the last part of it, whose flow the next step moves."""
 
     duration: float
@@ -48,7 +48,7 @@ class Pacer:
         self._sharp = [0.0 if abrupt else -math.inf, *inner[sharp].tolist(), math.inf]
         self._brisk = 0.0 if abrupt else -math.inf
 
-    def next(self, time: float, flow: float | None) -> Step:
+    def next(self, time: float, flow: float | None) -> TimeStep:
         """From `time`, at the `flow` that the line has found, or else at the schedule's."""
         # Round-off must not leave a sliver before a row.
         ahead = time + 1e-9 * self._usual_step + 1e-14 * time
@@ -64,14 +64,14 @@ class Pacer:
             age = min(since, time - self._brisk)
             longest = self._usual_step + min(age * growth, 8 * spacing * growth)
             duration = _evenly(min(crossing, longest), until)
-            return Step(duration, duration / 2)
+            return TimeStep(duration, duration / 2)
         self._brisk = time + crossing
         # A front has left the line after two fills.
         longest = min(spacing / 2, since - 2 * self._cells * crossing) * growth
         left = self._times[row + 1] - time if row + 1 < len(self._times) else math.inf
         duration = _evenly(longest, left) if longest > _UNLIKE * crossing else crossing
         duration = min(duration, switch)
-        return Step(duration, min(duration, crossing) / 2)
+        return TimeStep(duration, min(duration, crossing) / 2)
 
     def _to_pass(self, amount: float, time: float, row: int, flow: float | None) -> float:
         """The time in which an amount enters the line."""

@@ -8,18 +8,19 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from oleoduct.errors import NoSolutionError, Notice, OleoductError
+from oleoduct.errors import NoSolutionError, Notice, OleoductError, SlackFlowError
 from oleoduct.line.diagnosis import at_junction, error_of
 from oleoduct.line.limits import Limit, limit_in
 from oleoduct.line.notices import failure_text
 from oleoduct.line.profile.sampler import merged, where
 from oleoduct.line.solution import Solution
 from oleoduct.line.transient.cells import Mode
-from oleoduct.line.transient.grid import Grid
+from oleoduct.line.transient.grid import VolumeGrid
 from oleoduct.line.transient.hydraulics import StepError
 from oleoduct.line.transient.schedule import Schedule
-from oleoduct.line.transient.sweep import FULL_FLOW, Sweep, Watched, sweep_of
+from oleoduct.line.transient.traverse import FULL_FLOW, Traverse, Watched, traverse_of
 from oleoduct.model.limits import limited
+from oleoduct.model.paths import FLOW
 from oleoduct.model.quantities import describe
 from oleoduct.model.symbolic.system import Check
 from oleoduct.solvers.arrays import Vector
@@ -30,7 +31,7 @@ _CHUNK = 256
 _ALLOWANCE = 1e-3
 """A limit is met to within the grid's error: this share of it, or of the friction if it is a
 pressure, or of 20 K."""
-NO_PRESSURE = " The pressures at those times are left out."
+_NO_PRESSURE = " The pressures at those times are left out."
 _TURNDOWN = " If a station turns down with the flow, give its setting as a column."
 _UNFILLED = {
     True: Check(
@@ -88,10 +89,12 @@ class Breach:
 class Watch:
     """`void` has the rows of the readings at which the pressures mean nothing."""
 
-    def __init__(self, reference: Solution, grid: Grid, schedule: Schedule) -> None:
+    def __init__(self, reference: Solution, grid: VolumeGrid, schedule: Schedule) -> None:
         self._reference, self._grid, self._schedule = reference, grid, schedule
         self._pending: dict[bool, list[tuple[float, int, Vector]]] = {True: [], False: []}
         self._breaches: dict[object, Breach] = {}
+        stations = reference.line.layout.stations.values()
+        self._turndown = _TURNDOWN * any(station.pumps for station in stations)
         self.void: set[int] = set()
 
     @property
@@ -108,15 +111,25 @@ class Watch:
         """Tally what is pending, and raise if the line has left all physical states."""
         for flowing, pending in self._pending.items():
             if pending:
-                sweep = sweep_of(self._reference.line, self._grid, Mode(flowing, True))
+                traverse = traverse_of(self._reference.line, self._grid, Mode(flowing, True))
                 times, rows, excess = map(np.array, zip(*pending, strict=True))
-                for watched, own in _failing(sweep, excess):
+                for watched, own in _failing(traverse, excess):
                     self._tally(watched, flowing, times, rows, own)
                 pending.clear()
         for each in self.breaches:
             if isinstance(each.what, Check) and each.what.fatal and not each.voids_pressure:
                 place = f"{self._place(each)}, at {self._schedule.when(each.start)}"
                 raise _refusal(self._reference, each.link, each.what, place)
+            # With the flow given, a passing lack of pressure leaves the temperatures as they are.
+            if each.what is _UNFILLED[True] and (
+                each.start == 0 or FLOW in self._reference.unknowns
+            ):
+                raise SlackFlowError(
+                    f"At {self._schedule.when(each.start)} the pressure falls below the vapour"
+                    f" pressure {self._place(each)}. A line is followed in time only while it runs"
+                    f" full. Hold more pressure downstream.{self._turndown * bool(each.start)}",
+                    {"span": each.span, "time": each.start},
+                )
 
     def notices(self) -> list[Notice]:
         return [Notice(each.code, self._message(each), each.span) for each in self.breaches]
@@ -169,18 +182,15 @@ class Watch:
             )
         text = failure_text(breach.checks, f"{self._place(breach)}, {times}")
         text = text.replace("{excess}", f"up to {show(excess, 'pressure_difference')}")
-        if what is _UNFILLED[True] and any(
-            each.pumps for each in self._reference.line.layout.stations.values()
-        ):
-            text += _TURNDOWN
-        return text + NO_PRESSURE * breach.voids_pressure
+        text += self._turndown * (what is _UNFILLED[True])
+        return text + _NO_PRESSURE * breach.voids_pressure
 
 
-def _failing(sweep: Sweep, excess: Vector) -> Iterator[tuple[Watched, Vector]]:
-    edges = np.cumsum([0, *(len(each.distance) for each in sweep.watched)])
+def _failing(traverse: Traverse, excess: Vector) -> Iterator[tuple[Watched, Vector]]:
+    edges = np.cumsum([0, *(len(each.distance) for each in traverse.watched)])
     positive = np.logical_or.reduceat((excess > 0).any(0), edges[:-1])
     for number in np.flatnonzero(positive).tolist():
-        yield sweep.watched[number], excess[:, edges[number] : edges[number + 1]]
+        yield traverse.watched[number], excess[:, edges[number] : edges[number + 1]]
 
 
 def _refusal(reference: Solution, link: int, check: Check, place: str) -> OleoductError:
@@ -189,10 +199,12 @@ def _refusal(reference: Solution, link: int, check: Check, place: str) -> Oleodu
     return error_of(reference, link, check, place)
 
 
-def no_solution(reference: Solution, grid: Grid, error: StepError, when: str) -> OleoductError:
+def no_solution(
+    reference: Solution, grid: VolumeGrid, error: StepError, when: str
+) -> OleoductError:
     """Why a step failed: a check that fails where its search ended, or else the place."""
-    found, sweep = error.iteration.found, error.sweep
-    for watched, excess in _failing(sweep, found["excess"][:1]) if sweep.watched else ():
+    found, traverse = error.iteration.found, error.traverse
+    for watched, excess in _failing(traverse, found["excess"][:1]) if traverse.watched else ():
         check, distance = watched.what, watched.distance[excess[0] > 0][0]
         if isinstance(check, Check) and check.fatal and not check.afterwards:
             in_pipe = watched.link in grid.segments
@@ -202,7 +214,7 @@ def no_solution(reference: Solution, grid: Grid, error: StepError, when: str) ->
                 else at_junction(reference, watched.link)[0]
             )
             return _refusal(reference, watched.link, check, f"{place}, at {when}")
-    temperatures = found["readings"][0, len(sweep.outputs) :][: len(grid.faces)]
+    temperatures = found["readings"][0, len(traverse.outputs) :][: len(grid.faces)]
     lost = grid.faces[~np.isfinite(temperatures)]
     place = f", {show_span(lost[0], lost[0])}" if len(lost) else ""
     return NoSolutionError(

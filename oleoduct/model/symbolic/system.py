@@ -145,7 +145,7 @@ class CellSystem(System):
             Symbol(g) * (hot - cold)
             for g, (hot, cold) in zip(self.conductances, chain, strict=True)
         ]
-        gained = term["heating"] + term["compression"] * Derivative(pressure, x) - heat[0]
+        gained = term["heating"] + term["compression_heating"] * Derivative(pressure, x) - heat[0]
         gained -= flow * term["heat_capacity"] * Derivative(fluid, x) - term["tracing"] * int(
             not nodes
         )

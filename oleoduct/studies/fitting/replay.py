@@ -9,9 +9,9 @@ import numpy as np
 
 from oleoduct.errors import InputError, NoSolutionError, Notice
 from oleoduct.line.transient.cautions import cautions
-from oleoduct.line.transient.grid import Grid
+from oleoduct.line.transient.grid import VolumeGrid
 from oleoduct.line.transient.history import FIRST_CELLS, Run
-from oleoduct.line.transient.pacing import Step
+from oleoduct.line.transient.pacing import TimeStep
 from oleoduct.line.transient.reference import reference_flow
 from oleoduct.solvers.arrays import Vector
 from oleoduct.studies.fitting.prediction import Predictor
@@ -37,7 +37,7 @@ class Replay(Predictor):
         super().__init__(records, paths, progress)
         self._instants, self._places = np.unique(records.experiment, return_inverse=True)
         self._run: Run | None = None
-        self._steps: list[Step] = []
+        self._steps: list[TimeStep] = []
         self.lead, self.by_lead = 0.0, np.zeros(len(records))
 
     @property
@@ -68,7 +68,7 @@ class Replay(Predictor):
     def _predict(self, values: Vector) -> tuple[Vector, Vector]:
         if self._run is None:
             self._run = self._run_at(values)
-            self._grid = Grid.of(self._run.reference, FIRST_CELLS // 2)
+            self._grid = VolumeGrid.of(self._run.reference, FIRST_CELLS // 2)
         records, line, count = self.records, self._run.reference.line, len(self.paths)
         records.case.with_si(dict(zip(self.paths, values.tolist(), strict=True)))
         places, parameters = [line.index[path] for path in self.paths], self._run.parameters

@@ -21,7 +21,7 @@ from oleoduct.line.transient.cells import (
     cell_filling,
     cell_step,
 )
-from oleoduct.line.transient.grid import Cells, Grid
+from oleoduct.line.transient.grid import Cells, VolumeGrid
 from oleoduct.line.transient.junctions import junction_step
 from oleoduct.line.transient.lowered import CARRIED, lowered
 from oleoduct.model.constants import GRAVITY
@@ -49,7 +49,7 @@ class Watched:
     distance: Vector
 
 
-class Sweep:
+class Traverse:
     """`map` takes a `guess`, the cells' `state`, the `parameters`, and the step's `timing`: its
     duration and its lag. The last parameter is a pressure gradient that a line at rest holds.
 
@@ -58,7 +58,7 @@ class Sweep:
     gives the `excess` of all that is `watched`, and the `energy` gained and exchanged.
     """
 
-    def __init__(self, line: CompiledLine, grid: Grid, mode: Mode) -> None:
+    def __init__(self, line: CompiledLine, grid: VolumeGrid, mode: Mode) -> None:
         self.line, self._mode = line, mode
         self.outputs: list[str] = []
         self.watched: list[Watched] = []
@@ -182,13 +182,13 @@ class Sweep:
 
 
 @lru_cache(maxsize=48)
-def sweep_of(line: CompiledLine, grid: Grid, mode: Mode) -> Sweep:
+def traverse_of(line: CompiledLine, grid: VolumeGrid, mode: Mode) -> Traverse:
     with SYMBOLIC:
-        return Sweep(line, grid, mode)
+        return Traverse(line, grid, mode)
 
 
 @lru_cache(maxsize=16)
-def contents(line: CompiledLine, grid: Grid) -> Map:
+def contents(line: CompiledLine, grid: VolumeGrid) -> Map:
     """From the cells' `state`: that state `filled` at one `temperature`, and the heat that it has
     `stored` since it was `first`, at one `pressure`."""
     given = {name: MX.sym(name) for name in ("temperature", "pressure")}
