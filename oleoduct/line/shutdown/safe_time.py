@@ -50,7 +50,7 @@ def first_ending(cooling: Cooling) -> Ending | None:
     while True:
         reached = float(cooling.time(cooling.steps - 3))
         first = min(_endings(cooling)) if cooling.steps > 3 else Ending(HORIZON, "", 0)
-        if first.time < HORIZON or reached >= HORIZON:
+        if first.time < min(reached, HORIZON) or reached >= HORIZON:
             cooling.verify(max(first.time, 0))
             return first if first.time < HORIZON else None
         cooling.advance(

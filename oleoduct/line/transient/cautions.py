@@ -8,13 +8,14 @@ import numpy as np
 
 from oleoduct.errors import Notice
 from oleoduct.line.notices import neglected_wall
-from oleoduct.line.transient.history import Accuracy, History, Run
+from oleoduct.line.transient.history import ENERGY_TOLERANCE, Accuracy, History, Run
 from oleoduct.model.paths import FLOW, INLET_CAP, INLET_PRESSURE
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Vector
 from oleoduct.units.display import difference_kind, show
 
-_ENERGY = 1e-3
+_COARSE = 4
+"""Times its tolerance, at which an error is warned of."""
 _OF_PRESSURE = ("pressure", "pressure_difference", "pressure_gradient", "height", "power")
 
 
@@ -23,7 +24,7 @@ def cautions(run: Run, history: History, errors: Mapping[str, Accuracy]) -> list
     found, reference = history.watch.notices(), run.reference
     found += neglected_wall(reference)
     found += _held_back(run, history) if INLET_CAP in reference.case.numbers else []
-    if unmet := {name: own for name, own in errors.items() if not own.is_met}:
+    if unmet := {name: own for name, own in errors.items() if own.mean > _COARSE * own.tolerance}:
         amounts = " and ".join(
             f"the {label.lower()} by {show(own.mean, difference_kind(kind), digits=2)}"
             for name, own in unmet.items()
@@ -34,9 +35,9 @@ def cautions(run: Run, history: History, errors: Mapping[str, Accuracy]) -> list
             f" finer answer, ask for --cells {2 * history.grid.count}."
         )
         found.append(Notice("coarse_grid", message))
-    if history.energy_residual > _ENERGY:
+    if history.energy_residual > _COARSE * ENERGY_TOLERANCE:
         message = (
-            f"The energy balance closes only to {history.energy_residual:.1%}. A mixture or a heat"
+            f"The energy balance closes only to {history.energy_residual:.2%}. A mixture or a heat"
             " capacity changes more sharply than the cells resolve. Ask for more --cells."
         )
         found.append(Notice("energy_residual", message))

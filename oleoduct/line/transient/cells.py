@@ -12,7 +12,7 @@ leaves its own last `lag` seconds owing. That centres the moves between the exch
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import casadi as ca
@@ -36,11 +36,13 @@ _WALL_WEIGHT = 0.3
 
 class Mode(NamedTuple):
     """Whether the line is `flowing`, whether limits and checks are judged, and whether the step is
-    only an `instant`, at which the hydraulics are read."""
+    only an `instant`, at which the hydraulics are read. A `thorough` step takes the heat between
+    two temperatures by a fine quadrature, for a latent heat within a front."""
 
     flowing: bool
     watching: bool
     instant: bool = False
+    thorough: bool = False
 
 
 class CellLayout:
@@ -118,8 +120,9 @@ def cell_step(structure: Structure, mode: Mode) -> PointFunction:
         + (0 if nodes else terms["tracing"])
     )
 
-    brought = moved * made.mean_capacity(mean, outflow, inflow)[0]
-    capacity = length * made.mean_capacity(mean, before, end["temperature"])[1] + brought * passing
+    mean_capacity = partial(made.mean_capacity, mean, points=QUADRATURE_POINTS * mode.thorough)
+    brought = moved * mean_capacity(outflow, inflow)[0]
+    capacity = length * mean_capacity(before, end["temperature"])[1] + brought * passing
     unexchanged = before + brought * (inflow - edge["temperature"]) / capacity
     response = length * duration / capacity
     weight = _late_weight(response / sum(1 / (each + 1e-30) for each in terms.conductances))
@@ -142,7 +145,12 @@ def cell_step(structure: Structure, mode: Mode) -> PointFunction:
     passed = arriving | leaving | {name: arriving[name] + added[name] for name in added}
     shifts = offsets if mode.instant else [wall.mean[node] - nodes[node] for node in made.faces]
     better = ca.vertcat(found, weight - 0.5, -length * gradient / 2, *shifts, terms.unknowns)
-    scales = [1, found, 1e-5 * made.depends_on_pressure, *[_WALL_WEIGHT] * len(shifts)]
+    scales = [
+        1,
+        found,
+        1e-5 * made.depends_on_pressure,
+        *[_WALL_WEIGHT] * len(shifts),
+    ]
     changes = (better - guess)[: len(scales)] * ca.vertcat(*scales)
     outputs = {
         "carried": ca.vertcat(*passed.values()),

@@ -50,6 +50,8 @@ class VolumeGrid:
     count: int = field(compare=False)
     amount: float = field(compare=False)
     key: tuple[bytes, ...] = field(repr=False)
+    thorough: bool = field(default=False, compare=False)
+    """As for `Mode`."""
 
     @classmethod
     def of(cls, reference: Solution, count: int) -> VolumeGrid:

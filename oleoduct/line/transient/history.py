@@ -12,6 +12,7 @@ import numpy as np
 from oleoduct.line.solution import Solution
 from oleoduct.line.transient.grid import VolumeGrid
 from oleoduct.line.transient.hydraulics import StepError
+from oleoduct.line.transient.lowered import may_be_latent
 from oleoduct.line.transient.march import March
 from oleoduct.line.transient.pacing import TimeStep
 from oleoduct.line.transient.schedule import Schedule
@@ -27,6 +28,7 @@ WORK = 1_500_000
 TOLERANCES = {"outlet_temperature": 1e-3, "pressure_drop": 2e-3, "mass_flow": 2e-3}
 """Of the mean error: as a share of the range of the line's temperatures, and of the mean size of
 the other two."""
+ENERGY_TOLERANCE = 1e-4
 _LEAST_SIZES = {"outlet_temperature": 1.0, "pressure_drop": 1.0, "mass_flow": 0.0}
 _STEPS_A_REPORT = 200
 _TIMES_COMPARED = 100
@@ -125,7 +127,10 @@ class Run:
             count *= 2
             affordable = count <= MOST_CELLS and 4 * len(fine.steps) * len(fine.grid) <= work
             if cells or not affordable or all(each.is_met for each in accuracy.values()):
-                return fine, accuracy
+                break
+        if fine.energy_residual > ENERGY_TOLERANCE and may_be_latent(self.reference.case.structure):
+            fine = self.on(replace(fine.grid, thorough=True), progress=progress)
+        return fine, accuracy
 
     def _record(
         self, history: History, march: March, steps: Sequence[TimeStep], progress: Report | None

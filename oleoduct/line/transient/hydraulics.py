@@ -21,7 +21,7 @@ from oleoduct.model.paths import FLOW, INLET_CAP, INLET_PRESSURE, OUTLET_PRESSUR
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.stepping.iteration import Iteration
 
-INSTANT = TimeStep(1e-9, 0.0)
+INSTANT, FOREVER = TimeStep(1e-9, 0.0), TimeStep(1e15, 0.0)
 LEAST_FLOW = 1e-5
 """Of the usual one. A line that would pass less stands still."""
 _FLOW_TOLERANCE = 5e-5
@@ -261,7 +261,9 @@ class Hydraulics:
         if self.rows == 1:
             return self._full.iterations[True]
         parameters[-1, self._flow] = self.flow
-        iteration = self._full.required(True, True, state, parameters, step, 3)
+        # The flow's own derivatives start from nothing, and heat feeds back most in a steady state.
+        passes = 12 if step.duration == FOREVER.duration else 3
+        iteration = self._full.required(True, True, state, parameters, step, passes)
         following = -self._full.excess / self._full.excess[-1]
         following[0] = min(max(following[0], -0.01), 0.01)
         for array in (iteration.outputs, iteration.given["guess"], parameters):

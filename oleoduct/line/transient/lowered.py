@@ -52,10 +52,7 @@ class LoweredCell(CompiledSystem):
         super().__init__(system := cell(structure, flowing))
         self.faces, self.nodes = face_nodes(structure), len(system.capacities)
         self.depends_on_pressure = PRESSURE in system.inputs_of(system.terms.values())
-        # A heat capacity that follows a law of the case may have the peak of a latent heat.
-        self._points = (
-            4 if any(path.endswith("heat_capacity.law") for path in structure.choices) else 2
-        )
+        self._points = 4 if may_be_latent(structure) else 2
         column, self.fresh = self.lower.column, SX.sym("fresh")
         self.unknowns, guess, residuals = self.algebra(system.unknowns)
         slope = SX.sym("unused") if SLOPE in system.definitions else self.lower(SLOPE)
@@ -103,7 +100,8 @@ class LoweredCell(CompiledSystem):
         """Of the fluid between two temperatures, in J/kg/K and in J/m/K. It has any latent heat."""
         by_mass = by_length = SX(0)
         for point, weight in zip(
-            *np.polynomial.legendre.leggauss(points or self._points), strict=True
+            *np.polynomial.legendre.leggauss(points or self._points),
+            strict=True,
         ):
             fluid = self.of_fluid(state, first + (last - first) * (point + 1) / 2)
             by_mass += weight / 2 * fluid["heat_capacity"]
@@ -130,3 +128,8 @@ def lowered(structure: Structure, flowing: bool) -> LoweredCell:
 
 def named(symbols: SX, names: Sequence[str] = CARRIED) -> dict[str, SX]:
     return dict(zip(names, symbols.elements(), strict=False))
+
+
+def may_be_latent(structure: Structure) -> bool:
+    """Whether a heat capacity follows a law of the case, and so may have a sharp peak."""
+    return any(path.endswith("heat_capacity.law") for path in structure.choices)

@@ -11,7 +11,7 @@ import numpy as np
 from oleoduct.line.solution import Solution
 from oleoduct.line.transient.cells import Mode
 from oleoduct.line.transient.grid import VolumeGrid
-from oleoduct.line.transient.hydraulics import INSTANT, Hydraulics
+from oleoduct.line.transient.hydraulics import FOREVER, INSTANT, Hydraulics
 from oleoduct.line.transient.pacing import Pacer, TimeStep
 from oleoduct.line.transient.schedule import Schedule
 from oleoduct.line.transient.traverse import Traverse, contents, traverse_of
@@ -21,7 +21,6 @@ from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.functions import SYMBOLIC
 from oleoduct.solvers.stepping.iteration import Iteration
 
-FOREVER = TimeStep(1e15, 0.0)
 _SURGE = 1.5
 """A step is taken again if the flow turns out this many times what its length was chosen for."""
 _HYDRAULIC = ("mass_flow", "volume_flow", "pressure", "pressure_difference", "speed", "speed_share")
@@ -74,9 +73,8 @@ class March:
         self.steps: list[TimeStep] = []
 
     def traverse(self, flowing: bool, instant: bool = False) -> Traverse:
-        return traverse_of(
-            self._reference.line, self._grid, Mode(flowing, bool(self._watch), instant)
-        )
+        mode = Mode(flowing, bool(self._watch), instant, self._grid.thorough and not instant)
+        return traverse_of(self._reference.line, self._grid, mode)
 
     def samples(self, steps: Sequence[TimeStep] = ()) -> Iterator[StepSample]:
         """The start, and then each step, without end. The `steps` of an earlier march keep the
@@ -167,7 +165,7 @@ class March:
         parameters[0, self._places] = inputs
 
     def _start(self) -> StepSample:
-        """A steady state is one endless step, which leaves the first move owing."""
+        """A steady state is one endless step, which leaves half a cell owing."""
         parameters, stepper = self._parameters, self._stepper
         self._set(parameters, self._schedule.values[0])
         self._state = self._filled(self._mixed(), INITIAL_TEMPERATURE if self._is_abrupt else "")
@@ -179,7 +177,9 @@ class March:
                 self._state, parameters, FOREVER._replace(lag=self._lag)
             )
             self._state = found.found["state"].copy()
-            self._lag = self._pacer.next(0.0, stepper.flow).lag * self._flowing
+            self._lag = (
+                self._grid.amount / parameters[0, self._index[FLOW]] / 2 if self._flowing else 0.0
+            )
         return StepSample(0.0, self._readings(found), 0.0, found.found["middle"].copy())
 
     def _mixed(self) -> Vector:

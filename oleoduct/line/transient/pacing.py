@@ -46,7 +46,9 @@ class Pacer:
         inner = schedule.times[1:-1]
         self._switches = [*inner[switches].tolist(), math.inf]
         self._sharp = [0.0 if abrupt else -math.inf, *inner[sharp].tolist(), math.inf]
-        self._brisk = 0.0 if abrupt else -math.inf
+        self._brisk = self._flushed = 0.0 if abrupt else -math.inf
+        self._last = 0.0, math.inf, 1
+        self._to_flush = 2.0 * cells * abrupt
 
     def next(self, time: float, flow: float | None) -> TimeStep:
         """From `time`, at the `flow` that the line has found, or else at the schedule's."""
@@ -59,19 +61,26 @@ class Pacer:
             crossing = self._to_pass(self._amount / 2, time, row, flow)
         sharp = bisect.bisect_right(self._sharp, ahead)
         since, until = time - self._sharp[sharp - 1], self._sharp[sharp] - time
+        self._follow_front(time, crossing, sharp)
         spacing, growth = self._spacing[row], 4 / self._cells
-        if crossing > _UNLIKE * self._usual_step:
+        if crossing > self._usual_step * _UNLIKE ** (1 + (crossing < spacing * growth)):
             age = min(since, time - self._brisk)
             longest = self._usual_step + min(age * growth, 8 * spacing * growth)
             duration = _evenly(min(crossing, longest), until)
             return TimeStep(duration, duration / 2)
         self._brisk = time + crossing
-        # A front has left the line after two fills.
-        longest = min(spacing / 2, since - 2 * self._cells * crossing) * growth
+        longest = min(spacing / 2, time - self._flushed) * growth
         left = self._times[row + 1] - time if row + 1 < len(self._times) else math.inf
         duration = _evenly(longest, left) if longest > _UNLIKE * crossing else crossing
-        duration = min(duration, switch)
+        duration = min(duration, switch if flow is None else until)
         return TimeStep(duration, min(duration, crossing) / 2)
+
+    def _follow_front(self, time: float, crossing: float, sharp: int) -> None:
+        """A sharp change may start a front, which has left the line after two fills."""
+        (before, crossed_in, last_sharp), self._last = self._last, (time, crossing, sharp)
+        self._to_flush -= (time - before) / crossed_in
+        self._to_flush = self._to_flush if sharp == last_sharp else 2.0 * self._cells
+        self._flushed = time if self._to_flush > 0 else self._flushed
 
     def _to_pass(self, amount: float, time: float, row: int, flow: float | None) -> float:
         """The time in which an amount enters the line."""

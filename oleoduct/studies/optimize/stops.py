@@ -1,8 +1,9 @@
 """The safe time of a stop, in a design's program.
 
-It comes from a march in time, which the program does not hold. So each round has a quadratic model
-of it, with the exact value and gradient, and a curvature from the rounds before by the symmetric
-rank-one update. The search ends only where a fresh solve agrees.
+It comes from a march in time, which the program does not hold. So each round has a model of its
+logarithm, with the exact value and gradient. The model bends as if the time were linear in each
+variable alone, and what that misses is learnt from the rounds before by the symmetric rank-one
+update. The search ends only where a fresh solve agrees.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from oleoduct.studies.optimize.requirements import Trial
 
 _KNEE = 6 * 3600.0
 """The model is of asinh(time / this), in which a stop that grows by factors is nearly linear."""
+_NEAR = 0.1
 
 
 class StopModel:
@@ -50,15 +52,21 @@ class StopModel:
         centre, values = SX.sym("centre", size), SX.sym("value", count)
         gradients, curvatures = SX.sym("g", size, count), SX.sym("h", size * size, count)
         step = design - centre
-        model = values + gradients.T @ step + curvatures.T @ ca.vec(step @ step.T) / 2
+        gains = gradients * ca.repmat(step, 1, count)
+        # The logarithm goes on as a parabola, so that it has a value for any step.
+        bent = ca.if_else(gains > 0, ca.log1p(ca.fabs(gains)), gains - gains**2 / 2)
+        model = values + ca.sum1(bent).T + curvatures.T @ ca.vec(step @ step.T) / 2
         return ca.veccat(centre, values, gradients, curvatures), _KNEE * ca.sinh(model)
 
     def _learn(self, before: StopModel) -> None:
         step = self.centre - before.centre
-        for n, curvature in enumerate(before.curvatures):
-            # A time that is never reached has no slope, and says nothing of the curve.
-            if self.gradients[n].any() and before.gradients[n].any():
-                missed = self.gradients[n] - before.gradients[n] - curvature @ step
-                sound = abs(missed @ step) > 0.05 * np.linalg.norm(missed) * np.linalg.norm(step)
-                update = np.outer(missed, missed) / (missed @ step) if sound else 0
-                self.curvatures[n] = curvature + update * (np.linalg.norm(step) < 0.3)
+        # A long step says little of the curve here, and a time that is never reached says nothing.
+        known = self.gradients.any(1) & before.gradients.any(1) & (np.abs(step).max() < _NEAR)
+        for n in np.flatnonzero(known).tolist():
+            gains, curvature = before.gradients[n] * step, before.curvatures[n]
+            expected = before.gradients[n] * (1 / (1 + np.maximum(gains, 0)) - np.minimum(gains, 0))
+            missed = self.gradients[n] - expected - curvature @ step
+            sound = abs(missed @ step) > 0.05 * np.linalg.norm(missed) * np.linalg.norm(step)
+            self.curvatures[n] = curvature + (
+                np.outer(missed, missed) / (missed @ step) if sound else 0
+            )

@@ -69,7 +69,8 @@ def read_clock(table: Table) -> Clock:
     is_regular = (
         len(steps) >= _REGULAR_ROWS and np.mean(np.abs(steps[steps > 0] - usual) < usual / 2) > 0.7
     )
-    for at in _clock_changes(table, rows, steps, usual) if origin is not None else ():
+    changes = _clock_changes(table, rows, steps, usual) if origin is not None else []
+    for at in changes:
         place, back = table.place(int(rows[at + 1]), column), steps[at] < usual
         if back or is_regular:
             notices.append(Notice("clock_change", _on_clocks(place, back)))
@@ -80,7 +81,7 @@ def read_clock(table: Table) -> Clock:
             table.place(int(rows[at + 1]), column),
         )
     seconds[rows] = np.append(0, steps.cumsum()) if notices else seconds[rows]
-    if is_regular and len(gaps := np.flatnonzero(steps > _GAP * usual)):
+    if is_regular and len(gaps := np.setdiff1d(np.flatnonzero(steps > _GAP * usual), changes)):
         gaps = gaps[np.argsort(-steps[gaps], kind="stable")].tolist()
         named = (f"{show(steps[at], 'duration')} after row {table.rows[rows[at]]}" for at in gaps)
         message = (

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import oleoduct
+from oleoduct.model.cell import cell
 from oleoduct.model.symbolic.catalogue import CATALOGUE
 from tests.model.evaluation import andrade, table
 from tests.model.fluid.test_rheology import CURVES
@@ -123,6 +124,12 @@ def test_every_law_solves_with_finite_derivatives():
             gradient = result.solution.gradient(output)
             assert np.isfinite(gradient).all() and gradient.any(), values
         used |= set(result.laws)
+    # A steady line has no use for these.
+    values = {"pipe.layers": [{"name": "a", "thickness": 0.01, "conductivity": 1}]}
+    values |= {"fluid.rheology": {"model": "power_law", "consistency": 1, "flow_index": 0.7}}
+    case = plain_line(values | {"surroundings": {"kind": "air", "temperature": 290}})
+    assert oleoduct.shutdown(case, "10 d").coldest["temperature"] == pytest.approx(290, abs=1)
+    used |= {use.law for use in cell(case.layout.pieces[1].structure, False).uses}
     every = itertools.chain.from_iterable(family.values() for family in CATALOGUE.values())
     assert [f"{law.family}.{law.name}" for law in every if law not in used] == []
 
