@@ -55,6 +55,10 @@ _BY_ENDING = {
     "burial.conductivity": "1.4 W/m/K",
     "surroundings.conductivity": "1.4 W/m/K",
     "surroundings.temperature": "15 °C",
+    "surroundings.density": "1800 kg/m³",
+    "surroundings.heat_capacity": "1000 J/kg/K",
+    "initial_temperature": "15 °C",
+    "max_inlet_pressure": "100 barg",
     "api_gravity": "15",
     "shape.outer_diameter": "400 mm",
     "shape.inner_diameter": "200 mm",
@@ -123,6 +127,8 @@ class Seeds:
             return Guess(next((_FORMULAS[v] for v in node.variables if v in _FORMULAS), "1"))
         if isinstance(node, nodes.Option):
             return node.options[0]
+        if isinstance(node, nodes.Switch):
+            return True
         node = node.number if isinstance(node, nodes.NumberOrLaws) else node
         return Guess(self._number(node, path)) if isinstance(node, Param) else ""
 

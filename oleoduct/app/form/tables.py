@@ -103,6 +103,10 @@ class SchemaWalker(Walker):
         elif isinstance(node, nodes.Option):
             choice = select(path, held or node.default, labels(node.options), put)
             yield labelled(title, choice, node.help, depth)
+        elif isinstance(node, nodes.Switch):
+            states = {"": "Not given", "True": "Yes", "False": "No"}
+            choice = select(path, held, states, lambda on: put(on == "True" if on else None))
+            yield labelled(title, choice, node.help, depth)
         elif isinstance(node, nodes.Text | nodes.Formula):
             short = path.endswith("currency")
             shown = {"guess": isinstance(held, Guess), "hint": self.draft.currency if short else ""}
@@ -264,7 +268,7 @@ def _is_nested(node: nodes.Node) -> bool:
 
 
 def _has_off(node: nodes.Node) -> bool:
-    return isinstance(node, nodes.TableNode) and node.on_by_default
+    return isinstance(node, nodes.Switch) or getattr(node, "on_by_default", False)
 
 
 def _has_default(node: nodes.Node) -> bool:
