@@ -184,7 +184,7 @@ def failure_text(checks: Collection[Check], place: str) -> str:
         known = span.low.is_number and span.high.is_number
         valid = f" (valid {show_range(float(span.low), float(span.high), kind)})" if known else ""
         ranges[f"the {_in_a_sentence(label)}{valid}"] = None
-    return f"{text}, in: {'; '.join(ranges)}." if ranges else text
+    return f"{text}. Out of range: {'; '.join(ranges)}." if ranges else text
 
 
 def _in_a_sentence(label: str) -> str:

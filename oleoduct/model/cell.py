@@ -55,7 +55,7 @@ def cell(structure: Structure, flowing: bool) -> CellSystem:
     else:
         film = StandingFilm(fluid, duct.diameter, TEMPERATURE)
         wall = Wall(builder, duct, TEMPERATURE, ambient, film, faces)
-        curve, limited = FlowCurve(fluid, TEMPERATURE), wall.shown
+        curve, limited = FlowCurve(fluid, TEMPERATURE), wall.shown | {"temperature": TEMPERATURE}
         gel = builder.define("restart_gradient", duct.gradient(curve.yield_stress))
         curve.watch(gel, None)
         terms = {"resisting": weight, "gel": gel}

@@ -34,6 +34,8 @@ TOLERANCES = {"temperature": 0.05, RESTART: 5e-3, "safe_time": safe_time.TOLERAN
 """In kelvins, and as shares."""
 _INTERVALS = 240
 _FLOWS_SOLVED = 13
+_NO_FLOW = 1e-12
+"""Of the running flow."""
 
 
 def shutdown(case: Case, duration: str | float = "72 h") -> Shutdown:
@@ -52,7 +54,7 @@ def shutdown(case: Case, duration: str | float = "72 h") -> Shutdown:
         NoSolutionError: If the running line has no solution, or a law fails as it cools.
     """
     check_case(case)
-    seconds = read_quantity(duration, "duration", "--duration").value
+    seconds = read_quantity(duration, "standing_time", "--duration").value
     if not 1 <= seconds <= MAX_DURATION:
         message = f'is {show(seconds, "duration")}. Give from a second to ten years, as in "72 h".'
         raise InputError(message, "--duration")
@@ -197,16 +199,11 @@ class Shutdown(Outcome):
         found = (
             [_passed(self._ending)] if self._ending and self._ending.time < self.duration else []
         )
-        found += self._failed_checks()
+        found += self._failures()
         if not safe_time.is_limited(self.running.solution):
             message = f"No safe time is given, since [limits] has no {COLD} or {STIFF}."
             found.append(Notice("no_limit", message))
-        if self.running.slack:
-            message = (
-                "The line runs part full in places, and is taken to stand full. A stretch that"
-                " drains cools faster, but has less gel to break."
-            )
-            found.append(Notice("slack_at_rest", message))
+        found += self._draining()
         if not self._is_met:
             message = "The finest grid does not meet the tolerances: see the estimated errors."
             found.append(Notice("coarse_grid", message))
@@ -232,15 +229,34 @@ class Shutdown(Outcome):
             "accuracy": self.accuracy,
         }
 
-    def _failed_checks(self) -> Iterator[Notice]:
-        failed = defaultdict(list)
-        for _, check, *seen in self._stop.cooling.failures(max(self.duration, self.safe_time or 0)):
-            if check.range or check.code not in self.running.warning_codes:
-                failed[check.message].append((check, *seen))
-        for checks, times, places in (zip(*own, strict=True) for own in failed.values()):
+    def _failures(self) -> Iterator[Notice]:
+        """What the running line has not already been warned of."""
+        failed, said = defaultdict(list), self.running.warning_codes
+        for each in self._stop.cooling.failures(max(self.duration, self.safe_time or 0)):
+            what = each.what
+            if isinstance(what, str):
+                if what.removeprefix("limits.") not in (COLD, *said):
+                    failed[what].append(each)
+            elif what.code not in said or (what.range and each.time):
+                failed[what.message].append(each)
+        for _, judged, times, places in (zip(*own, strict=True) for own in failed.values()):
             span = float(min(map(min, places))), float(max(map(max, places)))
-            place = f"{show_span(*span)}, from {show(min(times), 'duration')} into the stop"
-            yield Notice(checks[0].code, failure_text(checks, place), span)
+            when = show(min(times), "duration", digits=2)
+            place = f"{show_span(*span)}, from about {when} into the stop"
+            if isinstance(path := judged[0], str):
+                message = f"{path} is broken {place}. The safe time does not count it."
+                yield Notice(path.removeprefix("limits."), message, span)
+            else:
+                yield Notice(judged[0].code, failure_text(judged, place), span)
+
+    def _draining(self) -> Iterator[Notice]:
+        effect = "It is taken to stand full. A stretch that drains cools faster, but has less gel."
+        if self.running.slack:
+            yield Notice("slack_at_rest", f"The line runs part full in places. {effect}")
+        elif len(drained := self._stop.restarting.drained(self._stop.readings)):
+            span = float(drained[0]), float(drained[-1])
+            cause = f"At rest, the outlet's pressure cannot keep the line full {show_span(*span)}."
+            yield Notice("drains_at_rest", f"{cause} {effect}", span)
 
     @cached_property
     def _flows(self) -> tuple[Vector, float] | None:
@@ -261,7 +277,9 @@ class Shutdown(Outcome):
             )
         except NoSolutionError:
             cold = np.float64(math.nan)
-        return np.exp(PchipInterpolator(steps, np.log(flows + 1e-300))(stop.steps)), float(cold)
+        none = _NO_FLOW * self.running.solution["mass_flow"]
+        flows = np.exp(PchipInterpolator(steps, np.log(np.maximum(flows, none / 2)))(stop.steps))
+        return flows * (flows > none), float(cold)
 
 
 def _passed(ending: Ending) -> Notice:

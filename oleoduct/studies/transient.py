@@ -14,6 +14,7 @@ from oleoduct.line.transient.assumptions import assumptions
 from oleoduct.line.transient.cautions import cautions, void_pressures
 from oleoduct.line.transient.history import Run
 from oleoduct.line.transient.reference import reference_flow
+from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Vector
 from oleoduct.studies.outcome import Outcome, Progress
 from oleoduct.studies.records.roles import ALONG
@@ -25,6 +26,11 @@ if TYPE_CHECKING:
 
 LEAST_TIMES, MANY_ROWS = 400, 150
 MIN_CELLS, MAX_CELLS = 8, 2048
+_SELDOM_MEASURED = (".duty", ".pressure_rise")
+_NOT_SET = (
+    "{}: {} is taken as a measurement and changes nothing, since the case sets that station by"
+    " another key. Give a column of that key, or set the station by this one."
+)
 
 
 def transient(
@@ -101,6 +107,7 @@ class Transient(Outcome):
         outputs = {name: history[name][:, 0] for name in history.outputs}
         extremes = {
             "least_temperature": self.temperature.min(1),
+            "greatest_temperature": self.temperature.max(1),
             "greatest_pressure": self.pressure.max(1),
         }
         return {"time": history.times, **outputs, **extremes}
@@ -125,11 +132,15 @@ class Transient(Outcome):
         table, history, found = self.timeline.table, self._history, {}
         times = self.schedule.times[self.timeline.instants]
         instants = history.times.searchsorted(times)
+        stands = history["mass_flow"][instants, 0] == 0
         for name, column in self.timeline.measured.items():
             if name in ALONG:
                 model = history.at(name, table.columns["distance"], instants)[:, 0]
             else:
                 model = history[name][instants, 0]
+            if describe(name)[1].startswith("pressure"):
+                # At rest it depends on which valves are shut.
+                model = np.where(stands, np.nan, model)
             if (both := ~np.isnan(table.columns[column] - model)).any():
                 found[name] = times[both], table.columns[column][both], model[both]
         return found
@@ -163,7 +174,12 @@ class Transient(Outcome):
     @cached_property
     def warnings(self) -> list[Notice]:
         table = self.timeline.table
-        return [*self._cautions, *table.notices, *table.unexplained(), *self.case.notices]
+        unset = [
+            Notice("taken_as_measured", _NOT_SET.format(table.source, quoted(table.headers[name])))
+            for name in self.timeline.measured
+            if name.endswith(_SELDOM_MEASURED)
+        ]
+        return [*self._cautions, *unset, *table.notices, *table.unexplained(), *self.case.notices]
 
     def data(self) -> dict[str, Any]:
         origin = self.schedule.origin

@@ -63,6 +63,7 @@ KINDS: dict[str, Kind] = {
     "rate": Kind("1/s", "1/h", "1/h"),
     "time": Kind("s", "s", "s"),
     "duration": Kind("s", "h", "h"),
+    "standing_time": Kind("s", "h", "h", (600, math.inf)),
     "operating_time": Kind("s", "h", "h", (9000, 3.2e7)),
     "lifetime": Kind("s", "yr", "yr", (1e6, 1e10)),
     "mass_flow": Kind("kg/s", "kg/s", "lb/s"),

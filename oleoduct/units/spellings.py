@@ -67,6 +67,7 @@ _UNITS = {
     "minute": (MINUTE, "min minute minutes minutos"),
     "hour": (HOUR, "h hr hrs hour hours hora horas"),
     "day": (DAY, "d day days dia día dias días"),
+    "week": (7 * DAY, "wk week weeks semana semanas"),
     "julian_year": (365.25 * DAY, "yr y year years año años"),
     "hertz": (ONE / SECOND, "Hz"),
     "1 / minute": (ONE / MINUTE, "rpm"),

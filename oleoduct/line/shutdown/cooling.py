@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,6 +35,18 @@ _FIRST_TIME = 5000
 """Seconds for each m² of bore. The steps start in proportion to it, or to a tenth of the time
 constant of the fluid if that is less."""
 _TOLERANCE = 2e-3
+_LIMIT_ALLOWANCE = 0.02
+"""In kelvins: only limits of temperature are judged at rest."""
+
+
+class Failure(NamedTuple):
+    """A check that fails in a segment, or the path of a limit that is broken; about when it first
+    does, and each `distance` at which it ever does."""
+
+    link: int
+    what: Check | str
+    time: float
+    distance: Vector
 
 
 class Cooling:
@@ -101,24 +114,25 @@ class Cooling:
         made.restart()
         return made
 
-    def failures(self, until: float) -> list[tuple[int, Check, float, Vector]]:
-        """Each check that fails by then: its segment, itself, when it first does, and where."""
-        excess, found, first = np.array(self._excess[: int(self.step_at(until)) + 2]), [], 0
+    def failures(self, until: float) -> Iterator[Failure]:
+        excess, first = np.array(self._excess[: int(self.step_at(until)) + 2]), 0
         for link, own in self.places.items():
-            checks, distance = self._cells[link].system.checks, self.line[0, own, -1]
-            last = first + len(checks) * len(distance)
-            failing = excess[:, first:last].reshape(len(excess), len(distance), -1) > 0
+            system, distance = self._cells[link].system, self.line[0, own, -1]
+            judged: list[Check | str] = [*system.margins, *system.checks]
+            allowed = [_LIMIT_ALLOWANCE * isinstance(what, str) for what in judged]
+            last = first + len(judged) * len(distance)
+            failing = excess[:, first:last].reshape(len(excess), len(distance), -1) > allowed
             for number in np.flatnonzero(failing.any((0, 1))).tolist():
-                time = float(self.time(max(failing[:, :, number].any(1).argmax() - 0.5, 0)))
-                found.append((link, checks[number], time, distance[failing[:, :, number].any(0)]))
+                time = float(self.time(max(int(failing[:, :, number].any(1).argmax()) - 1, 0)))
+                if time <= until:
+                    yield Failure(link, judged[number], time, distance[failing[..., number].any(0)])
             first = last
-        return found
 
     def verify(self, until: float) -> None:
-        for link, check, time, distance in self.failures(until):
-            if check.fatal:
+        for link, what, time, distance in self.failures(until):
+            if isinstance(what, Check) and what.fatal:
                 place = f"{show_span(distance[0], distance[-1])}, after {show(time, 'duration')}"
-                raise error_of(self.solution, link, check, place)
+                raise error_of(self.solution, link, what, place)
 
     def energy_residual(self, until: float) -> float:
         """How far the heat given up is from that lost to the surroundings, over the greater of

@@ -87,7 +87,7 @@ def cooling(structure: Structure) -> PointFunction:
         change=greatest(ca.vertcat(*shifts) - point.guess[: len(shifts)], terms.change, made.fresh),
         state=ambient + ca.vertcat(*end),
         lost=point.duration * (terms.conductances[-1] * mean[-1] - terms["tracing"]),
-        excess=terms.excess[len(made.system.margins) :, 0],
+        excess=terms.excess,
         **{name: cooled[name] for name in READ},
     )
 

@@ -55,10 +55,8 @@ class Restarting:
         """The readings have a row for each time, and a column for each place."""
         found = []
         for stretch, (position, x, z, limit) in zip(self.stretches, self._paths, strict=True):
-            before = np.minimum(position.astype(int), len(self._line) - 2)
             gradient, density, vapor = (
-                values[:, before] + (position - before) * np.diff(values)[:, before]
-                for values in map(readings.__getitem__, (resisting, "density", "vapor_pressure"))
+                _at(readings[name], position) for name in (resisting, "density", "vapor_pressure")
             )
             resisted = _integral(gradient, x)
             lost = resisted + GRAVITY * _integral(density, z)
@@ -73,6 +71,14 @@ class Restarting:
             span = float(x[0]), float(x[-1])
             found.append(Push(span, resisted[:, -1], needed[:, 0], margin, taken, x[at]))
         return found
+
+    def drained(self, readings: Mapping[str, Vector]) -> Vector:
+        """The distances after the last pump that the outlet's pressure cannot hold full, in the
+        first row of the readings."""
+        position, x, z, _ = self._paths[-1]
+        density, vapor = (_at(readings[n][:1], position) for n in ("density", "vapor_pressure"))
+        head = GRAVITY * _integral(density, z)[0]
+        return x[self.stretches[-1].is_last & (self._outlet + head[-1] - head < vapor[0])]
 
     def flows(self, states: list[Vector], readings: Mapping[str, Vector]) -> Vector:
         """The mass flow at which each stretch reaches its limit, with a row for each state. It is
@@ -132,6 +138,11 @@ class Restarting:
         *geometry, limits = np.concatenate(parts, 1)
         limits[0] = min(limits[0], self.value(stretch.limit_at_pump, math.inf))
         return *geometry, limits
+
+
+def _at(values: Vector, position: Vector) -> Vector:
+    before = np.minimum(position.astype(int), values.shape[1] - 2)
+    return values[:, before] + (position - before) * np.diff(values)[:, before]
 
 
 def _integral(values: Vector, over: Vector) -> Vector:

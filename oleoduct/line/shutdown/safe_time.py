@@ -20,6 +20,8 @@ from oleoduct.solvers.arrays import Vector
 FINEST = 8
 TOLERANCE = 3e-3
 COLD, STIFF = "min_temperature", "max_pressure"
+_ROUND_OFF = 1e-6
+"""In kelvins, so that a limit at the temperature of the surroundings is never reached."""
 
 
 class Ending(NamedTuple):
@@ -117,7 +119,7 @@ def _endings(
     restarting = Restarting(cooling, parameters, line, solution["outlet_pressure"] + outlet)
     for link, own in cooling.places.items():
         if path := solution.line.layout.pieces[link].binding.get(f"limits.{COLD}"):
-            margins = readings["temperature"][:, own] - restarting.value(path, 0)
+            margins = readings["temperature"][:, own] - restarting.value(path, 0) + _ROUND_OFF
             found.append(_ending(cooling, COLD, margins.min(1), line[own, -1][margins.argmin(1)]))
     for push in restarting.pushes(readings) if STIFF in solution.line.limits else ():
         found.append(_ending(cooling, STIFF, np.minimum(push.margin, 1e12), push.distance))

@@ -123,7 +123,9 @@ class Run:
         fine = sparse.on(VolumeGrid.of(self.reference, count // 2), progress=progress)
         while True:
             coarse, fine = fine, self.on(VolumeGrid.of(self.reference, count), progress=progress)
-            accuracy = {name: Accuracy.of(name, coarse, fine) for name in TOLERANCES}
+            accuracy = {
+                name: Accuracy.of(name, coarse, fine, self.reference) for name in TOLERANCES
+            }
             count *= 2
             affordable = count <= MOST_CELLS and 4 * len(fine.steps) * len(fine.grid) <= work
             if cells or not affordable or all(each.is_met for each in accuracy.values()):
@@ -188,11 +190,14 @@ class Accuracy:
     tolerance: float
 
     @classmethod
-    def of(cls, name: str, coarse: History, fine: History) -> Accuracy:
+    def of(cls, name: str, coarse: History, fine: History, reference: Solution) -> Accuracy:
         errors = np.abs(fine[name][fine.times.searchsorted(coarse.times), 0] - coarse[name][:, 0])
         size = np.abs(fine[name][:, 0]).mean()
         if describe(name)[1] == "temperature":
             size = np.ptp(fine.along("temperature")[:, 0])
+        elif name == "pressure_drop":
+            # Downhill, the static head may cancel the friction.
+            size = max(size, reference["friction_drop"] / 10)
         tolerance = TOLERANCES[name] * max(size, _LEAST_SIZES[name])
         return cls(float(errors.mean()), float(errors.max()), float(tolerance))
 

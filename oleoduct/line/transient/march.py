@@ -65,6 +65,8 @@ class March:
             p.startswith(carriers) and numbers[p].kind not in _HYDRAULIC for p in schedule.paths
         ]
         self._moves_with_fluid = np.array(moving, bool) if any(moving) else None
+        duties = [numbers[path].kind == "heat_flow" for path in schedule.paths]
+        self._duties = np.flatnonzero(duties) if FLOW in schedule.paths else ()
         self._is_abrupt = INITIAL_TEMPERATURE in self._index
         usual = reference.value(FLOW)
         self._pacer = Pacer(schedule, grid.count, grid.amount, usual, self._is_abrupt)
@@ -139,6 +141,9 @@ class March:
             inputs = mean(time, time + step.duration)
             if self._moves_with_fluid is not None:
                 moving = mean(time - self._lag, time + step.duration - step.lag)
+                if len(self._duties) and moving[column := self._schedule.paths.index(FLOW)]:
+                    # What moves with the fluid is the heat that each kilogram is given.
+                    moving[self._duties] *= inputs[column] / moving[column]
                 inputs = np.where(self._moves_with_fluid, moving, inputs)
             self._set(self._parameters, inputs)
             found, flowing = self._stepper.solve(self._state, self._parameters, step)

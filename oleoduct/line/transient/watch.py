@@ -77,11 +77,11 @@ class Breach:
     def voids_pressure(self) -> bool:
         return isinstance(self.what, Check) and self.what.fatal and self.what.afterwards
 
-    def add(self, times: Vector, distance: Vector, excess: Vector) -> None:
+    def add(self, times: Vector, distance: Vector, excess: Vector, gap: float) -> None:
         failing = excess > 0
         when, places = times[failing.any(1)], distance[failing.any(0)]
         self.start, self.end = min(self.start, when.min()), max(self.end, when.max())
-        self.stretches = merged([*self.stretches, (float(places.min()), float(places.max()))])
+        self.stretches = merged([*self.stretches, (float(places.min()), float(places.max()))], gap)
         row, column = np.unravel_index(np.fmax(excess, 0).argmax(), excess.shape)
         self.worst = max(self.worst, (excess[row, column], times[row], distance[column]))
 
@@ -159,7 +159,8 @@ class Watch:
             key = judged.message, at_station and watched.link
         breach = self._breaches.setdefault(key, Breach(judged, watched.link))
         breach.checks |= {judged: None} if isinstance(judged, Check) else {}
-        breach.add(times, distance, np.where(excess > allowed, excess, 0))
+        gap = 1.01 * np.diff(self._grid.faces).max()
+        breach.add(times, distance, np.where(excess > allowed, excess, 0), gap)
         if breach.voids_pressure:
             self.void.update(rows[(excess > allowed).any(1) & (rows >= 0)].tolist())
 

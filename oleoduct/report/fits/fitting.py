@@ -106,7 +106,7 @@ def _agreement(result: Calibration) -> Grid:
     headers = ("Quantity", "Points", "Mean error", "Greatest", "Bias", "Cross-validated")
     of_drop = any(describe(name)[1] == "pressure" for name in result.agreement)
     note = "A pressure's error is a share of the drop." if of_drop else ""
-    if lead := result.input_lead:
+    if abs(lead := result.input_lead or 0) >= 0.05:
         shift = f"{abs(lead):.2f} of a row {'sooner' if lead > 0 else 'later'}"
         note += f" The inputs seem to change {shift} than a straight line between rows says."
     return Grid("Agreement", rows, headers[: 5 + fitted], note=note.strip())

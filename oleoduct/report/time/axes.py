@@ -18,9 +18,7 @@ class TimeAxis:
 
     def __init__(self, duration: float, origin: np.datetime64 | None = None, title: str = "Time"):
         self._origin, self._title = origin, title
-        self._unit, self._size = next(
-            (unit, size) for most, unit, size in _UNITS if duration < most
-        )
+        self.unit, self._size = next((unit, size) for most, unit, size in _UNITS if duration < most)
 
     def __call__(self, seconds: Any) -> Any:
         if self._origin is None:
@@ -31,7 +29,7 @@ class TimeAxis:
         from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
         if self._origin is None:
-            axis.set_xlabel(f"{self._title} [{self._unit}]")
+            axis.set_xlabel(f"{self._title} [{self.unit}]")
         else:
             axis.xaxis.set_major_locator(locator := AutoDateLocator())
             axis.xaxis.set_major_formatter(ConciseDateFormatter(locator))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.line.restart import LIMIT, RESTART
-from oleoduct.line.shutdown.safe_time import COLD
+from oleoduct.line.shutdown.safe_time import COLD, STIFF
 from oleoduct.model.quantities import describe
 from oleoduct.report.drawing import BLUE, GREY, ORANGE, RED, axis_label, legend, log_if_wide, panels
 from oleoduct.report.inputs import assumed_grid, inputs_grid
@@ -74,7 +74,9 @@ def _verdict(result: Shutdown) -> Prose:
                 " `oleoduct transient` follows a restart."
             )
     elif all(notice.code != "no_limit" for notice in result.warnings):
-        paragraphs.append("Safe time: no limit is reached, even in a year.")
+        limits = result.running.solution.line.limits
+        unreached = " or ".join(f"limits.{name}" for name in (COLD, STIFF) if name in limits)
+        paragraphs.append(f"Safe time: over a year. The line does not reach {unreached}.")
     paragraphs.append(
         f"After {show(result.duration, 'duration')}, the coldest place is"
         f" {show_span(coldest['distance'], coldest['distance'])}, with"
@@ -100,13 +102,14 @@ def _history(result: Shutdown) -> Grid:
     rows = columns["time"].searchsorted(
         result.duration * np.array([0, 1, 2, 4, 6, 8, 12]) / 12 - 1e-6
     )
-    titles = {"time": "Time"} | {
-        n: t for n, t in _TITLES.items() if n in columns and columns[n].any()
-    }
+    titles = {n: t for n, t in _TITLES.items() if n in columns and columns[n].any()}
     kinds = {name: describe(name)[1] for name in titles}
     cells = [[show_number(to_display(columns[n][row], kinds[n])) for n in titles] for row in rows]
     headers = [heading(titles[name], kind).replace(" [", "\n[") for name, kind in kinds.items()]
-    return Grid("As it stands", cells, headers, labels=0)
+    clock = TimeAxis(result.duration)
+    for own, time in zip(cells, clock(columns["time"][rows]), strict=True):
+        own.insert(0, f"{time:.4g}")
+    return Grid("As it stands", cells, [f"Time\n[{clock.unit}]", *headers], labels=0)
 
 
 def _stretches(result: Shutdown) -> Grid:
@@ -114,11 +117,15 @@ def _stretches(result: Shutdown) -> Grid:
         (
             show_span(*own["span"]),
             show(own[RESTART][-1], "pressure_difference"),
-            *(show(own[key][-1], "pressure") for key in ("pressure", "limit")),
+            show(own["pressure"][-1], "pressure"),
+            show(own["limit"][-1], "pressure") if np.isfinite(own["limit"][-1]) else "no limit",
         )
         for own in result.stretches
     ]
-    note = "What a stretch needs at its head has the static head and the delivery pressure too."
+    note = (
+        "Needed, at the head of a stretch, includes the static head and the delivery pressure."
+        " Allowed is that plus the least margin to the limit anywhere in the stretch."
+    )
     title = f"Restart after {show(result.duration, 'duration')}"
     return Grid(title, rows, ("Stretch between pumps", "Gel takes", "Needed", "Allowed"), note=note)
 

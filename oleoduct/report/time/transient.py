@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.model.quantities import describe
-from oleoduct.report.drawing import BLUE, GREEN, GREY, ORANGE, axis_label, legend, panels
+from oleoduct.report.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, axis_label, legend, panels
 from oleoduct.report.inputs import assumed_grid, inputs_grid, reading_grid
 from oleoduct.report.page import Grid, Page, Picture, Prose, Sheet, columns_sheet, present
 from oleoduct.report.time.axes import TimeAxis, limit_line, not_magnified, temperature_map
@@ -26,6 +26,7 @@ _PANELS = {
         "outlet_pressure": ("Outlet", BLUE),
     },
     "Temperature": {
+        "greatest_temperature": ("Hottest place", PURPLE),
         "least_temperature": ("Coldest place", GREEN),
         "inlet_temperature": ("Inlet", ORANGE),
         "outlet_temperature": ("Outlet", BLUE),
@@ -33,7 +34,11 @@ _PANELS = {
 }
 _LIMITS = {"Pressure": ("max_pressure",), "Temperature": ("min_temperature", "max_temperature")}
 _LISTED = ("mass_flow", "inlet_pressure", "pressure_drop", "outlet_temperature")
-_EXTREMES = {"greatest_pressure": "inlet_pressure", "least_temperature": "outlet_temperature"}
+_EXTREMES = {
+    "greatest_pressure": "inlet_pressure",
+    "greatest_temperature": "inlet_temperature",
+    "least_temperature": "outlet_temperature",
+}
 
 
 def transient_page(result: Transient) -> Page:
@@ -133,6 +138,8 @@ def _figure(result: Transient) -> Figure:
         for name in _shown(result, series):
             label, colour = series[name]
             shown = to_display(columns[name], kind)
+            if name == "inlet_temperature":
+                shown = np.where(columns["mass_flow"] > 0, shown, np.nan)
             axis.plot(clock(columns["time"]), shown, color=colour, linewidth=1.3, label=label)
         for count, name in enumerate(name for name in series if name in result.comparison):
             times, measured, _ = result.comparison[name]

@@ -142,7 +142,8 @@ def records_in_time(timeline: Timeline, free: Collection[str], dated: bool) -> R
     if not measured:
         raise InputError("has no usable measurement while the line runs.", table.source)
     table, case, settings = replace(table, columns=columns), timeline.case, timeline.settings
-    records = _records(case, table, settings, schedule.values, measured, timeline.instants, free)
+    values = schedule.values[:, : len(settings)]
+    records = _records(case, table, settings, values, measured, timeline.instants, free)
     return replace(records, timeline=timeline)
 
 

@@ -46,6 +46,13 @@ def with_times(table: Table) -> Table:
     if len(table) > MAX_ROWS:
         message = f"has {len(table):,} rows, past the limit of {MAX_ROWS:,}. Average or split them."
         raise InputError(message, table.source)
+    if not table.columns.keys() & {"time", "date"}:
+        raise InputError(
+            "has no column of times. Give the time since the start, with its unit in the header as"
+            " in 'time [h]'. Or give each time of day with its date, as in 2025-03-30 22:00. To"
+            ' name a column, use --column "HEADER=time [UNIT]".',
+            table.source,
+        )
     return table.complete("time" if origin_of(table) is None else "date")
 
 
@@ -66,13 +73,11 @@ def read_clock(table: Table) -> Clock:
         rows = rows[::-1]
     steps = np.diff(seconds[rows])
     usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
-    is_regular = (
-        len(steps) >= _REGULAR_ROWS and np.mean(np.abs(steps[steps > 0] - usual) < usual / 2) > 0.7
-    )
+    is_even = np.mean(np.abs(steps[steps > 0] - usual) < usual / 2) > 0.7
     changes = _clock_changes(table, rows, steps, usual) if origin is not None else []
     for at in changes:
         place, back = table.place(int(rows[at + 1]), column), steps[at] < usual
-        if back or is_regular:
+        if back or is_even:
             notices.append(Notice("clock_change", _on_clocks(place, back)))
             steps[at] += _HOUR * back
     for at in np.flatnonzero(steps < 0)[:1].tolist():
@@ -81,6 +86,7 @@ def read_clock(table: Table) -> Clock:
             table.place(int(rows[at + 1]), column),
         )
     seconds[rows] = np.append(0, steps.cumsum()) if notices else seconds[rows]
+    is_regular = is_even and len(steps) >= _REGULAR_ROWS
     if is_regular and len(gaps := np.setdiff1d(np.flatnonzero(steps > _GAP * usual), changes)):
         gaps = gaps[np.argsort(-steps[gaps], kind="stable")].tolist()
         named = (f"{show(steps[at], 'duration')} after row {table.rows[rows[at]]}" for at in gaps)

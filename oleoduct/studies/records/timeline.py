@@ -22,7 +22,9 @@ from oleoduct.units.display import show
 
 STOPPED = 0.01
 """A flow nearer zero than this share of the greatest is a meter's noise."""
+_SPIKE = 10
 _BUILT_IN = ("distance", "diameter", "thickness")
+_TURNED_DOWN = ("heat_flow", "mass_flow", "volume_flow", "pressure_difference")
 _FIXED = ("limits.", ".layers.", ".depth", "elevation", "initial_temperature", ".count", ".curve.")
 
 
@@ -68,11 +70,27 @@ def read_timeline(
     values = np.reshape(columns, (len(settings), len(table))).T
     times, instants = _instants(table, clock.seconds, values, notices)
     filled = [_filled(times, instants, column) for column in values.T]
-    schedule = Schedule(
-        times, tuple(settings), np.reshape(filled, (-1, len(times))).T, clock.origin
-    )
+    case, inputs = on_bases(case, table, settings), dict(zip(settings, filled, strict=True))
+    inputs |= _stopping_too(case, inputs, free)
+    values = np.reshape([*inputs.values()], (-1, len(times))).T
+    schedule = Schedule(times, tuple(inputs), values, clock.origin)
     table = replace(table, notices=(*table.notices, *clock.notices, *notices))
-    return Timeline(on_bases(case, table, settings), table, settings, measured, schedule, instants)
+    return Timeline(case, table, settings, measured, schedule, instants)
+
+
+def _stopping_too(
+    case: Case, inputs: dict[str, Vector], free: Collection[str]
+) -> dict[str, Vector]:
+    """The settings of stations, which are zero in the rows of a stop. Otherwise a heater would give
+    its whole duty to the last trickle."""
+    if FLOW not in inputs or inputs[FLOW].all() or not inputs[FLOW].any():
+        return {}
+    return {
+        path: np.where(inputs[FLOW] > 0, case.values[path], 0.0)
+        for path, number in case.numbers.items()
+        if path.startswith("stations.") and number.kind in _TURNED_DOWN
+        if path not in (*inputs, *free) and ".rated_" not in path and ".curve." not in path
+    }
 
 
 def _usable(case: Case, table: Table, path: str, name: str, notices: list[Notice]) -> Vector:
@@ -103,7 +121,9 @@ def _usable(case: Case, table: Table, path: str, name: str, notices: list[Notice
 
 def _without_noise(table: Table, name: str, notices: list[Notice]) -> Vector:
     flow, kind = table.columns[name], table.kinds[name]
-    least = STOPPED * max(np.nanmax(flow), 0)
+    # One false reading must not make a stop of all the others.
+    *_, second, greatest = np.append([0, 0], np.sort(flow[flow > 0]))
+    least = STOPPED * (second if greatest > _SPIKE * second > 0 else greatest)
     for row in np.flatnonzero(flow < -least)[:1].tolist():
         raise InputError(
             f"is {show(flow[row], kind)}, and flow in reverse is not modelled. If the line stood"

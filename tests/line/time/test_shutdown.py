@@ -180,3 +180,32 @@ def test_a_bare_crossing_is_the_coldest_place_and_what_is_assumed_is_listed():
 def test_what_cannot_be_a_stop_is_refused(capsys, arguments, place):
     status, answer = run_json(capsys, "shutdown", "heated_crude", *arguments)
     assert (status, answer["error"]["place"]) == (2, place)
+
+
+def test_tracing_that_overheats_a_standing_line_is_warned_of():
+    traced = {"pipe.tracing": "200 W/m", "limits.max_temperature": 360}
+    stop = oleoduct.shutdown(plain_line(traced | {"transient.tracing_at_rest": True}), "48 h")
+    (notice,) = (each for each in stop.warnings if each.code == "max_temperature")
+    final, constant = 290 + 200 / (2 * math.pi * 0.3), CAPACITY / (2 * math.pi * 0.3)
+    start = stop.temperature[0].max()
+    exact = constant * math.log((final - start) / (final - 360)) / HOUR
+    assert float(notice.message.split("about ")[1].split()[0]) == pytest.approx(exact, rel=0.2)
+    untraced = oleoduct.shutdown(plain_line(traced), "48 h")
+    assert "max_temperature" not in [each.code for each in untraced.warnings]
+
+
+def test_a_summit_that_drains_at_rest_is_warned_of():
+    route = {"pipe.length": None, "pipe.route": [[0, 0], [2000, 50], [10_000, 0]]}
+    for outlet, drains in ((4e5, True), (5e5, False)):
+        case = plain_line(route | {"outlet.pressure": outlet, "fluid.rheology.viscosity": 2})
+        spans = [n.span for n in oleoduct.shutdown(case).warnings if n.code == "drains_at_rest"]
+        assert [low <= 2000 <= high for low, high in spans] == [True] * drains
+
+
+def test_a_limit_at_the_temperature_of_the_surroundings_is_never_reached():
+    assert oleoduct.shutdown(plain_line({"limits.min_temperature": 290})).safe_time is None
+
+
+def test_a_bare_number_of_hours_is_refused():
+    with pytest.raises(oleoduct.InputError, match='such as "72 h"'):
+        oleoduct.shutdown(plain_line(), "72")

@@ -255,3 +255,19 @@ def test_a_short_line_with_a_long_record_takes_few_steps():
     assert result.accuracy["steps"] < 3000
     gap = result.columns["inlet_temperature"] - result.columns["outlet_temperature"]
     assert np.abs(gap - 0.0225).max() < 0.04
+
+
+def test_a_heater_s_duty_falls_with_the_flow_into_a_stop():
+    heater = [{"name": "H", "kind": "heater", "at": 5000, "duty": 10 * 40 * 2e4}]
+    times = np.array([0, 0.2, 0.6, 1, 1.4, 2]) * TRANSIT
+    case = plain_line(LOSSLESS | {"stations": heater})
+    result = follow(case, time=times, flow=[40, 40, 0, 0, 40, 40])
+    assert result.columns["greatest_temperature"] == pytest.approx(350, abs=0.05)
+    assert result.columns["outlet_temperature"] == pytest.approx(350, abs=0.05)
+
+
+def test_a_duty_that_sets_nothing_is_warned_of():
+    heater = [{"name": "H", "kind": "heater", "at": 5000, "temperature": 350}]
+    case = plain_line(THIN | {"stations": heater})
+    result = follow(case, time=[0, HOUR], stations__H__duty=[1e6, 0])
+    assert "taken_as_measured" in [notice.code for notice in result.warnings]

@@ -43,7 +43,7 @@ def test_refusals_name_the_place(rows, words, place):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("flow [kg/s]|40|30", "no column for time"),
+        ("flow [kg/s]|40|30", "no column of times"),
         ("time,flow [kg/s]|0,40|1,30", "unit"),
         ("time [h],pipe.inner_diameter [mm]|0,300|1,290", "cannot change with time"),
     ],
@@ -122,3 +122,14 @@ def test_the_json_has_every_row_in_seconds_from_the_first(tmp_path, capsys):
     assert (
         (tmp_path / "o" / "history.csv").read_text(encoding="utf-8-sig").startswith("date,time [h]")
     )
+
+
+def test_one_false_reading_does_not_make_the_others_a_stop():
+    timeline = read("time [h],flow [kg/s]|0,40|1,9999|2,41|3,0.2")
+    assert timeline.schedule.flow.tolist() == [40, 9999, 41, 0]
+
+
+def test_a_short_table_is_warned_of_the_spring_hour():
+    assert codes(read(dated(f"2025-03-30 0{hour}:00" for hour in (0, 1, 3, 4, 5)))) == [
+        "clock_change"
+    ]
