@@ -77,9 +77,7 @@ def restart_notices(solution: Solution) -> list[Notice]:
     )
     message += f" In all, {len(over)} stretches between pumps are over it." * (len(over) > 1)
     message += f" {doubt}, so the figure is rough." * doubtful
-    message += (
-        " `oleoduct shutdown` finds how long it may stand. Or displace it before a long stop."
-    )
+    message += " Displace the fluid before a long stop: `oleoduct shutdown` finds how long."
     return [Notice(RESTART, message, (over[0].span[0], over[-1].span[1]))]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from oleoduct.report.drawing import RED, axis_label
 from oleoduct.units.display import to_display
 
+ON_THE_MAP = "A dotted line on the map is where the fluid is at min_temperature."
 _MOST_ROWS = 1500
 _UNITS = ((600, "s", 1), (3 * 3600, "min", 60), (15 * 86_400, "h", 3600), (np.inf, "d", 86_400))
 
@@ -52,14 +53,14 @@ def temperature_map(
         axis.contour(
             x, y, values, [to_display(limit, "temperature")], colors="black", linestyles=":"
         )
-        axis.plot(x[:0], y[:0], ":", color="black", label="At min_temperature")
     axis.set_ylabel(axis_label("Distance", "distance"))
     axis.grid(False)
 
 
 def limit_line(axis: Any, limit: float | None, kind: str) -> None:
     if limit:
-        axis.axhline(to_display(limit, kind), color=RED, linestyle=":", label="Limit")
+        label = "" if "Limit" in axis.get_legend_handles_labels()[1] else "Limit"
+        axis.axhline(to_display(limit, kind), color=RED, linestyle=":", label=label)
 
 
 def not_magnified(axis: Any, least: float) -> None:

@@ -13,7 +13,13 @@ from oleoduct.model.quantities import describe
 from oleoduct.report.drawing import BLUE, GREY, ORANGE, RED, axis_label, legend, log_if_wide, panels
 from oleoduct.report.inputs import assumed_grid, inputs_grid
 from oleoduct.report.page import Grid, Page, Picture, Prose, Sheet, columns_sheet, present
-from oleoduct.report.time.axes import TimeAxis, limit_line, not_magnified, temperature_map
+from oleoduct.report.time.axes import (
+    ON_THE_MAP,
+    TimeAxis,
+    limit_line,
+    not_magnified,
+    temperature_map,
+)
 from oleoduct.studies.shutdown import Shutdown
 from oleoduct.units.display import heading, show, show_number, show_span, to_display
 
@@ -39,6 +45,7 @@ def shutdown_page(result: Shutdown) -> Page:
         f" {accuracy['energy_residual']:.0e}."
     )
     caption = "The fluid as it cools, over distance and time, and what a restart then needs."
+    caption += f" {ON_THE_MAP}" * (f"limits.{COLD}" in result.case.values)
     kinds = {name: describe(name)[1] for name in result.columns}
     return Page(
         "shutdown",

@@ -11,7 +11,13 @@ from oleoduct.model.quantities import describe
 from oleoduct.report.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, axis_label, legend, panels
 from oleoduct.report.inputs import assumed_grid, inputs_grid, reading_grid
 from oleoduct.report.page import Grid, Page, Picture, Prose, Sheet, columns_sheet, present
-from oleoduct.report.time.axes import TimeAxis, limit_line, not_magnified, temperature_map
+from oleoduct.report.time.axes import (
+    ON_THE_MAP,
+    TimeAxis,
+    limit_line,
+    not_magnified,
+    temperature_map,
+)
 from oleoduct.studies.transient import Transient
 from oleoduct.units.display import difference_kind, show, to_display
 
@@ -52,11 +58,8 @@ def transient_page(result: Transient) -> Page:
         f" outlet by {outlet} and the drop by {drop} on average. The energy balance closes to"
         f" {accuracy['energy_residual']:.0e}."
     )
-    caption = (
-        "The line against time. Dots are measurements."
-        if result.comparison
-        else "The line against time."
-    )
+    caption = "The line against time." + " Dots are measurements." * bool(result.comparison)
+    caption += f" {ON_THE_MAP}" * ("limits.min_temperature" in result.case.values)
     return Page(
         "transient",
         result.case.name,
