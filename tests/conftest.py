@@ -18,3 +18,8 @@ def _declarations_end_with_their_test():
     yield
     for own in user_declarations():
         del own.registry[own.name]
+
+
+def pytest_collection_modifyitems(items):
+    """The manual's commands are the longest tests. Run last, they would leave a worker idle."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+import sympy
 from scipy.integrate import quad, solve_ivp
 
 import oleoduct
@@ -78,10 +79,11 @@ def test_a_peak_of_heat_capacity_holds_the_cooling_up():
     peaked = table([280, 305, 312, 319, 350], [2000, 2000, 9000, 2000, 2000])
     case = plain_line({"fluid.heat_capacity": peaked})
     stop, kelvins = oleoduct.shutdown(case, "60 h"), peaked["temperatures"]
-    law = CATALOGUE["temperature"]["table"].formula
+    law, symbol = CATALOGUE["temperature"]["table"].formula, sympy.Symbol("T")
+    curve = law(symbol, kelvins, peaked["values"], True).doit()
 
     def hours_per_kelvin(temperature):
-        capacity = float(law(temperature, kelvins, peaked["values"], True).doit())
+        capacity = float(curve.xreplace({symbol: temperature}))
         return 900 * 0.3 * capacity / (4 * 2 * (temperature - 290)) / HOUR
 
     end = stop.columns["inlet_temperature"][-1]
