@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -6,6 +7,8 @@ from oleoduct.model.symbolic.catalogue import user_declarations
 
 # Idle BLAS threads spin, and take the cores of the other test workers.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# SymPy's caches make each full collection slow.
+gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)
