@@ -144,13 +144,13 @@ def test_hot_oil_displaces_cold_under_a_pressure(capped):
     times = [quad(lambda share: FILL / flow(share), 0, each)[0] for each in filled]
     if capped:
         result = follow(
-            case.with_values({"transient.max_inlet_pressure": 11e5}), time=[0, 5 * TRANSIT]
+            case.with_values({"transient.max_inlet_pressure": 11e5}), time=[0, 4 * TRANSIT]
         )
         assert result.columns["inlet_pressure"].max() == pytest.approx(11e5)
         assert result.columns["mass_flow"][-1] == 40
         assert [notice.code for notice in result.warnings] == ["flow_held_back"]
     else:
-        result = follow(case, time=[0, 5 * TRANSIT], inlet_pressure=[11e5, 11e5])
+        result = follow(case, time=[0, 4 * TRANSIT], inlet_pressure=[11e5, 11e5])
     rising = result.columns["mass_flow"] < 39
     reached = np.interp(
         [*map(flow, filled)], *(result.columns[n][rising] for n in ("mass_flow", "time"))
