@@ -88,14 +88,41 @@ class Notice:
 def nearest(word: str, known: Collection[str]) -> str | None:
     """The known name that a word is likely to be meant for."""
     tail = [name for name in known if name.endswith(f".{word}")]
-    return next(iter(tail or difflib.get_close_matches(word[:200].lower(), known, n=1)), None)
+    close = tail or difflib.get_close_matches(word[:200].lower(), known, n=5)
+    return next((name for name in close if is_misspelling(word, name)), next(iter(close), None))
+
+
+def is_misspelling(word: str, name: str) -> bool:
+    """Whether the two differ only by slips of typing. `outer_diameter` is near `inner_diameter`,
+    but one whole word differs, and with it the quantity."""
+    typed = re.findall(r"[^\W_]+", word[:200].lower())
+    parts = name.lower().split(".")
+    for tail in ("_".join(parts[start:]) for start in range(len(parts))):
+        meant = re.findall(r"[^\W_]+", tail)
+        if len(typed) == len(meant):
+            if any(all(map(_is_slip, order, meant)) for order in (typed, typed[::-1])):
+                return True
+        elif difflib.SequenceMatcher(None, "".join(typed), "".join(meant)).ratio() > 0.93:
+            return True
+    return False
+
+
+def _is_slip(typed: str, meant: str) -> bool:
+    if re.findall(r"\d+", typed) != re.findall(r"\d+", meant):
+        return False
+    shorter, longer = sorted((typed, meant), key=len)
+    if sorted(typed) == sorted(meant) or (len(shorter) > 2 and longer.startswith(shorter)):
+        return True
+    return difflib.SequenceMatcher(None, typed, meant).ratio() >= 0.75
 
 
 def suggest(word: str, known: Iterable[str], most: int = 30) -> str:
     """A sentence that offers the nearest known name, or lists the first `most` if none is near."""
     names = list(known)
     if (near := nearest(word, names)) is not None:
-        return f"Did you mean '{near}'?"
+        if is_misspelling(word, near):
+            return f"Did you mean '{near}'?"
+        return f"The nearest name is '{near}', but check that it means the same."
     return f"Choose from: {', '.join(names[:most])}{', …' if len(names) > most else ''}."
 
 
@@ -108,3 +135,7 @@ def quoted(value: object) -> str:
 def printable(text: str) -> str:
     """Text with no control characters, which would drive a terminal, other than line ends."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def in_words(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

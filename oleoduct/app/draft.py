@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from oleoduct.app.controls import Files
-from oleoduct.case.case import MAX_BYTES, Case, Origin, parse
+from oleoduct.case.case import MAX_BYTES, Case, Origin, case_text, parse
 from oleoduct.case.editing import MISSING, assign, find, plain
 from oleoduct.case.pump_sheet import files_of
 from oleoduct.case.route import ROUTE, Route
 from oleoduct.case.writing import rewritten
 from oleoduct.errors import InputError
 from oleoduct.tables import MAX_BYTES as MAX_TABLE_BYTES
-from oleoduct.tables.formats.files import check_size, decode, read_bytes
+from oleoduct.tables.formats.files import check_size, read_bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Draft:
         """The case called `name`, which may read the other files."""
         check_size(files[name], MAX_BYTES, name)
         others = {other: data for other, data in files.items() if other != name}
-        origin = Origin(None, others, decode(files[name], name), name.rpartition(".")[0] or name)
+        origin = Origin(None, others, case_text(files[name], name), name.rpartition(".")[0] or name)
         try:
             return cls.of(parse(origin, name))
         except InputError as error:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import copy
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from oleoduct.case import pump_sheet, remarks, rules
+from oleoduct.case import datums, pump_sheet, remarks, rules
 from oleoduct.case.editing import MISSING, assign, find, plain
 from oleoduct.case.layout.dimensions import dimensions
 from oleoduct.case.layout.order import is_position, order_of
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from oleoduct.tables import Upload
 
 MAX_BYTES = 5_000_000
+_ODD_SPACE = re.compile(r"(?<!\d)[\xa0\u2000-\u200b\u202f\u2060\ufeff]|[\xa0\u202f\u2009](?!\d)")
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,7 @@ class Case:
         self.name = read.texts.get("name") or origin.name
         self.description = read.texts.get("description", "")
         self.currency = rules.currency_of(read.texts.get("economics.currency"), read.numbers)
-        self.free, self.tolerance = rules.read_solve(self.table("solve"), self.structure)
+        self.free, self.tolerance = rules.read_solve(self.table("solve"), self.numbers)
         rules.check_structure(self.structure)
         self.route = (route or route_of(pipe, origin.locate)) if "route" in pipe else None
         self._arrange()
@@ -92,6 +95,10 @@ class Case:
             rules.check_ends(self.structure, self.layout, self.free)
         rules.check_prices(self.structure, self.layout)
         unused = remarks.remarks(self.layout, self.numbers, pipe) + remarks.doubted(read.bare)
+        unused += remarks.walls(partial(_typed_at, document), self._values)
+        unused += remarks.hertz(self.structure, self.numbers)
+        self.pressure_units = datums.typed_pressures(self.numbers, document)
+        unused += datums.unstated(self.pressure_units, {})
         self.notices = (*(self.route.notices if self.route else ()), *of_sheets, *unused)
 
     @classmethod
@@ -122,6 +129,11 @@ class Case:
         if self.route:
             return float(self.route.distance[0]), float(self.route.distance[-1])
         return 0.0, self._values["pipe.length"]
+
+    @property
+    def is_gauge(self) -> bool:
+        """Whether it is written in gauge pressure."""
+        return any(unit.datum == "gauge" for unit in self.pressure_units.values())
 
     @property
     def flow_area(self) -> float:
@@ -164,7 +176,10 @@ class Case:
                 quantity = read_quantity(given, known.param.kind, path)
             except InputError:
                 return self._reread(values)
-            if (quantity.unit.kind, quantity.unit.currency) != (known.kind, known.unit.currency):
+            unit = quantity.unit
+            if (unit.kind, unit.currency) != (known.kind, known.unit.currency):
+                return self._reread(values)
+            if unit.datum and unit.datum != known.unit.datum:
                 return self._reread(values)
             numbers[path] = quantity.value
         return self._renumbered(numbers, values)
@@ -199,8 +214,7 @@ class Case:
 
     def typed(self, path: str) -> Any:
         """What the case's file has at a path, or None."""
-        found = find(self.to_dict(), path)
-        return None if found is MISSING else found
+        return _typed_at(self.to_dict(), path)
 
     def to_dict(self) -> dict[str, Any]:
         """The case as the tables of its file.
@@ -293,6 +307,8 @@ class Case:
         number = self.numbers[path]
         facts = KINDS[number.kind]
         unit = facts.metric if before is MISSING else split_quantity(before)[1] or facts.si
+        if (scale := number.unit.scale) and scale.from_si(value) < scale.least:
+            unit = facts.metric
         unit = unit.replace("¤", self.currency)
         if not unit:
             return float(f"{value:.13g}")
@@ -321,8 +337,19 @@ def load(path: str | os.PathLike[str], values: Mapping[str, Any] | None = None) 
         InputError: If the file cannot be read, or a key or a value is wrong.
     """
     path = Path(path)
-    text = decode(read_bytes(path, MAX_BYTES), str(path))
+    text = case_text(read_bytes(path, MAX_BYTES), str(path))
     return parse(Origin(path.resolve().parent, None, text, path.stem), str(path), values)
+
+
+def case_text(data: bytes, name: str) -> str:
+    """Text pasted from a document may have spaces that look like any other, and are not TOML's."""
+    text = decode(data, name)
+    if _ODD_SPACE.search(text):
+        try:
+            tomllib.loads(text)
+        except (RecursionError, ValueError):
+            return _ODD_SPACE.sub(" ", text)
+    return text
 
 
 def parse(origin: Origin, place: str, values: Mapping[str, Any] | None = None) -> Case:
@@ -348,6 +375,11 @@ def _check_format(version: Any) -> None:
         raise InputError(
             f"is {quoted(version)}, and this version reads format {FORMAT}. {mend}", "format"
         )
+
+
+def _typed_at(document: Mapping[str, Any], path: str) -> Any:
+    found = find(document, path)
+    return None if found is MISSING else found
 
 
 def _reorders(path: str) -> bool:

@@ -14,6 +14,7 @@ from oleoduct.units.tagged import TaggedQuantity
 MAX_NESTING = 12
 MISSING = object()
 _KEYED_BY_PATH = ("optimize.variables.", "optimize.constraints.", "uncertainty.inputs.")
+_IMPLY_STEEL = {"nominal_size", "design", "wall_thickness"}
 _SHORT_FOR = {"friction": "law", "curve": "file"}
 _SETTINGS = ("min", "max", "values", "per_scenario", "distribution", "sd", "factor", "mode")
 
@@ -96,7 +97,7 @@ def assign(document: Any, path: str, value: Any) -> None:
         if path.removesuffix(rest) in _KEYED_BY_PATH and key not in holder:
             name, _, setting = rest.rpartition(".")
             key, after = (name, setting) if name and setting in _SETTINGS else (rest, "")
-        if key is None and rest.startswith("steel.") and {"nominal_size", "design"} & {*owner}:
+        if key is None and rest.startswith("steel.") and _IMPLY_STEEL & {*owner}:
             holder.insert(0, {"name": "steel"})
             continue
         if key is None:

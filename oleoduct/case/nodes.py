@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from oleoduct.model.fluid.fitted import TEMPERATURES, Fitted
 from oleoduct.model.symbolic.catalogue import CATALOGUE, SAME, Equipment, Law, Param
 
 
@@ -42,6 +43,14 @@ class NumberOrLaws:
     @property
     def options(self) -> dict[str, str]:
         return {name: family for family in self.families for name in CATALOGUE[family]}
+
+
+@dataclass(frozen=True)
+class Span:
+    """The least and the greatest of a quantity. They are constants of the equations."""
+
+    help: str
+    kind: str
 
 
 @dataclass(frozen=True)
@@ -100,7 +109,24 @@ class Entries:
     limit: int
 
 
-Node = Param | Text | Switch | Option | NumberOrLaws | Formula | Raw | ByPath | TableNode | Entries
+Node = (
+    Param
+    | Text
+    | Switch
+    | Option
+    | NumberOrLaws
+    | Span
+    | Formula
+    | Raw
+    | ByPath
+    | TableNode
+    | Entries
+)
+
+
+def fitted_spans(*ranges: Fitted) -> dict[str, Node]:
+    said = "The least and the greatest {} in the data that it was fitted to"
+    return {r.key: Span(said.format(r.quantity.replace("_", " ")), r.kind) for r in ranges}
 
 
 @lru_cache(maxsize=1024)
@@ -135,4 +161,6 @@ def temperature_laws(param: Param) -> TableNode:
     """What may stand in place of a number that can vary with temperature."""
     laws = (law for law in CATALOGUE["temperature"].values() if law.describes(param.kind))
     variants = {law.name: law_table(law, param) for law in laws}
-    return TableNode(param.help, selector="law", list_variants=lambda: variants)
+    return TableNode(
+        param.help, fitted_spans(TEMPERATURES), selector="law", list_variants=lambda: variants
+    )

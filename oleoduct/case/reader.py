@@ -15,7 +15,7 @@ from oleoduct.case import nodes, pump_sheet, schema
 from oleoduct.case.editing import flatten
 from oleoduct.case.plugins import load_installed
 from oleoduct.case.standard_parts import fitting_constants, implied_by_size
-from oleoduct.errors import InputError, UnknownPathError, nearest, quoted, suggest
+from oleoduct.errors import InputError, UnknownPathError, in_words, nearest, quoted, suggest
 from oleoduct.model.symbolic.catalogue import Param, user_declarations
 from oleoduct.model.symbolic.formula import FUNCTIONS, parse_formula
 from oleoduct.model.symbolic.structure import Structure, basis_key
@@ -80,7 +80,8 @@ class Reader:
         self.bare: dict[str, float] = {}
         """The numbers that came with no unit."""
         self._implied: dict[str, Any] = {}
-        if isinstance(document.get("fluid"), Mapping) and "api_gravity" in document["fluid"]:
+        fluid = document.get("fluid")
+        if isinstance(fluid, Mapping) and fluid.keys() & {"api_gravity", "specific_gravity"}:
             self._implied["fluid.reference_temperature"] = "60 degF"
         load_installed()
         self.table(schema.CASE, document, "")
@@ -108,6 +109,8 @@ class Reader:
             self.choices |= {path: "true"} if given else {}
         elif isinstance(node, nodes.NumberOrLaws):
             self.number_or_laws(node, given, path)
+        elif isinstance(node, nodes.Span):
+            self.choices[path] = _span(given, node.kind, path)
         elif isinstance(node, nodes.Text):
             self.texts[path] = _text(given, path, MAX_TEXT)
         elif isinstance(node, nodes.Formula):
@@ -165,7 +168,7 @@ class Reader:
         for group in one_of:
             if sum(key in given for key in group) != 1:
                 count = "only one" if any(key in given for key in group) else "one"
-                raise InputError(f"needs {count} of {' and '.join(group)}.", path)
+                raise InputError(f"needs {count} of {in_words(group)}.", path)
         if "length" in given:
             self._implied["pipe.elevation_change"] = "0 m"
         if fields.get("curve") is schema.PUMP_CURVE and given.get("curve"):
@@ -244,10 +247,9 @@ class Reader:
         self.choices[path] = tuple(names)
 
     def sized(self, given: Mapping[str, Any], path: str) -> Mapping[str, Any]:
-        """A nominal size implies a diameter. It, or a design, implies a first layer of steel."""
-        steel, designed = f"{path}.layers.steel", "pipe.design.design_factor" in self.values
-        designed |= path == "pipe" and bool(given.get("design"))
-        self._implied |= (implied := implied_by_size(given, path, designed))
+        """A nominal size implies a diameter. It, a wall or a design implies a layer of steel."""
+        steel = f"{path}.layers.steel"
+        self._implied |= (implied := implied_by_size(given, path, self.values))
         if f"{steel}.conductivity" not in implied:
             return given
         if "layers" not in given and path != "pipe":
@@ -360,6 +362,12 @@ def _mapping(given: Any, path: str) -> Mapping[str, Any]:
     return given
 
 
+def _span(given: Any, kind: str, path: str) -> tuple[float, ...]:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise InputError("must be a list of two values, the least and the greatest.", path)
+    return tuple(sorted(read_quantity(end, kind, path).value for end in given))
+
+
 def _text(given: Any, path: str, limit: int) -> str:
     if not isinstance(given, str) or len(given) > limit:
         raise InputError(f"must be text in quotes, of up to {limit} characters.", path)
@@ -368,7 +376,7 @@ def _text(given: Any, path: str, limit: int) -> str:
 
 def _option(given: Any, options: Any, path: str, extensible: bool = False) -> str:
     text = given.strip().lower() if isinstance(given, str) else ""
-    name = re.sub(r"[- ]", "_", text).replace("ø", "o")
+    name = re.sub(r"[-\s]", "_", text).replace("ø", "o")
     if name not in options:
         message = f"{quoted(given)} is not a choice here. {suggest(name, options)}"
         if extensible and not nearest(name, options):

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from oleoduct.case.layout.pieces import Layout
 from oleoduct.case.pump_sheet import REPLACED
 from oleoduct.case.reader import Number
 from oleoduct.case.rules import distinct_segments
+from oleoduct.case.standard_parts import pipe_size
 from oleoduct.errors import Notice
 from oleoduct.model.paths import BORE
+from oleoduct.model.symbolic.structure import Structure
+from oleoduct.units.display import show
 from oleoduct.units.kinds import ALTERNATIVES, KINDS
 from oleoduct.units.tagged import TaggedQuantity
 
@@ -35,6 +38,7 @@ def remarks(layout: Layout, numbers: Mapping[str, Number], pipe: Mapping[str, An
             for local, path in piece.binding.items()
             if local.startswith(("pipe.layers.", "pipe.inner_film"))
             and numbers[path].default is None
+            and not path.endswith("pipe.wall_thickness")
         }
         if named := piece.structure.choice("pipe.inner_film"):
             typed.add(f"the inner film {' and '.join(named)}")
@@ -49,6 +53,12 @@ def remarks(layout: Layout, numbers: Mapping[str, Number], pipe: Mapping[str, An
         message = (
             f"The layers of the section {', '.join(bare)} replace the whole wall, and leave out the"
             " steel. To keep it, list a layer named steel, with its conductivity and price."
+        )
+        found.append(Notice("steel_left_out", message))
+    elif "wall_thickness" in pipe and (bare := _without_steel(layout)):
+        message = (
+            f"The layers of the section {', '.join(bare)} replace the whole wall, and leave out the"
+            " steel. To keep it, repeat pipe.wall_thickness in the section."
         )
         found.append(Notice("steel_left_out", message))
     elif "nominal_size" in pipe and (bare := _without_steel(layout)):
@@ -71,6 +81,53 @@ def remarks(layout: Layout, numbers: Mapping[str, Number], pipe: Mapping[str, An
             message = f"pipe.{key} overrides the {what} of pipe.nominal_size."
             found.append(Notice("bore_overridden", message))
     return found
+
+
+def walls(typed: Callable[[str], Any], values: Mapping[str, float]) -> list[Notice]:
+    """Warnings of a wall that is given in two ways, which differ."""
+    found = []
+    for path in filter(_is_wall, values):
+        pipe = path.rpartition("pipe.")[0] + "pipe"
+        layer, wall = f"{pipe}.layers.steel.thickness", f"{pipe}.wall_thickness"
+        if path == layer and wall in values:
+            found.append(Notice("wall_overridden", f"{wall} is used in place of {layer}."))
+        size, schedule = typed(f"{pipe}.nominal_size"), typed(f"{pipe}.schedule")
+        if schedule is None or path != (wall if wall in values else layer):
+            continue
+        bore, scheduled = pipe_size(size, schedule, pipe)
+        if math.isclose(values[path], scheduled, rel_tol=0.02):
+            continue
+        own, other = (show(each, "thickness") for each in (values[path], scheduled))
+        said = f"{path} is {own}, but schedule {schedule} has a wall of {other}."
+        if path == wall:
+            found.append(Notice("wall_overridden", f"{said} The schedule is not used."))
+        elif typed(f"{pipe}.inner_diameter") is None:
+            message = (
+                f"{said} The bore is still the schedule's, {show(bore, 'diameter')}. For the bore"
+                f" to follow the wall, give {wall} in place of both."
+            )
+            found.append(Notice("wall_differs", message))
+    return found
+
+
+def _is_wall(path: str) -> bool:
+    return path.endswith(("pipe.wall_thickness", "pipe.layers.steel.thickness"))
+
+
+def hertz(structure: Structure, numbers: Mapping[str, Number]) -> list[Notice]:
+    """Warnings of speeds in Hz that are read as turns of the shaft, and not as a motor's supply."""
+    return [
+        Notice(
+            "shaft_frequency",
+            f"{path} is in Hz, which is read as turns of the shaft in a second. If it is the"
+            " frequency of the motor's supply, give the shaft's speed in rpm instead.",
+            path=path,
+        )
+        for path, number in numbers.items()
+        for owner, _, key in [path.rpartition(".")]
+        if (number.param.kind, number.kind) == ("speed", "frequency")
+        if key != "speed" or structure.choice(f"{owner}.kind") != "centrifugal_pump"
+    ]
 
 
 def _without_steel(layout: Layout) -> list[str]:

@@ -30,7 +30,9 @@ _NEED_THE_WALL |= {f"limits.{name}": f"limits.{name}" for name in LIMITS if "wal
 _SYMBOLS = {"US$": "USD", "€": "EUR", "£": "GBP"}
 
 
-def read_solve(solve: Mapping[str, Any], structure: Structure) -> tuple[tuple[str, ...], float]:
+def read_solve(
+    solve: Mapping[str, Any], numbers: Mapping[str, Number]
+) -> tuple[tuple[str, ...], float]:
     """The freed paths and the tolerance."""
     free, tolerance = solve.get("free", []), solve.get("tolerance", DEFAULT_TOLERANCE)
     free = [free] if isinstance(free, str) else free
@@ -42,13 +44,13 @@ def read_solve(solve: Mapping[str, Any], structure: Structure) -> tuple[tuple[st
                 f"{path} comes in steps. Free the inner_diameter, or list sizes under optimize.",
                 "solve.free",
             )
-        if not structure.is_number(path):
-            hint = suggest(path, structure.numbers)
+        if path not in numbers:
+            hint = suggest(path, numbers)
             raise InputError(
                 f"{quoted(path)} is not a number in this case. Give it a first guess. {hint}",
                 "solve.free",
             )
-        if path.startswith("stations.") and path.endswith((".count", ".parallel")):
+        if numbers[path].param.whole:
             message = f"{path} is a whole number. List its values under optimize."
             raise InputError(message, "solve.free")
         if path.startswith("outlet.") or free.count(path) > 1:
@@ -147,6 +149,14 @@ def check_structure(structure: Structure) -> None:
         has_rating = key == "speed" and structure.choice(f"{owner}.kind") == "centrifugal_pump"
         if structure.basis(path) == "speed_share" and not has_rating:
             raise InputError("has no rated speed to be a share of. Give it in rpm.", path)
+        rated = gives(f"{owner}.rated_frequency") or structure.basis(f"{owner}.rated_speed")
+        if structure.basis(path) == "frequency" and has_rating and not rated:
+            raise InputError(
+                "is in Hz, which is taken as the frequency of the motor's supply. Add"
+                f" {owner}.rated_frequency, the frequency at rated_speed. Or give the speed in rpm"
+                " or in %.",
+                path,
+            )
     if gives(SLACK) and has_shape(structure):
         raise InputError("is for round pipe, and the case has a shape. Remove one.", SLACK)
     emits = gives("economics.heat_emissions") or gives("economics.electricity_emissions")
@@ -235,6 +245,9 @@ def _check_segment(piece: Piece, values: Mapping[str, float]) -> None:
     if steel is not None and not (steel > 0 and diameter > 0):
         message = "no wall of this steel suits it. Check it, the strength and their units."
         raise InputError(message, paths["pipe.design.pressure"])
+    if diameter <= 0:
+        message = "leaves no bore inside the outer diameter. Check both, and their units."
+        raise InputError(message, paths["pipe.layers.steel.thickness"])
     limit, rating = paths.get("limits.max_pressure", ""), paths.get("pipe.design.pressure")
     if rating and values[limit] > values[rating]:
         raise InputError(f"is above {rating}, which the wall is sized for. Lower it.", limit)

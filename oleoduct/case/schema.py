@@ -17,10 +17,12 @@ from oleoduct.case.nodes import (
     TableNode,
     Text,
     family,
+    fitted_spans,
     law_table,
     station_table,
 )
 from oleoduct.model.constants import COLDEST, HOTTEST
+from oleoduct.model.fluid import fitted
 from oleoduct.model.geometry.bore import GRADES
 from oleoduct.model.geometry.shapes import SHAPES
 from oleoduct.model.laws.dispersions import redissolution
@@ -57,12 +59,13 @@ _THERMAL = {
 _OIL: dict[str, Node] = {
     "density": _optional("density", "Density at the reference temperature", varies=True),
     "api_gravity": Param("number", "API gravity", optional=True, low=-10, high=120),
+    "specific_gravity": Param("number", "At 60/60 °F", optional=True, low=0.5, high=1.5),
     "thermal_expansion": Param(
         "per_temperature", "Volumetric expansion", optional=True, closed=True, high=0.005
     ),
     **_THERMAL,
 }
-_DENSITY = (("density", "api_gravity"),)
+_DENSITY = (("density", "api_gravity", "specific_gravity"),)
 
 DILUENT = TableNode(
     "A light oil blended into the crude",
@@ -70,6 +73,7 @@ DILUENT = TableNode(
         "fraction": _share("Share of the blend, by standard volume"),
         **_OIL,
         "viscosity": Param("viscosity", "The diluent's viscosity", varies=True),
+        **fitted_spans(fitted.FRACTIONS_BY_VOLUME),
     },
     optional=True,
     selector="model",
@@ -86,6 +90,7 @@ EMULSION = TableNode(
         ),
         "salinity": _salinity("0 %"),
         "water_viscosity": _optional("viscosity", "If not that of plain water", varies=True),
+        **fitted_spans(fitted.FRACTIONS_BY_VOLUME),
     },
     optional=True,
     selector="model",
@@ -105,6 +110,7 @@ SOLIDS = TableNode(
             list_variants=family("slurry"),
         ),
         "redissolution": replace(law_table(redissolution), optional=True),
+        **fitted_spans(fitted.FRACTIONS_BY_VOLUME, fitted.FRACTIONS_BY_MASS),
     },
     optional=True,
     selector="model",
@@ -123,7 +129,10 @@ FLUID = TableNode(
         "pressure_viscosity": _per_pressure("Barus's α: the rise of the viscosity's logarithm"),
         "compressibility": _per_pressure("The rise of the density's logarithm", high=2e-8),
         "rheology": TableNode(
-            "The crude's flow curve", selector="model", list_variants=family("rheology")
+            "The crude's flow curve",
+            fitted_spans(fitted.SHEAR_RATES, fitted.TEMPERATURES),
+            selector="model",
+            list_variants=family("rheology"),
         ),
         "diluent": DILUENT,
         "emulsion": EMULSION,
@@ -174,7 +183,10 @@ SECTION_PIPE = TableNode(
         "inner_diameter": Param(
             "diameter", "Bore, if no size or shape is given", optional=True, high=20
         ),
-        "outer_diameter": Param("diameter", "Of the steel, with `design`", optional=True, high=20),
+        "outer_diameter": Param(
+            "diameter", "Of the steel, with `wall_thickness` or `design`", optional=True, high=20
+        ),
+        "wall_thickness": _optional("thickness", "Of the steel, in place of a schedule"),
         "nominal_size": Raw('Nominal size, such as 12 or "DN300", for the bore and the steel'),
         "schedule": Raw('Schedule, such as 40 or "STD"'),
         "design": DESIGN,

@@ -4,12 +4,19 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from oleoduct.errors import InputError, quoted, suggest
 
 STEEL_CONDUCTIVITY = "45 W/m/K"
+WALL = "pipe.wall_thickness"
+# Darby's only 90° elbow of this radius is threaded. His welded ones, interpolated, are within 2 %.
+_LONG_RADIUS = {
+    "elbow_90_long_radius": "Elbow, 90°, threaded, long radius, (r/D = 1.5)",
+    "elbow_45_long_radius": "Elbow, 45°, long radius, (r/D = 1.5)",
+    "return_bend_long_radius": "Elbow, 180°, all, (r/D = 1.5)",
+}
 FITTINGS = {
     "elbow_90": "Elbow, 90°, flanged, welded, bends, (r/D = 1)",
     "elbow_90_threaded": "Elbow, 90°, threaded, standard, (r/D = 1)",
@@ -20,6 +27,7 @@ FITTINGS = {
     "elbow_45": "Elbow, 45°, long radius, (r/D = 1.5)",
     "elbow_45_mitered": "Elbow, 45°, mitered, 1 weld, (45°)",
     "return_bend": "Elbow, 180°, flanged, (r/D = 1)",
+    **_LONG_RADIUS,
     "tee_branch": "Tee, Through-branch, (as elbow), flanged, (r/D = 1)",
     "tee_run": "Tee, Run-through, flanged, (r/D = 1)",
     "gate_valve": "Valve, Gate valve, standard, β = 1",
@@ -43,50 +51,70 @@ _NPS = {6: 0.125, 8: 0.25, 10: 0.375, 15: 0.5, 20: 0.75, 32: 1.25, 40: 1.5, 65: 
 def fitting_constants(name: str, entry: Mapping[str, Any], place: str) -> dict[str, float]:
     """Darby's constants for a known fitting. Any other gives its own `ki`, and may give the
     rest."""
-    key = re.sub(r"[- ]", "_", name.lower())
-    if key in FITTINGS:
+    key = re.sub(r"[-\s]", "_", name.lower())
+    if key in FITTINGS and not ("ki" in entry and key in _LONG_RADIUS):
         from fluids.fittings import Darby
 
         return dict(zip(("k1", "ki", "kd"), Darby[FITTINGS[key]], strict=True))
-    if "ki" not in entry:
-        raise InputError(
-            f"unknown fitting. {suggest(key, FITTINGS)} Or give its own k1, ki and kd.", place
-        )
-    return {"k1": 0.0, "kd": 0.0}
+    if "ki" in entry:
+        return {"k1": 0.0, "kd": 0.0}
+    words = set(re.findall(r"[a-z]+|\d+", key.replace("lr", "long_radius")))
+    for known in _LONG_RADIUS:
+        if set(known.split("_")) in (words, words | {"90"}):
+            return fitting_constants(known, entry, place)
+    raise InputError(
+        f"unknown fitting. {suggest(key, FITTINGS)} Or give its own k1, ki and kd.", place
+    )
 
 
-def implied_by_size(pipe: Mapping[str, Any], path: str, designed: bool) -> dict[str, str | None]:
-    """By path, the numbers that a pipe's table implies. A thickness that is None is left to the
-    design pressure, which the line has if it is `designed`."""
-    _check_size(pipe, path, designed)
+def implied_by_size(
+    pipe: Mapping[str, Any], path: str, line: Collection[str]
+) -> dict[str, str | None]:
+    """By path, the numbers that a pipe's table implies. A thickness that is None is left to
+    `wall_thickness` or to the design pressure. `line` has the paths that were read before it."""
+    designed = "pipe.design.design_factor" in line or (path == "pipe" and bool(pipe.get("design")))
+    _check_size(pipe, path, designed, line)
+    walled = "wall_thickness" in pipe or (WALL in line and "schedule" not in pipe)
     steel, size = f"{path}.layers.steel", pipe.get("nominal_size")
-    implied: dict[str, str | None] = {f"{steel}.thickness": None} if designed else {}
-    if "schedule" in pipe or (size is not None and not designed):
+    implied: dict[str, str | None] = {f"{steel}.thickness": None} if designed or walled else {}
+    if not walled and ("schedule" in pipe or (size is not None and not designed)):
         bore, wall = pipe_size(size, pipe.get("schedule"), path)
         implied[f"{path}.inner_diameter"] = f"{1000 * bore:.6g} mm"
         implied[f"{steel}.thickness"] = f"{1000 * wall:.6g} mm"
-    elif size is not None:
-        bore, wall = pipe_size(size, "STD", path)
+    elif size is not None or "schedule" in pipe:
+        bore, wall = pipe_size(size, pipe.get("schedule", "STD"), path)
         implied[f"{path}.outer_diameter"] = f"{1000 * (bore + 2 * wall):.6g} mm"
-    elif not (designed and path == "pipe"):
+    elif not ("wall_thickness" in pipe or (designed and path == "pipe")):
         return implied
     return implied | {f"{steel}.conductivity": STEEL_CONDUCTIVITY}
 
 
-def _check_size(pipe: Mapping[str, Any], path: str, designed: bool) -> None:
+def _check_size(pipe: Mapping[str, Any], path: str, designed: bool, line: Collection[str]) -> None:
     given = [key for key in _SIZES if pipe.get(key, False) is not False]
     if path == "pipe" and not {*given} - {"design"}:
-        message = "is missing. Add it: bore. Or give nominal_size and schedule, or a shape."
+        message = (
+            "is missing. Add it: bore. Or give nominal_size and schedule, outer_diameter and"
+            " wall_thickness, or a shape."
+        )
         raise InputError(message, "pipe.inner_diameter")
     for first, second in itertools.combinations(given, 2):
         exclusive = "shape" in (first, second) or (first, second) == ("schedule", "design")
         if exclusive or (first == "outer_diameter" and second in ("inner_diameter", "schedule")):
             raise InputError(f"cannot have both {first} and {second}. Remove one.", path)
-    if designed and {"inner_diameter", "nominal_size"} <= {*given}:
+    walled = "wall_thickness" in pipe or (WALL in line and "schedule" not in pipe)
+    if (designed or walled) and {"inner_diameter", "nominal_size"} <= {*given}:
         raise InputError("cannot have both inner_diameter and nominal_size. Remove one.", path)
-    if not designed and (needing := {"outer_diameter", "design"} & {*given}):
+    if "design" in given and "wall_thickness" in pipe:
+        raise InputError("cannot have both design and wall_thickness. Remove one.", path)
+    if not designed and "design" in given:
         message = "needs the line to have a pipe.design, which sets the wall. Add it."
-        raise InputError(message, f"{path}.{min(needing)}")
+        raise InputError(message, f"{path}.design")
+    if "outer_diameter" in given and not (designed or walled):
+        message = "does not give the bore alone. Add wall_thickness, or a pipe.design to set it."
+        raise InputError(message, f"{path}.outer_diameter")
+    if "wall_thickness" in pipe and not given and "pipe.outer_diameter" not in line:
+        message = "does not give the bore alone. Add outer_diameter or nominal_size beside it."
+        raise InputError(message, f"{path}.wall_thickness")
     layers = pipe.get("layers") if designed and path == "pipe" else ()
     for layer in layers if isinstance(layers, list) else ():
         if isinstance(layer, Mapping) and layer.get("name") == "steel" and "thickness" in layer:
@@ -100,7 +128,7 @@ def pipe_size(nominal: Any, schedule: Any, path: str) -> tuple[float, float]:
 
     if nominal is None or schedule is None:
         raise InputError("needs nominal_size and schedule together. Add the other.", path)
-    name = re.sub(r"^SCH\.? ?", "", str(schedule).upper().strip())
+    name = re.sub(r"^SCH\.?\s?", "", str(schedule).upper().strip())
     if name not in SCHEDULES:
         hint = f"Choose from: {', '.join(SCHEDULES)}."
         raise InputError(f"{quoted(schedule)} is not a schedule. {hint}", f"{path}.schedule")
@@ -113,7 +141,7 @@ def pipe_size(nominal: Any, schedule: Any, path: str) -> tuple[float, float]:
 
 
 def _inches(text: str) -> float | None:
-    text = text.upper().strip()
+    text = " ".join(text.upper().split())
     if metric := re.fullmatch(r"DN ?([0-9]{1,4})", text):
         return _NPS.get(int(metric[1]), int(metric[1]) / 25)
     number = r"([0-9]{1,3}(?:\.[0-9]{1,4})?)??[- ]?(?:([1-7])/([248]))?"

@@ -6,7 +6,7 @@ import difflib
 import re
 from collections.abc import Collection
 
-from oleoduct.errors import quoted, suggest
+from oleoduct.errors import is_misspelling, quoted, suggest
 from oleoduct.model.limits import LIMITS, MAX_VISCOSITY, limited
 from oleoduct.model.symbolic.catalogue import EQUIPMENT
 from oleoduct.units.display import difference_kind
@@ -106,6 +106,7 @@ _QUANTITIES = {
     "extent": ("Extent of redissolution", "fraction"),
     "dispersed_fraction": ("Dispersed fraction", "fraction"),
     "solids_mass_fraction": ("Solids by mass", "fraction"),
+    "volume_fraction": ("Fraction by volume", "fraction"),
     "api_gravity": ("API gravity", "number"),
     "particle_reynolds": ("Particle Reynolds number", "number"),
     "critical_reynolds": ("Critical Reynolds number", "number"),
@@ -164,7 +165,9 @@ def not_an_output(name: str, outputs: Collection[str]) -> str:
     word = re.split(r"[._]", name[:200])[-1].lower()
     alike = sorted((known for known in outputs if word and word in known), key=len)
     near = [*dict.fromkeys([*difflib.get_close_matches(name[:200].lower(), outputs), *alike])]
-    hint = f"Did you mean {' or '.join(map(repr, near[:4]))}?" if near else suggest(name, outputs)
+    hint = suggest(name, outputs)
+    if near and not any(is_misspelling(name, known) for known in near):
+        hint = f"The nearest names are {', '.join(map(repr, near[:4]))}. Check what each means."
     limits = [limit for limit in LIMITS if limited(limit)[0] == word]
     if limits:
         hint += f" To bound it all along the line, give {' or '.join(limits)} under [limits]."

@@ -8,6 +8,7 @@ from typing import Any
 from oleoduct.case import nodes, schema
 from oleoduct.case.plugins import load_installed
 from oleoduct.case.standard_parts import FITTINGS
+from oleoduct.errors import in_words
 from oleoduct.model.quantities import describe
 from oleoduct.model.symbolic.catalogue import CATALOGUE, FAMILIES, SAME, Law, Param
 from oleoduct.report.page import Grid, Page, Prose
@@ -86,7 +87,7 @@ def _tables(table: nodes.TableNode, path: str) -> Iterator[tuple[str, str, list[
             for key, *rest in map(_key_row, variant.fields, variant.fields.values())
         ]
     groups = dict.fromkeys(g for each in (table, *table.variants.values()) for g in each.one_of)
-    note = " ".join(f"Give one of `{'` and `'.join(group)}`." for group in groups)
+    note = " ".join(f"Give one of {in_words([f'`{key}`' for key in group])}." for group in groups)
     yield path or "Top level", note, rows
     inner = {**table.fields, **{k: n for v in table.variants.values() for k, n in v.fields.items()}}
     for key, node in inner.items() if path != "sections" else ():

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from oleoduct.errors import InputError, Notice, quoted
+from oleoduct.errors import InputError, Notice, in_words, quoted
 from oleoduct.model.symbolic.catalogue import Param
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.regression.inference import Covariance, Verdict, profile_intervals
@@ -135,7 +135,3 @@ def doubts(names: Sequence[str], verdicts: Sequence[int], correlation: Vector) -
         why = "No measurements are left over to judge the scatter by, so there are no intervals."
         found.append(Notice("no_spare_data", why))
     return found
-
-
-def in_words(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -94,4 +94,6 @@ def show_range(low: float, high: float, kind: str) -> str:
     first, last = (show(value, kind, digits=3) for value in (low, high))
     if high == math.inf:
         return f"from {first}"
+    if first == last:
+        return f"at {first}"
     return f"up to {last}" if low == 0 else f"{first} to {last}"

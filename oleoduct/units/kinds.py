@@ -13,7 +13,7 @@ class Kind:
     """A kind of quantity, with its SI unit and its units for display.
 
     A bare number is SI. One outside `plausible` (other than zero) is refused, and `likely` names
-    the unit it was probably meant in, if that is not the metric one.
+    the units it was probably meant in, if not the metric one.
     """
 
     si: str
@@ -36,7 +36,7 @@ KINDS: dict[str, Kind] = {
     "per_temperature": Kind("1/K", "1/K", "1/°F"),
     "per_pressure": Kind("1/Pa", "1/MPa", "1/psi", (0, 1e-6)),
     "temperature_gradient": Kind("K/m", "K/km", "°F/ft", (-0.5, 0.5)),
-    "pressure": Kind("Pa", "bara", "psia", (5e3, 1e9), "bar"),
+    "pressure": Kind("Pa", "bara", "psia", (5e3, 1e9), "barg bara"),
     "vapor_pressure": Kind("Pa", "bara", "psia", (100, 1e8), "kPa"),
     "pressure_difference": Kind("Pa", "bar", "psi", (500, 1e9)),
     "pressure_gradient": Kind("Pa/m", "bar/km", "psi/mi"),
@@ -72,6 +72,7 @@ KINDS: dict[str, Kind] = {
     "velocity": Kind("m/s", "m/s", "ft/s"),
     "speed": Kind("1/s", "rpm", "rpm", (0, 200)),
     "speed_share": Kind("rated", "%", "%"),
+    "frequency": Kind("Hz", "Hz", "Hz"),
     "power": Kind("W", "kW", "hp"),
     "heat_flow": Kind("W", "kW", "MMBtu/h"),
     "heat_per_length": Kind("W/m", "W/m", "Btu/h/ft"),
@@ -94,6 +95,6 @@ ABSOLUTE_PRESSURES = ("pressure", "vapor_pressure")
 ALTERNATIVES = {
     "mass_flow": ("volume_flow",),
     "viscosity": ("kinematic_viscosity",),
-    "speed": ("speed_share",),
+    "speed": ("speed_share", "frequency"),
     "material_price": ("mass_price", "length_price"),
 }

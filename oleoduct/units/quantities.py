@@ -6,12 +6,13 @@ import math
 import numbers
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from typing import Any
 
 from oleoduct.errors import InputError, nearest, quoted, suggest
 from oleoduct.units.kinds import ABSOLUTE_PRESSURES, ALTERNATIVES, KINDS
+from oleoduct.units.saybolt import SCALES, Scale
 from oleoduct.units.spellings import GRAVITY, MEASURES, ONE, ORIGINS, SYMBOLS, Measure
 from oleoduct.units.tagged import TaggedQuantity
 
@@ -28,23 +29,32 @@ _DIFFERENCES = ("pressure_difference", "pressure_gradient", "stress", "strength"
 # In these kinds a mass may stand for its weight, as in kg/cm².
 _WEIGHED = (*ABSOLUTE_PRESSURES, *_DIFFERENCES)
 _SMALL = ("viscosity", "consistency", "stress", "conductivity")
+_GROUPED = re.compile(r"^([-+]?[1-9]\d{0,2}(?:[\xa0\u202f\u2009]\d{3})+)(?!\d)")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff"))
 _YEARLY = ("operating_time", "annual_cost", "annual_mass")
 
 
 @dataclass(frozen=True)
 class Unit:
-    """A unit of one kind of quantity: SI = number × factor + offset."""
+    """A unit of one kind of quantity: SI = number × factor + offset, unless it has a `scale`.
+
+    `text` is as it was typed. The `datum` of a pressure is `gauge`, `absolute`, or `unstated` for a
+    unit such as `bar`, which is read as absolute but often means gauge.
+    """
 
     kind: str
     factor: float = 1.0
     offset: float = 0.0
     currency: str = ""
+    scale: Scale | None = None
+    text: str = field(default="", compare=False)
+    datum: str = field(default="", compare=False)
 
     def to_si(self, number: Any) -> Any:
-        return number * self.factor + self.offset
+        return self.scale.to_si(number) if self.scale else number * self.factor + self.offset
 
     def from_si(self, value: Any) -> Any:
-        return (value - self.offset) / self.factor
+        return self.scale.from_si(value) if self.scale else (value - self.offset) / self.factor
 
 
 @dataclass(frozen=True)
@@ -63,25 +73,39 @@ def read_quantity(given: object, kind: str, place: str | None = None) -> Quantit
     if unit_text:
         unit = read_unit(unit_text, kind, place)
         value = unit.to_si(number)
+        if unit.scale and number < unit.scale.least:
+            start = f"{unit.scale.least:g} {unit_text}"
+            message = f"{quoted(given)} is below {start}, where that scale starts. Give it in cSt."
+            raise InputError(message, place)
         if not math.isfinite(value):
             raise InputError(f"{quoted(given)} is too large. Check its exponent.", place)
         return Quantity(value, unit)
     facts = KINDS[kind]
     low, high = facts.plausible
     if number != 0 and not low <= abs(number) <= high and not low <= number <= high:
+        likely = (f'"{number:g} {unit}"' for unit in (facts.likely or facts.example).split())
         raise InputError(
             f"a bare number is read in SI, and {f'{number:g} {facts.si}'.strip()} is implausible. "
-            f'Give the unit, such as "{number:g} {facts.likely or facts.example}".',
+            f"Give the unit, such as {' or '.join(likely)}.",
             place,
         )
     return Quantity(number, Unit(kind))
+
+
+def check_proportional(given: object, place: str) -> None:
+    """For a quantity that is a difference, such as a standard error."""
+    if (text := split_quantity(given, place)[1]).upper() in SCALES:
+        message = f"is in {text}, which is not proportional to viscosity. Give it in % or in cSt."
+        raise InputError(message, place)
 
 
 def split_quantity(given: object, place: str | None = None) -> tuple[float, str]:
     """The number and the unit's text, which is empty for a bare number."""
     unit_text = ""
     if isinstance(given, str) and len(given) <= MAX_QUANTITY_LENGTH:
-        match = _QUANTITY.fullmatch(given.replace("−", "-").strip())
+        # A no-break space within a number is a typesetter's, and parts its thousands.
+        text = given.translate(_INVISIBLE).replace("−", "-").strip()
+        match = _QUANTITY.fullmatch(_GROUPED.sub(lambda found: "".join(found[1].split()), text))
         if not match:
             raise InputError(
                 f'{quoted(given)} is not a quantity. Write a number and a unit, such as "20 km".',
@@ -118,7 +142,9 @@ def _unit(text: str, kind: str) -> Unit:
     if len(text) > MAX_QUANTITY_LENGTH:
         raise InputError(f"{quoted(text)} is too long to be a unit.")
     if text == KINDS[kind].si:
-        return Unit(kind)
+        return Unit(kind, text=text)
+    if kind in ("viscosity", "kinematic_viscosity") and text.upper() in SCALES:
+        return Unit("kinematic_viscosity", scale=SCALES[text.upper()], text=text)
     plain, currency = _without_currency(_normalised(text), kind)
     datum = _DATUM.fullmatch(plain)
     gauge = datum is not None and datum[2].lower() in ("g", "gauge", "man")
@@ -133,10 +159,12 @@ def _unit(text: str, kind: str) -> Unit:
         offset = ATMOSPHERE if gauge else 0.0
     amount = _product(factors)
     readings = [amount, amount * GRAVITY] if kind in _WEIGHED else [amount]
-    for candidate in (kind, *ALTERNATIVES.get(kind, ())):
+    stated = "gauge" if gauge else "absolute" if datum or plain == "atm" else "unstated"
+    for candidate in _candidates(kind, factors):
         for reading in readings:
             if reading.powers == _dimensions(candidate) and 0 < reading.size < math.inf:
-                return Unit(candidate, reading.size, offset, currency)
+                told = stated if kind == "pressure" else ""
+                return Unit(candidate, reading.size, offset, currency, text=text, datum=told)
     facts = KINDS[kind]
     usual = " or ".join(dict.fromkeys((facts.metric, facts.field))).replace("¤", "USD")
     if not usual:
@@ -144,10 +172,19 @@ def _unit(text: str, kind: str) -> Unit:
     raise InputError(f"{quoted(text)} is not a unit of {kind.replace('_', ' ')}. Use {usual}.")
 
 
+def _candidates(kind: str, factors: list[tuple[str, int]]) -> tuple[str, ...]:
+    """Hertz have the dimensions of a shaft's speed, but are the frequency of its motor's supply."""
+    if kind in ("speed", "frequency") and factors == [("hertz", 1)]:
+        return ("frequency",)
+    return () if kind == "frequency" else (kind, *ALTERNATIVES.get(kind, ()))
+
+
 def _normalised(text: str) -> str:
     text = text.replace("º", "°").replace("˚", "°")
     text = unicodedata.normalize("NFKC", text).strip()
     text = re.sub(r"(?i)\bUS ?(?=gpm|gal)", "", text)
+    text = re.sub(r"\b[Dd](?=[ *·.]*s?(?:ec)? ?/ ?cm)", "dyn", text)
+    text = re.sub(r"(?i)\bUS[ _-]?(?:survey[ _])?(?:ft|f[eo]+t)\b", "ftUS", text)
     text = text.replace("−", "-").replace("μ", "u").replace("**", "^")
     text = re.sub(r"(?i)(?:°|\bdeg(?:rees?|\.)?) ?(?=[CFKR]\b)", " deg", text)
     # The time in a consistency is in seconds whatever the flow index, so its power is dropped.
@@ -194,7 +231,12 @@ def _factors(text: str, kind: str, typed: str) -> list[tuple[str, int]]:
 def _lookup(symbol: str, kind: str) -> str:
     if symbol in SYMBOLS:
         return SYMBOLS[symbol]
-    if symbol in ("Mm", "MMm", "Mt", "MT") or (symbol == "MM" and "flow" in kind):
+    if symbol in (
+        "Mm",
+        "MMm",
+        "Mt",
+        "MT",
+    ) or (symbol in ("MM", "Mb", "MB", "mb") and "flow" in kind):
         raise InputError(
             f"the M of {quoted(symbol)} may mean a thousand or a million. Write the number out in"
             " full."

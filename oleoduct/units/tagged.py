@@ -98,6 +98,11 @@ class SpeedShare(TaggedQuantity):
     kind, word = "speed_share", "speed"
 
 
+class Frequency(TaggedQuantity):
+    __slots__ = ()
+    kind, word = "frequency", "speed"
+
+
 class MassPrice(TaggedQuantity):
     __slots__ = ()
     kind, word = "mass_price", "price"

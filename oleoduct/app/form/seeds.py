@@ -46,9 +46,15 @@ _BY_KIND = {
     "mass_price": "30 ¤/t",
     "emission_factor": "0.3 kg/kWh",
 }
+_SPANS = {
+    "temperature": ("20 °C", "80 °C"),
+    "shear_rate": ("1 1/s", "100 1/s"),
+    "fraction": ("0 %", "30 %"),
+}
 _BY_ENDING = {
     "diluent.density": "780 kg/m³",
     "diluent.api_gravity": "48",
+    "diluent.specific_gravity": "0.78",
     "diluent.viscosity": "2 cP",
     "solids.density": "1100 kg/m³",
     "burial.depth": "0 m",
@@ -60,6 +66,8 @@ _BY_ENDING = {
     "initial_temperature": "15 °C",
     "max_inlet_pressure": "100 barg",
     "api_gravity": "15",
+    "specific_gravity": "0.96",
+    "rated_frequency": "50 Hz",
     "shape.outer_diameter": "400 mm",
     "shape.inner_diameter": "200 mm",
     "yield_strength": "360 MPa",
@@ -127,6 +135,8 @@ class Seeds:
             return Guess(next((_FORMULAS[v] for v in node.variables if v in _FORMULAS), "1"))
         if isinstance(node, nodes.Option):
             return node.options[0]
+        if isinstance(node, nodes.Span):
+            return [Guess(end) for end in _SPANS[node.kind]]
         if isinstance(node, nodes.Switch):
             return True
         node = node.number if isinstance(node, nodes.NumberOrLaws) else node
@@ -218,7 +228,7 @@ def _allows(param: Param, seed: str) -> bool:
 def _alike(new: nodes.Node, old: nodes.Node | None) -> bool:
     if isinstance(new, Param) and isinstance(old, Param):
         return new.kind == old.kind
-    return type(new) is type(old)
+    return type(new) is type(old) and not isinstance(new, nodes.Span)
 
 
 def _is_viscosity(key: str) -> bool:

@@ -7,11 +7,13 @@ from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
+from oleoduct.case.standard_parts import WALL
 from oleoduct.errors import InputError
 from oleoduct.model.paths import BORE
 from oleoduct.model.symbolic.structure import Structure
 
 _SIZES = (BORE, "pipe.outer_diameter", "pipe.shape")
+_STEEL = "pipe.layers.steel.thickness"
 
 
 class View:
@@ -55,7 +57,7 @@ class View:
 def geometry(stretch: View) -> View:
     """What sets the duct."""
     outside = "pipe.outer_diameter" in stretch.numbers
-    keys = [*_SIZES, *("pipe.design", "pipe.layers.steel.thickness") * outside]
+    keys = [*_SIZES, *("pipe.design", _STEEL) * outside]
     return reduce(operator.or_, map(stretch.under, keys))
 
 
@@ -84,8 +86,9 @@ def stretch_of(line: View, section: View, end: str) -> View:
         "section.end": own.numbers.get("to", end),
     }
     fittings = own.under("pipe.fittings", "section.fittings")
-    own = own.without("from", "to", "pipe.fittings")
-    base = line.under("pipe").without("pipe.length")
+    own = _walled(own.without("from", "to", "pipe.fittings"))
+    base = _walled(line.under("pipe").without("pipe.length"))
+    wall = View(numbers={_STEEL: WALL} if WALL in line.numbers else {})
     base |= line.under("surroundings") | line.under("limits")
     replaced = {".".join(path.split(".")[:2]) for path in (*own.choices, *own.numbers)}
     replaced.update(_SIZES if replaced.intersection(_SIZES) else ())
@@ -102,7 +105,13 @@ def stretch_of(line: View, section: View, end: str) -> View:
         inherited = shared if shared[0] not in own.numbers else []
         kept = View(numbers={path: path for path in inherited if path in base.numbers})
         base = base.without("surroundings") | kept
-    return _rated(base.without(*replaced) | own | fittings | View(numbers=edges))
+    # The line's wall sets the bore even where other layers take the place of its own.
+    return _rated(wall | base.without(*replaced) | own | fittings | View(numbers=edges))
+
+
+def _walled(pipe: View) -> View:
+    """The equations know a wall only as the layer named steel."""
+    return pipe.without(WALL) | pipe.under(WALL, _STEEL)
 
 
 def _rated(stretch: View) -> View:

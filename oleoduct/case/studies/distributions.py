@@ -19,7 +19,7 @@ from oleoduct.case.case import Case
 from oleoduct.case.editing import flatten, plain
 from oleoduct.errors import InputError, Notice, quoted, suggest
 from oleoduct.units.display import difference_kind, show
-from oleoduct.units.quantities import read_quantity, split_quantity
+from oleoduct.units.quantities import check_proportional, read_quantity, split_quantity
 
 FITTED = "fitted"
 NOTABLE_CUT = 1e-3
@@ -250,6 +250,7 @@ def _sd(case: Case, path: str, given: Any, place: str) -> float:
         sd = amount
     else:
         kinds = difference_kind(number.param.kind), difference_kind(number.kind)
+        check_proportional(given, place)
         sd = _quantity(case, given, *kinds, place)
     if sd <= 0:
         raise InputError("must be more than zero. To hold the number fixed, leave it out.", place)

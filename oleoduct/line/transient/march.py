@@ -23,7 +23,15 @@ from oleoduct.solvers.stepping.iteration import Iteration
 
 _SURGE = 1.5
 """A step is taken again if the flow turns out this many times what its length was chosen for."""
-_HYDRAULIC = ("mass_flow", "volume_flow", "pressure", "pressure_difference", "speed", "speed_share")
+_HYDRAULIC = (
+    "mass_flow",
+    "volume_flow",
+    "pressure",
+    "pressure_difference",
+    "speed",
+    "speed_share",
+    "frequency",
+)
 
 
 class StepSample(NamedTuple):

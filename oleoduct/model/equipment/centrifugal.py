@@ -113,8 +113,10 @@ def _setting(site: Site) -> tuple[Expr, Expr, Expr]:
     A stopped pump is given ones for the last two, so that its equations keep their values."""
     builder, ratio = site.builder, sp.S.One
     if "speed" in site:
-        as_share = builder.structure.basis("station.speed")
-        ratio = builder.number("station.speed") / (1 if as_share else site["rated_speed"])
+        basis = builder.structure.basis("station.speed")
+        by_supply = basis == "frequency" and "rated_frequency" in site
+        rated = site["rated_frequency" if by_supply else "rated_speed"]
+        ratio = builder.number("station.speed") / (1 if basis == "speed_share" else rated)
     count = builder.number("station.parallel", 1)
     if ratio * count == 1:
         return ratio, ratio, count

@@ -35,9 +35,12 @@ class Oil:
         self.builder = builder = properties.builder
         reference = builder.number("fluid.reference_temperature")
         self.density_by_law = f"{path}.density.law" in builder.structure
-        if f"{path}.api_gravity" in builder.structure:
+        if not builder.structure.gives(f"{path}.density"):
             # Gravity is defined at 60 °F, whatever the temperature of standard volumes.
-            gravity = 141.5 / (131.5 + builder.number(f"{path}.api_gravity"))
+            if f"{path}.api_gravity" in builder.structure:
+                gravity = 141.5 / (131.5 + builder.number(f"{path}.api_gravity"))
+            else:
+                gravity = builder.number(f"{path}.specific_gravity")
             self._stated = builder.define(
                 f"{name}_density_at_60F", WATER_AT_SIXTY_FAHRENHEIT * gravity
             )

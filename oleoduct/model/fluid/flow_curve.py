@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache
 import sympy as sp
 from sympy import Expr, Symbol
 
+from oleoduct.model.fluid.fitted import SHEAR_RATES, TEMPERATURES
 from oleoduct.model.fluid.mixing import Mixing
 from oleoduct.model.fluid.mixture import Fluid
 from oleoduct.model.laws.rheology import newtonian
@@ -83,6 +84,9 @@ class FlowCurve:
         curve or at rest."""
         shear = {"shear_rate": point and point.rate, "stress": point and point.stress}
         self.builder.watch_law(symbol, self.law, shear | self.offered, ALWAYS)
+        TEMPERATURES.watch(self.builder, symbol, RHEOLOGY, self.offered["temperature"])
+        if point:
+            SHEAR_RATES.watch(self.builder, symbol, RHEOLOGY, point.rate)
 
     def at(self, argument: Expr, name: str) -> Shear:
         crude = self._of_crude(argument)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sympy as sp
 from sympy import Expr
 
+from oleoduct.model.fluid.fitted import FRACTIONS_BY_MASS, FRACTIONS_BY_VOLUME
 from oleoduct.model.fluid.mixture import FRACTIONS, Fluid
 from oleoduct.model.laws.dispersions import redissolution
 from oleoduct.model.symbolic.builder import ALWAYS, ModelBuilder
@@ -74,7 +75,7 @@ class Mixing:
     def _diluted(self, crude: Expr) -> Expr:
         if "diluent" not in self.fluid:
             return crude
-        return self.builder.apply(
+        blend = self.builder.apply(
             "blend_viscosity",
             self._dilution,
             "fluid.diluent",
@@ -82,6 +83,8 @@ class Mixing:
             viscosity_difference=crude - self._blend["diluent"],
             **self._blend,
         )
+        FRACTIONS_BY_VOLUME.watch(self.builder, blend, "fluid.diluent", self._blend["by_volume"])
+        return blend
 
     def _prepare_water(self, typical: Expr) -> None:
         builder, water, path = self.builder, self.fluid.water, "fluid.emulsion"
@@ -111,6 +114,7 @@ class Mixing:
         )
         near = INVERSION_BAND**2 - (self.water_cut - cut) ** 2
         builder.warn(self.inverted, "inversion", message, near)
+        FRACTIONS_BY_VOLUME.watch(builder, self.inverted, path, self.water_cut)
         self._emulsion = builder.chosen("emulsion", f"{path}.model")
         self._emulsion_parameters = self.fluid.for_law(self._emulsion, path, self.temperature)
 
@@ -150,6 +154,8 @@ class Mixing:
                 solids_mass_fraction=self.fluid.shares["solids"],
                 **self.fluid.for_law(law, path, self.temperature),
             )
+            FRACTIONS_BY_VOLUME.watch(builder, self.crowding, path, fraction)
+            FRACTIONS_BY_MASS.watch(builder, self.crowding, path, self.fluid.shares["solids"])
         if builder.structure.gives(f"{REDISSOLUTION}.rate"):
             kinetics = self.fluid.for_law(redissolution, REDISSOLUTION, self.temperature)
             self.dissolving = kinetics["rate"] * (1 - self.fluid.extent)

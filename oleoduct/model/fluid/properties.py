@@ -11,6 +11,7 @@ import sympy as sp
 from sympy import Expr
 
 from oleoduct.model.constants import SIXTY_FAHRENHEIT, WATER_AT_SIXTY_FAHRENHEIT
+from oleoduct.model.fluid.fitted import TEMPERATURES
 from oleoduct.model.laws.temperature import ANCHORED, GUESSED, walther
 from oleoduct.model.symbolic.builder import ALWAYS, ModelBuilder
 from oleoduct.model.symbolic.catalogue import Law, Param
@@ -87,6 +88,7 @@ def _by_law(
         coldest, *_, hottest = offered["temperatures"]
         span = Range("temperature", temperature, coldest, hottest)
         builder.watch(value, f"The table {path}", span)
+    TEMPERATURES.watch(builder, value, path, temperature)
     if "api_gravity" in law.arguments:
         anchored = f"{path}.reference" in builder.structure
         builder.warn(value, "dead_oil", ANCHORED if anchored else GUESSED, ALWAYS)

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.case.case import Case
-from oleoduct.errors import InputError, NoSolutionError, Notice
+from oleoduct.errors import InputError, NoSolutionError, Notice, in_words
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.regression.inference import Verdict
-from oleoduct.studies.estimates import Estimate, doubts, in_words
+from oleoduct.studies.estimates import Estimate, doubts
 from oleoduct.studies.fitting import saving
 from oleoduct.studies.fitting.advice import Suggestion, suggestions
 from oleoduct.studies.fitting.agreement import agreement, mean_relative_error

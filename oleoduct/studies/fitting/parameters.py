@@ -13,7 +13,7 @@ from oleoduct.errors import InputError, quoted
 from oleoduct.line.axes import Axis
 from oleoduct.studies.estimates import is_logarithmic, limits, read_range
 from oleoduct.units.display import difference_kind, show
-from oleoduct.units.quantities import read_quantity, split_quantity
+from oleoduct.units.quantities import check_proportional, read_quantity, split_quantity
 
 Free = str | Sequence[str] | Mapping[str, Sequence[object] | None]
 """Paths, or paths with their bounds, as pairs or as `PATH=LOW:HIGH`."""
@@ -61,6 +61,7 @@ def read_error(given: object, kind: str, place: str) -> tuple[float, bool]:
     if relative:
         size = number / 100
     else:
+        check_proportional(given, place)
         quantity = read_quantity(given, difference_kind(kind), place)
         if quantity.unit.kind != difference_kind(kind):
             raise InputError(f"is not a {kind.replace('_', ' ')}. Give it as one, or in %.", place)

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from sympy import Symbol
 
+from oleoduct.errors import in_words
 from oleoduct.model.symbolic.catalogue import call
 from oleoduct.solvers.arrays import Index, Vector
 from oleoduct.solvers.regression.inference import assess, serial_correlation
 from oleoduct.solvers.regression.least_squares import LeastSquares, Minima, best_of, minimise, sums
-from oleoduct.studies.estimates import estimates, in_words, is_logarithmic, limits
+from oleoduct.studies.estimates import estimates, is_logarithmic, limits
 from oleoduct.studies.rheometry.curves import MeasuredCurve
 from oleoduct.studies.rheometry.fits import CurveFit, FitUncertainty
 from oleoduct.studies.rheometry.forms import Form, X, fractions

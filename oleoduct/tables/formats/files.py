@@ -15,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WORDS_OF_HIGH_BYTES = re.compile(rb"[\x80-\xff]{4}")
+_POWER_OF_A_LENGTH = re.compile(rb"(?:m|ft)[\xb2\xb3](?![A-Za-z\x80-\xff])")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -68,13 +70,16 @@ def _encoding(data: bytes) -> str:
 def _code_page(data: bytes) -> str:
     # A few degree signs and accents are too little to detect a code page from, and Western
     # Windows is by far the likeliest. Runs of high bytes, or bytes it hardly uses, mean another.
-    high = bytes(byte > 127 for byte in data[:100_000])
-    if b"\1\1\1\1" not in high and not set(data[:100_000]) & set(b"\x81\x8d\x8f\x90\x9d"):
-        if b"\xf8C" in data or b"\xf8F" in data:
-            return "cp850"
+    # A run of one byte is only a rule, or padding.
+    head = re.sub(rb"([\x80-\xff])\1+", rb"\1", data[:100_000])
+    if re.search(rb"\xf8[CF]|\bm\xfc/", head) and not _WORDS_OF_HIGH_BYTES.search(head):
+        return "cp850"
+    if not _WORDS_OF_HIGH_BYTES.search(head) and not set(head) & set(b"\x81\x8d\x8f\x90\x9d"):
         return "mac_roman" if b"\xa1C" in data or b"\xa1F" in data else "cp1252"
     from charset_normalizer import from_bytes
 
     pages = ["cp1252", "cp1251", "cp1250", "cp1253", "cp1256", "cp850", "cp932", "gb18030"]
+    if _POWER_OF_A_LENGTH.search(head):
+        pages = [page for page in pages if b"\xb3".decode(page, "replace") == "³"]
     best = from_bytes(data[:100_000], cp_isolation=pages).best()
     return best.encoding if best else "latin-1"

@@ -96,6 +96,9 @@ _SYNONYMS = {
     "pipe.elevation_change": "elevation change, desnivel",
     "fluid.density": "density, densidad",
     "fluid.api_gravity": "api gravity, api, gravedad api, grados api",
+    "fluid.specific_gravity": "specific gravity, sg, gravedad especifica",
+    "pipe.outer_diameter": "outer diameter, outside diameter, diametro exterior",
+    "pipe.wall_thickness": "wall thickness, espesor de pared",
     "surroundings.temperature": (
         "ambient temperature, ambient temp, ground temperature, ground temp, soil temperature,"
         " temperatura ambiente"
