@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from oleoduct.errors import InputError, Notice, quoted, suggest
 from oleoduct.tables.formats.delimited import SPACES
-from oleoduct.tables.formats.grid import as_text, filled, is_numeral
-from oleoduct.tables.layout.columns import Column
-from oleoduct.tables.layout.dates import is_clock_time, read_dates
+from oleoduct.tables.formats.grid import CellGrid, as_text, filled, is_numeral
+from oleoduct.tables.layout.columns import WHOLE_ROW, Column
+from oleoduct.tables.layout.dates import read_dates, with_times_of_day
 from oleoduct.tables.layout.headers import Glossary, split_unit
 from oleoduct.tables.layout.regions import Region
 from oleoduct.tables.numeric_columns import NumericColumn
+from oleoduct.tables.quality import judged
+from oleoduct.tables.reading import ColumnUse
 from oleoduct.tables.table import CellOrigin, Table, has_value, left_out_notice, listed, row_list
 from oleoduct.tables.writing import original_text
 
@@ -29,7 +32,12 @@ def convert(regions: Sequence[Region], glossary: Glossary) -> list[Table]:
         _check(region)
         quantities = [column for column in region.named if glossary.is_numeric(column.name)]
         numeric.append({each.name: NumericColumn(region, each, glossary) for each in quantities})
-    marks = {mark for columns in numeric for column in columns.values() for mark in column.marks()}
+    marks = {
+        mark
+        for columns in numeric
+        for column in columns.values()
+        for mark in column.numerals.marks()
+    }
     return [
         _table(region, columns, marks, glossary)
         for region, columns in zip(regions, numeric, strict=True)
@@ -40,14 +48,14 @@ def _table(
     region: Region, numeric: dict[str, NumericColumn], marks: set[str], glossary: Glossary
 ) -> Table:
     grid = region.grid
-    columns, kinds, currencies = {}, {}, {}
+    columns, kinds, currencies, units = {}, {}, {}, {}
     notices = list(_layout_notices(region, glossary))
     for column in region.named:
         name = column.name
         kinds[name] = glossary.kinds[name]
         if name in numeric:
             columns[name], unit = numeric[name].in_si(marks)
-            kinds[name] = unit.kind
+            kinds[name], units[name] = unit.kind, unit
             if unit.currency:
                 currencies[name] = unit.currency
         elif kinds[name] == "date":
@@ -57,20 +65,50 @@ def _table(
             columns[name] = np.array(texts, dtype=object)
         notices += _column_notices(region, column, columns[name])
     positions = {column.name: column.index for column in region.named}
-    return Table(
+    besides = [ColumnUse(c.header, "time of day") for c in region.columns if c.is_time_of_day]
+    besides += [ColumnUse(c.header, "quality") for c in region.columns if c.judges is not None]
+    aside = {use.header for use in besides}
+    table = Table(
         title=region.title,
         columns=columns,
         kinds=kinds,
         currencies=currencies,
         headers={column.name: column.header for column in region.named},
-        ignored=tuple(c.header for c in region.columns if not c.name and not c.is_time_of_day),
+        ignored=tuple(c.header for c in region.columns if not c.name and c.header not in aside),
         rows=np.array(region.rows, dtype=int) + grid.first_row,
         notices=tuple(notices),
         origins=(CellOrigin(grid.name, positions, grid.is_frame),),
         origin_of_row=np.zeros(len(region.rows), dtype=int),
         wanted=glossary.kinds,
         option_names=glossary.options.names,
+        units=units,
+        curve=max(column.curve for column in region.columns),
+        preamble=region.preamble,
+        besides=(*besides, *(ColumnUse(f"#{index + 1}") for index in region.unheaded)),
+        remarks=grid.remarks,
     )
+    return _of_good_quality(table, region)
+
+
+def _of_good_quality(table: Table, region: Region) -> Table:
+    """A row that is marked bad is left out. A value that is marked bad is emptied."""
+    names = {column.index: column.name for column in region.named if column.name in table.units}
+    good, reason = np.full(len(table), True), ""
+    for judge in (column for column in region.columns if column.judges in (WHOLE_ROW, *names)):
+        marks, header = [as_text(cell) for cell in region.cells(judge)], quoted(judge.header)
+        condemning, notices = judged(set(marks), f"{table.source}, {header}")
+        bad = np.array([mark in condemning for mark in marks], bool)
+        if judge.judges not in names:
+            good, reason = ~bad, f"{header} is {listed(map(quoted, sorted(condemning)))}"
+        elif bad.any():
+            table.columns[name := names[judge.judges]][bad] = np.nan
+            message = (
+                f"{table.source}: {quoted(table.headers[name])} is not used in"
+                f" {row_list(table.rows[bad].tolist())}, where {header} does not say good."
+            )
+            notices.append(Notice("bad_quality", message))
+        table = replace(table, notices=(*table.notices, *notices))
+    return table.keep(good, reason) if reason else table
 
 
 def _check(region: Region) -> None:
@@ -109,12 +147,7 @@ def _check(region: Region) -> None:
 def _dates(region: Region, column: Column, glossary: Glossary) -> np.ndarray:
     texts = [as_text(cell) for cell in region.cells(column)]
     if clock := next((other for other in region.columns if other.is_time_of_day), None):
-        days = (re.sub(r"[ T]00:00(?::00)?$", "", text) for text in texts)
-        times = map(as_text, region.cells(clock))
-        texts = [
-            f"{day} {time}" if day and ":" not in day and is_clock_time(time) else text
-            for text, day, time in zip(texts, days, times, strict=True)
-        ]
+        texts = with_times_of_day(texts, [as_text(cell) for cell in region.cells(clock)])
     return read_dates(texts, glossary.options, partial(region.place, column))
 
 
@@ -123,15 +156,40 @@ def _layout_notices(region: Region, glossary: Glossary) -> Iterator[Notice]:
     for reason, rows in region.left_out.items():
         if rows:
             yield left_out_notice(grid.name, [row + grid.first_row for row in sorted(rows)], reason)
-    for column in region.columns:
+    yield from hidden_notices(grid, region.rows, region.named)
+    yield from column_doubts(grid.name, region.columns, glossary)
+
+
+def hidden_notices(grid: CellGrid, rows: Iterable[int], read: Sequence[Column]) -> Iterator[Notice]:
+    """Rows are hidden to exclude them, but also only to see the others."""
+    if grid.hidden_rows and (own := sorted(grid.hidden_rows.intersection(rows))):
+        yield Notice(
+            "hidden_rows",
+            f"{grid.name}: {len(own):,} hidden or filtered row(s) are read with the rest:"
+            f" {row_list([row + grid.first_row for row in own])}. To leave them out, copy the"
+            " visible rows to a new sheet.",
+        )
+    if hidden := [quoted(c.header) for c in read if c.index in grid.hidden_columns]:
+        yield Notice("hidden_columns", f"{grid.name}: hidden, and read: {listed(hidden)}.")
+
+
+def column_doubts(source: str, columns: Sequence[Column], glossary: Glossary) -> Iterator[Notice]:
+    for column in columns:
         label = split_unit(column.header)[0]
+        if column.overruled:
+            yield Notice(
+                "unit_overruled",
+                f"{source}: {quoted(column.header)} is in {quoted(column.overruled)} by the file,"
+                f" but is read as {quoted(column.unit)} by {glossary.options.names.column}. That"
+                " relabels the numbers, and does not convert them.",
+            )
         if column.yields_to:
             why, label = f"{quoted(column.yields_to)} is read in its place.", ""
         elif _PATH.fullmatch(label) and not glossary.meaning(column.header, column.index):
             why = f"it is no path that can be set here. {suggest(label, glossary.kinds)}"
         else:
             continue
-        message = f"{grid.name}: {quoted(column.header)} is ignored: {why}"
+        message = f"{source}: {quoted(column.header)} is ignored: {why}"
         yield Notice("column_ignored", message, path=label)
 
 

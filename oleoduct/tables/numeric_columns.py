@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import re
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
 from oleoduct.errors import InputError, quoted
-from oleoduct.tables.formats.grid import as_text
+from oleoduct.tables.formats.grid import Cell, as_text
 from oleoduct.tables.layout.columns import Column
 from oleoduct.tables.layout.headers import Glossary
-from oleoduct.tables.layout.numerals import read_numerals, split_station
+from oleoduct.tables.layout.numerals import Numerals, read_numerals, split_station
 from oleoduct.tables.layout.regions import Region
-from oleoduct.tables.table import example_header
+from oleoduct.tables.options import ReadOptions
+from oleoduct.tables.table import blank_header
 from oleoduct.units.quantities import Unit
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _FOOT = 0.3048
+_FEET = re.compile(r"(?i)(?:ft|feet|pies)\b")
 
 
 class NumericColumn:
@@ -34,13 +37,12 @@ class NumericColumn:
                 for reading in self.numerals.readings.values():
                     reading[position] = np.nan
 
-    def marks(self) -> set[str]:
-        """The decimal marks that this column's own cells call for."""
-        return {mark for mark in _MARK_NAMES if self.numerals.needing(mark).size}
-
     def in_si(self, marks_nearby: Collection[str]) -> tuple[np.ndarray, Unit]:
         """The values, and a unit that tells their kind and currency."""
-        numbers = self.numerals.readings[self._decimal_mark(marks_nearby)]
+        told = self.glossary.options, self.region.grid.delimiter, marks_nearby
+        numbers = self.numerals.readings[
+            decimal_mark(self.cells, self.numerals, *told, self._error)
+        ]
         bare = ~np.isnan(numbers)
         bare[list(self.numerals.units)] = False
         unit = self._header_unit(numbers[bare])
@@ -61,65 +63,20 @@ class NumericColumn:
 
     def _header_unit(self, bare_numbers: np.ndarray) -> Unit | None:
         """The unit of the numbers that have none of their own."""
-        column, names = self.column, self.glossary.options.names
-        place = self.region.grid.place(self.region.top, column.index)
-        target = example_header(column.name, self.kind)
-        mend = names.example("column", f"{' '.join(column.header.split())[:80]}={target}")
-        if column.unit:
-            try:
-                return self.glossary.unit(column.unit, column.name)
-            except InputError as error:
-                raise InputError(
-                    f"{error} Mend the unit of {quoted(column.header)}, or give it as in {mend}.",
-                    place,
-                ) from None
-        if not bare_numbers.size:
+        if not self.column.unit and not bare_numbers.size:
             return None
         is_fraction = self.kind == "fraction" and bool(np.all(np.abs(bare_numbers) <= 1))
         has_typed_units = any(isinstance(self.cells[at], str) for at in self.numerals.units)
-        if self.kind == "number" or (is_fraction and not has_typed_units):
+        if not self.column.unit and is_fraction and not has_typed_units:
             return Unit(self.kind)
-        raise InputError(
-            f"{quoted(column.header)} has no unit. Add the true one to the header in brackets, "
-            f"or give it as in {mend}. The name ignore sets a column aside.",
-            place,
-        )
-
-    def _decimal_mark(self, marks_nearby: Collection[str]) -> str:
-        options, own = self.glossary.options, self.marks()
-        if told := options.decimal_mark():
-            if others := own - {told}:
-                raise self._error(
-                    self.numerals.needing(others.pop())[0],
-                    f"is not a number with a decimal {_MARK_NAMES[told]}. "
-                    f"Retype it, or change {options.names.decimal}.",
-                )
-            return told
-        if len(own) > 1:
-            rare, usual = sorted(",.", key=lambda mark: self.numerals.needing(mark).size)
-            example = quoted(self.cells[self.numerals.needing(usual)[0]])
-            raise self._error(
-                self.numerals.needing(rare)[0],
-                f"needs a decimal {_MARK_NAMES[rare]}, but {example} in the same column needs a "
-                f"decimal {_MARK_NAMES[usual]}. Write all the numbers one way.",
-            )
-        if len(marks := own or set(marks_nearby)) == 1:
-            return marks.pop()
-        for position in self.numerals.ambiguous():
-            # Where commas part the cells, a point is a decimal point unless something says not.
-            if marks or self.region.grid.delimiter != "," or "," in str(self.cells[position]):
-                choices = (
-                    f"{options.names.example('decimal', name)} if it is "
-                    f"{self.numerals.readings[mark][position]:g}"
-                    for mark, name in _MARK_NAMES.items()
-                )
-                raise self._error(position, f"is ambiguous. Give {', or '.join(choices)}.")
-        return "."
+        place = self.region.grid.place(self.region.top, self.column.index)
+        return unit_of(self.column, self.glossary, place)
 
     def _add_stations(self, values: np.ndarray, unit: Unit | None) -> None:
         """Stations are kilometres and metres, `12+345`, or hundreds of feet and feet, `12+34`."""
         factor = unit.factor if unit else 1.0
         in_feet, metric = np.isclose(factor, _FOOT), np.isclose(factor, (1, 1000)).any()
+        in_feet |= not unit and any(_FEET.match(other.unit) for other in self.region.named)
         for position in np.flatnonzero(np.isnan(values)).tolist():
             if station := split_station(as_text(self.cells[position])):
                 whole, rest, digits = station
@@ -137,3 +94,65 @@ class NumericColumn:
     def _error(self, position: int, complaint: str) -> InputError:
         place = self.region.place(self.column, position)
         return InputError(f"{quoted(as_text(self.cells[position]))} {complaint}", place)
+
+
+def unit_of(column: Column, glossary: Glossary, place: str) -> Unit:
+    kind, header = glossary.kinds[column.name], quoted(column.header)
+    target = f"{' '.join(column.header.split())[:80]}={blank_header(column.name, kind)}"
+    mend = glossary.options.names.example("column", target)
+    if column.unit:
+        try:
+            return glossary.unit(column.unit, column.name)
+        except InputError as error:
+            message = (
+                f"{error} If the numbers of {header} are in a unit that is known, name it, as in"
+                f" {mend}. Otherwise convert them."
+            )
+            raise InputError(message, place) from None
+    if kind == "number":
+        return Unit(kind)
+    raise InputError(
+        f"{header} has no unit. Add the true one to the header in brackets, or put it for UNIT in"
+        f" {mend}. The name ignore sets a column aside.",
+        place,
+    )
+
+
+def decimal_mark(
+    cells: Sequence[Cell],
+    numerals: Numerals,
+    options: ReadOptions,
+    delimiter: str,
+    marks_nearby: Collection[str],
+    error: Callable[[int, str], InputError],
+) -> str:
+    """The mark of a column. `error` makes that of a complaint about the cell at a position."""
+    own = numerals.marks()
+    if told := options.decimal_mark():
+        if others := own - {told}:
+            raise error(
+                numerals.needing(others.pop())[0],
+                f"is not a number with a decimal {_MARK_NAMES[told]}. "
+                f"Retype it, or change {options.names.decimal}.",
+            )
+        return told
+    if len(own) > 1:
+        rare, usual = sorted(",.", key=lambda mark: numerals.needing(mark).size)
+        example = quoted(cells[numerals.needing(usual)[0]])
+        raise error(
+            numerals.needing(rare)[0],
+            f"needs a decimal {_MARK_NAMES[rare]}, but {example} in the same column needs a "
+            f"decimal {_MARK_NAMES[usual]}. Write all the numbers one way.",
+        )
+    if len(marks := own or set(marks_nearby)) == 1:
+        return marks.pop()
+    for position in numerals.ambiguous():
+        # Where commas part the cells, a point is a decimal point unless something says not.
+        if marks or delimiter != "," or "," in str(cells[position]):
+            choices = (
+                f"{options.names.example('decimal', name)} if it is "
+                f"{numerals.readings[mark][position]:g}"
+                for mark, name in _MARK_NAMES.items()
+            )
+            raise error(position, f"is ambiguous. Give {', or '.join(choices)}.")
+    return "."

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from oleoduct.errors import InputError, quoted
 
@@ -19,6 +19,7 @@ class OptionNames:
     decimal: str = "--decimal"
     date_order: str = "--date-order"
     sheet: str = "--sheet"
+    every: str = "--every"
 
     def example(self, option: str, value: str) -> str:
         """An option with a value, as the user would type it."""
@@ -42,6 +43,7 @@ class ReadOptions:
         date_order: `"dmy"` if the day comes before the month, or `"mdy"` if it comes after.
         sheet: The one sheet of a workbook to read. By default, every visible sheet is read.
         names: What messages call these options. By default, they are the command line's flags.
+        every: For a table of times: use only the first reading in each such period, as `"1 h"`.
     """
 
     columns: tuple[str, ...] = ()
@@ -49,6 +51,7 @@ class ReadOptions:
     date_order: str | None = None
     sheet: str | None = None
     names: OptionNames = FLAGS
+    every: str | None = None
 
     @classmethod
     def from_keys(cls, keys: Mapping[str, Any], prefix: str, names: OptionNames = FLAGS) -> Self:
@@ -81,3 +84,28 @@ class ReadOptions:
 
 
 DEFAULT_OPTIONS = ReadOptions()
+
+
+class Tag(NamedTuple):
+    """A tag of a long table, with its unit and its median reading in that unit."""
+
+    name: str
+    unit: str
+    median: float
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """The forms that a reader takes besides the plain table.
+
+    The columns named in `per_curve` may be repeated, once for each curve. A `historian` may judge
+    its readings, or write a long table. `identify` is given the tags of one that are not
+    understood, and the names that are taken, and gives the name of each tag that it can tell.
+    """
+
+    per_curve: tuple[str, ...] = ()
+    historian: bool = False
+    identify: Callable[[Sequence[Tag], Collection[str]], dict[str, str]] | None = None
+
+
+PLAIN = Conventions()

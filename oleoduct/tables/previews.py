@@ -8,13 +8,14 @@ from dataclasses import dataclass
 
 from oleoduct.errors import InputError
 from oleoduct.tables.formats.grid import text_at
-from oleoduct.tables.formats.sources import Source, open_grids
+from oleoduct.tables.formats.sources import Source
 from oleoduct.tables.layout.columns import Column
 from oleoduct.tables.layout.headers import Glossary
 from oleoduct.tables.layout.regions import Region, likeliest_region
+from oleoduct.tables.long.pivot import LongTable
 from oleoduct.tables.numeric_columns import NumericColumn
-from oleoduct.tables.options import DEFAULT_OPTIONS, ReadOptions
-from oleoduct.tables.reader import regions_to_read
+from oleoduct.tables.options import DEFAULT_OPTIONS, Conventions, ReadOptions
+from oleoduct.tables.reader import opened, regions_to_read, usual_conventions
 
 _CELLS_SHOWN = 5
 _MAX_CELL_LENGTH = 80
@@ -33,11 +34,17 @@ class ColumnPreview:
 
 
 def preview(
-    source: Source, wanted: Mapping[str, str], options: ReadOptions = DEFAULT_OPTIONS
+    source: Source,
+    wanted: Mapping[str, str],
+    options: ReadOptions = DEFAULT_OPTIONS,
+    conventions: Conventions | None = None,
 ) -> list[ColumnPreview]:
     """Each distinct column of a source. Only a file or an option that is unusable raises."""
-    glossary = Glossary(wanted, options)
-    file, grids = open_grids(source, options, glossary.count_known)
+    glossary = Glossary(wanted, options, conventions or usual_conventions(wanted))
+    found = opened(source, glossary)
+    if isinstance(found, LongTable):
+        return [_of_tag(found, column) for column in found.columns]
+    file, grids = found
     regions = regions_to_read(grids, glossary)
     if not regions:
         guesses = [region for grid in grids if (region := likeliest_region(grid, glossary))]
@@ -52,6 +59,12 @@ def preview(
             if key not in shown:
                 shown[key] = _preview(region, column, key, glossary)
     return list(shown.values())
+
+
+def _of_tag(table: LongTable, tag: Column) -> ColumnPreview:
+    cells = tuple(f"{value:g}" for value in table.first_values(tag.header, _CELLS_SHOWN))
+    name, unit, problem = tag.name or None, tag.unit or None, tag.problem or None
+    return ColumnPreview(tag.header, name, unit, cells, tag.header, problem)
 
 
 def _preview(region: Region, column: Column, key: str, glossary: Glossary) -> ColumnPreview:

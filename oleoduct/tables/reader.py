@@ -14,20 +14,29 @@ from oleoduct.tables.formats.grid import CellGrid, filled, is_numeral
 from oleoduct.tables.formats.sources import Source, open_grids
 from oleoduct.tables.layout.headers import Glossary, assignment_keys
 from oleoduct.tables.layout.regions import Region, find_regions, likeliest_region
-from oleoduct.tables.options import DEFAULT_OPTIONS, ReadOptions
+from oleoduct.tables.long.layout import LongLayout, streamed
+from oleoduct.tables.long.pivot import LongTable
+from oleoduct.tables.options import DEFAULT_OPTIONS, Conventions, ReadOptions
 from oleoduct.tables.table import Table, advice, joined, listed
+from oleoduct.tables.thinning import thinned
 
 _UNNAMED_SHEET = re.compile(r"(?i)(?:sheet|hoja) ?\d*")
 
 
 def read_tables(
-    source: Source, wanted: Mapping[str, str], options: ReadOptions = DEFAULT_OPTIONS
+    source: Source,
+    wanted: Mapping[str, str],
+    options: ReadOptions = DEFAULT_OPTIONS,
+    conventions: Conventions | None = None,
 ) -> list[Table]:
     """Each table of a source. `wanted` maps a column's name to its kind, `"text"` or `"date"`."""
     options.decimal_mark()
     options.day_first()
-    glossary = Glossary(wanted, options)
-    file, grids = open_grids(source, options, glossary.count_known)
+    glossary = Glossary(wanted, options, conventions or usual_conventions(wanted))
+    found = opened(source, glossary)
+    if isinstance(found, LongTable):
+        return [found.table()]
+    file, grids = found
     regions = regions_to_read(grids, glossary)
     others = [grid for grid in grids if not any(region.grid is grid for region in regions)]
     unread = [region for grid in others if (region := likeliest_region(grid, glossary))]
@@ -51,7 +60,8 @@ def read_table(
 ) -> Table:
     """Read the table in a file or a DataFrame, and convert its numbers to SI.
 
-    Sheets, or parts of a sheet, that have the same columns are joined into one table.
+    Sheets, or parts of a sheet, that have the same columns are joined into one table. If a `date`
+    is wanted, the source may be a historian's long table of tags, or have a column of quality.
 
     Args:
         source: The path of a text file or workbook, an `Upload`, or a pandas DataFrame.
@@ -67,7 +77,39 @@ def read_table(
         InputError: If the source cannot be opened, has none of the wanted columns, is ambiguous,
             or holds tables with different columns. The message names the place to mend.
     """
-    return as_one(read_tables(source, wanted, options))
+    return read_one(source, wanted, options, usual_conventions(wanted))
+
+
+def read_one(
+    source: Source, wanted: Mapping[str, str], options: ReadOptions, conventions: Conventions
+) -> Table:
+    table = as_one(read_tables(source, wanted, options, conventions))
+    return thinned(table, options) if options.every else table
+
+
+def usual_conventions(wanted: Mapping[str, str]) -> Conventions:
+    return Conventions(historian=wanted.get("date") == "date")
+
+
+def opened(source: Source, glossary: Glossary) -> LongTable | tuple[str, list[CellGrid]]:
+    """A long table, or else the source's name for messages and its grids."""
+    may_be_long = glossary.conventions.historian and "date" in glossary.kinds
+    if may_be_long:
+        with streamed(source, glossary) as stream:
+            if stream:
+                return LongTable(*stream, glossary)
+    file, grids = open_grids(source, glossary.options, glossary.count_known)
+    layouts = [own for grid in grids if may_be_long and (own := LongLayout.find(grid, glossary))]
+    if len(layouts) > 1:
+        mend = f"Choose one with {glossary.options.names.sheet}, or put their rows on one sheet."
+        raise InputError(
+            f"is a long table, and so is {layouts[0].grid.name}. {mend}", layouts[1].grid.name
+        )
+    # A wide table that is understood comes first.
+    others = [grid for grid in grids if layouts and grid is not layouts[0].grid]
+    if layouts and not any(len(region.named) > 1 for region in regions_to_read(others, glossary)):
+        return LongTable(layouts[0], layouts[0].body, glossary)
+    return file, grids
 
 
 def as_one(tables: Sequence[Table]) -> Table:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,9 @@ from numpy.typing import ArrayLike
 from oleoduct.errors import InputError, Notice, quoted
 from oleoduct.tables.formats.grid import cell_place
 from oleoduct.tables.options import OptionNames
+from oleoduct.tables.reading import ColumnUse, Reading
 from oleoduct.units.kinds import KINDS
+from oleoduct.units.quantities import Unit
 
 _MAX_LISTED = 12
 
@@ -33,6 +36,9 @@ class Table:
         columns: An array for each column, by name. Numbers are in SI. An unusable cell is NaN, NaT
             or, in text, the empty string.
         notices: Warnings of what was left out or could not be read.
+        headers: The header of each column that was read, by name.
+        ignored: The headers of the others.
+        filled_in: For a column of a long table, the rows in which it has no reading of its own.
     """
 
     title: str
@@ -47,6 +53,14 @@ class Table:
     origin_of_row: np.ndarray = field(repr=False)
     wanted: Mapping[str, str] = field(repr=False)
     option_names: OptionNames = field(repr=False)
+    units: Mapping[str, Unit] = field(default_factory=dict, repr=False)
+    filled_in: Mapping[str, np.ndarray] = field(default_factory=dict, repr=False)
+    curve: str = ""
+    """What sets it apart, if it is one of several that each have a column."""
+    preamble: tuple[str, ...] = field(default=(), repr=False)
+    besides: tuple[ColumnUse, ...] = field(default=(), repr=False)
+    """Columns that give no array and are not `ignored`, such as one of quality."""
+    remarks: tuple[str, ...] = field(default=(), repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -62,6 +76,54 @@ class Table:
         if name is None or name not in origin.positions:
             return f"{origin.source}, row {row}"
         return cell_place(origin.source, row, origin.positions[name], origin.is_frame)
+
+    def reading(self, uses: Mapping[str, str] | Collection[str] | None = None) -> Reading:
+        """`uses` are the columns that were put to use, if not all were, perhaps each with how."""
+        names = self.headers if uses is None else uses
+        said = uses if isinstance(uses, Mapping) else {name: name for name in names}
+        columns = [
+            ColumnUse(header, said[name], self.units[name].text if name in self.units else "")
+            if name in said
+            else ColumnUse(header)
+            for name, header in self.headers.items()
+        ]
+        others = (*self.besides, *map(ColumnUse, self.ignored))
+        return Reading(self.source, (*columns, *others), self.remarks)
+
+    def without(self, *names: str) -> Table:
+        """The table with any of these columns set aside."""
+        dropped = [self.headers[name] for name in names if name in self.headers]
+        kept = [name for name in self.columns if name not in names]
+        return replace(
+            self,
+            columns={name: self.columns[name] for name in kept},
+            kinds={name: self.kinds[name] for name in kept},
+            headers={name: self.headers[name] for name in kept},
+            ignored=(*self.ignored, *dropped),
+        )
+
+    def renamed(self, old: str, new: str) -> Table:
+        def moved(items: Mapping[str, Any]) -> dict[str, Any]:
+            return {new if name == old else name: item for name, item in items.items()}
+
+        origins = tuple(replace(each, positions=moved(each.positions)) for each in self.origins)
+        return replace(
+            self,
+            origins=origins,
+            columns=moved(self.columns),
+            kinds=moved(self.kinds),
+            headers=moved(self.headers),
+            units=moved(self.units),
+        )
+
+    def as_read(self, names: Iterable[str]) -> Table:
+        """The table with nothing filled in, in these columns."""
+        own = {
+            name: np.where(self.filled_in[name], np.nan, self.columns[name])
+            for name in names
+            if name in self.filled_in
+        }
+        return replace(self, columns=self.columns | own)
 
     def unexplained(self) -> list[Notice]:
         """A notice of the columns that were not understood, unless one names them already."""
@@ -82,11 +144,11 @@ class Table:
                 raise InputError(f"has no column for {name}. {mend}", self.source)
 
     def keep(self, mask: ArrayLike, reason: str) -> Table:
-        """The rows where `mask` is true. A notice counts the others, and gives the reason."""
+        """The rows where `mask` is true. A notice counts the others, and gives any reason."""
         kept = np.broadcast_to(np.asarray(mask, dtype=bool), self.rows.shape)
         notices = []
-        for number in np.unique(self.origin_of_row[~kept]):
-            rows = self.rows[~kept & (self.origin_of_row == number)].tolist()
+        for number in np.unique(self.origin_of_row[~kept]) if reason else ():
+            rows = np.sort(self.rows[~kept & (self.origin_of_row == number)]).tolist()
             source = self.origins[number].source
             if self.title and len(self.origins) == 1 and quoted(self.title) not in source:
                 source = f"{source}, {quoted(self.title)}"
@@ -94,6 +156,7 @@ class Table:
         return replace(
             self,
             columns={name: values[kept] for name, values in self.columns.items()},
+            filled_in={name: mask[kept] for name, mask in self.filled_in.items()},
             rows=self.rows[kept],
             origin_of_row=self.origin_of_row[kept],
             notices=(*self.notices, *notices),
@@ -127,6 +190,7 @@ def joined(tables: Sequence[Table]) -> Table:
         first,
         columns={name: np.concatenate([t.columns[name] for t in tables]) for name in first.columns},
         ignored=tuple(dict.fromkeys(header for table in tables for header in table.ignored)),
+        besides=tuple(dict.fromkeys(use for table in tables for use in table.besides)),
         rows=np.concatenate([table.rows for table in tables]),
         notices=tuple(dict.fromkeys(notice for table in tables for notice in table.notices)),
         origins=tuple(origin for table in tables for origin in table.origins),
@@ -134,35 +198,37 @@ def joined(tables: Sequence[Table]) -> Table:
     )
 
 
-def example_header(name: str, kind: str) -> str:
-    """A header that would be understood, such as `distance [km]`."""
-    unit = KINDS[kind].example if kind in KINDS else ""
-    return f"{name} [{unit}]" if unit else name
+def blank_header(name: str, kind: str) -> str:
+    """Such as `distance [UNIT]`. Any real unit there would be pasted, and relabel the numbers."""
+    return f"{name} [UNIT]" if kind in KINDS and KINDS[kind].example else name
 
 
 def advice(name: str, kind: str, unknown: Sequence[str], option_names: OptionNames) -> str:
     """How to supply a missing column, given the headers that were not understood."""
-    header = example_header(name, kind)
+    header = blank_header(name, kind)
+    unit = " UNIT is the one that its numbers are in." if header != name else ""
     if not unknown:
-        return f"Add a column with a header such as '{header}'."
+        return f"Add a column with the header '{header}'.{unit}"
     return (
-        f"Not understood: {listed(map(quoted, unknown))}. Write a header such as '{header}', "
-        f"or name a column with {option_names.example('column', f'HEADER={header}')}."
+        f"Not understood: {listed(map(quoted, unknown))}. If one of these holds {name}, head it "
+        f"'{header}', or name it with {option_names.example('column', f'HEADER={header}')}.{unit}"
     )
 
 
-def left_out_notice(source: str, rows: Sequence[int], reason: str) -> Notice:
+def left_out_notice(source: str, rows: Sequence[int] | np.ndarray, reason: str) -> Notice:
     count = "1 row" if len(rows) == 1 else f"{len(rows):,} rows"
     message = f"{source}: {count} left out ({reason.rstrip('.')}): {row_list(rows)}."
     return Notice("rows_left_out", message)
 
 
-def row_list(rows: Sequence[int]) -> str:
+def row_list(rows: Sequence[int] | np.ndarray) -> str:
     """Such as `rows 3, 7-9`."""
     spans: list[list[int]] = []
     for row in rows:
         if spans and row == spans[-1][1] + 1:
             spans[-1][1] = row
+        elif len(spans) > _MAX_LISTED:
+            break
         else:
             spans.append([row, row])
     words = (str(first) if first == last else f"{first}-{last}" for first, last in spans)

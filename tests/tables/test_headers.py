@@ -74,7 +74,7 @@ def test_paths_with_the_same_words_stay_apart(read):
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ("time [s],flow\n1,2\n", r"cell B1: 'flow' has no unit.*--column \"flow=flow \[kg/s\]\""),
+        ("time [s],flow\n1,2\n", r"cell B1: 'flow' has no unit.*--column \"flow=flow \[UNIT\]\""),
         ("time [s],solids\n1,11\n", "'solids' has no unit"),
         ("time [s],flow [furlongs]\n1,2\n", "cell B1: unknown unit 'furlongs'"),
         ("time,flow\nmoons,furlongs\n1,2\n", "unknown unit 'moons'"),
@@ -118,7 +118,7 @@ def test_a_wrong_option_is_refused(read, column, complaint):
 
 
 def test_require_names_the_mend(read):
-    with pytest.raises(InputError, match=r"no column for flow.*'FT-101'.*HEADER=flow \[kg/s\]"):
+    with pytest.raises(InputError, match=r"no column for flow.*'FT-101'.*HEADER=flow \[UNIT\]"):
         read("time [s],FT-101\n1,2\n").require("time", "flow")
 
 

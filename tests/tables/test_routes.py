@@ -38,9 +38,9 @@ def test_routes(text, distances):
         ("km,cota [m]\n3,1\n3,2\n", "at least two points"),
         ("chainage,cota [m]\n0+00,1\n12+34,2\n", "cell A2: '0.00' is an ambiguous station"),
         ("chainage [ft],cota [m]\n0+000,1\n1+234,2\n", "ambiguous station"),
-        ("km,cota\n0,1\n1,2\n", r'pipe.route_columns = \["cota=elevation \[m\]"\]'),
+        ("km,cota\n0,1\n1,2\n", r'pipe.route_columns = \["cota=elevation \[UNIT\]"\]'),
         ("km;cota [m]\n0;1\n1,250;2\n", 'pipe.route_decimal = "comma"'),
-        ("km,depth [m]\n0,1\n1,2\n", "no column for elevation"),
+        ("km,cover [m]\n0,1\n1,2\n", "no column for elevation"),
     ],
 )
 def test_bad_routes(text, complaint):

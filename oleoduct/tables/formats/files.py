@@ -40,7 +40,7 @@ def check_size(data: bytes, limit: int, name: str) -> None:
 def decode(data: bytes, name: str) -> str:
     """Text with Unix line ends, from UTF-8, UTF-16, UTF-32 or a legacy code page."""
     try:
-        encoding = _encoding(data)
+        encoding = encoding_of(data)
         text = data.decode(encoding, "replace" if encoding == "utf-8" else "strict")
     except UnicodeDecodeError:
         text = "\0"
@@ -49,7 +49,7 @@ def decode(data: bytes, name: str) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

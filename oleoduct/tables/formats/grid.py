@@ -45,6 +45,9 @@ class CellGrid:
     delimiter: str = ""
     first_row: int = 1
     hides_percentages: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    remarks: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:

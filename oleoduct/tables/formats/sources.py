@@ -42,11 +42,9 @@ def open_grids(
     source: Source, options: ReadOptions, count_known: Callable[[Row], int]
 ) -> tuple[str, list[CellGrid]]:
     """The source's name for messages, and its grids. The content tells the format."""
-    if isinstance(source, Upload):
-        file, data = source.name, source.data
-        check_size(data, MAX_BYTES, file)
-    elif isinstance(source, str | os.PathLike):
-        file, data = os.fspath(source), read_bytes(Path(source), MAX_BYTES)
+    if isinstance(source, str | os.PathLike | Upload):
+        upload = in_memory(source)
+        file, data = upload.name, upload.data
     elif hasattr(source, "itertuples"):
         return "DataFrame", [_frame_grid(source)]
     else:
@@ -56,6 +54,13 @@ def open_grids(
     if options.sheet:
         raise InputError(f"is a text file, which has no sheets. Drop {options.names.sheet}.", file)
     return file, [split_text(decode(data, file), file, count_known)]
+
+
+def in_memory(source: str | os.PathLike[str] | Upload) -> Upload:
+    if isinstance(source, Upload):
+        check_size(source.data, MAX_BYTES, source.name)
+        return source
+    return Upload(os.fspath(source), read_bytes(Path(source), MAX_BYTES))
 
 
 def _frame_grid(frame: Any) -> CellGrid:

@@ -37,7 +37,9 @@ def read_sheets(data: bytes, file: str, options: ReadOptions) -> list[CellGrid]:
         rows, columns, cells = sheet["shape"]
         check_shape(rows, columns, cells, f"{file}, sheet {quoted(sheet['name'])}")
     if not options.sheet:
-        return [_as_grid(sheet, file) for sheet in sheets if sheet["visible"]]
+        hidden = ", ".join(quoted(sheet["name"]) for sheet in sheets[:30] if not sheet["visible"])
+        remarks = [f"Hidden sheets are not read: {hidden}."] if hidden else []
+        return [_as_grid(sheet, file, *remarks) for sheet in sheets if sheet["visible"]]
     for sheet in sheets:
         if sheet["name"].strip().casefold() == options.sheet.strip().casefold():
             return [_as_grid(sheet, file)]
@@ -70,7 +72,7 @@ def _unpack(data: bytes, file: str) -> list[dict[str, Any]]:
     return json.loads(done.stdout)
 
 
-def _as_grid(sheet: dict[str, Any], file: str) -> CellGrid:
+def _as_grid(sheet: dict[str, Any], file: str, *remarks: str) -> CellGrid:
     rows = sheet["rows"]
     height, width, _ = sheet["shape"]
     for row, column in sheet["percentages"] or ():
@@ -82,4 +84,19 @@ def _as_grid(sheet: dict[str, Any], file: str) -> CellGrid:
             for cells in rows[top + 1 : bottom + 1]:
                 if any(isinstance(cell, float) for cell in cells):
                     cells[left] = rows[top][left]
-    return CellGrid(file, rows, sheet["name"], hides_percentages=sheet["percentages"] is None)
+    if sheet["hidden"] is None:
+        remarks = (*remarks, "Any hidden rows are read too, and cannot be listed for this format.")
+    hidden: list[list[list[int]]] = sheet["hidden"] or [[], []]
+    hidden_rows, hidden_columns = (
+        frozenset(at for start, stop in spans for at in range(max(start, 0), min(stop, size)))
+        for spans, size in zip(hidden, (height, width), strict=True)
+    )
+    return CellGrid(
+        file,
+        rows,
+        sheet["name"],
+        hides_percentages=sheet["percentages"] is None,
+        hidden_rows=hidden_rows,
+        hidden_columns=hidden_columns,
+        remarks=remarks,
+    )

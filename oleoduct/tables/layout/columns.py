@@ -10,8 +10,11 @@ from itertools import pairwise
 from oleoduct.errors import quoted
 from oleoduct.tables.formats.grid import CellGrid, Row, filled, is_gap_marker, is_numeral, text_at
 from oleoduct.tables.layout.dates import is_clock_time, looks_like_date
-from oleoduct.tables.layout.headers import Glossary, Rank, split_unit
+from oleoduct.tables.layout.headers import Glossary, Rank, fold, split_unit
 from oleoduct.tables.layout.numerals import is_station
+from oleoduct.tables.layout.preamble import StatedUnits
+
+WHOLE_ROW = -1
 
 _DASHES = re.compile(r"[-–—=_]+")
 _NUMBER_FIRST = re.compile(r"[-+.]?\d(?!/)")
@@ -21,7 +24,11 @@ _ROWS_SAMPLED = 50
 
 @dataclass(frozen=True)
 class Column:
-    """A column with a header. `name` is empty if it is not read; `problem` bars reading it."""
+    """A column with a header. `name` is empty if it is not read; `problem` bars reading it.
+
+    A column of quality `judges` another, by index, or the `WHOLE_ROW`. `overruled` is the unit that
+    the file states, if an option gives another, and `below` is any that has a row of its own.
+    """
 
     index: int
     header: str
@@ -31,10 +38,14 @@ class Column:
     problem: str = ""
     yields_to: str = ""
     is_time_of_day: bool = False
+    curve: str = ""
+    judges: int | None = None
+    overruled: str = ""
+    below: str = ""
 
 
 def read_columns(
-    grid: CellGrid, top: int, end: int, glossary: Glossary
+    grid: CellGrid, top: int, end: int, glossary: Glossary, stated: StatedUnits | None = None
 ) -> tuple[list[Column], int]:
     """The columns under the header in row `top`, and the row where their data may start."""
     headers = filled(grid.rows[top])
@@ -48,17 +59,28 @@ def read_columns(
         longer = f"{header} {text_at(qualifiers, index)}".strip()
         header = longer if glossary.meaning(longer, -1) else header
         cells = [text for row in sample if (text := text_at(row, index))]
-        columns.append(_column(index, header, _bare(text_at(units, index)), cells, glossary))
-    return _with_times_settled(columns, sample, glossary), start
+        below = _bare(text_at(units, index))
+        column = replace(column_of(index, header, below, cells, glossary), below=below)
+        columns.append(_with_stated_unit(column, stated, glossary) if stated else column)
+    columns = _with_times_settled(columns, sample, glossary)
+    return _with_judges(columns, glossary) if glossary.conventions.historian else columns, start
+
+
+def repeats(columns: Sequence[Column]) -> int:
+    """How many named columns make up a group that is repeated across the sheet, or else zero."""
+    names = [column.name for column in columns if column.name]
+    period = len(set(names))
+    is_repeated = 2 <= period < len(names) and names == names[:period] * (len(names) // period)
+    return period * is_repeated
 
 
 def side_by_side(columns: Sequence[Column]) -> list[list[Column]]:
-    """The columns in one group, or in several where the same names repeat across the sheet."""
-    named = [column for column in columns if column.name]
-    names = [column.name for column in named]
-    period = len(set(names))
-    if period < 2 or names != names[:period] * (len(names) // period):
+    """The columns in one group, or in one for each curve or each repeat of the same names."""
+    if curves := dict.fromkeys(column.curve for column in columns if column.curve):
+        return [[column for column in columns if column.curve in ("", own)] for own in curves]
+    if not (period := repeats(columns)):
         return [list(columns)]
+    named = [column for column in columns if column.name]
     edges = [0, *(column.index for column in named[period::period]), columns[-1].index + 1]
     return [[c for c in columns if left <= c.index < right] for left, right in pairwise(edges)]
 
@@ -88,7 +110,7 @@ def without_rivals(columns: Sequence[Column], glossary: Glossary) -> list[Column
     return settled
 
 
-def _column(index: int, header: str, below: str, cells: list[str], glossary: Glossary) -> Column:
+def column_of(index: int, header: str, below: str, cells: list[str], glossary: Glossary) -> Column:
     meaning = glossary.meaning(header, index)
     if below and (meaning is None or (meaning.rank == Rank.HINT and not meaning.unit)):
         meaning = glossary.meaning(f"{header} [{below}]", index)
@@ -104,7 +126,53 @@ def _column(index: int, header: str, below: str, cells: list[str], glossary: Glo
     if rank < Rank.OPTION and both_fit and glossary.unit(unit, name) != glossary.unit(below, name):
         clash = f"the header says {quoted(unit)} but the row below says {quoted(below)}."
         return Column(index, header, name, unit, rank, problem=f"{clash} Remove one.")
-    return Column(index, header, name, unit, rank)
+    overruled = _overruled(header, below, name, unit, glossary) if rank == Rank.OPTION else ""
+    return Column(index, header, name, unit, rank, overruled=overruled)
+
+
+def _overruled(header: str, below: str, name: str, unit: str, glossary: Glossary) -> str:
+    own = glossary.own_meaning(header)
+    stated = below or (own and (own.unit or own.usual_unit)) or split_unit(header)[1]
+    if not glossary.fits(unit, name):
+        return ""
+    if not glossary.fits(stated, name):
+        return stated if own and glossary.fits(stated, own.name) else ""
+    one, other = glossary.unit(stated, name), glossary.unit(unit, name)
+    settles = one.datum == "unstated" and one.factor == other.factor
+    return "" if settles or one == other else stated
+
+
+def _with_stated_unit(column: Column, stated: StatedUnits, glossary: Glossary) -> Column:
+    """A preamble supplies a missing unit, or says that a pressure in bar is gauge."""
+    meaning = glossary.meaning(column.header, column.index)
+    if not (meaning and meaning.name and (unit := stated.of(meaning.name))):
+        return column
+    if not column.unit or (column.name and not meaning.unit and column.unit == meaning.usual_unit):
+        return replace(column, name=meaning.name, unit=unit, rank=meaning.rank)
+    if column.name and glossary.fits(column.unit, column.name):
+        own, told = (glossary.unit(text, column.name) for text in (column.unit, unit))
+        if own.datum == "unstated" and own.factor == told.factor:
+            return replace(column, unit=unit)
+    return column
+
+
+def _with_judges(columns: list[Column], glossary: Glossary) -> list[Column]:
+    """One column of quality judges its row. Of several, each judges the column before it, or the
+    one that its header names."""
+    plain = [c.index for c in columns if glossary.role(c.header, c.index) == "quality"]
+    by_label = {fold(split_unit(c.header)[0]): c.index for c in columns if c.name}
+    settled = []
+    for before, column in pairwise([columns[0], *columns]) if columns else ():
+        label, word = re.split(r"[\s._:]+(?=[^\s._:]+$)|$", column.header, maxsplit=1)
+        judged = None
+        if column.index in plain:
+            judged = WHOLE_ROW if len(plain) == 1 else before.index if before.name else None
+        elif glossary.role(word, -1) == "quality" and not glossary.meaning(
+            column.header, column.index
+        ):
+            judged = by_label.get(fold(split_unit(label)[0]))
+        settled.append(replace(column, judges=judged))
+    return settled
 
 
 def _with_times_settled(

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,7 +39,12 @@ _DATE_LIKE = re.compile(
     r"|[a-z]{3,10}\.? \d{1,2},? \d{4}",
     re.IGNORECASE,
 )
+_NOT_ISO = re.compile(
+    r"^(?!(?:19|2[01])\d\d-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?Z?)?$)",
+    re.MULTILINE | re.ASCII,
+)
 _MAX_DATE_LENGTH = 80
+_EPOCH, _MILLISECOND, _NAT = datetime(1970, 1, 1), timedelta(milliseconds=1), -(2**63)
 # A spreadsheet counts days from here. Counts for 1954 to 2118 are taken for dates.
 _SERIAL_ORIGIN = datetime(1899, 12, 30)
 _SERIAL_RANGE = (20_000, 80_000)
@@ -50,14 +58,43 @@ def is_clock_time(text: str) -> bool:
     return _CLOCK.match(text.lower()) is not None
 
 
+class Dates(NamedTuple):
+    """Texts read both ways, to the millisecond, with NaT where there is no date. One with a time
+    zone becomes UTC."""
+
+    day_first: np.ndarray
+    month_first: np.ndarray
+
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> Dates:
+        lines = "\n".join(texts)
+        if lines.count("\n") < len(texts) and not _NOT_ISO.search(lines):
+            with suppress(ValueError):
+                dates = np.array(lines.replace("Z", "").split("\n"), "datetime64[ms]")
+                return cls(dates, dates)
+        pairs = {text: _both_ways(text) for text in dict.fromkeys(texts)}
+        both = np.array([pairs[text] for text in texts], "datetime64[ms]").reshape(-1, 2)
+        return cls(both[:, 0], both[:, 1])
+
+    def witnesses(self) -> tuple[int | None, ...]:
+        """The first that must have its day first, the first that must not, and one in doubt."""
+        day, month = ~np.isnat(self.day_first), ~np.isnat(self.month_first)
+        masks = day & ~month, month & ~day, day & month & (self.day_first != self.month_first)
+        return tuple(int(mask.argmax()) if mask.any() else None for mask in masks)
+
+
 def read_dates(
     texts: Sequence[str], options: ReadOptions, place: Callable[[int], str]
 ) -> np.ndarray:
-    """Dates to the millisecond, NaT where there is none. One with a time zone becomes UTC."""
-    pairs = [_both_ways(text) for text in texts]
+    dates = Dates.of(texts)
+    return dates[is_month_first(texts, dates, options, place)]
+
+
+def is_month_first(
+    texts: Sequence[str], dates: Dates, options: ReadOptions, place: Callable[[int], str]
+) -> bool:
     day_first = options.day_first()
-    only_day = next((i for i, (dmy, mdy) in enumerate(pairs) if dmy and not mdy), None)
-    only_month = next((i for i, (dmy, mdy) in enumerate(pairs) if mdy and not dmy), None)
+    only_day, only_month, doubtful = dates.witnesses()
     if day_first is not None:
         against = only_month if day_first else only_day
         if against is not None:
@@ -66,39 +103,55 @@ def read_dates(
                 f"Retype it, or change {options.names.date_order}.",
                 place(against),
             )
-    elif only_day is not None and only_month is not None:
+        return not day_first
+    if only_day is not None and only_month is not None:
         raise InputError(
             f"{quoted(texts[only_month])} has the month first, but {quoted(texts[only_day])} has "
             "the day first. Write all the dates one way.",
             place(only_month),
         )
-    elif only_day is None and only_month is None:
+    if only_day is None and only_month is None and doubtful is not None:
         one, other = (options.names.example("date_order", order) for order in ("dmy", "mdy"))
-        for position, (dmy, mdy) in enumerate(pairs):
-            if dmy and mdy and dmy != mdy:
-                raise InputError(
-                    f"{quoted(texts[position])} is ambiguous. Give {one} if it is {dmy:%Y-%m-%d}, "
-                    f"or {other} if it is {mdy:%Y-%m-%d}.",
-                    place(position),
-                )
-    month_first = only_month is not None if day_first is None else not day_first
-    return np.array([pair[month_first] for pair in pairs], dtype="datetime64[ms]")
+        dmy, mdy = (each[doubtful].astype("datetime64[D]") for each in dates)
+        raise InputError(
+            f"{quoted(texts[doubtful])} is ambiguous. Give {one} if it is {dmy}, or {other} if it"
+            f" is {mdy}.",
+            place(doubtful),
+        )
+    return only_month is not None
 
 
-def _both_ways(text: str) -> tuple[datetime | None, datetime | None]:
-    """The date if the day comes before the month, and if it comes after."""
+def with_times_of_day(days: Sequence[str], times: Sequence[str]) -> list[str]:
+    """Dates and times that each have a column, as one text."""
+    bare = (re.sub(r"[ T]00:00(?::00)?$", "", text) for text in days)
+    return [
+        f"{day} {time}" if day and ":" not in day and is_clock_time(time) else text
+        for text, day, time in zip(days, bare, times, strict=True)
+    ]
+
+
+def _both_ways(text: str) -> tuple[int, int]:
+    """Milliseconds from 1970 if the day comes before the month, and if it comes after."""
     text = " ".join(text[:_MAX_DATE_LENGTH].lower().split()).lstrip("'")
     since_midnight: timedelta | None = timedelta()
     if clock := _CLOCK.search(text):
         text, since_midnight = text[: clock.start()].rstrip("t ,"), _time_of_day(clock)
     if since_midnight is None:
-        return None, None
+        return _NAT, _NAT
+    dmy, mdy = (
+        _NAT if day is None else (day + since_midnight - _EPOCH) // _MILLISECOND
+        for day in _days(text)
+    )
+    return dmy, mdy
+
+
+@lru_cache(maxsize=4096)
+def _days(text: str) -> tuple[datetime | None, ...]:
     if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text, re.ASCII):
         days = float(text.replace(",", "."))
-        date = _SERIAL_ORIGIN + timedelta(seconds=round(days * 86_400)) + since_midnight
+        date = _SERIAL_ORIGIN + timedelta(seconds=round(days * 86_400))
         return (date, date) if _SERIAL_RANGE[0] <= days <= _SERIAL_RANGE[1] else (None, None)
-    dmy, mdy = (_date(fields, since_midnight) for fields in _fields(text))
-    return dmy, mdy
+    return tuple(map(_date, _fields(text)))
 
 
 def _fields(text: str) -> tuple[list[str], list[str]]:
@@ -125,14 +178,14 @@ def _fields(text: str) -> tuple[list[str], list[str]]:
     return fields, fields
 
 
-def _date(fields: list[str], since_midnight: timedelta) -> datetime | None:
+def _date(fields: list[str]) -> datetime | None:
     if len(fields) != 3 or len(fields[0]) not in (2, 4):
         return None
     year, month, day = map(int, fields)
     if len(fields[0]) == 2:
         year += 2000 if year < 69 else 1900
     try:
-        return datetime(year, month, day) + since_midnight if 1900 <= year < 2200 else None
+        return datetime(year, month, day) if 1900 <= year < 2200 else None
     except (ValueError, OverflowError):
         return None
 

@@ -12,7 +12,7 @@ from functools import lru_cache
 from oleoduct.errors import InputError, quoted, suggest
 from oleoduct.tables.formats.grid import Row, filled
 from oleoduct.tables.layout import synonyms
-from oleoduct.tables.options import ReadOptions
+from oleoduct.tables.options import PLAIN, Conventions, ReadOptions
 from oleoduct.units.display import difference_kind
 from oleoduct.units.quantities import Unit, read_unit
 
@@ -21,6 +21,10 @@ UNITLESS_KINDS = ("text", "date")
 _MAX_HEADER_LENGTH = 200
 _BRACKETED = re.compile(r"(.*)\[([^\[\]]*)\]|(.*)\{([^{}]*)\}|(.*?)\(((?:[^()]|\([^()]*\))*)\)")
 _BY_MASS = r"wt\.?|w/w|m/m|p/p|(?:by |en )?(?:weight|mass|peso|masa)"
+_LEVEL = re.compile(
+    r"(?i)^(m|ft|feet|met[er]{2}s)[ ,.]*(?:above |below )?(?:s\.?n\.?m|a?\.?m?\.?s\.?l|a?od|lat"
+    r"|ahd|navd ?(?:88)?|ngvd ?(?:29)?|(?:mean )?sea level)\.?$"
+)
 _BY_VOLUME = r"vol\.?|v/v"
 
 
@@ -35,19 +39,23 @@ class Rank(IntEnum):
 
 @dataclass(frozen=True)
 class Meaning:
-    """`usual_unit` is the one that a name such as `km` implies when no other is given."""
+    """`usual_unit` is the one that a name such as `km` implies when no other is given. A column
+    with a `role`, such as `quality`, has no name."""
 
     name: str
     unit: str
     rank: Rank
     usual_unit: str = ""
+    role: str = ""
 
 
 class Glossary:
     """The columns asked for, under every name that they go by."""
 
-    def __init__(self, wanted: Mapping[str, str], options: ReadOptions) -> None:
-        self.options = options
+    def __init__(
+        self, wanted: Mapping[str, str], options: ReadOptions, conventions: Conventions = PLAIN
+    ) -> None:
+        self.options, self.conventions = options, conventions
         self.kinds = {
             name: difference_kind(kind) if name.endswith("_error") else kind
             for name, kind in wanted.items()
@@ -69,7 +77,18 @@ class Glossary:
             if key in self.assigned:
                 told = self.assigned[key]
                 return replace(told, unit=told.unit or self._own_unit(header, told.name))
+        return self.own_meaning(header)
+
+    def own_meaning(self, header: str) -> Meaning | None:
+        """What a header stands for, whatever the options say."""
         return self._meaning(header) if len(header) <= _MAX_HEADER_LENGTH else None
+
+    def role(self, header: str, column: int) -> str:
+        """Which of the `ROLES` a column has, if any."""
+        if meaning := self.meaning(header, column):
+            return meaning.role
+        keys = _keys(split_unit(header)[0][:_MAX_HEADER_LENGTH])
+        return _ROLES.get(keys[0], "") if keys else ""
 
     def count_known(self, row: Row) -> int:
         """How many cells of a row read as headers. A column's position alone is no evidence."""
@@ -84,12 +103,16 @@ class Glossary:
         text = text.replace("Â", "")  # What UTF-8 leaves before ° and ³ when read as a code page.
         if kind == "shear_rate" and re.search(r"rpm|rev", text, re.IGNORECASE):
             raise InputError(
-                f"{quoted(text)} is a spindle's speed, not a shear rate. Convert it to 1/s."
+                f"{quoted(text)} is a spindle's speed, not a shear rate. Name the column speed."
             )
         if "%" in text:
             bases = [_BY_MASS] * ("volume" not in name) + [_BY_VOLUME] * ("mass" not in name)
             text = re.sub("|".join(bases), "", text, flags=re.IGNORECASE).strip(" -.")
-        text = re.sub(r"(?i)^(m|ft) ?\.?(?:s\.?n\.?m|a\.?m?\.?s\.?l)\.?$", r"\1", text)
+        text = _LEVEL.sub(r"\1", text) if kind == "height" else text
+        if name == "dial_reading" and re.fullmatch(
+            r"(?i)[°ºθ]|deg(?:rees?)?|grados|lbf?/100.*", text
+        ):
+            text = ""
         if kind == "number" and re.fullmatch(r"(?i)[°º]? ?api|dimensionless|adimensional", text):
             text = ""
         return read_unit(text, kind)
@@ -131,7 +154,7 @@ class Glossary:
         if not ranks:
             return None
         name = max(ranks, key=ranks.__getitem__)
-        return Meaning(name, unit, ranks[name], synonyms.IMPLIED_UNITS.get(fold(label), ""))
+        return Meaning(name, unit, ranks[name], synonyms.IMPLIED_UNITS.get(_keys(label)[0], ""))
 
     def _look_up(self, header: str) -> Meaning | None:
         if header.endswith(":") or header[:1].isdigit():
@@ -156,7 +179,8 @@ class Glossary:
         known = self._meaning(header[:_MAX_HEADER_LENGTH])
         if known and name and self.fits(known.unit, name):
             return known.unit
-        return split_unit(header)[1]
+        implied = known.usual_unit if known and name and self.fits(known.usual_unit, name) else ""
+        return split_unit(header)[1] or implied
 
     def _assignment(self, text: str) -> tuple[str, Meaning]:
         header, _, target = text.rpartition("=")
@@ -168,6 +192,11 @@ class Glossary:
         label, unit = split_unit(target.strip())
         if label.casefold() in ("", "ignore"):
             return fold(header), Meaning("", "", Rank.OPTION)
+        if self.conventions.historian and label in synonyms.ROLES and label not in self.kinds:
+            return fold(header), Meaning("", unit, Rank.OPTION, role=label)
+        if unit == "UNIT":
+            message = f"{quoted(text)} still says UNIT. Put the column's own unit in its place."
+            raise InputError(message, place)
         known = self._named(label, unit)
         if label not in self.kinds and (known is None or known.rank == Rank.HINT):
             hint = suggest(label, self.kinds)
@@ -204,3 +233,6 @@ def _keys(label: str) -> tuple[str, ...]:
     words = re.findall(r"[^\W_]+", fold(label))
     telling = sorted(word for word in words if word not in synonyms.LINKING_WORDS)
     return ("".join(words), " ".join(telling)) if telling else ()
+
+
+_ROLES = {_keys(word)[0]: role for role, words in synonyms.ROLES.items() for word in words}

@@ -51,6 +51,10 @@ class Numerals:
         other = self.readings["," if mark == "." else "."]
         return np.flatnonzero(~np.isnan(self.readings[mark]) & np.isnan(other))
 
+    def marks(self) -> set[str]:
+        """The decimal marks that the cells call for."""
+        return {mark for mark in self.readings if self.needing(mark).size}
+
     def ambiguous(self) -> np.ndarray:
         point, comma = self.readings["."], self.readings[","]
         return np.flatnonzero(~np.isnan(point) & ~np.isnan(comma) & (point != comma))

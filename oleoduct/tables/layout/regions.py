@@ -17,12 +17,14 @@ from oleoduct.tables.formats.grid import (
     text_at,
 )
 from oleoduct.tables.layout.columns import Column, read_columns, side_by_side, without_rivals
+from oleoduct.tables.layout.curve_columns import with_curves
 from oleoduct.tables.layout.headers import Glossary
+from oleoduct.tables.layout.preamble import StatedUnits, lines_of
 from oleoduct.tables.layout.rows import Body, sort_rows
 
 _TITLE_LABEL = re.compile(r"(?i)(?:test|sample(?: name)?|ensayo|prueba|muestra)\s*(?::\s*(.*))?")
 _MAX_TITLE_LENGTH = 200
-_ROWS_SEARCHED = 300
+_ROWS_SEARCHED, _ROWS_SAMPLED = 300, 20
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,9 @@ class Region:
     left_out: dict[str, list[int]] = field(default_factory=dict)
     continues: bool = False
     problem: InputError | None = None
+    preamble: tuple[str, ...] = ()
+    unheaded: tuple[int, ...] = ()
+    """The columns that have cells and no header."""
 
     @property
     def named(self) -> list[Column]:
@@ -56,22 +61,26 @@ def find_regions(grid: CellGrid, glossary: Glossary) -> list[Region]:
     tops = _header_rows(grid, glossary)
     regions: list[Region] = []
     preamble: Sequence[int] = range(tops[0] if tops else 0)
-    test = ""
+    test, stated = "", StatedUnits(glossary)
     for top, end in zip(tops, [*tops[1:], len(grid.rows)], strict=False):
-        columns, start = read_columns(grid, top, end, glossary)
+        above = [grid.rows[row] for row in preamble[-_ROWS_SEARCHED:]]
+        stated.read(lines := lines_of(above))
+        columns, start = _columns(grid, top, end, glossary, stated)
         body = sort_rows(grid, columns, range(start, end), glossary)
         if not body.runs and not body.problem:
             preamble = [*preamble[-_ROWS_SEARCHED:], *range(top, end)]
             continue
         if not regions:
             _report_numbers_above(grid, preamble, body)
-        above = [grid.rows[row] for row in preamble[-_ROWS_SEARCHED:]]
         # The intervals of one test each have a header, and only the first has the test's name.
         labels_only = any(text_at(row, 0).endswith(":") for row in above)
         test = _labelled_title(above) or (test if labels_only else "")
         continues = bool(regions) and not above and grid.rows[regions[-1].top] == grid.rows[top]
         title = test or _plain_title(above)
+        sample = (grid.rows[row] for _, rows in body.runs[:1] for row in rows[:_ROWS_SAMPLED])
+        unheaded = {at for row in sample for at in filled(row)} - {c.index for c in columns}
         whole = Region(grid, top, columns, [], title, body.left_out, continues, body.problem)
+        whole = replace(whole, preamble=lines, unheaded=tuple(sorted(unheaded)))
         regions += _parts(whole, body, glossary)
         preamble = body.after
     return regions
@@ -89,9 +98,18 @@ def likeliest_region(grid: CellGrid, glossary: Glossary) -> Region | None:
             break
     if top is None:
         return None
-    columns, start = read_columns(grid, top, len(grid.rows), glossary)
+    stated = StatedUnits(glossary)
+    stated.read(lines_of(grid.rows[:top]))
+    columns, start = _columns(grid, top, len(grid.rows), glossary, stated)
     rows = [row for row in range(start, len(grid.rows)) if any(map(is_numeral, grid.rows[row]))]
     return Region(grid, top, columns, rows)
+
+
+def _columns(
+    grid: CellGrid, top: int, end: int, glossary: Glossary, stated: StatedUnits
+) -> tuple[list[Column], int]:
+    columns, start = read_columns(grid, top, end, glossary, stated)
+    return with_curves(columns, grid.rows[top - 1] if top else (), stated, glossary), start
 
 
 def _header_rows(grid: CellGrid, glossary: Glossary) -> list[int]:
@@ -114,7 +132,8 @@ def _header_rows(grid: CellGrid, glossary: Glossary) -> list[int]:
             weak.append(index)
     if strong:
         return strong
-    likeliest = likeliest_region(grid, glossary) if weak or glossary.assigned else None
+    may_be_named = weak or glossary.assigned or glossary.conventions.per_curve
+    likeliest = likeliest_region(grid, glossary) if may_be_named else None
     if likeliest and likeliest.named:
         top = likeliest.top
         return [top, *(row for row in weak if row > top and grid.rows[row] == grid.rows[top])]
@@ -135,7 +154,10 @@ def _parts(whole: Region, body: Body, glossary: Glossary) -> Iterator[Region]:
     groups = side_by_side(whole.columns)
     for group in groups:
         for subtitle, rows in body.runs or [("", [])]:
-            if len(groups) > 1:
+            if own := [column for column in group if column.curve]:
+                rows = [row for row in rows if any(text_at(grid.rows[row], c.index) for c in own)]
+                subtitle = f"{subtitle} {own[0].curve}".strip()
+            elif len(groups) > 1:
                 indices = [column.index for column in group]
                 rows = [row for row in rows if any(text_at(grid.rows[row], i) for i in indices)]
                 over = (text_at(grid.rows[top - 1], i) for i in indices) if top else iter(())

@@ -30,6 +30,12 @@ _SYNONYMS = {
         "absolute viscosity, kinematic viscosity, viscosidad, viscosidad aparente, "
         "viscosidad dinamica, viscosidad absoluta, viscosidad cinematica"
     ),
+    "speed": (
+        "rpm, spindle speed, rotor speed, rotational speed, rotation speed, velocidad de giro, "
+        "velocidad de rotacion, velocidad del husillo"
+    ),
+    "dial_reading": "dial, deflection, dial deflection, lectura del dial, lectura dial, deflexion",
+    "spindle": "spindle no, spindle number, spindle type, husillo, aguja",
     "relative_viscosity": "viscosidad relativa",
     "consistency": "consistency index, consistencia, indice de consistencia",
     "flow_index": (
@@ -84,8 +90,19 @@ _SYNONYMS = {
     "distance": (
         "dist, chainage, stationing, cumulative distance, distancia, distancia acumulada, "
         "progresiva, abscisa, cadenamiento, kilometraje, km, kp, pk, kilometre, kilometer, "
-        "kilometro, punto kilometrico, milepost"
+        "kilometro, punto kilometrico, milepost, kilometre post, kilometer post, slope distance"
     ),
+    "map_distance": (
+        "horizontal distance, plan distance, horizontal chainage, horizontal station, "
+        "distancia horizontal, distancia en planta, distancia reducida"
+    ),
+    "depth": (
+        "water depth, seabed depth, sea depth, profundidad, profundidad de agua, tirante de agua"
+    ),
+    "easting": "east, utm e, utm x, utm easting, este, coordenada este, coordenada x",
+    "northing": "north, utm n, utm y, utm northing, norte, coordenada norte, coordenada y",
+    "latitude": "lat, latitud, lat deg, latitude deg, lat dd, latitude dd",
+    "longitude": "lon, long, lng, longitud, lon deg, long deg, longitude deg, lon dd, longitude dd",
     "elevation": "elev, height, altitude, pipe elevation, cota, elevacion, altura, altitud",
     "pipe.inner_diameter": (
         "inner diameter, inside diameter, internal diameter, diameter, bore, "
@@ -117,7 +134,11 @@ _HINTS = {
     "efficiency": "η, eta",
     "pressure": "p",
     "pressure_gradient": "gradient, gradiente",
-    "distance": "x, station, sta, estacion",
+    "speed": "velocidad",
+    "dial_reading": "θ, theta, reading, lectura",
+    "easting": "x, e",
+    "northing": "y, n",
+    "distance": "x, station, sta, estacion, mp, mile, miles, mile marker",
     "elevation": "z, ground elevation, ground level, cota de terreno",
 }
 
@@ -135,5 +156,21 @@ LINKING_WORDS = frozenset({"of", "the", "at", "de", "del", "la", "el", "en"})
 
 IMPLIED_UNITS = {
     **dict.fromkeys(("km", "kp", "pk", "kilometre", "kilometer", "kilometro"), "km"),
-    **{"punto kilometrico": "km", "milepost": "mi"},
+    **dict.fromkeys(("puntokilometrico", "kilometrepost", "kilometerpost"), "km"),
+    **dict.fromkeys(("milepost", "mp", "mile", "miles", "milemarker"), "mi"),
+    **dict.fromkeys(("θ", "theta", "reading", "lectura"), "deg"),
+    "rpm": "rpm",
 }
+
+_ROLES = {
+    "tag": (
+        "tag, tag name, tag id, point, point name, point id, name, item, item id, signal, sensor, "
+        "variable, parameter, attribute, etiqueta, senal, punto, nombre"
+    ),
+    "value": "value, val, reading, avg, average, valor, lectura",
+    "unit": "unit, units, uom, eng units, engineering units, eu, unidad, unidades",
+    "quality": "quality, data quality, quality code, opc quality, qual, status, calidad, estado",
+    "description": "description, descriptor, desc, descripcion",
+}
+ROLES = {role: typed.split(", ") for role, typed in _ROLES.items()}
+"""The columns of a historian's export that hold no one quantity."""

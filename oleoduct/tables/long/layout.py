@@ -1,0 +1,123 @@
+"""Tell a long table from a wide one, and open it so that its rows come one at a time."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import BinaryIO
+
+from oleoduct.errors import InputError
+from oleoduct.tables.formats.delimited import SPACES, split_text
+from oleoduct.tables.formats.files import decode, encoding_of
+from oleoduct.tables.formats.grid import CellGrid, Row, filled
+from oleoduct.tables.formats.sources import Source, Upload
+from oleoduct.tables.formats.workbooks import is_workbook
+from oleoduct.tables.layout.columns import Column, read_columns
+from oleoduct.tables.layout.headers import Glossary
+
+_HEAD_BYTES, _ROWS_SEARCHED = 65_536, 60
+_MAX_LINE_LENGTH = 2_000
+
+
+@dataclass(frozen=True)
+class LongLayout:
+    """`grid` may hold only the first rows. `roles` has the column of each role, and of the `date`
+    or the `time`, and any `time of day`."""
+
+    grid: CellGrid
+    top: int
+    columns: Sequence[Column]
+    roles: dict[str, Column]
+
+    @classmethod
+    def find(cls, grid: CellGrid, glossary: Glossary) -> LongLayout | None:
+        for top, row in enumerate(grid.rows[:_ROWS_SEARCHED]):
+            roles = {at: glossary.role(text, at) for at, text in filled(row).items()}
+            if not {"tag", "value"} <= {*roles.values()}:
+                continue
+            columns, _ = read_columns(grid, top, len(grid.rows), glossary)
+            found: dict[str, Column] = {}
+            for column in sorted(columns, key=lambda c: not glossary.meaning(c.header, c.index)):
+                role = (
+                    "time of day" if column.is_time_of_day else roles[column.index] or column.name
+                )
+                found.setdefault(role, column)
+            found.pop("", None)
+            names = {column.name for column in columns} - {""}
+            if names and names <= {"date", "time"}:
+                return cls(grid, top, columns, found)
+        return None
+
+    @property
+    def body(self) -> Iterator[Row]:
+        return islice(self.grid.rows, self.top + 1, None)
+
+
+@contextmanager
+def streamed(
+    source: Source, glossary: Glossary
+) -> Iterator[tuple[LongLayout, Iterator[Row]] | None]:
+    """The layout and the rows of a text file that is a long table. It is never held whole, so it
+    may be larger than any other."""
+    with ExitStack() as files:
+        found = None
+        try:
+            if isinstance(source, Upload):
+                found = _opened(source.name, io.BytesIO(source.data), glossary)
+            elif isinstance(source, str | os.PathLike) and Path(source).is_file():
+                stream = files.enter_context(Path(source).open("rb"))
+                found = _opened(os.fspath(source), stream, glossary)
+        except (InputError, OSError, ValueError):
+            # The reader of whole files meets the same fault, and says what it is.
+            pass
+        yield found
+
+
+def _opened(
+    file: str, stream: BinaryIO, glossary: Glossary
+) -> tuple[LongLayout, Iterator[Row]] | None:
+    head = stream.read(_HEAD_BYTES)
+    if is_workbook(head) or glossary.options.sheet:
+        return None
+    lines = decode(head, file).split("\n")[: _ROWS_SEARCHED * 2]
+    grid = split_text("\n".join(lines), file, glossary.count_known)
+    if grid.delimiter in SPACES or not (layout := LongLayout.find(grid, glossary)):
+        return None
+    stream.seek(0)
+    encoding = encoding_of(head)
+    # The first character that is not ASCII may come long after the head.
+    errors = "surrogateescape" if encoding == "utf-8" else "replace"
+    text = io.TextIOWrapper(stream, encoding, errors)
+    rows = csv.reader(_lines(text, file), delimiter=grid.delimiter, skipinitialspace=True)
+    return layout, islice(_one_line_each(rows, file), layout.top + 1, None)
+
+
+def _lines(text: io.TextIOWrapper, file: str) -> Iterator[str]:
+    with text:
+        while line := text.readline(_MAX_LINE_LENGTH):
+            if len(line) == _MAX_LINE_LENGTH:
+                message = f"has a line of over {_MAX_LINE_LENGTH:,} characters. Remove it."
+                raise InputError(message, file)
+            yield line
+
+
+def _one_line_each(rows: Iterator[list[str]], file: str) -> Iterator[Row]:
+    count = 0
+    try:
+        for row in rows:
+            if rows.line_num > count + 1:  # type: ignore[attr-defined]
+                break
+            count += 1
+            yield row
+        else:
+            return
+    except (csv.Error, UnicodeError):
+        pass
+    message = "is damaged, or a quotation mark opens here and takes in the rows below. Mend it."
+    raise InputError(message, f"{file}, row {count + 1}")
