@@ -77,7 +77,7 @@ class Case:
         held: Mapping[str, float] | None = None,
     ) -> None:
         _check_format(document.get("format", FORMAT))
-        of_sheets = pump_sheet.read_files(document, origin.locate)
+        of_sheets, of_pumps = pump_sheet.read_files(document, origin.locate)
         read = Reader(document)
         pipe = document["pipe"]
         self.origin, self._document, self.held = origin, document, held
@@ -90,6 +90,8 @@ class Case:
         self.free, self.tolerance = rules.read_solve(self.table("solve"), self.numbers)
         rules.check_structure(self.structure)
         self.route = (route or route_of(pipe, origin.locate)) if "route" in pipe else None
+        survey = self.route.survey if self.route else None
+        self.readings = (*([survey.reading] if survey else []), *of_pumps)
         self._arrange()
         if held is None:
             rules.check_ends(self.structure, self.layout, self.free)

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from oleoduct.case.editing import flatten
 from oleoduct.case.reader import Number
-from oleoduct.errors import InputError, Notice, in_words
+from oleoduct.errors import InputError, Notice, in_words, quoted
 from oleoduct.model.quantities import describe
 from oleoduct.units.quantities import Unit, read_quantity
+
+if TYPE_CHECKING:
+    from oleoduct.tables import Table
 
 CODE = "gauge_or_absolute"
 _MOST_NAMED = 4
@@ -39,6 +43,19 @@ def unstated(units: Mapping[str, Unit], beside: Mapping[str, Unit], mend: str = 
         f" {unit}a{mend}."
     )
     return [Notice(CODE, message)]
+
+
+def of_table(table: Table, of_case: Mapping[str, Unit]) -> list[Notice]:
+    """A warning of a table's pressures, or else of the case's beside them."""
+    units = {quoted(table.headers[name]): unit for name, unit in table.units.items()}
+    found = []
+    if name := next((name for name, unit in table.units.items() if unit.datum == "unstated"), ""):
+        gauge = f"{table.headers[name]}={name} [{table.units[name].text}g]"
+        option = table.option_names.example("column", gauge)
+        found = unstated(units, of_case, f". For gauge, that is {option}")
+    if not (found or unstated(of_case, {})):
+        found = unstated(of_case, units)
+    return [replace(notice, message=f"{table.source}: {notice.message}") for notice in found]
 
 
 def _of_studies(

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pathlib import Path
 
     from oleoduct.tables import Upload
+    from oleoduct.tables.reading import Reading
 
 MAX_POINTS = 40
 COLUMNS = {
@@ -44,9 +45,10 @@ def files_of(document: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], dict
 
 def read_files(
     document: dict[str, Any], locate: Callable[[str, str], Path | Upload]
-) -> list[Notice]:
+) -> tuple[list[Notice], list[Reading]]:
     """Put each file's points in its place, so that a case which is saved needs no file."""
     notices: list[Notice] = []
+    readings: list[Reading] = []
     for station, curve in files_of(document):
         from oleoduct.tables import read_table
         from oleoduct.tables.options import OptionNames, ReadOptions
@@ -67,6 +69,7 @@ def read_files(
                 )
             raise
         notices += table.notices
+        readings.append(table.reading())
         if table.ignored and (lacking := [name for name in COLUMNS if name not in table.columns]):
             message = (
                 f"{table.source}: no column is read as {' or '.join(lacking)}, and these are not"
@@ -80,7 +83,7 @@ def read_files(
             for unit, factor in [_UNITS.get(name, ("m", 1))]
             if name in table.columns
         }
-    return notices
+    return notices, readings
 
 
 def cells(curve: Mapping[str, Any], path: str) -> Iterator[tuple[Param, Any, str]]:

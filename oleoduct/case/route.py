@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from oleoduct.units.quantities import read_quantity
 if TYPE_CHECKING:
     from pathlib import Path
 
+    from oleoduct.case.survey.geometry import Survey
     from oleoduct.tables import Upload
 
 ROUTE = "pipe.route"
@@ -27,6 +28,8 @@ class Route:
     distance: np.ndarray
     elevation: np.ndarray
     notices: tuple[Notice, ...] = ()
+    survey: Survey | None = None
+    """What was read, if it came from a file."""
 
 
 def route_of(pipe: Mapping[str, Any], locate: Callable[[str, str], Path | Upload]) -> Route:
@@ -35,10 +38,11 @@ def route_of(pipe: Mapping[str, Any], locate: Callable[[str, str], Path | Upload
         return _tidied(*_inline(given))
     if not isinstance(given, str):
         raise InputError("must be a file's name, or a list of [distance, elevation].", ROUTE)
-    from oleoduct.case.route_table import read_route
+    from oleoduct.case.route_table import read_survey
     from oleoduct.tables import ReadOptions
 
-    return _tidied(*read_route(locate(given, ROUTE), ReadOptions.from_keys(pipe, "route_")))
+    survey = read_survey(locate(given, ROUTE), ReadOptions.from_keys(pipe, "route_"))
+    return replace(_tidied(survey.distance, survey.elevation, survey.notices), survey=survey)
 
 
 def _inline(points: list[Any]) -> tuple[np.ndarray, np.ndarray]:

@@ -218,10 +218,12 @@ PIPE = TableNode(
     {
         "length": Param("distance", "Length along the pipe", optional=True, high=1e8),
         "elevation_change": Param("height", "Outlet above inlet", optional=True, low=ANY),
-        "route": Raw("A survey: a file's name, or a list of [distance, elevation]"),
+        "route": Raw(
+            "A survey: the name of a table or a map's file, or a list of [distance, elevation]"
+        ),
         "route_columns": Raw('The survey\'s columns, as a list of "HEADER=NAME [UNIT]"'),
         "route_decimal": Raw('The survey\'s decimal mark: "point" or "comma"'),
-        "route_sheet": Raw("The survey's sheet"),
+        "route_sheet": Raw("The survey's sheet, or its line on a map"),
         **SECTION_PIPE.fields,
     },
     one_of=(("length", "route"),),

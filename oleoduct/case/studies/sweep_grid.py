@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct import __version__
+from oleoduct.case import datums
 from oleoduct.case.case import Case
 from oleoduct.case.route import ROUTE
 from oleoduct.case.studies.variations import (
@@ -62,6 +63,13 @@ class SweepGrid:
         check_size(self.size, made_of, "Take fewer values, or split the sweep.")
         _check_paths(case, [sample.path for sample in samples])
         self.case = _prepared(case, samples)
+        units = {
+            own.path: read_quantity(own.items[-1], "pressure").unit
+            for own in variations
+            if own.numeric and own.path in self.case.numbers
+            if self.case.numbers[own.path].kind == "pressure"
+        }
+        self.notices += datums.unstated(units, case.pressure_units)
         varied = [[variation.column(self.case)] for variation in variations]
         self.axes = [listed, *varied] if listed else varied
         self.columns = [column for axis in self.axes for column in axis]

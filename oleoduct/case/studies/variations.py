@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from oleoduct.case import datums
 from oleoduct.case.case import Case
 from oleoduct.case.editing import plain, read_setting
 from oleoduct.errors import InputError, Notice, quoted
@@ -189,15 +190,19 @@ def read_cases(
             )
     if not table.columns.keys() - {LABEL}:
         raise InputError(
-            "has no column that names a path of the case. Write a header such as "
-            "'inlet.temperature [degC]'.",
+            "has no column that names a path of the case. Head each with a path and its own unit,"
+            " as in 'inlet.temperature [UNIT]'.",
             table.source,
         )
     columns = []
     for path, values in table.columns.items():
         kind = "" if wanted[path] == "text" else table.kinds[path]
         columns.append(SweepColumn(path, kind, values))
-    return table, columns, [*table.notices, *table.unexplained()]
+    return (
+        table,
+        columns,
+        [*table.notices, *table.unexplained(), *datums.of_table(table, case.pressure_units)],
+    )
 
 
 def as_typed(column: SweepColumn, currency: str) -> Variation:

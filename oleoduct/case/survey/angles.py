@@ -1,0 +1,57 @@
+"""Latitudes and longitudes, in decimal degrees or with minutes and seconds."""
+
+from __future__ import annotations
+
+import math
+import re
+
+import numpy as np
+
+from oleoduct.errors import InputError, quoted
+from oleoduct.tables.formats.grid import is_gap_marker
+from oleoduct.tables.layout.headers import split_unit
+from oleoduct.tables.table import Table
+
+_NUMBER = r"(\d{1,3}(?:[.,]\d+)?)"
+_ANGLE = re.compile(
+    rf"([NSEWO]?) ?([-+]?){_NUMBER}(?:[°ºD: ]+{_NUMBER}(?:['′’: ]+{_NUMBER})?)?"
+    r"[°º'′’\"″” ]*([NSEWO]?)",
+    re.ASCII,
+)
+_HEMISPHERES = {"latitude": ("N", "S"), "longitude": ("E", "WO")}
+_GREATEST = {"latitude": 90, "longitude": 360}
+
+
+def degrees_in(table: Table, name: str) -> np.ndarray:
+    """North and east are positive. A cell with no value is NaN."""
+    unit = split_unit(table.headers[name])[1].upper()
+    if re.search("RAD|GON|MM", unit):
+        message = f"{quoted(table.headers[name])} is not in degrees. Convert it."
+        raise InputError(message, table.source)
+    is_reversed = re.search(rf"(?:^|°|DEG ?)[{_HEMISPHERES[name][1]}](?:OUTH|EST|ESTE|UR)?$", unit)
+    found = []
+    for row, text in enumerate(table.columns[name].tolist()):
+        angle = (
+            math.nan if not text or is_gap_marker(text) else _angle(text, name, bool(is_reversed))
+        )
+        if angle is None:
+            raise InputError(
+                f"{quoted(text)} is not a {name}. Write degrees, as -64.25 or 64°15'W. Check that"
+                " latitude and longitude are not swapped.",
+                table.place(row, name),
+            )
+        found.append(angle)
+    return np.array(found)
+
+
+def _angle(text: str, name: str, is_reversed: bool) -> float | None:
+    if not (match := _ANGLE.fullmatch(text[:60].upper().replace("−", "-"))):
+        return None
+    before, sign, *parts, after = match.groups("0")
+    degrees, minutes, seconds = (float(part.replace(",", ".")) for part in parts)
+    angle, letter = degrees + minutes / 60 + seconds / 3600, before + after
+    positive, negative = _HEMISPHERES[name]
+    if letter not in ("", *positive, *negative) or max(minutes, seconds) >= 60:
+        return None
+    is_negative = sign == "-" or (letter in negative if letter else is_reversed)
+    return None if angle > _GREATEST[name] else -angle if is_negative else angle
