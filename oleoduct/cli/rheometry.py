@@ -40,6 +40,10 @@ def rheology(
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="Hold a parameter, or give a density. Repeatable."),
     ] = None,
+    spindle: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="For speeds: SC4-27, R1-B1-F1, or 1/s for each rpm."),
+    ] = None,
     linear: Annotated[
         bool, typer.Option("--linear", help="Least squares in the values, not their logarithms.")
     ] = False,
@@ -62,6 +66,7 @@ def rheology(
             within=None if within is None else read_range(within, "--range"),
             temperature_law=law,
             given=dict(read_setting(text, "--given") for text in given or ()),
+            spindle=spindle,
             linear=linear,
             profile=profile,
             options=ReadOptions(tuple(columns or ()), decimal, None, sheet),

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 
 MOST_CURVES = 2 * len(COLOURS)
+_RATES = ("shear_rate", "speed")
 _RESIDUAL = "Measured over fitted [%]"
 
 
@@ -70,7 +71,7 @@ def _draw(
     axes: Sequence[Any], fit: CurveFit, curve: MeasuredCurve, residuals: Any, style: tuple[str, str]
 ) -> None:
     colour, marker = style
-    space = np.geomspace if curve.against == "shear_rate" else np.linspace
+    space = np.geomspace if curve.against in _RATES else np.linspace
     smooth = space(curve.x[0], curve.x[-1], 120)
     line, low, high = fit.predict(smooth, curve.conditions.get("temperature"))
     x, along = to_display(curve.x, curve.against_kind), to_display(smooth, curve.against_kind)
@@ -101,7 +102,7 @@ def _label(axes: Sequence[Any], curves: Sequence[MeasuredCurve]) -> None:
 
 def _x_axis(axis: Any, curves: Sequence[MeasuredCurve]) -> None:
     axis.set_xlabel(axis_label(_words(curves[0].against), curves[0].against_kind))
-    if curves[0].against == "shear_rate":
+    if curves[0].against in _RATES:
         rates = np.concatenate([curve.x for curve in curves])
         log_if_wide(axis, rates, "x", ratio=5)
         if rates.max() > 30 * rates.min():

@@ -54,7 +54,7 @@ def rheometry_page(result: Rheometry) -> Page:
             Sheet("rheology_fits", (*_FIT_COLUMNS, *ESTIMATE_COLUMNS), lambda: _fit_rows(result)),
             Sheet("rheology_residuals", _POINT_COLUMNS, lambda: _residual_rows(leaders)),
         ],
-        [Attachment("rheology.toml", lambda _: result.block)],
+        [Attachment("rheology.toml", lambda _: result.block)] if best.path else [],
     )
 
 
@@ -119,6 +119,11 @@ def _ranking(fits: Sequence[CurveFit]) -> Grid:
         for fit in fits
     ]
     note = "A law within 2 of the least AICc fits about as well." if len(fits) > 1 else ""
+    if (
+        any(fit.rms_log_residual < fits[0].rms_log_residual for fit in fits)
+        and fits[0].curve.against == "temperature"
+    ):
+        note += " A law that diverges where a line may be comes last, and walther wins a near tie."
     follows = f", with {fits[0].form.follows.name}" if fits[0].form.follows else ""
     headers = ("Law", "Parameters", "ΔAICc", "Residual", "Cross-validated")
     title = f"Laws for {fits[0].curve.name}{follows}"

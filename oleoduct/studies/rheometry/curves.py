@@ -1,8 +1,7 @@
-"""Read laboratory data, and part it into curves of one quantity against one other."""
+"""Part laboratory data into curves of one quantity against one other."""
 
 from __future__ import annotations
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,38 +11,25 @@ import numpy as np
 
 from oleoduct.errors import InputError, Notice, quoted, suggest
 from oleoduct.solvers.arrays import Index, Vector
-from oleoduct.tables import ReadOptions, Source, Table, read_tables
+from oleoduct.studies.rheometry.sheets import (
+    CONCENTRATIONS,
+    PROPERTIES,
+    TITLED,
+    WANTED,
+    completed,
+    read_sheets,
+    without_temperature,
+)
+from oleoduct.studies.rheometry.viscometers import with_shear_rates
+from oleoduct.tables import ReadOptions, Source, Table
+from oleoduct.tables.reading import Reading
 from oleoduct.units.display import show
 from oleoduct.units.quantities import read_quantity
 
-CONCENTRATIONS = (
-    *("water_cut", "diluent_fraction", "solids_mass_fraction", "solids_volume_fraction"),
-    "concentration",
-)
-PROPERTIES = {
-    "consistency": "consistency",
-    "flow_index": "number",
-    "yield_stress": "stress",
-    "plastic_viscosity": "viscosity",
-}
-WANTED = {
-    "shear_rate": "shear_rate",
-    "shear_stress": "stress",
-    "viscosity": "viscosity",
-    "relative_viscosity": "number",
-    "temperature": "temperature",
-    "sample": "text",
-    "time": "duration",
-    **dict.fromkeys(CONCENTRATIONS, "fraction"),
-    **PROPERTIES,
-}
-"""The columns that are read, with the kind of each, as `tables.preview` takes them."""
-
-_VARIABLES = ("shear_rate", "time", *CONCENTRATIONS, "temperature")
+_VARIABLES = ("shear_rate", "speed", "time", *CONCENTRATIONS, "temperature")
 _JITTER = 0.5
 _DRIFT = 2.0
 _DECADES = 15
-_TITLED = re.compile(r"(?<![\d.,])(\d{1,3}(?:[.,]\d)?) ?((?:[°º]|deg) ?)?([CF])(?![^\W_])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,27 +63,37 @@ class MeasuredCurve:
 
 
 def read_curves(
-    source: Source, options: ReadOptions, against: str | None, within: Sequence[object] | None
-) -> tuple[list[MeasuredCurve], list[Notice]]:
+    source: Source,
+    options: ReadOptions,
+    against: str | None,
+    within: Sequence[object] | None,
+    spindle: str | float | None,
+) -> tuple[list[MeasuredCurve], list[Notice], list[Reading]]:
     curves: list[MeasuredCurve] = []
     notices: list[Notice] = []
     refusals: list[InputError] = []
-    tables = _tables(source, options)
+    tables, readings = read_sheets(source, options), dict[str, Reading]()
     for table in tables:
+        reading = replace(table, besides=()).reading(())
         try:
-            table = _completed(_with_samples_filled(table))
+            sheared = with_shear_rates(table, spindle)
+            table = completed(sheared)
             variable = _variable(table, against)
-            for measured in _measured(table, variable):
+            notices += _mixed_speeds(table, variable)
+            quantities = _measured(table, variable)
+            reading = sheared.reading(_used(sheared, variable, quantities))
+            for measured in quantities:
                 usable = _usable(table, variable, measured, within)
                 notices += usable.notices
                 curves += _split(usable, variable, measured, len(tables) > 1, notices)
         except InputError as error:
             refusals.append(error)
+        readings[reading.source] = readings.get(reading.source, reading) | reading
     if not curves:
         raise refusals[0]
     notices += [Notice("table_ignored", f"Not fitted: {error}") for error in refusals]
     curves = _with_titled_temperatures(_named_apart(curves), notices)
-    return curves, list(dict.fromkeys(notices))
+    return curves, list(dict.fromkeys(notices)), list(readings.values())
 
 
 def across_temperatures(curves: Sequence[MeasuredCurve]) -> list[MeasuredCurve]:
@@ -120,50 +116,6 @@ def across_temperatures(curves: Sequence[MeasuredCurve]) -> list[MeasuredCurve]:
                 replace(parts[0], name=name, x=x, y=y, conditions=dict(others), parts=tuple(parts))
             )
     return joined
-
-
-def _tables(source: Source, options: ReadOptions) -> list[Table]:
-    try:
-        return read_tables(source, WANTED, options)
-    except InputError as error:
-        # An instrument's clock is no reason to refuse its flow curves.
-        timeless = {name: kind for name, kind in WANTED.items() if name != "time"}
-        try:
-            tables = read_tables(source, timeless, options)
-        except InputError:
-            raise error from None
-        if not any("shear_rate" in table.columns for table in tables):
-            raise
-        return tables
-
-
-def _with_samples_filled(table: Table) -> Table:
-    """A name that is written once heads the rows below it."""
-    if (names := table.columns.get("sample")) is None:
-        return table
-    above = np.maximum.accumulate(np.where(names != "", np.arange(len(names)), 0))
-    return replace(table, columns={**table.columns, "sample": names[above]})
-
-
-def _completed(table: Table) -> Table:
-    """The table with the third of shear rate, stress and viscosity, if it has two."""
-    columns = table.columns
-    trio = {"shear_rate", "shear_stress", "viscosity"}
-    if len(trio - set(columns)) != 1 or table.kinds.get("viscosity") == "kinematic_viscosity":
-        return table
-    (name,) = trio - set(columns)
-    with np.errstate(all="ignore"):
-        if name == "shear_stress":
-            values, origin = columns["shear_rate"] * columns["viscosity"], "viscosity"
-        else:
-            (origin,) = trio - {name, "shear_stress"}
-            values = columns["shear_stress"] / columns[origin]
-    return replace(
-        table,
-        columns={**columns, name: np.where(np.isfinite(values), values, np.nan)},
-        kinds={**table.kinds, name: WANTED[name]},
-        headers={**table.headers, name: table.headers[origin]},
-    )
 
 
 def _variable(table: Table, asked: str | None) -> str:
@@ -189,11 +141,30 @@ def _variable(table: Table, asked: str | None) -> str:
     return present[0]
 
 
+def _used(table: Table, against: str, measured: Sequence[str]) -> set[str]:
+    used = {against, *measured, *_held(table, against), "sample", "spindle"}
+    is_derived = used & {"shear_rate", "shear_stress", "viscosity"} - table.columns.keys()
+    return used | {"shear_rate", "shear_stress", "viscosity"} if is_derived else used
+
+
+def _mixed_speeds(table: Table, against: str) -> list[Notice]:
+    if against == "speed" or "speed" not in table.columns:
+        return []
+    if _steps(table, "speed", np.arange(len(table))) == 1:
+        return []
+    message = (
+        f"{table.source}: {quoted(table.headers['speed'])} varies, and is not used. That is right"
+        " only if the fluid is Newtonian."
+    )
+    return [Notice("speed_varies", message)]
+
+
 def _steps(table: Table, name: str, rows: Index) -> int:
     """How many distinct values a variable takes, apart from an instrument's jitter."""
     values = table.columns[name][rows]
-    values = values[values > 0] if name == "shear_rate" else values[~np.isnan(values)]
-    if not len(values) or (name == "shear_rate" and values.max() < 1.2 * values.min()):
+    is_rate = name in ("shear_rate", "speed")
+    values = values[values > 0] if is_rate else values[~np.isnan(values)]
+    if not len(values) or (is_rate and values.max() < 1.2 * values.min()):
         return 1
     if name == "time":
         drifts = _drift(table, rows) > _DRIFT
@@ -308,7 +279,7 @@ def _split(
             notices.append(Notice("temperature_drift", message))
         x, y = columns[against][rows], columns[measured][rows]
         order = np.lexsort((y, x))
-        owner, kind = _without_temperature(sample or title), table.kinds[measured]
+        owner, kind = without_temperature(sample or title), table.kinds[measured]
         yield MeasuredCurve(name, owner, against, measured, kind, x[order], y[order], conditions)
 
 
@@ -317,10 +288,6 @@ def _label(name: str, value: float) -> str:
     if name == "temperature":
         return f"{round(value - 273.15, 2):g} °C"
     return f"{100 * value:.6g} % {name.partition('_')[0]}".removesuffix(" concentration")
-
-
-def _without_temperature(name: str) -> str:
-    return _TITLED.sub("", name).strip(" ,-_@()")
 
 
 def _named_apart(curves: list[MeasuredCurve]) -> list[MeasuredCurve]:
@@ -341,7 +308,7 @@ def _with_titled_temperatures(
         curve: match
         for curve in curves
         if curve.against == "shear_rate" and "temperature" not in curve.conditions
-        if (match := _TITLED.search(curve.name))
+        if (match := TITLED.search(curve.name))
     }
     # With no degree sign, `12C` may be a well's name, unless there is a series of them.
     if len(found) < (2 if all(match[2] for match in found.values()) else 3):

@@ -10,8 +10,9 @@ import numpy as np
 
 from oleoduct.case.case import Case
 from oleoduct.case.editing import find
-from oleoduct.errors import Notice
+from oleoduct.errors import InputError, Notice
 from oleoduct.model.constants import ICE_POINT
+from oleoduct.model.fluid import fitted
 from oleoduct.model.paths import RHEOLOGY
 from oleoduct.model.symbolic.catalogue import CATALOGUE
 from oleoduct.solvers.arrays import Vector
@@ -20,8 +21,20 @@ from oleoduct.studies.estimates import Estimate, doubts
 from oleoduct.studies.rheometry.curves import MeasuredCurve
 from oleoduct.studies.rheometry.forms import ANCHORS, BASE, DILUENT, Form
 from oleoduct.studies.rheometry.lowered import lowered
+from oleoduct.studies.rheometry.sheets import CONCENTRATIONS
 from oleoduct.units.kinds import KINDS
+from oleoduct.units.quantities import read_unit
 
+NO_SPINDLE = (
+    "A speed is not a shear rate, so the flow index is known but the consistency is not. Give the"
+    " spindle's name, or its constant in 1/s for each rpm, with --spindle."
+)
+_RANGES = {
+    "shear_rate": fitted.SHEAR_RATES,
+    "temperature": fitted.TEMPERATURES,
+    **dict.fromkeys(CONCENTRATIONS, fitted.FRACTIONS_BY_VOLUME),
+    "solids_mass_fraction": fitted.FRACTIONS_BY_MASS,
+}
 _DENSITIES = {"dispersion": "solids_density", "dilution": "diluent_density"}
 
 
@@ -51,7 +64,7 @@ class CurveFit:
             if there are too few points for it.
         doubts: Why any parameter has no interval.
         table: The law as a case file has it.
-        path: Where `table` goes in a case.
+        path: Where `table` goes in a case. It is empty if the data give no law for one.
     """
 
     curve: MeasuredCurve
@@ -85,6 +98,8 @@ class CurveFit:
     def table(self) -> Any:
         """The law as a case file has it, for `case.with_values({fit.path: fit.table})`."""
         law, follows = self.form.law, self.form.follows
+        if not self.path:
+            return None
         typed = {
             name: _typed(self._value(name), param.kind)
             for name, param in self.form.parameters.items()
@@ -93,7 +108,7 @@ class CurveFit:
         if law is None:
             return typed.popitem()[1]
         if law.family == "temperature":
-            return {"law": law.name, **typed, **self._anchors()}
+            return {"law": law.name, **typed, **self._anchors(), **self._ranges()}
         table: dict[str, Any] = {} if law.family == "solids" else {"model": law.name}
         for name, value in typed.items():
             owner, _, key = name.rpartition(".")
@@ -106,7 +121,7 @@ class CurveFit:
         if law.family == "emulsion":
             # The data show only that it has not inverted yet.
             table["inversion"] = _typed(min(float(self.curve.x[-1]) + 0.02, 1), "fraction")
-        return table
+        return table | self._ranges()
 
     def applied_to(self, case: Case) -> Case:
         """Put this law into a case, in place of its own. A mixture keeps its other keys.
@@ -121,11 +136,14 @@ class CurveFit:
             InputError: If the case is not valid with this law.
         """
         law, table = self.form.law, self.table
+        if not self.path:
+            raise InputError(NO_SPINDLE, "data")
         if self.curve.measured == "viscosity" and self.curve.against == "temperature":
             return case.with_values({RHEOLOGY: {"model": "newtonian", "viscosity": table}})
         held = find(case.to_dict(), self.path)
         if law and not self.path.startswith(RHEOLOGY) and isinstance(held, dict):
             stale = {key for other in CATALOGUE[law.family].values() for key in other.params}
+            stale |= {each.key for each in fitted.RANGES}
             kept = {key: value for key, value in held.items() if key not in {*stale, "friction"}}
             table = kept | table | {key: kept[key] for key in ("inversion",) if key in kept}
         return case.with_values({self.path: table})
@@ -176,6 +194,19 @@ class CurveFit:
     def _value(self, name: str) -> float:
         return self.parameters[name].value if name in self.parameters else float(self.inputs[name])
 
+    def _ranges(self) -> dict[str, list[str]]:
+        """Of the data, under the keys that make a run warn outside them."""
+        curve, spans = self.curve, {}
+        if own := _RANGES.get(curve.against):
+            spans[own] = curve.x
+        if curve.against == "shear_rate" and (curve.parts or "temperature" in curve.conditions):
+            held = curve.temperatures if curve.parts else [curve.conditions["temperature"]]
+            spans[fitted.TEMPERATURES] = np.asarray(held)
+        return {
+            own.key: [_rounded(end, own.kind) for end in (values.min(), values.max())]
+            for own, values in spans.items()
+        }
+
     def _anchors(self) -> dict[str, str]:
         return {
             name: f"{self._value(name) - ICE_POINT:.6g} degC"
@@ -187,3 +218,8 @@ class CurveFit:
 def _typed(value: float, kind: str) -> str | float:
     """With its unit, since a bare number has to be plausible too."""
     return f"{value:.6g} {unit}" if (unit := KINDS[kind].si) else float(f"{value:.6g}")
+
+
+def _rounded(value: float, kind: str) -> str:
+    unit = "degC" if kind == "temperature" else KINDS[kind].metric
+    return f"{read_unit(unit, kind).from_si(value):.6g} {unit}"

@@ -17,7 +17,8 @@ from oleoduct.model.fluid.properties import STANDARD_PRESSURE
 from oleoduct.model.paths import RHEOLOGY
 from oleoduct.model.symbolic.catalogue import CATALOGUE, SAME, Law, Param, call
 from oleoduct.solvers.arrays import Vector
-from oleoduct.studies.rheometry.curves import CONCENTRATIONS, MeasuredCurve
+from oleoduct.studies.rheometry.curves import MeasuredCurve
+from oleoduct.studies.rheometry.sheets import CONCENTRATIONS
 
 BASE, DILUENT = "base_viscosity", "diluent_viscosity"
 ANCHORS = ("at", "second_at", "origin")
@@ -28,6 +29,8 @@ FACTS = {
     "drop_viscosity": Param("number", "The drops' viscosity over the crude's", closed=True),
 }
 """What some laws need to be told."""
+USUAL_DENSITY = 950.0
+"""For ASTM D341 through dynamic viscosities, whose curve it barely moves."""
 
 _TABLES = {"emulsion": "fluid.emulsion", "dispersion": "fluid.solids", "dilution": "fluid.diluent"}
 _FAMILIES = {"water_cut": "emulsion", "diluent_fraction": "dilution"}
@@ -45,7 +48,8 @@ _LABORATORY = {"temperature": TEMPERATURE, "pressure": STANDARD_PRESSURE}
 class Form:
     """`expression` gives the measurement at X or, if `inverted`, the shear rate at a stress X.
 
-    `path` is where the law goes in a case. A parameter with a dot in its name is of `follows`.
+    `path` is where the law goes in a case, if it can. A parameter with a dot in its name is of
+    `follows`.
     """
 
     model: str
@@ -71,6 +75,8 @@ def forms_for(curve: MeasuredCurve, temperature_law: str) -> list[Form]:
     if curve.against == "shear_rate":
         follows = CATALOGUE["temperature"][temperature_law] if curve.parts else None
         return [_flow_curve(law, follows) for law in CATALOGUE["rheology"].values() if law.params]
+    if curve.against == "speed":
+        return [_against_speed()]
     if curve.against == "temperature":
         laws = laws_of_temperature(curve.measured).values()
         constant = [None] if curve.measured in ("flow_index", "yield_stress") else []
@@ -88,14 +94,14 @@ def forms_for(curve: MeasuredCurve, temperature_law: str) -> list[Form]:
 def inputs_of(curve: MeasuredCurve, given: Mapping[str, float]) -> dict[str, Vector | float]:
     """All that a form may need to know of a curve, besides X."""
     one_flow_curve = curve.against == "shear_rate" and not curve.parts
-    if one_flow_curve or curve.against in ("time", *CONCENTRATIONS):
+    if one_flow_curve or curve.against in ("speed", "time", *CONCENTRATIONS):
         held = curve.conditions.get("temperature")
         return dict(given) if held is None else {"temperature": held, **given}
     degrees = curve.temperatures - ICE_POINT
     middle = ICE_POINT + round(float(np.median(np.unique(degrees))))
     second = ICE_POINT + round(float(degrees.max()))
     anchors = {"at": middle, "second_at": max(second, middle + 1), "origin": ICE_POINT}
-    return {"temperature": curve.temperatures, **anchors, **given}
+    return {"temperature": curve.temperatures, "density": USUAL_DENSITY, **anchors, **given}
 
 
 @cache
@@ -111,6 +117,19 @@ def _flow_curve(law: Law, follows: Law | None) -> Form:
             offered[key], parameters[key] = Symbol(key), param
     inverted = "stress" in law.arguments
     return Form(law.name, law, RHEOLOGY, call(law.formula, offered), parameters, inverted, follows)
+
+
+@cache
+def _against_speed() -> Form:
+    """The shear rate is some multiple of the speed, so a power law keeps its index. It has no
+    place in a case."""
+    law, rpm, index = CATALOGUE["rheology"]["power_law"], 60 * X, Symbol("flow_index")
+    offered = {"shear_rate": rpm, "consistency": Symbol("viscosity_at_1_rpm"), "flow_index": index}
+    parameters = {
+        "viscosity_at_1_rpm": _PROPERTIES["viscosity"],
+        "flow_index": law.params["flow_index"],
+    }
+    return Form(law.name, law, "", call(law.formula, offered) / rpm, parameters)
 
 
 @cache

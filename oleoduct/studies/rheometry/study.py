@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,7 +16,6 @@ from oleoduct.model.symbolic.catalogue import CATALOGUE, Param
 from oleoduct.studies.outcome import Outcome, Progress
 from oleoduct.studies.rheometry.case_text import toml_block
 from oleoduct.studies.rheometry.curves import (
-    PROPERTIES,
     MeasuredCurve,
     across_temperatures,
     read_curves,
@@ -32,16 +30,20 @@ from oleoduct.studies.rheometry.forms import (
     laws_of_temperature,
 )
 from oleoduct.studies.rheometry.guesses import Guesses
+from oleoduct.studies.rheometry.ranking import (
+    choice_notices,
+    disagreement,
+    of_the_sample,
+    ranked,
+    remarks,
+)
 from oleoduct.studies.rheometry.regression import CurveData, Regression, obstacle
+from oleoduct.studies.rheometry.sheets import PROPERTIES
 from oleoduct.tables import ReadOptions, Source
+from oleoduct.tables.reading import Reading
 from oleoduct.tables.table import listed
-from oleoduct.units.display import show
 from oleoduct.units.quantities import read_quantity
 
-POOR_FIT = 0.1
-_FEWEST_TO_RANK = 4
-_PLAUSIBLE = 4.0
-"""A law this far behind in AICc has about a seventh of the best one's weight."""
 _POINTS_AT_ONCE = 20_000
 
 
@@ -54,6 +56,7 @@ def fit_rheology(
     within: Sequence[object] | None = None,
     temperature_law: str = "andrade",
     given: Mapping[str, object] | None = None,
+    spindle: str | float | None = None,
     linear: bool = False,
     profile: bool = False,
     options: ReadOptions | None = None,
@@ -72,6 +75,8 @@ def fit_rheology(
         temperature_law: The law that joins a sample's flow curves at several temperatures.
         given: Parameters to hold fixed, and densities that a law needs, by name. Each is a number
             in SI, or text with a unit.
+        spindle: For a table of speeds: a Brookfield spindle such as `"SC4-27"`, a Fann's parts
+            such as `"R1-B1-F1"`, or the shear rate in 1/s for each rpm.
         linear: Whether to fit the measured values themselves, instead of their logarithms.
         profile: Whether to find profile-likelihood intervals too.
         options: How to read the table.
@@ -88,7 +93,7 @@ def fit_rheology(
     if temperature_law not in (laws := laws_of_temperature()):
         hint = suggest(temperature_law, laws)
         raise InputError(f"{quoted(temperature_law)} is not a choice. {hint}", "--law")
-    curves, notices = read_curves(data, options or ReadOptions(), against, within)
+    curves, notices, sheets = read_curves(data, options or ReadOptions(), against, within, spindle)
     curves = _chosen_curves([*curves, *across_temperatures(curves)], curve)
     forms = _chosen_forms({each: forms_for(each, temperature_law) for each in curves}, model)
     known = _read_given(given or {}, [form for own in forms.values() for form in own])
@@ -116,11 +121,11 @@ def fit_rheology(
                 fits[subject.curve].append(found)
         if progress:
             progress(done, len(work))
-    rankings = {each.name: _ranked(own) for each, own in fits.items() if own}
+    rankings = {each.name: ranked(own) for each, own in fits.items() if own}
     if not rankings:
         each, name, reason = skipped[-1]
         raise NoSolutionError(f"{name} does not fit {quoted(each.name)}: {reason}.")
-    return Rheometry(rankings, skipped, notices, linear)
+    return Rheometry(rankings, skipped, notices, linear, sheets)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,7 +137,8 @@ class Rheometry(Outcome):
             curves at several temperatures are also there as one curve.
         fits: Those of single curves, in one list.
         temperature_fits: Those across several temperatures, in one list.
-        best: The best fit across the most temperatures, or else the best of the first curve.
+        best: The best fit across the most temperatures, or else the best of the first curve that
+            is not named as a calibration.
         block: The best law as TOML, to paste into a case.
         skipped: The curve, the law's name and the reason, for each fit that could not be made.
         warnings: About the table, and about the best fit of each curve.
@@ -142,6 +148,7 @@ class Rheometry(Outcome):
     skipped: list[tuple[MeasuredCurve, str, str]]
     notices: list[Notice]
     linear: bool
+    sheets: Sequence[Reading] = ()
 
     @property
     def fits(self) -> list[CurveFit]:
@@ -153,8 +160,7 @@ class Rheometry(Outcome):
 
     @property
     def best(self) -> CurveFit:
-        """The best fit across the most temperatures if there is one, or else of the first curve."""
-        return max((own[0] for own in self.rankings.values()), key=lambda fit: len(fit.curve.parts))
+        return of_the_sample([own[0] for own in self.rankings.values()])
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -162,7 +168,7 @@ class Rheometry(Outcome):
         the parameters of one flow curve are put together."""
         best = self.best
         if best.curve.against != "temperature":
-            return {best.path: best.table}
+            return {best.path: best.table} if best.path else {}
         tables = {}
         for fit, *_ in self.rankings.values():
             curve = fit.curve
@@ -199,15 +205,23 @@ class Rheometry(Outcome):
     def warnings(self) -> list[Notice]:
         about: dict[Notice, list[str]] = defaultdict(list)
         for name, own in self.rankings.items():
-            for notice in _remarks(own):
+            for notice in remarks(own):
                 about[Notice(notice.code, f"{own[0].model}: {notice.message}")].append(name)
         for curve, _, reason in self.skipped:
             if curve.name not in self.rankings:
                 names = about[Notice("curve_not_fitted", f"not fitted, as {reason}.")]
                 if curve.name not in names:
                     names.append(curve.name)
-        remarks = [Notice(n.code, f"{_some(names)}, {n.message}") for n, names in about.items()]
-        return [*self.notices, *_disagreement(self.rankings[self.best.curve.name]), *remarks]
+        return [
+            *self.notices,
+            *choice_notices(self.best, [own[0] for own in self.rankings.values()]),
+            *disagreement(self.rankings[self.best.curve.name]),
+            *(Notice(n.code, f"{_some(names)}, {n.message}") for n, names in about.items()),
+        ]
+
+    @property
+    def readings(self) -> Sequence[Reading]:
+        return self.sheets
 
     def data(self) -> dict[str, Any]:
         return {
@@ -224,60 +238,6 @@ class Rheometry(Outcome):
 def _some(names: Sequence[str]) -> str:
     more = f" and {len(names) - 3} more" if len(names) > 3 else ""
     return listed(map(quoted, names[:3])) + more
-
-
-def _remarks(ranking: Sequence[CurveFit]) -> Iterator[Notice]:
-    best = ranking[0]
-    yield from best.doubts
-    patterned = best.uncertainty.serial > max(0.5, 3 / math.sqrt(len(best.residuals)))
-    if best.rms_log_residual > POOR_FIT:
-        message = f"The fit misses by more than {100 * POOR_FIT:g} %."
-        if best.curve.against == "shear_rate":
-            message += (
-                " Look at the residuals: --range leaves out readings below the instrument's least"
-                " torque."
-            )
-        yield Notice("poor_fit", message)
-    elif patterned and best.rms_log_residual > 3e-3:
-        message = (
-            "The residuals follow a pattern, so the law is not exact and its intervals are too"
-            " narrow."
-        )
-        yield Notice("systematic_misfit", message)
-    if best.curve.distinct < _FEWEST_TO_RANK and len(ranking) > 1:
-        message = "With so few points, the laws are ranked by residual alone."
-        yield Notice("too_few_to_rank", message)
-    law = best.form.law
-    if law and law.family in ("emulsion", "dispersion") and BASE in best.parameters:
-        at_none = best.residuals[best.curve.x == 0]
-        if len(at_none) and abs(at_none.mean()) > POOR_FIT:
-            message = f"{BASE} is far from the viscosity measured with nothing added."
-            yield Notice("poor_fit", message)
-
-
-def _disagreement(ranking: Sequence[CurveFit]) -> Iterator[Notice]:
-    """A large line shears far more slowly than a rheometer, where laws that fit alike may part."""
-    best, curve = ranking[0], ranking[0].curve
-    has_rival = len(ranking) > 1 and ranking[1].aicc - best.aicc < _PLAUSIBLE
-    if curve.against != "shear_rate" or not has_rival:
-        return
-    rate = curve.x.min(keepdims=True) / 10
-    temperature = float(curve.temperatures.mean()) if curve.parts else None
-    own, other = (float(fit.predict(rate, temperature)[0][0]) for fit in ranking[:2])
-    if abs(math.log(other / own)) > POOR_FIT:
-        message = (
-            f"{ranking[1].model} fits {quoted(curve.name)} nearly as well as {best.model}, but"
-            f" gives {other / own:.2g} times the stress at {show(float(rate[0]), 'shear_rate')}, a"
-            " tenth of the least rate measured. Measure down to your line's 8v/D, or try both with"
-            " --model."
-        )
-        yield Notice("laws_disagree", message)
-
-
-def _ranked(fits: list[CurveFit]) -> list[CurveFit]:
-    if fits[0].curve.distinct < _FEWEST_TO_RANK:
-        return sorted(fits, key=lambda fit: round(fit.rms_log_residual, 6))
-    return sorted(fits, key=lambda fit: (round(fit.aicc, 6), round(fit.rms_log_residual, 6)))
 
 
 def _portions(subjects: list[CurveData]) -> Iterator[list[CurveData]]:

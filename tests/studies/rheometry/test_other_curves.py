@@ -60,8 +60,9 @@ def test_walther_is_recovered_from_kinematic_viscosities():
 def test_two_points_give_a_law_and_no_interval():
     data = pd.DataFrame({"temperature [degC]": [20, 40], "viscosity [cP]": [3428, 561]})
     result = oleoduct.fit_rheology(data)
-    assert result.best.model == "andrade"
-    assert values(result.best)["b"] == pytest.approx(np.log(3428 / 561) / (1 / 293.15 - 1 / 313.15))
+    assert result.best.model == "walther"
+    andrade = next(fit for fit in result.fits if fit.model == "andrade")
+    assert values(andrade)["b"] == pytest.approx(np.log(3428 / 561) / (1 / 293.15 - 1 / 313.15))
     assert all(own.interval is None for own in result.best.parameters.values())
 
 
@@ -69,8 +70,8 @@ def test_consistency_and_index_against_temperature_make_one_block():
     result = oleoduct.fit_rheology(DATA / "heavy_crude_power_law.csv")
     degrees, indices, consistencies = pd.read_csv(DATA / "heavy_crude_power_law.csv").to_numpy().T
     case = pasted(result)
-    slope = np.polyfit(np.log(degrees), np.log(consistencies), 1)[0]
-    assert case.values["fluid.rheology.consistency.exponent"] == pytest.approx(slope, rel=1e-5)
+    slope = np.polyfit(1 / (degrees + 273.15), np.log(consistencies), 1)[0]
+    assert case.values["fluid.rheology.consistency.b"] == pytest.approx(slope, rel=1e-5)
     assert case.values["fluid.rheology.flow_index"] == pytest.approx(indices.mean(), rel=1e-4)
 
 
