@@ -49,12 +49,21 @@ class Requirement:
     line, or in the check at a (link, index) of a `station`."""
 
     scenario: int
-    name: str
+    subject: str
     kind: str
     bound: Bound | None = None
     reading: str = ""
     station: tuple[int, int] | None = field(default=None, compare=False)
     cushion: float = 0.0
+    currency: str = "USD"
+
+    @property
+    def name(self) -> str:
+        """In the units on display, which may change while the requirement stays the same."""
+        if not (bound := self.bound):
+            return self.subject
+        side = "≥" if bound.side > 0 else "≤"
+        return f"{self.subject} {side} {show(bound.value, bound.kind, self.currency)}"
 
     @property
     def structure(self) -> tuple[object, ...]:
@@ -90,9 +99,8 @@ def requirements(design: Design, solutions: Sequence[Solution]) -> list[Requirem
     found = []
     for index, solution in enumerate(solutions):
         for bound in (each for given in design.bounds for each in _on_copies(given, solution)):
-            side = "≥" if bound.side > 0 else "≤"
-            name = f"{bound.output} {side} {show(bound.value, bound.kind, solution.case.currency)}"
-            found.append(Requirement(index, name, difference_kind(bound.kind), bound))
+            kind, currency = difference_kind(bound.kind), solution.case.currency
+            found.append(Requirement(index, bound.output, kind, bound, currency=currency))
         name, kind = "full flow (no slack)", "pressure_difference"
         full = Requirement(index, name, kind, reading=FULL_FLOW, cushion=CUSHION)
         found += [full] * any(full.holds_in(solution, link) for link in solution.line.segments)
