@@ -14,6 +14,7 @@ from oleoduct.app.wording import without_flags
 from oleoduct.errors import Notice
 from oleoduct.report import files
 from oleoduct.report.page import Attachment, Block, Page, Picture, Sheet
+from oleoduct.report.workbook import workbook
 from oleoduct.units.display import display_units
 
 Shown = dict[str, Any]
@@ -68,7 +69,13 @@ def downloads(page: Page, units: str, stem: str) -> list[Control]:
         content = attachment.content(Path())
         return {attachment.name: content.encode() if isinstance(content, str) else content}
 
-    acts = {"Report": report} | {f"{s.name}.csv": partial(table, s) for s in page.sheets}
+    @display_units(units)
+    def book() -> Files:
+        return {f"{stem}_{page.name}.xlsx": workbook(page)}
+
+    acts = {"Report": report, "Workbook": book} | {
+        f"{s.name}.csv": partial(table, s) for s in page.sheets
+    }
     acts |= {each.name: partial(attached, each) for each in page.attachments}
     return [
         button(f"download:{name}", name, act, slow=True, icon="download", tone="quiet")

@@ -11,7 +11,7 @@ from oleoduct.app.controls import Control, text
 from oleoduct.case.case import Case
 from oleoduct.errors import InputError
 from oleoduct.line.axes import Axis
-from oleoduct.units.display import unit_label
+from oleoduct.units.display import shows_gauge, unit_label
 from oleoduct.units.kinds import ABSOLUTE_PRESSURES
 from oleoduct.units.quantities import read_quantity, read_unit, split_quantity
 
@@ -27,14 +27,14 @@ class Guess(str):
 
 def unit_for(given: Any, kind: str, currency: str) -> str:
     """The unit on display, which keeps to what was typed in being gauge, or by volume."""
-    gauge = False
+    gauge = kind == "pressure" and shows_gauge()
     try:
         unit = read_quantity(given, kind).unit
         kind, gauge = unit.kind, unit.kind in ABSOLUTE_PRESSURES and unit.offset != 0
     except InputError:
         pass
     shown = unit_label(kind, currency if re.fullmatch("[A-Z]{3}", currency) else "¤")
-    return f"{shown[:-1]}g" if gauge else shown
+    return shown[:-1] + ("g" if gauge else "a") if kind in ABSOLUTE_PRESSURES else shown
 
 
 def in_unit(value: float, unit: str, kind: str) -> float:

@@ -46,7 +46,7 @@ class Screen:
 
     async def perform(self, control: Control, value: Any) -> None:
         try:
-            with display_units(self.workspace.units):
+            with display_units(self.workspace.shown):
                 files = await self._act(control, value)
         except Exception as error:
             files = None
@@ -89,7 +89,7 @@ class Screen:
         if self._view.is_deleted:
             return
         self._jobs = self._job_states()
-        with display_units(workspace.units):
+        with display_units(workspace.shown):
             self._header.list([_header(workspace)])
             self._tabs.list([_tabs(workspace)])
             scene = self._scene()
@@ -143,6 +143,10 @@ def _header(workspace: Workspace) -> Line:
         tone = f"half {units}" + " on" * (units == workspace.units)
         switch = partial(setattr, workspace, "units", units)
         controls.append(button(f"units:{units}", title, switch, tone=tone))
+    datum = workspace.shown.split()[1]
+    other = "absolute" if datum == "gauge" else "gauge"
+    switch = partial(setattr, workspace, "datum", other)
+    controls.append(button("datum", datum.capitalize(), switch, title=f"Show {other} pressures"))
     return Line("header", "", controls, "bar")
 
 

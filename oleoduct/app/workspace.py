@@ -25,6 +25,7 @@ class Workspace:
 
     draft: Draft
     units: str = "si"
+    datum: str = ""
     view: str = "line"
     result: Result | None = None
     tried: Draft | None = None
@@ -41,6 +42,12 @@ class Workspace:
     def case(self) -> Case | None:
         """The case, or the last good one while the draft is wrong."""
         return self.draft.case or (self.result.case if self.result else None)
+
+    @property
+    def shown(self) -> str:
+        """The units on display. Pressures are as the case has them, until a `datum` is chosen."""
+        usual = "gauge" if self.case and self.case.is_gauge else "absolute"
+        return f"{self.units} {self.datum or usual}"
 
     @property
     def trouble(self) -> Exception | None:

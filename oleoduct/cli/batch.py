@@ -76,7 +76,7 @@ def sweep(
     if found.resumed:
         print(f"Resumed: {found.resumed:,} of {len(found):,} were done.", file=sys.stderr)
     if output.as_json:
-        report = found.report(output.out, output.units, output.force) if output.out else None
+        report = found.report(output.out, output.shown, output.force) if output.out else None
         found.write_json(sys.stdout)
         if report:
             print(f"\nWrote {report}", file=sys.stderr)

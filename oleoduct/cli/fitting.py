@@ -13,6 +13,7 @@ from oleoduct.cli.options import (
     Columns,
     DateOrder,
     Decimal,
+    Every,
     Output,
     Settings,
     SheetName,
@@ -51,6 +52,14 @@ def fit(
             "--prior", metavar="PATH=VALUE+-SD", help="What is already known. Repeatable."
         ),
     ] = None,
+    biases: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--bias",
+            metavar="NAME=SD|fit",
+            help='How far an instrument may be out, as "flow=2 %". Repeatable.',
+        ),
+    ] = None,
     robust: Annotated[
         bool, typer.Option("--robust", help="Find outliers, and leave them out.")
     ] = False,
@@ -66,6 +75,7 @@ def fit(
     decimal: Decimal = None,
     date_order: DateOrder = None,
     sheet: SheetName = None,
+    every: Every = None,
 ) -> None:
     """Estimate numbers of a case from measurements. --out saves the calibrated case."""
     from oleoduct.case.editing import read_setting
@@ -82,11 +92,12 @@ def fit(
             [*(free or ()), *(more or ())],
             errors=dict(read_setting(text, "--error") for text in errors or ()),
             priors=dict(read_setting(text, "--prior") for text in priors or ()),
+            biases=dict(read_setting(text, "--bias") for text in biases or ()),
             robust=robust,
             profile=profile,
             period=period,
             transient=transient,
-            options=ReadOptions(tuple(columns or ()), decimal, date_order, sheet),
+            options=ReadOptions(tuple(columns or ()), decimal, date_order, sheet, every=every),
             progress=progress,
         )
     output.emit(result)

@@ -30,6 +30,11 @@ class Units(StrEnum):
     field = "field"
 
 
+class Datum(StrEnum):
+    gauge = "gauge"
+    absolute = "absolute"
+
+
 CaseFile = Annotated[
     str, typer.Argument(metavar="CASE", help="A case file, or the name of an example.")
 ]
@@ -47,6 +52,9 @@ Decimal = Annotated[
     str | None, typer.Option(metavar="point|comma", help="The table's decimal mark.")
 ]
 DateOrder = Annotated[str | None, typer.Option(metavar="dmy|mdy", help="The order in its dates.")]
+Every = Annotated[
+    str | None, typer.Option(metavar="TIME", help='Use one reading in each such time, as "1 h".')
+]
 SheetName = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet to read.")]
 
 
@@ -61,15 +69,26 @@ class Output:
     units: Annotated[Units, typer.Option(case_sensitive=False, help="Units for display.")] = (
         Units.si
     )
+    pressure: Annotated[
+        Datum | None,
+        typer.Option(case_sensitive=False, help="How to show pressures, if not as the case does."),
+    ] = None
     force: Annotated[bool, typer.Option("--force", help="Let --out replace any file.")] = False
+
+    @property
+    def shown(self) -> str:
+        """The units, as `display_units` takes them."""
+        return f"{self.units} {self.pressure or ''}".strip()
 
     def emit(self, outcome: Outcome, text: str | None = None) -> None:
         """Show an outcome, or `text` in place of its page."""
         from oleoduct.report.terminal import print_page
 
-        report = outcome.report(self.out, self.units, self.force) if self.out else None
-        if self.as_json:
-            print(json.dumps(outcome.to_dict(), allow_nan=False))
+        # A result words its warnings once, and those of JSON are in absolute pressure.
+        data = outcome.to_dict() if self.as_json else None
+        report = outcome.report(self.out, self.shown, self.force) if self.out else None
+        if data:
+            print(json.dumps(data, allow_nan=False))
         elif text is not None:
             print(text, end="")
         else:
@@ -96,7 +115,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         from oleoduct.units.display import display_units
 
         output = Output(**{name: given.pop(name) for name in shared})
-        with display_units(output.units):
+        with display_units(f"{output.units} absolute" if output.as_json else output.shown):
             try:
                 function(output, **given)
             except SlackFlowError as error:
@@ -114,9 +133,12 @@ def open_case(name: str, settings: list[str] | None) -> Case:
     from oleoduct import examples
     from oleoduct.case.case import load
     from oleoduct.case.editing import read_setting
+    from oleoduct.units.display import prefer_gauge
 
     path = examples.path(name) if name in examples.names() and not os.path.isfile(name) else name  # noqa: PTH113
-    return load(path, dict(map(read_setting, settings or ())))
+    case = load(path, dict(map(read_setting, settings or ())))
+    prefer_gauge(case.is_gauge)
+    return case
 
 
 @contextmanager

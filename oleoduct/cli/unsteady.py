@@ -13,6 +13,7 @@ from oleoduct.cli.options import (
     Columns,
     DateOrder,
     Decimal,
+    Every,
     Output,
     Settings,
     SheetName,
@@ -43,13 +44,14 @@ def transient(
     decimal: Decimal = None,
     date_order: DateOrder = None,
     sheet: SheetName = None,
+    every: Every = None,
 ) -> None:
     """The line against time: warm-up, turndown, trips, stops and restarts."""
     from oleoduct.tables import ReadOptions
 
     line, options = (
         open_case(case, settings),
-        ReadOptions(tuple(columns or ()), decimal, date_order, sheet),
+        ReadOptions(tuple(columns or ()), decimal, date_order, sheet, every=every),
     )
     with progress_bar("Marching") as progress:
         found = oleoduct.transient(line, data, cells=cells, options=options, progress=progress)

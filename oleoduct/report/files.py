@@ -1,4 +1,4 @@
-"""Write a page to a folder: one self-contained HTML report, with its figures and tables."""
+"""Write a page to a folder: one self-contained HTML report, its figures, tables and workbook."""
 
 from __future__ import annotations
 
@@ -6,22 +6,29 @@ import base64
 import hashlib
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from oleoduct import __version__
 from oleoduct.errors import InputError
 from oleoduct.report.page import Page, Picture, Sheet
+from oleoduct.report.workbook import workbook
+from oleoduct.units.display import absolute_pressures, shows_gauge
 
 LEDGER = ".oleoduct.json"
 """Digests of the files written to a folder, to tell them from any that a person made or edited."""
 
 
-def write_page(page: Page, folder: Path, overwrite: bool = False) -> Path:
+def write_page(
+    page: Page, folder: Path, overwrite: bool = False, tables: Sequence[Sheet] = ()
+) -> Path:
+    """`tables` are to be CSV files. They are the page's sheets as made with absolute pressures."""
     images = {picture.name: png(picture) for picture in page.figures}
     files = {f"{page.name}.html": html(page, images).encode()}
     files |= {f"{name}.png": image for name, image in images.items()}
-    files |= {f"{sheet.name}.csv": csv(sheet) for sheet in page.sheets}
+    files[f"{page.name}.xlsx"] = workbook(page)
+    with absolute_pressures():
+        files |= {f"{sheet.name}.csv": csv(sheet) for sheet in tables}
     for attachment in page.attachments:
         content = attachment.content(folder.resolve())
         files[attachment.name] = content.encode() if isinstance(content, str) else content
@@ -80,7 +87,7 @@ def html(page: Page, images: Mapping[str, bytes] | None = None) -> str:
     )
     encoded = {name: base64.b64encode(image).decode() for name, image in images.items()}
     template = environment.get_template("report.html")
-    return template.render(page=page, images=encoded, version=__version__)
+    return template.render(page=page, images=encoded, version=__version__, gauge=shows_gauge())
 
 
 def _ledger(folder: Path) -> dict[str, str]:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 
 from oleoduct.case.case import Case
+from oleoduct.model.fluid.fitted import RANGES
 from oleoduct.model.symbolic.catalogue import Law
-from oleoduct.report.page import Grid
-from oleoduct.studies.records.roles import ALONG
-from oleoduct.tables import Table
-from oleoduct.units.display import show
+from oleoduct.report.page import Grid, Sheet
+from oleoduct.tables.reading import Reading
+from oleoduct.units.display import show, to_display, unit_label
 
 _BOOKKEEPING = (".(basis)", ".rows", ".constants", "layers", "fittings", "sections", "stations")
 
-_MOST_UNUSED = 40
+_SPANS = {each.key: each.kind for each in RANGES}
+_MOST_COLUMNS = 40
+_FOLDERS = re.compile(r"^[^']*[/\\]")
 
 
 def show_input(case: Case, path: str, value: float | None = None, digits: int = 4) -> str:
@@ -34,7 +37,9 @@ def inputs_grid(case: Case) -> Grid:
     }
     rows |= {path: f"{rows[path]} (solved)" for path in case.free}
     for path, choice in case.structure.choices.items():
-        if not path.endswith(_BOOKKEEPING) and choice != "mixture":
+        if kind := _SPANS.get(path.rpartition(".")[2]):
+            rows[path] = " to ".join(show(end, kind) for end in choice)
+        elif not path.endswith(_BOOKKEEPING) and choice != "mixture":
             rows[path] = choice if isinstance(choice, str) else ", ".join(choice)
     for path, number in case.numbers.items():
         if path.endswith(".inner_diameter") and number.default:
@@ -50,7 +55,16 @@ def inputs_grid(case: Case) -> Grid:
         while path := path.rpartition(".")[0]:
             places.setdefault(path, index - 0.5)
     order = sorted(rows, key=lambda path: places.get(path, places.get(path.rpartition(".")[0], 0)))
-    return Grid("Inputs", [(path, rows[path]) for path in order], labels=2)
+
+    def cells(path: str) -> tuple[object, ...]:
+        if not (number := case.numbers.get(path)):
+            return path, rows[path]
+        origin = "first guess" if path in case.free else _source(path) if number.default else ""
+        value = to_display(float(case.values[path]), number.kind)
+        return path, value, unit_label(number.kind, case.currency), origin.strip(" ()")
+
+    sheet = Sheet("Inputs", ("Path", "Value", "Unit", "From"), lambda: map(cells, order))
+    return Grid("Inputs", [(path, rows[path]) for path in order], labels=2, sheet=sheet)
 
 
 def laws_grid(laws: Iterable[Law]) -> Grid:
@@ -71,18 +85,16 @@ def assumed_grid(case: Case, defaults: Mapping[str, str]) -> Grid:
     return Grid("Assumed", rows, labels=2, minor=True)
 
 
-def reading_grid(table: Table, settings: Mapping[str, str], measured: Mapping[str, str]) -> Grid:
-    """What each column does. The mappings give the column of each path and each quantity."""
-    headers = table.headers
-    rows = [(headers[column], f"sets {path}") for path, column in settings.items()]
-    rows += [(headers[column], f"measures {name}") for name, column in measured.items()]
-    rows += [
-        (headers[f"{column}_error"], f"is the error of {name}")
-        for name, column in measured.items()
-        if f"{column}_error" in headers
-    ]
-    used = {header for header, _ in rows} | {headers.get("date", headers.get("time"))}
-    used |= {headers.get("distance")} if {*ALONG} & {*measured} else set()
-    unused = [each for each in (*headers.values(), *table.ignored) if each not in used]
-    rows += [(header, "is not used") for header in unused[:_MOST_UNUSED]]
-    return Grid("How the table is read", rows, labels=2)
+def reading_grids(readings: Iterable[Reading]) -> list[Grid]:
+    """What became of each column of each file."""
+    grids = []
+    for reading in readings:
+        used = [column for column in reading.columns if column.name]
+        unused = [column.header for column in reading.columns if not column.name]
+        rows = [tuple(column) for column in used[:_MOST_COLUMNS]]
+        rows += [(header, "not used", "") for header in unused[:_MOST_COLUMNS]]
+        more = len(reading.columns) - len(rows)
+        note = " ".join([*reading.remarks, *[f"--json lists {more:,} more."] * bool(more)])
+        title = f"How {_FOLDERS.sub('', reading.source)} is read"
+        grids.append(Grid(title, rows, ("In the file", "Use", "Unit"), 3, note, minor=True))
+    return grids

@@ -26,6 +26,7 @@ class Grid:
         labels: How many of the first columns are aligned left. The rest are aligned right.
         note: A remark that is shown with the table.
         minor: Whether a report puts the table after its figures, instead of before them.
+        sheet: The same table with its numbers as numbers, which a workbook has in its place.
     """
 
     title: str
@@ -34,6 +35,7 @@ class Grid:
     labels: int = 1
     note: str = ""
     minor: bool = False
+    sheet: Sheet | None = None
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ class Page:
         warnings: What the reader must know before using the result.
         figures: The figures. A report holds each one, and also writes it as a PNG file.
         details: More tables and paragraphs, for the end of a report.
-        sheets: Tables of numbers, which are written as CSV files beside the report.
+        sheets: Tables of numbers, for the workbook and as CSV files beside the report.
         attachments: Any other files to write beside the report.
     """
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
 from oleoduct.errors import Notice
 from oleoduct.report.files import write_page
+from oleoduct.report.inputs import reading_grids
 from oleoduct.report.page import Page
 from oleoduct.studies.outcome import Outcome
 
@@ -35,7 +37,8 @@ def page_of(outcome: Outcome) -> Page:
     for kind in type(outcome).__mro__:
         if kind.__module__.startswith("oleoduct.") and kind.__name__ in PAGES:
             module, _, name = PAGES[kind.__name__].partition(":")
-            return getattr(import_module(f"oleoduct.report.{module}"), name)(outcome)
+            page = getattr(import_module(f"oleoduct.report.{module}"), name)(outcome)
+            return replace(page, blocks=[*page.blocks, *reading_grids(outcome.readings)])
     raise NotImplementedError(f"{type(outcome).__name__} has no page. Give it a `page` method.")
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from oleoduct.errors import InputError, Notice, in_words, quoted
 from oleoduct.model.symbolic.catalogue import Param
 from oleoduct.solvers.arrays import Vector
-from oleoduct.solvers.regression.inference import Covariance, Verdict, profile_intervals
+from oleoduct.solvers.regression.inference import Covariance, Verdict, profile_intervals, quantile
 from oleoduct.solvers.regression.least_squares import LeastSquares, Minima
 from oleoduct.units.quantities import split_quantity
 from oleoduct.units.tagged import TAGGED
@@ -75,14 +76,22 @@ def estimates(
     covariance: Covariance,
     kinds: Sequence[str],
     profile: bool = False,
+    added: Vector | float = 0.0,
 ) -> list[list[Estimate]]:
-    """For each problem, the estimate of each parameter."""
-    values = problems.values(best.positions, best.which)
-    errors = covariance.errors * problems.slopes(values, best.which)
+    """For each problem, the estimate of each parameter. `added` are standard deviations that the
+    scatter does not show, in positions."""
+    x, values = best.positions, problems.values(best.positions, best.which)
+    errors = np.hypot(covariance.errors, added) * problems.slopes(values, best.which)
     ends = list(np.moveaxis(covariance.intervals, 2, 0))
     if profile:
         chosen = covariance.verdicts != Verdict.NO_SPARE_DATA
         ends += list(np.moveaxis(profile_intervals(problems, best, covariance, chosen), 2, 0))
+    if np.any(added):
+        low, high = (side[best.which] for side in problems.box)
+        reaches = (np.hypot(end - x, quantile(np.inf) * added) for end in ends)
+        ends = [
+            np.clip(x + sign * reach, low, high) for sign, reach in zip(cycle((-1, 1)), reaches)
+        ]
     table = np.stack([values, errors, *(problems.values(end, best.which) for end in ends)], 2)
     return [
         [_estimate(*each) for each in zip(numbers, verdicts, kinds, strict=True)]

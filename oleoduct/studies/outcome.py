@@ -6,14 +6,17 @@ import math
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from oleoduct.errors import Notice
-from oleoduct.units.display import display_units
+from oleoduct.units.display import absolute_pressures, display_units
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from oleoduct.tables.reading import Reading
 
 RESULT_FORMAT = 1
 
@@ -36,6 +39,12 @@ class Outcome(ABC):
     def data(self) -> dict[str, Any]:
         """The study's own part of `to_dict`, which may hold arrays."""
 
+    @property
+    def readings(self) -> Sequence[Reading]:
+        """How each file behind it was read."""
+        case = getattr(self, "case", None)
+        return getattr(case, "readings", ())
+
     def page(self) -> Any:
         """The tables and figures, as a `Page` in the units now on display."""
         return _reports().page_of(self)
@@ -47,31 +56,34 @@ class Outcome(ABC):
             Plain values in SI, with None for a missing one.
         """
         warnings = [notice.to_dict() for notice in self.warnings]
-        return jsonable({"format": RESULT_FORMAT, **self.data(), "warnings": warnings})
+        return jsonable(
+            {"format": RESULT_FORMAT, **self.data(), **self._files(), "warnings": warnings}
+        )
 
     def plot(self, units: str = "si") -> Figure:
         """The study's main figure.
 
         Args:
-            units: `"si"` or `"field"`.
+            units: `"si"` or `"field"`. Pressures are gauge if the case's are, unless this ends in
+                `" absolute"` or `" gauge"`.
 
         Returns:
             A Matplotlib figure.
 
         Raises:
-            InputError: If `units` is neither.
+            InputError: If `units` is none of these.
         """
-        with display_units(units):
+        with self._displayed(units):
             return self.page().figures[0].draw()
 
     def report(
         self, folder: str | os.PathLike[str], units: str = "si", overwrite: bool = False
     ) -> Path:
-        """Write the HTML report, with its figures and tables.
+        """Write the HTML report, with its figures, its tables and a workbook.
 
         Args:
             folder: Where to write. It is made if need be.
-            units: `"si"` or `"field"`.
+            units: As for `plot`. The CSV files always have absolute pressures.
             overwrite: Whether to replace a file that is not as Oleoduct wrote it.
 
         Returns:
@@ -80,11 +92,20 @@ class Outcome(ABC):
         Raises:
             InputError: If a file is in the way or cannot be written.
         """
-        with display_units(units):
-            return self._write(self.page(), Path(folder), overwrite)
+        with self._displayed(units):
+            page = self.page()
+            with absolute_pressures():
+                tables = self.page().sheets if page.sheets else ()
+            return self._write(page, tables, Path(folder), overwrite)
 
-    def _write(self, page: Any, folder: Path, overwrite: bool) -> Path:
-        return _reports().write_page(page, folder, overwrite)
+    def _displayed(self, units: str) -> AbstractContextManager[None]:
+        return display_units(units, getattr(getattr(self, "case", None), "is_gauge", False))
+
+    def _files(self) -> dict[str, Any]:
+        return {"files": [each.to_dict() for each in self.readings]} if self.readings else {}
+
+    def _write(self, page: Any, tables: Any, folder: Path, overwrite: bool) -> Path:
+        return _reports().write_page(page, folder, overwrite, tables)
 
 
 def _reports() -> Any:

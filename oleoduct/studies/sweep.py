@@ -7,7 +7,6 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
@@ -24,7 +23,7 @@ from oleoduct.studies.parallel.tally import Tally
 from oleoduct.studies.parallel.workers import solve_all
 from oleoduct.studies.simulate import Result, simulate
 from oleoduct.tables import ReadOptions, Source
-from oleoduct.units.display import display_units
+from oleoduct.tables.reading import Reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -202,13 +201,20 @@ class Sweep(Outcome):
         stale = [Notice("earlier_model", message)] if self.model != MODEL else []
         return [*stale, *self.grid.notices, *self.tally.notices(self.grid.case_at, "case")]
 
+    @property
+    def readings(self) -> Sequence[Reading]:
+        table = self.grid.table
+        return (*([] if table is None else [table.reading()]), *self.case.readings)
+
     def data(self) -> dict[str, Any]:
         return {**self._overview(), "rows": list(self.rows())}
 
     def write_json(self, stream: TextIO) -> None:
         """Write what `to_dict` gives, without holding all the rows."""
         warnings = [notice.to_dict() for notice in self.warnings]
-        head = jsonable({"format": RESULT_FORMAT, **self._overview(), "warnings": warnings})
+        head = jsonable(
+            {"format": RESULT_FORMAT, **self._overview(), **self._files(), "warnings": warnings}
+        )
         stream.write(json.dumps(head, allow_nan=False).removesuffix("}") + ', "rows": [')
         for index, row in enumerate(self.rows()):
             stream.write(", " * bool(index) + json.dumps(row, default=str))
@@ -221,7 +227,7 @@ class Sweep(Outcome):
 
         Args:
             folder: Where to write them.
-            units: The system of units to show, such as `"si"` or `"field"`.
+            units: As for `plot`. The CSV file always has absolute pressures.
             overwrite: Whether to replace files there that are not of this sweep.
 
         Returns:
@@ -231,14 +237,14 @@ class Sweep(Outcome):
             InputError: If the folder cannot be written, or holds such files and `overwrite` is
                 false.
         """
-        with display_units(units):
+        with self._displayed(units):
             fingerprint = self.grid.fingerprint()
             opened = open_checkpoint(Path(folder), self.grid, fingerprint, overwrite, self.model)
             with opened as checkpoint:
                 for batch in self.batches if checkpoint.count < len(self) else ():
                     if batch.stop > checkpoint.count:
                         checkpoint.append(batch)
-            return self._write(replace(self.page(), sheets=()), Path(folder), overwrite)
+            return self._write(self.page(), (), Path(folder), overwrite)
 
     def _overview(self) -> dict[str, Any]:
         return {"name": self.case.name, "shape": self.shape, "counts": dict(self.tally.statuses)}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -20,6 +21,7 @@ from oleoduct.studies.outcome import Outcome, Progress
 from oleoduct.studies.records.roles import ALONG
 from oleoduct.studies.records.timeline import Timeline, read_timeline
 from oleoduct.tables import ReadOptions, Source
+from oleoduct.tables.reading import Reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -180,6 +182,10 @@ class Transient(Outcome):
             if name.endswith(_SELDOM_MEASURED)
         ]
         return [*self._cautions, *unset, *table.notices, *table.unexplained(), *self.case.notices]
+
+    @property
+    def readings(self) -> Sequence[Reading]:
+        return (self.timeline.reading, *self.case.readings)
 
     def data(self) -> dict[str, Any]:
         origin = self.schedule.origin

@@ -1,10 +1,10 @@
-"""Show SI values to a person, in metric or field units. Pressures are always absolute."""
+"""Show SI values to a person, in metric or field units, with pressures absolute or gauge."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Any
 
@@ -15,23 +15,44 @@ from oleoduct.units.quantities import read_unit
 # Held in context, not passed down, so that a message raised deep in a study speaks the same
 # units as the tables round it.
 _SYSTEM: ContextVar[str] = ContextVar("unit_system", default="si")
+_SYSTEMS = [f"{units}{datum}" for units in ("si", "field") for datum in ("", " gauge", " absolute")]
 _SMALLER = {"km": "m", "mi": "ft", "kW": "W", "MMBtu/h": "Btu/h", "h": "s", "bar": "Pa"}
 
 
 @contextmanager
-def display_units(system: str) -> Iterator[None]:
-    """Within this block, text, tables and figures use `"si"` (metric) or `"field"` units."""
-    if system not in ("si", "field"):
-        raise InputError(f"{quoted(system)} is not a unit system. Use si or field.", "units")
-    token = _SYSTEM.set(system)
+def display_units(system: str, gauge: bool = False) -> Iterator[None]:
+    """Within this block, text, tables and figures use `"si"` (metric) or `"field"` units. Either
+    may be followed by ` gauge` or ` absolute`, which overrules the argument `gauge`."""
+    if system not in _SYSTEMS:
+        message = (
+            f"{quoted(system)} is not a unit system. Use si or field, and any gauge or absolute."
+        )
+        raise InputError(message, "units")
+    token = _SYSTEM.set(str(system))
     try:
+        prefer_gauge(gauge)
         yield
     finally:
         _SYSTEM.reset(token)
 
 
+def prefer_gauge(gauge: bool) -> None:
+    """For the rest of the block of `display_units`, unless that said gauge or absolute."""
+    if gauge and " " not in _SYSTEM.get():
+        _SYSTEM.set(f"{_SYSTEM.get()} gauge")
+
+
+def absolute_pressures() -> AbstractContextManager[None]:
+    """For files that programs read, whose headers must not depend on how a case is written."""
+    return display_units(f"{_SYSTEM.get().split()[0]} absolute")
+
+
 def units_on_display() -> str:
     return _SYSTEM.get()
+
+
+def shows_gauge() -> bool:
+    return _SYSTEM.get().endswith("gauge")
 
 
 def unit_label(kind: str, currency: str = "USD") -> str:
@@ -79,7 +100,8 @@ def difference_kind(kind: str) -> str:
 
 
 def _unit_text(kind: str) -> str:
-    return KINDS[kind].field if _SYSTEM.get() == "field" else KINDS[kind].metric
+    unit = KINDS[kind].field if _SYSTEM.get().startswith("field") else KINDS[kind].metric
+    return f"{unit[:-1]}g" if kind == "pressure" and shows_gauge() else unit
 
 
 def _unit_for(size: float, kind: str) -> str:

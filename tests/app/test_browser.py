@@ -58,10 +58,12 @@ def test_inputs_give_the_numbers_of_the_api_in_either_units(page):
     control(page, "slider:inlet.flow").fill("200")
     faster = warm.with_values({"inlet.flow": "200 m3/h"})
     expect_drop(page, faster)
-    now, pinned = page.evaluate("drawn['Pressure [bara]'].series")
+    now, pinned = page.evaluate("drawn['Pressure [barg]'].series")
     for series, case in ((now, faster), (pinned, warm)):
         profile = oleoduct.simulate(case).profile[["distance", "pressure"]]
-        np.testing.assert_allclose(series["points"], profile / [1e3, 1e5], rtol=1e-6)
+        np.testing.assert_allclose(
+            series["points"], (profile - [0, 101_325]) / [1e3, 1e5], rtol=1e-6
+        )
 
     control(page, "units:field").click()
     expect(control(page, "inlet.temperature")).to_have_value("176")
@@ -70,7 +72,9 @@ def test_inputs_give_the_numbers_of_the_api_in_either_units(page):
     expect_drop(page, cooler, "field")
     rows = list(csv.DictReader(io.StringIO(download(page, "download:profile.csv"))))
     assert float(rows[0]["temperature [°F]"]) == pytest.approx(140)
-    assert "psia" in download(page, "download:Report")
+    assert "psig" in download(page, "download:Report")
+    control(page, "datum").click()
+    page.wait_for_function("'Pressure [psia]' in drawn")
 
 
 def test_a_bad_value_is_marked_and_the_last_result_stands_as_stale(page):

@@ -40,30 +40,20 @@ def test_every_example_runs(capsys, name):
 
 
 @pytest.mark.parametrize(
-    ("units", "absolute", "foreign"), [("si", "bara", "psi|°F"), ("field", "psia", "bar|°C|km")]
+    ("options", "shown", "stored", "foreign"),
+    [
+        (["--pressure", "absolute"], "bara", "bara", "barg|psi[ag]?|°F"),
+        (["--units", "field"], "psig", "psia", "psia|bar[ag]?|°C|km"),
+    ],
 )
-def test_one_output_has_one_system_of_units_and_no_gauge_pressure(
-    capsys, tmp_path, units, absolute, foreign
-):
-    arguments = (
-        "landfall",
-        "--units",
-        units,
-        "--out",
-        tmp_path,
-        "--set",
-        "limits.max_pressure=60 barg",
-    )
-    _, out, _ = run_command(capsys, "run", *arguments)
-    report = re.sub(
-        r'src="[^"]*"|<style>.*</style>',
-        "",
-        (tmp_path / "report.html").read_text(encoding="utf-8"),
-        flags=re.S,
-    )
-    for text in (out, report, (tmp_path / "profile.csv").read_text(encoding="utf-8")):
-        assert absolute in text
-        assert not re.search(rf"barg|psig|\b(?:{foreign})\b", text)
+def test_one_output_has_one_system_of_units(capsys, tmp_path, options, shown, stored, foreign):
+    limit = "limits.max_pressure=60 barg"
+    _, out, _ = run_command(capsys, "run", "landfall", "--out", tmp_path, "--set", limit, *options)
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    for text in (out, re.sub(r'src="[^"]*"|<style>.*</style>', "", report, flags=re.S)):
+        assert shown in text
+        assert not re.search(rf"\b(?:{foreign})\b", text)
+    assert f"pressure [{stored}]" in (tmp_path / "profile.csv").read_text(encoding="utf-8")
 
 
 def test_the_demo_ends_with_the_optimum(capsys):

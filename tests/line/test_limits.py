@@ -34,7 +34,7 @@ def test_a_pump_that_discharges_into_a_valve_is_held_to_the_limit():
         "at 50 km, reaching 78.36" in found.message and "after the station 'pump'" in found.message
     )
     assert found.span == (50e3, 50e3)
-    drawn = result.plot().axes[0].lines[0].get_ydata()
+    drawn = result.plot("si absolute").axes[0].lines[0].get_ydata()
     assert drawn.max() == pytest.approx(peak / 1e5)
     assert [each["regime"] for each in result.regimes] == ["turbulent"]
 

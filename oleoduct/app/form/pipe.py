@@ -17,7 +17,7 @@ from oleoduct.case.standard_parts import SCHEDULES, STEEL_CONDUCTIVITY, pipe_siz
 from oleoduct.units.display import show
 
 _ROUTE_KEYS = ("route", "route_columns", "route_decimal", "route_sheet")
-_SIZES = ("inner_diameter", "outer_diameter", "nominal_size", "schedule", "shape")
+_SIZES = ("inner_diameter", "outer_diameter", "wall_thickness", "nominal_size", "schedule", "shape")
 HANDLED = {"length", "elevation_change", *_ROUTE_KEYS, *_SIZES, "design"}
 DECIMAL_MARKS = {"": "Automatic", "point": "Point", "comma": "Comma"}
 _USUAL_SIZES = (1, 2, 3, 4, *range(6, 37, 2))
@@ -30,25 +30,36 @@ def lines(walker: Walker, path: str, held: Mapping[str, Any], depth: int) -> Ite
     workspace, key = walker.workspace, f"{path}:size"
     sized = bool(held.keys() & {"nominal_size", "schedule"})
     options = {} if path == "pipe" else {"": "As the line"}
-    options |= {"bore": "Inner diameter", "nominal": "Nominal size", "shape": "Another shape"}
+    options |= {
+        "bore": "Inner diameter",
+        "nominal": "Nominal size",
+        "outside": "Outside diameter and wall",
+        "shape": "Another shape",
+    }
     way = "bore" if path == "pipe" or "inner_diameter" in held else ""
     way = "shape" if "shape" in held else "nominal" if sized or "outer_diameter" in held else way
+    way = (
+        "outside"
+        if "wall_thickness" in held and not sized and "inner_diameter" not in held
+        else way
+    )
     choice = select(key, way, options, partial(_resize, walker, path))
     yield labelled("Size given by", choice, "The bore, a standard pipe, or a duct.", depth)
     designed = bool(walker.draft.at("pipe.design"))
     if way == "nominal":
         yield from _field(walker, path, "nominal_size", depth)
-    if "schedule" in held or (sized and not designed):
+    if "schedule" in held or (sized and not designed and "wall_thickness" not in held):
         place = f"{path}.schedule"
         options = {name: name for name in SCHEDULES}
         choice = select(place, held.get("schedule"), options, partial(workspace.set, place))
         yield labelled("Schedule", choice, "Sets the bore and the steel.", depth)
-    outside = way == "nominal" and designed and "schedule" not in held
+    walled = "wall_thickness" in held or (designed and "schedule" not in held)
+    outside = way == "outside" or (way == "nominal" and walled)
     shown = "shape" if way == "shape" else "outer_diameter" if outside else "inner_diameter"
-    for name in ("inner_diameter", "outer_diameter", "shape"):
+    for name in ("inner_diameter", "outer_diameter", "wall_thickness", "shape"):
         if name in held or (way and name == shown):
             yield from _field(walker, path, name, depth)
-    if path == "pipe" and way != "shape":
+    if path == "pipe" and way != "shape" and "wall_thickness" not in held:
         options = {"": "As scheduled or listed", "design": "From a design pressure"}
         choice = select("pipe:steel", "design" * designed, options, partial(_design, walker))
         yield labelled("Steel wall", choice, "Its thickness may follow Barlow's formula.", depth)
@@ -77,7 +88,7 @@ def _course(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Lin
             changes["pipe.elevation_change"] = f"{known.elevation[-1] - known.elevation[0]:.6g} m"
         workspace.edit(changes)
 
-    about = "A table with columns of distance and elevation, each with its unit."
+    about = "A table of distance or coordinates with elevation, or a KML, KMZ, GPX or GeoJSON file."
     if route is None or "length" in held:
         yield from _field(walker, "pipe", "length", depth)
         yield from _field(walker, "pipe", "elevation_change", depth)
@@ -108,7 +119,7 @@ def _reading(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Li
     decimal = select("pipe.route_decimal", mark, DECIMAL_MARKS, partial(put, "decimal"))
     yield labelled("Decimal mark", decimal, depth=depth)
     sheet = text("pipe.route_sheet", str(held.get("route_sheet", "")), partial(put, "sheet"))
-    yield labelled("Sheet", sheet, depth=depth)
+    yield labelled("Sheet or line", sheet, depth=depth)
 
 
 def _resize(walker: Walker, path: str, way: str) -> None:
@@ -119,11 +130,20 @@ def _resize(walker: Walker, path: str, way: str) -> None:
     if way == "nominal":
         size = min(_USUAL_SIZES, key=lambda size: abs(pipe_size(size, "STD", path)[0] - bore))
         changes |= {"nominal_size": Guess(size), "schedule": None if designed else "STD"}
+    elif way == "outside":
+        wall = case.values.get(f"{path}.layers.steel.thickness", 0.01) if case else 0.01
+        sizes = {"outer_diameter": bore + 2 * wall, "wall_thickness": wall}
+        changes |= {key: Guess(f"{1000 * size:.6g} mm") for key, size in sizes.items()}
+        changes |= {"design": None}
+        if walker.draft.at(f"{path}.layers.steel"):
+            changes["layers.steel.thickness"] = None
     elif way:
         # The steel that the schedule implied is written out while the schedule still stands.
         steel = [f"layers.steel.{key}" for key in ("thickness", "conductivity")]
         implied = {key: walker.numbers.get(f"{path}.{key}") for key in steel if not designed}
         kept = {key: number.default for key, number in implied.items() if number and number.default}
+        if given := walker.draft.at(f"{path}.wall_thickness"):
+            kept["layers.steel.thickness"] = given
         typed = f"{1000 * bore:.6g} mm"
         oval = {"kind": "ellipse", "width": Guess(typed), "height": Guess(typed)}
         changes = (

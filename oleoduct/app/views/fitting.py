@@ -27,11 +27,14 @@ from oleoduct.app.jobs import BackgroundJob
 from oleoduct.app.views.by_path import PathTable
 from oleoduct.app.views.study import Adoption, Study, StudyView
 from oleoduct.app.wording import labels, path_labels, without_flags
+from oleoduct.case.case import Case
 from oleoduct.case.editing import read_setting
 from oleoduct.errors import InputError
 from oleoduct.studies.fitting import wanted
-from oleoduct.studies.rheometry.curves import WANTED
+from oleoduct.studies.records.historian import conventions
+from oleoduct.studies.rheometry.sheets import CONVENTIONS, WANTED
 from oleoduct.tables import ColumnPreview, ReadOptions, Upload, preview
+from oleoduct.tables.options import Conventions
 
 _IGNORE = "ignore"
 _MAX_COLUMNS = 60
@@ -45,8 +48,8 @@ class TableView(StudyView):
     samples: ClassVar[dict[str, str]]
 
     @abstractmethod
-    def wanted(self) -> Callable[[], Mapping[str, str]]:
-        """How to find the columns that the fit reads, which may be slow."""
+    def wanted(self) -> Callable[[], tuple[Mapping[str, str], Conventions]]:
+        """How to find the columns and the forms that the fit reads, which may be slow."""
 
     @abstractmethod
     def choices(self) -> Iterator[Line]: ...
@@ -98,16 +101,16 @@ class TableView(StudyView):
 
     def _columns(self, data: Upload) -> Iterator[Line]:
         name, options, finding = f"{self.name}:columns", self.options(), self.wanted()
-        inputs = data, options, bool(self.settings.get("period")), tuple(self.paths())
+        inputs = data, options, tuple(self.paths())
 
         def read(job: BackgroundJob) -> None:
-            known = finding()
-            job.value = known, preview(data, known, options)
+            known, forms = finding()
+            job.value = known, preview(data, known, options, forms)
 
         job = self.workspace.jobs.get(name)
         if not job or job.inputs != inputs:
             earlier = job and (job.value or job.earlier)
-            job = BackgroundJob(inputs, self.workspace.units, read)
+            job = BackgroundJob(inputs, self.workspace.shown, read)
             job.earlier = earlier
             self.workspace.start(name, job)
         known, columns = job.value or job.earlier or ({}, [])
@@ -158,8 +161,8 @@ class RheologyView(TableView):
         "heavy_crude_power_law.csv": "A heavy crude against temperature (Laurencio et al.)",
     }
 
-    def wanted(self) -> Callable[[], Mapping[str, str]]:
-        return lambda: WANTED
+    def wanted(self) -> Callable[[], tuple[Mapping[str, str], Conventions]]:
+        return lambda: (WANTED, CONVENTIONS)
 
     def inputs(self) -> object:
         return dict(self.settings)
@@ -183,6 +186,10 @@ class RheologyView(TableView):
         ]
         hint = "Part several givens with semicolons."
         yield Line("range", "Range to use (optional)", controls, "row", hint)
+        hint = "For a table of speeds: its name, or its shear rate in 1/s for each rpm."
+        yield Line(
+            "spindle", "Spindle (optional)", [self.field("spindle", "e.g. SC4-27")], "row", hint
+        )
 
     def study(self) -> Study:
         data, model, curve = self.settings["data"], self.given("model"), self.given("curve")
@@ -190,10 +197,16 @@ class RheologyView(TableView):
         within = (low, high) if low or high else None
         parts = [part for part in self.settings.get("given", "").split(";") if part.strip()]
         given = dict(read_setting(part, "--given") for part in parts)
-        fit = partial(oleoduct.fit_rheology, data, model, options=self.options())
+        fit = partial(
+            oleoduct.fit_rheology,
+            data,
+            model,
+            options=self.options(),
+            spindle=self.given("spindle"),
+        )
         return lambda progress: fit(curve=curve, within=within, given=given, progress=progress)
 
-    def adoption(self, outcome: Any) -> Adoption:
+    def adoption(self, outcome: Any) -> Adoption | None:
         def adopted() -> Draft:
             try:
                 return Draft.of(outcome.applied_to(self.workspace.valid_case()))
@@ -205,7 +218,7 @@ class RheologyView(TableView):
         title = f"Adopt {best.form.model}"
         if len(outcome.rankings) > 1 and not best.curve.parts:
             title += f" for {best.curve.name[:30]}"
-        return title, adopted
+        return (title, adopted) if best.path else None
 
 
 class RecordsView(TableView):
@@ -225,9 +238,12 @@ class RecordsView(TableView):
     def ready(self) -> bool:
         return super().ready() and self.workspace.draft.case is not None
 
-    def wanted(self) -> Callable[[], Mapping[str, str]]:
-        case, dated = self.workspace.case, bool(self.settings.get("period"))
-        return lambda: wanted(case or self.workspace.valid_case(), dated)
+    def wanted(self) -> Callable[[], tuple[Mapping[str, str], Conventions]]:
+        def find(case: Case) -> tuple[Mapping[str, str], Conventions]:
+            return wanted(case, dated=True), conventions(case)
+
+        known = self.workspace.case
+        return lambda: find(known or self.workspace.valid_case())
 
     def choices(self) -> Iterator[Line]:
         entries = self.settings.get("free", {})
@@ -241,8 +257,7 @@ class RecordsView(TableView):
             self.checkbox("robust", "Leave out outliers", default=False),
             self.choice("period", {"": "All records together", **_PERIODS}),
         ]
-        if self.given("period"):
-            controls.append(self.choice("date_order", _DATE_ORDERS))
+        controls.append(self.choice("date_order", _DATE_ORDERS))
         yield Line("add", "", controls, "bar")
 
     def study(self) -> Study:

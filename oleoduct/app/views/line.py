@@ -44,12 +44,12 @@ class Drawn:
 
 
 def subject(workspace: Workspace) -> tuple[object, ...]:
-    return workspace.draft, workspace.pinned, workspace.units
+    return workspace.draft, workspace.pinned, workspace.shown
 
 
 def solve_and_draw(workspace: Workspace) -> Drawn:
     """It runs in a thread, while the workspace may change."""
-    draft, pinned, units = workspace.draft, workspace.pinned, workspace.units
+    draft, pinned, units = workspace.draft, workspace.pinned, workspace.shown
     with display_units(units):
         return _drawn(workspace, draft, pinned, units)
 

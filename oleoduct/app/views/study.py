@@ -134,7 +134,7 @@ class StudyView(ABC):
     def _job(self) -> BackgroundJob | None:
         """The last run, drawn again if the units have changed."""
         job = self.workspace.jobs.get(self.name)
-        if job and job.value and not job.running and job.units != self.workspace.units:
+        if job and job.value and not job.running and job.units != self.workspace.shown:
             outcome = job.value.outcome
             self._start(job.inputs, lambda _: outcome)
             self.workspace.jobs[self.name].adopted = job.adopted
@@ -174,4 +174,4 @@ class StudyView(ABC):
                 shown = replace(shown, images=[*shown.images, pages.image(picture)])
             job.value = shown
 
-        self.workspace.start(self.name, BackgroundJob(inputs, self.workspace.units, task))
+        self.workspace.start(self.name, BackgroundJob(inputs, self.workspace.shown, task))

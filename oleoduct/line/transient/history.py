@@ -175,9 +175,8 @@ class Run:
             if min(moved, solved) == len(readings):
                 break
         if INLET_TEMPERATURE in self.schedule.paths:
-            history["inlet_temperature"][:, 0] = inputs[
-                :, self.schedule.paths.index(INLET_TEMPERATURE)
-            ]
+            column = self.schedule.paths.index(INLET_TEMPERATURE)
+            history["inlet_temperature"][:, 0] = inputs[:, column]
 
 
 @dataclass(frozen=True)

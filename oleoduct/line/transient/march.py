@@ -176,6 +176,8 @@ class March:
         if FLOW not in self._reference.unknowns:
             parameters[:, self._index[FLOW]] = self._values[:, self._index[FLOW]]
         parameters[0, self._places] = inputs
+        if (slopes := self._schedule.slopes) is not None:
+            parameters[1 : self.rows, self._places] = slopes[0] + slopes[1] * inputs
 
     def _start(self) -> StepSample:
         """A steady state is one endless step, which leaves half a cell owing."""

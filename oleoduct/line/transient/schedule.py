@@ -16,12 +16,17 @@ from oleoduct.units.display import show
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """`values` has a row for each of the `times`, which rise from zero, and a column for each of
-    the `paths`. All are in SI. `origin` is the date of the first row, if it has one."""
+    the `paths`. All are in SI. `origin` is the date of the first row, if it has one.
+
+    With `slopes`, the inputs have a derivative in each of some directions: the first of the two
+    arrays, plus the second times the input. Each array has a row for each direction.
+    """
 
     times: Vector
     paths: tuple[str, ...]
     values: Vector
     origin: np.datetime64 | None = None
+    slopes: Vector | None = None
 
     def when(self, time: float) -> str:
         if self.origin is None:

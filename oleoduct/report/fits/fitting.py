@@ -21,9 +21,10 @@ from oleoduct.report.fits.estimates import (
     percent,
 )
 from oleoduct.report.fits.history import history_figure
-from oleoduct.report.inputs import inputs_grid, reading_grid, show_input
+from oleoduct.report.inputs import inputs_grid, show_input
 from oleoduct.report.page import Attachment, Grid, Page, Picture, Prose, Sheet, present
 from oleoduct.studies.fitting import Calibration
+from oleoduct.studies.fitting.systematic import show_shift
 from oleoduct.units.display import difference_kind, heading, show, to_display, unit_label
 
 CASE_FILE = "calibrated.toml"
@@ -45,6 +46,7 @@ def fitting_page(result: Calibration) -> Page:
     blocks = present(
         estimates_grid("Fitted numbers", result.parameters, case.currency),
         correlation_grid(list(result.parameters), result.correlation),
+        _bias_effects(result),
         _agreement(result),
         _comparison(result, "Outliers, left out of the fit", outliers),
         _periods(result),
@@ -52,7 +54,6 @@ def fitting_page(result: Calibration) -> Page:
         _predictions(result),
         _advice(result),
         None if fitted else comparison,
-        reading_grid(records.table, records.settings, records.columns),
     )
     band = " with its 95 % band" if fitted else ""
     fit_caption = f"The measurements, and the model{band}."
@@ -92,6 +93,18 @@ def fitting_page(result: Calibration) -> Page:
         sheets,
         [Attachment(CASE_FILE, case.to_toml)] if fitted else [],
     )
+
+
+def _bias_effects(result: Calibration) -> Grid:
+    rows = []
+    for each in result.bias_effects:
+        lead = [each.column, show(each.size, each.kind), "yes" if each.declared else "no"]
+        for path, shift in each.shifts.items():
+            rows.append((*lead, path, show_shift(result.parameters, path, shift)))
+            lead = [""] * len(lead)
+    headers = ("If this", "Reads high by", "Declared", "Then this", "Is out by")
+    note = "Only a bias that is declared with --bias is in the intervals."
+    return Grid("What a bias would do", rows, headers, 4, note)
 
 
 def _agreement(result: Calibration) -> Grid:

@@ -9,7 +9,7 @@ import numpy as np
 
 from oleoduct.model.quantities import describe
 from oleoduct.report.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, axis_label, legend, panels
-from oleoduct.report.inputs import assumed_grid, inputs_grid, reading_grid
+from oleoduct.report.inputs import assumed_grid, inputs_grid
 from oleoduct.report.page import Grid, Page, Picture, Prose, Sheet, columns_sheet, present
 from oleoduct.report.time.axes import (
     ON_THE_MAP,
@@ -67,7 +67,6 @@ def transient_page(result: Transient) -> Page:
         present(
             _ranges(result),
             _agreement(result),
-            reading_grid(timeline.table, timeline.settings, timeline.measured),
             assumed_grid(result.case, result.defaults),
             Prose("Accuracy", [said], minor=True),
         ),

@@ -12,7 +12,7 @@ import numpy as np
 from oleoduct.case.case import Case
 from oleoduct.errors import InputError, NoSolutionError, Notice, in_words
 from oleoduct.solvers.arrays import Vector
-from oleoduct.solvers.regression.inference import Verdict
+from oleoduct.solvers.regression.inference import Verdict, quantile
 from oleoduct.studies.estimates import Estimate, doubts
 from oleoduct.studies.fitting import saving
 from oleoduct.studies.fitting.advice import Suggestion, suggestions
@@ -22,8 +22,10 @@ from oleoduct.studies.fitting.estimation import Estimation, Estimator
 from oleoduct.studies.fitting.periods import Period, Trend, trend
 from oleoduct.studies.fitting.prediction import measure
 from oleoduct.studies.fitting.replay import Replay
+from oleoduct.studies.fitting.systematic import BiasEffect, effects, overconfidence
 from oleoduct.studies.outcome import Outcome
 from oleoduct.studies.simulate import simulate
+from oleoduct.tables.reading import Reading
 from oleoduct.tables.table import row_list
 
 if TYPE_CHECKING:
@@ -44,7 +46,10 @@ class Calibration(Outcome):
         start: The case before the fit.
         parameters: The `Estimate` of each fitted parameter, by path: its `value`,
             `standard_error`, 95 % `interval`, `status` and any `profile_interval`.
+            A fitted bias is among them, as `bias.NAME`.
         correlation: The correlation matrix, in the order of `parameters`.
+        bias_effects: For each declared bias, and for 1 K or 2 % in the other columns: its
+            `column`, its `size`, and the `shifts` that it would give the parameters.
         mean_relative_error: Over the measurements kept, as a fraction. Temperatures count, in
             kelvins, only if nothing else is measured.
         cross_validated_error: The same, with each experiment predicted by a linearised fit
@@ -99,7 +104,18 @@ class Calibration(Outcome):
 
     @property
     def correlation(self) -> Vector:
-        return self._found.covariance.correlation[0] if self._found else np.zeros((0, 0))
+        if not (found := self._found):
+            return np.zeros((0, 0))
+        own, errors = found.covariance.correlation[0], np.sqrt(found.matrix.diagonal())
+        if not found.systematic.any():
+            return own
+        return np.where(
+            np.isnan(own), np.nan, found.matrix / np.maximum(np.outer(errors, errors), 1e-300)
+        )
+
+    @property
+    def bias_effects(self) -> list[BiasEffect]:
+        return effects(self._found) if self._found else []
 
     @cached_property
     def band(self) -> Vector:
@@ -158,13 +174,15 @@ class Calibration(Outcome):
         if not (found := self._found) or isinstance(self._solved, str):
             return {}
         solution, predictions = self._solved.solution, {}
-        columns = [solution.line.index[path] for path in self.parameters]
+        columns = [solution.line.index[path] for path in self._predictor.paths]
         # The band is linearised, so it is false wherever the parameters' own intervals would be.
         supported = (found.covariance.verdicts == Verdict.SOUND).all()
         for name in _PREDICTED:
             if name in solution.line.outputs:
                 value, gradient = measure(solution, name, 0.0, columns)
-                half = float(self._half_width(gradient[None] * found.slopes)[0])
+                row = np.pad(gradient, (0, len(found.slopes) - len(gradient))) * found.slopes
+                systematic = quantile(np.inf) * np.sqrt(np.abs(row @ found.systematic @ row))
+                half = float(np.hypot(self._half_width(row[None])[0], systematic))
                 if half > 1e-9 * abs(value) or name == "pressure_drop":
                     interval = [value - half, value + half] if supported else None
                     predictions[name] = {"value": value, "interval": interval}
@@ -181,6 +199,10 @@ class Calibration(Outcome):
             *self._notices,
         ]
 
+    @property
+    def readings(self) -> Sequence[Reading]:
+        return (self.records.reading, *self.start.readings)
+
     def data(self) -> dict[str, Any]:
         records = self.records
         return {
@@ -193,6 +215,7 @@ class Calibration(Outcome):
             **({} if self.input_lead is None else {"input_lead": self.input_lead}),
             "agreement": self.agreement,
             "correlation": self.correlation,
+            "bias_effects": [asdict(each) for each in self.bias_effects],
             "predictions": self.predictions,
             "outliers": self.outliers,
             "next_measurements": [asdict(each) for each in self.suggestions],
@@ -236,8 +259,11 @@ class Calibration(Outcome):
         if not (found := self._found):
             return []
         paths, verdicts = list(self.parameters), found.covariance.verdicts[0]
-        notices = doubts(paths, verdicts.tolist(), self.correlation) + found.notices
-        partners = (np.abs(self.correlation) > _CORRELATED).sum(0)
+        correlation = found.covariance.correlation[0]
+        notices = (
+            doubts(paths, verdicts.tolist(), correlation) + found.notices + overconfidence(found)
+        )
+        partners = (np.abs(correlation) > _CORRELATED).sum(0)
         linked = (partners > 1) & (verdicts <= Verdict.SKEWED)
         if linked.sum() > 1:
             names = in_words([path for path, own in zip(paths, linked, strict=True) if own])

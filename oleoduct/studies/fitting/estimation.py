@@ -15,6 +15,7 @@ from oleoduct.solvers.arrays import Index, Mask, Vector
 from oleoduct.solvers.regression.inference import Covariance, assess, inverse, serial_correlation
 from oleoduct.solvers.regression.least_squares import LeastSquares, Minima, best_of, minimise
 from oleoduct.studies.estimates import Estimate, estimates
+from oleoduct.studies.fitting.biases import Bias, fitted
 from oleoduct.studies.fitting.parameters import FitParameter
 from oleoduct.studies.fitting.prediction import Predictor
 from oleoduct.studies.fitting.records import Records
@@ -38,7 +39,9 @@ _FEWEST_FOR_SERIES = 50
 class Estimation:
     """`gradient` is that of the predictions by the positions of the search, and `slopes` the
     derivatives of the values by those. `errors` are the measurements' standard errors, and
-    `crossed` is each prediction from a fit without its experiment."""
+    `crossed` is each prediction from a fit without its experiment. `shifts` has a column for each
+    of the `biases` that are not fitted: how far the positions move if that instrument reads one
+    standard deviation high. `covariance` leaves them out, and `parameters` and `matrix` do not."""
 
     values: Vector
     parameters: dict[str, Estimate]
@@ -52,6 +55,17 @@ class Estimation:
     kept: Mask
     crossed: Vector
     notices: list[Notice]
+    biases: list[Bias]
+    shifts: Vector
+
+    @property
+    def systematic(self) -> Vector:
+        """The covariance that the declared biases add, in positions."""
+        return _systematic(self.biases, self.shifts)
+
+    @property
+    def matrix(self) -> Vector:
+        return self.covariance.matrix[0] + self.systematic
 
     @property
     def information(self) -> Vector:
@@ -67,13 +81,15 @@ class Estimator:
         parameters: Sequence[FitParameter],
         robust: bool,
         progress: Progress | None,
+        biases: Sequence[Bias] = (),
     ) -> None:
-        self.records, self.error_model = records, error_model
-        self.parameters, self.robust = parameters, robust
+        """`parameters` are numbers of the case. Any fitted biases are put after them."""
+        self.records, self.error_model, self.robust = records, error_model, robust
+        self.parameters = [*parameters, *(bias.parameter for bias in fitted(biases))]
         paths = [each.path for each in parameters]
-        self._replay = Replay(records, paths, progress) if records.timeline else None
-        self.predictor = self._replay or Predictor(records, paths, progress)
-        if self._replay and not parameters:
+        self._replay = Replay(records, paths, progress, biases) if records.timeline else None
+        self.predictor = self._replay or Predictor(records, paths, progress, biases)
+        if self._replay and not self.parameters:
             self._replay.refine(np.zeros(0))
         self._priors = [(n, each, *each.prior) for n, each in enumerate(parameters) if each.prior]
         self._group = np.append(error_model.group, [GIVEN] * len(self._priors)).astype(np.intp)
@@ -81,8 +97,8 @@ class Estimator:
 
     def part(self, chosen: Index) -> Estimator:
         records, error_model = self.records.only(chosen), self.error_model[chosen]
-        progress = self.predictor.progress
-        return Estimator(records, error_model, self.parameters, self.robust, progress)
+        whole, of_case = self.predictor, self.parameters[: len(self.predictor.paths)]
+        return Estimator(records, error_model, of_case, self.robust, whole.progress, whole.biases)
 
     def run(self, start: Vector, profile: bool = False) -> Estimation:
         x, weights = self._search(self._even.positions(start[None], _ONLY))
@@ -106,12 +122,19 @@ class Estimator:
             freedom = np.minimum(freedom, fewer)
         covariance = assess(problems, best, np.array([variance]), freedom[None])
         kinds = [each.kind for each in self.parameters]
-        found = estimates(problems, best, covariance, kinds, profile)[0]
         slopes, count = problems.slopes(values, _ONLY)[0], len(self.records)
+        biases = self.predictor.biases[len(fitted(self.predictor.biases)) :]
+        scales = (
+            self.error_model.residuals(predicted, self.records.value)[1] * weights.factors[:count]
+        )
+        pulls = jacobian[:count].T @ (self.predictor.by_biases(values[0]) * scales[:, None])
+        shifts = unit @ pulls * [bias.deviation or 0.0 for bias in biases]
+        added = np.sqrt(_systematic(biases, shifts).diagonal())[None]
+        found = estimates(problems, best, covariance, kinds, profile, added)[0]
         moves = _moves_without_each(self.records, residuals[:count], jacobian[:count], unit)
         return Estimation(
             values[0],
-            dict(zip(self.predictor.paths, found, strict=True)),
+            {each.path: own for each, own in zip(self.parameters, found, strict=True)},
             covariance,
             problems,
             best,
@@ -122,6 +145,8 @@ class Estimator:
             weights.kept[:count],
             predicted + np.einsum("ni,ni->n", gradient * slopes, moves),
             notices,
+            biases,
+            shifts,
         )
 
     def failure(self) -> OleoductError:
@@ -252,6 +277,11 @@ class Estimator:
             )
             notices.append(Notice("serial_correlation", message))
         return variance, notices
+
+
+def _systematic(biases: Sequence[Bias], shifts: Vector) -> Vector:
+    declared = shifts * [bias.is_declared for bias in biases]
+    return declared @ declared.T
 
 
 def _most_by_chance(freedom: float) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from oleoduct.line.end_conditions import solve
 from oleoduct.line.solution import Solution
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.nlp.transcription import shape
+from oleoduct.studies.fitting.biases import Bias
 from oleoduct.studies.fitting.records import Records
 from oleoduct.studies.outcome import Progress
 from oleoduct.studies.records.roles import ALONG
@@ -27,38 +29,73 @@ class Predictor:
     """Solves each experiment afresh. It keeps the last solutions only while they are few, so that
     memory stays small."""
 
-    def __init__(self, records: Records, paths: Sequence[str], progress: Progress | None) -> None:
+    def __init__(
+        self,
+        records: Records,
+        paths: Sequence[str],
+        progress: Progress | None,
+        biases: Sequence[Bias] = (),
+    ) -> None:
         self.records, self.paths, self.progress = records, list(paths), progress
+        self.biases = self._followed = list(biases)
         self.failure: OleoductError | None = None
         self._kept: tuple[list[float], list[Solution]] = [], []
         self._last: tuple[list[float], Vector, Vector] | None = None
 
     def __call__(self, values: Vector) -> tuple[Vector, Vector]:
-        """Predictions and their gradients. They are NaN if an experiment has no solution, and
-        `failure` then says why."""
+        """Predicted readings and their gradients, by the numbers at the paths and then by any
+        fitted biases. They are NaN if an experiment has no solution, and `failure` says why."""
+        predicted, gradient = self._evaluated(values)
+        return predicted, gradient[:, : len(values)]
+
+    def by_biases(self, values: Vector) -> Vector:
+        """The derivatives of the readings by each bias that is not fitted."""
+        return self._evaluated(values)[1][:, len(values) :]
+
+    def _evaluated(self, values: Vector) -> tuple[Vector, Vector]:
         if self._last and self._last[0] == values.tolist():
             return self._last[1:]
+        records, count = self.records, len(self.paths)
         try:
-            self._last = values.tolist(), *self._predict(values)
+            predicted, gradient = self._predict(values)
         except (InputError, NoSolutionError) as error:
-            self.failure, count = error, len(self.records)
-            return np.full(count, np.nan), np.full((count, len(self.paths)), np.nan)
-        return self._last[1:]
+            self.failure, shape = error, (len(records), count + len(self._followed))
+            return np.full(len(records), np.nan), np.full(shape, np.nan)
+        for column, (bias, size) in enumerate(self._sizes(values), count):
+            if not bias.path:
+                own = records.quantity == records.names.index(bias.name)
+                predicted[own], by_size, gain = bias.reading(predicted[own], size)
+                gradient[own] *= gain
+                gradient[own, column] = by_size
+        self._last = values.tolist(), predicted, gradient
+        return predicted, gradient
+
+    def _sizes(self, values: Vector) -> list[tuple[Bias, float]]:
+        """Each bias that is followed, with its size, which is zero unless it is fitted."""
+        sizes = chain(values[len(self.paths) :].tolist(), repeat(0.0))
+        return list(zip(self._followed, sizes, strict=False))
 
     def _predict(self, values: Vector) -> tuple[Vector, Vector]:
-        records = self.records
-        predicted, gradient = np.empty(len(records)), np.empty((len(records), len(self.paths)))
+        """The true values, with a derivative by each path and by each bias of a condition."""
+        records, count = self.records, len(self.paths)
+        biased = {at: own for at, own in enumerate(self._sizes(values), count) if own[0].path}
+        paths = [*self.paths, *(bias.path for bias, _ in biased.values())]
+        predicted, found = np.empty(len(records)), np.empty((len(records), len(paths)))
         names, quantities = records.names, records.quantity.tolist()
         distances = records.distance.tolist()
         for entries, solution in self._solutions(values):
-            columns = [solution.line.index[path] for path in self.paths]
+            columns = [solution.line.index[path] for path in paths]
             known: dict[tuple[str, float], tuple[float, Vector]] = {}
             for entry in entries:
                 name = names[quantities[entry]]
                 key = name, distances[entry] if name in ALONG else 0.0
                 if key not in known:
                     known[key] = measure(solution, *key, columns)
-                predicted[entry], gradient[entry] = known[key]
+                predicted[entry], found[entry] = known[key]
+        gradient = np.zeros((len(records), count + len(self._followed)))
+        gradient[:, [*range(count), *biased]] = found
+        for column, (bias, size) in biased.items():
+            gradient[:, column] *= bias.true(records.setting(bias.path), size)[1]
         return predicted, gradient
 
     def cautions(self, values: Vector) -> list[Notice]:
@@ -86,8 +123,12 @@ class Predictor:
         return found
 
     def case_of(self, experiment: int, values: Vector, changes: dict[str, float]) -> Case:
-        fitted = dict(zip(self.paths, values.tolist(), strict=True))
-        return self.records.case.with_si(self.records.conditions_of(experiment) | fitted | changes)
+        case, given = self.records.case, self.records.conditions_of(experiment) | changes
+        for bias, size in self._sizes(values):
+            if bias.path and size:
+                reading = np.array(given.get(bias.path, case.values[bias.path]))
+                given[bias.path] = float(bias.true(reading, size)[0])
+        return case.with_si(given | dict(zip(self.paths, values.tolist(), strict=False)))
 
     def _solutions(self, values: Vector) -> Iterator[tuple[range, Solution]]:
         records, edges = self.records, self.records.edges.tolist()

@@ -14,9 +14,11 @@ from oleoduct.model.paths import FLOW
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Index, Mask, Vector
 from oleoduct.studies.records.clock import seconds_of
-from oleoduct.studies.records.roles import ALONG, FLOWS, check_currencies, on_bases, roles, wanted
+from oleoduct.studies.records.historian import read_history, stopped_rows
+from oleoduct.studies.records.roles import ALONG, FLOWS, on_bases, reading_of, roles
 from oleoduct.studies.records.timeline import Timeline
-from oleoduct.tables import ReadOptions, Source, Table, read_table
+from oleoduct.tables import ReadOptions, Source, Table
+from oleoduct.tables.reading import Reading
 from oleoduct.tables.table import listed
 
 _DROPS = ("pressure_drop", "pressure_gradient", "hydraulic_power")
@@ -75,6 +77,10 @@ class Records:
         seconds = seconds_of(self.table)
         return None if seconds is None or np.isnan(seconds[self.row]).all() else seconds[self.row]
 
+    @property
+    def reading(self) -> Reading:
+        return reading_of(self.table, self.settings, self.columns)
+
     def conditions_of(self, experiment: int) -> dict[str, float]:
         return dict(zip(self.paths, self.conditions[experiment].tolist(), strict=True))
 
@@ -98,14 +104,17 @@ def read_records(
 ) -> Records:
     """If they need not be `dated`, any times serve only the figures."""
     try:
-        table = read_table(source, wanted(case, dated=True), options)
-    except InputError:
+        table = read_history(case, source, options)
+    except InputError as error:
         if dated:
             raise
-        table = read_table(source, wanted(case), options)
-    check_currencies(case, table)
+        try:
+            table = read_history(case, source, options, dated=False)
+        except InputError:
+            raise error from None
     case, settings, columns = roles(case, table, free)
     _require_measurements(table, columns)
+    table = _running_rows(table, settings, columns)
     table = table.complete(*settings.values(), *["date"] * dated)
     for path, name in settings.items():
         param, values = case.numbers[path].param, table.columns[name]
@@ -147,12 +156,24 @@ def records_in_time(timeline: Timeline, free: Collection[str], dated: bool) -> R
     return replace(records, timeline=timeline)
 
 
+def _running_rows(table: Table, settings: dict[str, str], measured: dict[str, str]) -> Table:
+    """The rows in which the line runs, and something is read and not only filled in."""
+    flows = [settings.get(FLOW), *(measured.get(name) for name in FLOWS.values())]
+    flow = next(filter(None, flows), None)
+    stopped = stopped_rows(table, flow) if flow else np.full(len(table), False)
+    unread = np.all([table.filled_in.get(name, np.False_) for name in measured.values()], 0)
+    table = table.as_read(measured.values()).keep(~unread, "")
+    reason = f"the line is stopped, as {quoted(table.headers.get(flow or ''))} is about zero"
+    return table.keep(~stopped[~unread] if unread.ndim else ~stopped, reason)
+
+
 def _require_measurements(table: Table, measured: Collection[str]) -> None:
     if not measured:
         unknown = f" Not understood: {listed(map(quoted, table.ignored))}." if table.ignored else ""
         raise InputError(
-            f"has no column of measurements, such as 'pressure_drop [bar]' or 'outlet_temperature "
-            f'[°C]\'.{unknown} Rename one, or name it as in --column "HEADER=pressure_drop [bar]".',
+            "has no column of measurements, such as pressure_drop, inlet_pressure or"
+            f" outlet_temperature.{unknown} Rename one, or say what it holds with"
+            ' --column "HEADER=NAME [UNIT]".',
             table.source,
         )
 

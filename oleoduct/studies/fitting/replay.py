@@ -13,7 +13,10 @@ from oleoduct.line.transient.grid import VolumeGrid
 from oleoduct.line.transient.history import FIRST_CELLS, Run
 from oleoduct.line.transient.pacing import TimeStep
 from oleoduct.line.transient.reference import reference_flow
+from oleoduct.line.transient.schedule import Schedule
+from oleoduct.model.paths import FLOW
 from oleoduct.solvers.arrays import Vector
+from oleoduct.studies.fitting.biases import Bias, fitted
 from oleoduct.studies.fitting.prediction import Predictor
 from oleoduct.studies.fitting.records import Records
 from oleoduct.studies.outcome import Progress
@@ -33,8 +36,16 @@ class Replay(Predictor):
     the last predictions by it.
     """
 
-    def __init__(self, records: Records, paths: Sequence[str], progress: Progress | None) -> None:
-        super().__init__(records, paths, progress)
+    def __init__(
+        self,
+        records: Records,
+        paths: Sequence[str],
+        progress: Progress | None,
+        biases: Sequence[Bias] = (),
+    ) -> None:
+        super().__init__(records, paths, progress, biases)
+        # Each derivative costs a share of a run, so those of the other biases wait for the end.
+        self._followed = fitted(biases)
         self._instants, self._places = np.unique(records.experiment, return_inverse=True)
         self._run: Run | None = None
         self._steps: list[TimeStep] = []
@@ -45,6 +56,10 @@ class Replay(Predictor):
         """Roughly how long an error in an input goes on to affect the predictions."""
         assert self._run
         return self._run.reference["residence_time"]
+
+    def by_biases(self, values: Vector) -> Vector:
+        self._followed, self._last = self.biases, None
+        return super().by_biases(values)
 
     def retime(self, lead: float) -> None:
         assert self._run
@@ -70,14 +85,21 @@ class Replay(Predictor):
             self._run = self._run_at(values)
             self._grid = VolumeGrid.of(self._run.reference, FIRST_CELLS // 2)
         records, line, count = self.records, self._run.reference.line, len(self.paths)
-        records.case.with_si(dict(zip(self.paths, values.tolist(), strict=True)))
+        numbers, sizes = values[:count], self._sizes(values)
+        records.case.with_si(dict(zip(self.paths, numbers.tolist(), strict=True)))
         places, parameters = [line.index[path] for path in self.paths], self._run.parameters
-        directions = np.zeros((len(parameters), count + 1))
+        directions = np.zeros((len(parameters), count + len(sizes) + 1))
         directions[places, range(count)] = 1
-        parameters += line.spacing.moved(directions)[:, :-1] @ (values - parameters[places])
+        parameters += line.spacing.moved(directions)[:, :count] @ (numbers - parameters[places])
+        schedule = self._true_schedule(sizes, len(directions.T))
+        for column, (bias, size) in enumerate(sizes, count):
+            if bias.path and bias.path not in schedule.paths:
+                place, reading = line.index[bias.path], np.array(records.case.values[bias.path])
+                parameters[place], directions[place, column] = bias.true(reading, size)
         given = np.vstack([parameters, directions.T])
-        history = self._run.on(self._grid, given, self._steps, False, self.progress)
-        self._steps, found = history.steps, np.empty((len(records), 2 + count))
+        run = replace(self._run, schedule=schedule)
+        history = run.on(self._grid, given, self._steps, False, self.progress)
+        self._steps, found = history.steps, np.empty((len(records), len(given)))
         for quantity, name in enumerate(records.names):
             own = records.quantity == quantity
             if name in ALONG:
@@ -87,10 +109,26 @@ class Replay(Predictor):
         self.by_lead = found[:, -1]
         return found[:, 0], found[:, 1:-1]
 
+    def _true_schedule(self, sizes: Sequence[tuple[Bias, float]], directions: int) -> Schedule:
+        """The inputs less their biases, with their derivatives in each direction."""
+        assert self._run
+        schedule = self._run.schedule
+        values, slopes = schedule.values.copy(), np.zeros((2, directions, len(schedule.paths)))
+        for direction, (bias, size) in enumerate(sizes, len(self.paths)):
+            if bias.path in schedule.paths:
+                column = schedule.paths.index(bias.path)
+                # A meter reads zero in a stop, whatever its bias.
+                is_read = (values[:, column] != 0) | (bias.path != FLOW)
+                values[is_read, column] = bias.true(values[is_read, column], size)[0]
+                true, by_size = bias.true(np.array([0.0, 1.0]), size)
+                gain = (by_size[1] - by_size[0]) / (true[1] - true[0])
+                slopes[:, direction, column] = by_size[0] - gain * true[0], gain
+        return replace(schedule, values=values, slopes=slopes if slopes.any() else None)
+
     def _run_at(self, values: Vector) -> Run:
         timeline = self.records.timeline
         assert timeline
-        case = timeline.case.with_si(dict(zip(self.paths, values.tolist(), strict=True)))
+        case = timeline.case.with_si(dict(zip(self.paths, values.tolist(), strict=False)))
         schedule = timeline.schedule
         return Run(
             reference_flow(case, schedule), schedule, schedule.times[self._instants], self.lead

@@ -27,7 +27,7 @@ def joint_normal(parameters: Sequence[FitParameter], found: Estimation) -> Mask 
     searched = np.array([each.logarithmic for each in parameters])
     # A coefficient that may be zero is sought as it is, but often trades against an exponent.
     positive = np.array([each.low >= 0 and each.kind != "temperature" for each in parameters])
-    positive &= found.covariance.errors[0] * found.slopes < found.values / 2
+    positive &= np.sqrt(found.matrix.diagonal()) * found.slopes < found.values / 2
     one_more = np.eye(len(parameters), dtype=bool)[positive & ~searched]
     choices = [searched, *(searched | one_more)]
     strays = []
@@ -38,15 +38,18 @@ def joint_normal(parameters: Sequence[FitParameter], found: Estimation) -> Mask 
     return choices[int(np.argmin(strays))] if min(strays) < _TOLERABLE else None
 
 
-def _covariance(found: Estimation, logarithmic: Mask) -> Vector:
+def _covariance(found: Estimation, matrix: Vector, logarithmic: Mask) -> Vector:
     scales = found.slopes / np.where(logarithmic, found.values, 1)
-    return found.covariance.matrix[0] * np.outer(scales, scales)
+    return matrix * np.outer(scales, scales)
 
 
 def _stray(found: Estimation, logarithmic: Mask) -> float:
     """The greatest factor by which the misfit, at two standard deviations of any one number with
     the rest following, differs from what the distribution says."""
-    covariance, problems = _covariance(found, logarithmic), found.problems
+    covariance, problems = (
+        _covariance(found, found.covariance.matrix[0], logarithmic),
+        found.problems,
+    )
     stiffness, worst = np.sqrt(found.information.diagonal().max()), 1.0
     for move in 2 * covariance / np.sqrt(covariance.diagonal())[:, None]:
         relative = move * np.where(logarithmic, found.values, 1) / found.slopes
@@ -66,14 +69,16 @@ def _stray(found: Estimation, logarithmic: Mask) -> float:
 
 def calibrated(case: Case, found: Estimation, logarithmic: Mask | None) -> Case:
     """What the case said of other numbers' uncertainty stays, and what it said of these goes."""
-    paths = list(found.parameters)
+    paths = [path for path in found.parameters if path in case.numbers]
+    if not (count := len(paths)):
+        return case
     table = dict(case.table("uncertainty"))
     fitted = _earlier(table.pop("fitted", None), paths)
     if logarithmic is not None:
-        covariance = _covariance(found, logarithmic)
+        covariance = _covariance(found, found.matrix, logarithmic)[:count, :count]
         fitted = {
             "paths": fitted["paths"] + paths,
-            "logarithmic": fitted["logarithmic"] + logarithmic.tolist(),
+            "logarithmic": fitted["logarithmic"] + logarithmic[:count].tolist(),
             "covariance": block_diag(fitted["covariance"], (covariance + covariance.T) / 2),
         }
         inputs = flatten(table.get("inputs", {}), _DISTRIBUTION)
@@ -82,7 +87,7 @@ def calibrated(case: Case, found: Estimation, logarithmic: Mask | None) -> Case:
     if fitted["paths"]:
         rounded = [[float(f"{value:.12g}") for value in row] for row in fitted["covariance"]]
         table["fitted"] = {**fitted, "covariance": rounded}
-    case = case.with_si(dict(zip(paths, found.values.tolist(), strict=True)))
+    case = case.with_si(dict(zip(paths, found.values[:count].tolist(), strict=True)))
     return case.with_values({"uncertainty": table or None})
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from oleoduct.case.case import Case, check_case
 from oleoduct.errors import InputError
+from oleoduct.studies.fitting.biases import fitted, read_biases
 from oleoduct.studies.fitting.calibration import Calibration
 from oleoduct.studies.fitting.estimation import Estimator
 from oleoduct.studies.fitting.parameters import Free, read_parameters
@@ -26,6 +27,7 @@ def fit(
     *,
     errors: Mapping[str, object] | None = None,
     priors: Mapping[str, object] | None = None,
+    biases: Mapping[str, object] | None = None,
     robust: bool = False,
     profile: bool = False,
     period: str | None = None,
@@ -46,6 +48,8 @@ def fit(
             that neither this nor the table gives is estimated from the scatter.
         priors: What is already known of a fitted path: `(value, standard deviation)`, in SI or as
             text with units.
+        biases: By column or path, how far an instrument may be out in every row alike: a standard
+            deviation such as `"1 K"` or `"2 %"`, which widens the intervals, or `"fit"`.
         robust: Whether to find outliers and leave them out.
         profile: Whether to find profile-likelihood intervals too.
         period: To fit each `"day"`, `"week"`, `"month"`, `"quarter"` or `"year"` separately too.
@@ -69,7 +73,7 @@ def fit(
     if period is not None:
         check_period(period)
     for option, asked in (("--robust", robust), ("--profile", profile), ("--period", period)):
-        if asked and not parameters:
+        if asked and not (parameters or biases):
             message = "has nothing to work on. Name a number to fit with --free PATH."
             raise InputError(message, option)
     paths = [each.path for each in parameters]
@@ -79,18 +83,25 @@ def fit(
         records = records_in_time(timeline, paths, dated)
     else:
         records = read_records(case, data, options, paths, dated)
-    if len(records) < (count := sum(not each.prior for each in parameters)):
+    possible = read_biases(records, biases or {}, paths)
+    if not (parameters or fitted(possible)):
+        if biases:
+            raise InputError(
+                "has nothing to work on. Name a number to fit with --free PATH.", "--bias"
+            )
+        possible = []
+    if len(records) < (count := sum(not each.prior for each in parameters) + len(fitted(possible))):
         raise InputError(
             f"has {len(records)} measurement(s), too few for {count} numbers. Free fewer, or give "
             "some a --prior.",
             records.table.source,
         )
     error_model = read_error_model(records, errors or {})
-    estimator = Estimator(records, error_model, parameters, robust, progress)
-    if not parameters:
+    estimator = Estimator(records, error_model, parameters, robust, progress, possible)
+    if not estimator.parameters:
         if np.isnan(estimator.predictor(np.zeros(0))[0]).any():
             raise estimator.failure()
         return Calibration(case, estimator, None)
-    found = estimator.run(np.array([each.start for each in parameters]), profile)
+    found = estimator.run(np.array([each.start for each in estimator.parameters]), profile)
     periods, notices = by_period(estimator, found.values, period) if period else ([], [])
     return Calibration(case, estimator, found, periods, notices)

@@ -15,7 +15,7 @@ from oleoduct.case.studies.sweep_grid import SweepGrid
 from oleoduct.model.quantities import describe
 from oleoduct.studies.parallel.batches import Batch
 from oleoduct.tables import safe_cell
-from oleoduct.units.display import heading, to_display
+from oleoduct.units.display import absolute_pressures, heading, to_display
 
 
 def describe_output(case: Case, name: str) -> tuple[str, str]:
@@ -39,38 +39,43 @@ def headers(grid: SweepGrid, names: Sequence[str]) -> list[str]:
     ]
 
 
-def cells(grid: SweepGrid, names: Sequence[str], batch: Batch) -> Iterator[tuple[Any, ...]]:
+def cells(
+    grid: SweepGrid, names: Sequence[str], batch: Batch, for_csv: bool = False
+) -> Iterator[tuple[Any, ...]]:
     """Only text is passed through `safe_cell`, which would take longer than all the rest."""
-    inputs = grid.inputs(np.arange(batch.start, batch.stop))
+    inputs, guarded = grid.inputs(np.arange(batch.start, batch.stop)), safe_cell if for_csv else str
+
+    def numerals(values: np.ndarray, kind: str) -> list[Any]:
+        shown = to_display(values, kind).tolist()
+        return [f"{v:.12g}" if v == v else "" for v in shown] if for_csv else shown
+
     return zip(
         range(batch.start + 1, batch.stop + 1),
         *(
-            _numerals(inputs[column.path], column.kind)
+            numerals(inputs[column.path], column.kind)
             if column.kind
-            else [safe_cell(choice_text(value)) for value in inputs[column.path]]
+            else [guarded(choice_text(value)) for value in inputs[column.path]]
             for column in grid.columns
         ),
         [note.status for note in batch.notes],
         *(
-            _numerals(values, describe_output(grid.case, name)[1])
+            numerals(values, describe_output(grid.case, name)[1])
             for name, values in zip(names, batch.under(names).T, strict=True)
         ),
         [" ".join(note.codes) for note in batch.notes],
-        [note.message and safe_cell(note.message) for note in batch.notes],
+        [note.message and guarded(note.message) for note in batch.notes],
         strict=True,
     )
 
 
 def csv_header(grid: SweepGrid, names: Sequence[str]) -> bytes:
-    return _csv([map(safe_cell, headers(grid, names))]).encode("utf-8-sig", "replace")
+    with absolute_pressures():
+        return _csv([map(safe_cell, headers(grid, names))]).encode("utf-8-sig", "replace")
 
 
 def csv_rows(grid: SweepGrid, names: Sequence[str], batch: Batch) -> bytes:
-    return _csv(cells(grid, names, batch)).encode("utf-8", "replace")
-
-
-def _numerals(values: np.ndarray, kind: str) -> list[str]:
-    return [f"{v:.12g}" if v == v else "" for v in to_display(values, kind).tolist()]
+    with absolute_pressures():
+        return _csv(cells(grid, names, batch, for_csv=True)).encode("utf-8", "replace")
 
 
 def _csv(rows: Iterable[Iterable[Any]]) -> str:

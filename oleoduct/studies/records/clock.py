@@ -44,12 +44,15 @@ def seconds_of(table: Table) -> Vector | None:
 def with_times(table: Table) -> Table:
     """The rows that have one."""
     if len(table) > MAX_ROWS:
-        message = f"has {len(table):,} rows, past the limit of {MAX_ROWS:,}. Average or split them."
+        message = (
+            f"has {len(table):,} rows, past the limit of {MAX_ROWS:,}. Split them, or use fewer,"
+            ' as with --every "10 min".'
+        )
         raise InputError(message, table.source)
     if not table.columns.keys() & {"time", "date"}:
         raise InputError(
             "has no column of times. Give the time since the start, with its unit in the header as"
-            " in 'time [h]'. Or give each time of day with its date, as in 2025-03-30 22:00. To"
+            " in 'time [UNIT]'. Or give each time of day with its date, as in 2025-03-30 22:00. To"
             ' name a column, use --column "HEADER=time [UNIT]".',
             table.source,
         )

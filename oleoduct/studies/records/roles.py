@@ -12,6 +12,7 @@ from oleoduct.line.compiled import compile_line
 from oleoduct.model.paths import FLOW, INLET_PRESSURE
 from oleoduct.model.quantities import describe
 from oleoduct.tables import Table
+from oleoduct.tables.reading import Reading
 from oleoduct.units.kinds import KINDS
 
 ALONG = ("pressure", "temperature")
@@ -72,7 +73,8 @@ def roles(
             header = table.headers[name]
             raise InputError(
                 f"{quoted(header)} does not say where it was measured. Add a column of distance, "
-                f'or name the end, as in --column "{header}=inlet_{name}".',
+                f'or name the end, with --column "{header}=inlet_{name}" or --column'
+                f' "{header}=outlet_{name}".',
                 table.source,
             )
     return case, settings, measured
@@ -93,3 +95,15 @@ def on_bases(case: Case, table: Table, settings: Mapping[str, str]) -> Case:
             value = np.nanmax(table.columns[name]) or 1.0
             case = case.with_values({path: f"{value:.17g} {KINDS[kind].si}"})
     return case
+
+
+def reading_of(table: Table, settings: Mapping[str, str], measured: Mapping[str, str]) -> Reading:
+    """What each column does. The mappings give the column of each path and each quantity."""
+    uses = {column: f"sets {path}" for path, column in settings.items()}
+    for name, column in measured.items():
+        uses |= {column: f"measures {name}", f"{column}_error": f"the error of {name}"}
+    others = [
+        "date" if "date" in table.columns else "time",
+        *["distance"] * bool({*ALONG} & {*measured}),
+    ]
+    return table.reading(uses | {name: name for name in others})

@@ -15,14 +15,15 @@ from oleoduct.line.transient.schedule import Schedule
 from oleoduct.model.paths import FLOW, INLET_PRESSURE, OUTLET_PRESSURE
 from oleoduct.solvers.arrays import Index, Vector
 from oleoduct.studies.records.clock import read_clock, with_times
-from oleoduct.studies.records.roles import ALONG, check_currencies, on_bases, roles, wanted
-from oleoduct.tables import ReadOptions, Source, Table, read_table
+from oleoduct.studies.records.historian import greatest_flow, read_history
+from oleoduct.studies.records.roles import ALONG, on_bases, reading_of, roles
+from oleoduct.tables import ReadOptions, Source, Table
+from oleoduct.tables.reading import Reading
 from oleoduct.tables.table import row_list
 from oleoduct.units.display import show
 
 STOPPED = 0.01
 """A flow nearer zero than this share of the greatest is a meter's noise."""
-_SPIKE = 10
 _BUILT_IN = ("distance", "diameter", "thickness")
 _TURNED_DOWN = ("heat_flow", "mass_flow", "volume_flow", "pressure_difference")
 _FIXED = ("limits.", ".layers.", ".depth", "elevation", "initial_temperature", ".count", ".curve.")
@@ -40,6 +41,10 @@ class Timeline:
     schedule: Schedule
     instants: Index
 
+    @property
+    def reading(self) -> Reading:
+        return reading_of(self.table, self.settings, self.measured)
+
 
 def read_timeline(
     case: Case,
@@ -50,8 +55,7 @@ def read_timeline(
 ) -> Timeline:
     """If a table has no flow, a pressure that the case leaves out `drives` it, or is measured."""
     case, notices = with_plain_ends(case)
-    table = with_times(read_table(source, wanted(case, dated=True), options))
-    check_currencies(case, table)
+    table = with_times(read_history(case, source, options))
     case, settings, measured = roles(case, table, free)
     ends = [
         path for path in (INLET_PRESSURE, OUTLET_PRESSURE) if path.replace(".", "_") in measured
@@ -65,6 +69,7 @@ def read_timeline(
         if name not in (*OF_THE_ENDS, *ALONG):
             message = f"{quoted(table.headers[measured.pop(name)])} has no meaning at an instant."
             notices.append(Notice("column_ignored", f"{table.source}: {message} It is not used."))
+    table = table.as_read(measured.values())
     clock = read_clock(table)
     columns = [_usable(case, table, path, name, notices) for path, name in settings.items()]
     values = np.reshape(columns, (len(settings), len(table))).T
@@ -121,9 +126,7 @@ def _usable(case: Case, table: Table, path: str, name: str, notices: list[Notice
 
 def _without_noise(table: Table, name: str, notices: list[Notice]) -> Vector:
     flow, kind = table.columns[name], table.kinds[name]
-    # One false reading must not make a stop of all the others.
-    *_, second, greatest = np.append([0, 0], np.sort(flow[flow > 0]))
-    least = STOPPED * (second if greatest > _SPIKE * second > 0 else greatest)
+    least = STOPPED * greatest_flow(flow)
     for row in np.flatnonzero(flow < -least)[:1].tolist():
         raise InputError(
             f"is {show(flow[row], kind)}, and flow in reverse is not modelled. If the line stood"

@@ -220,5 +220,5 @@ def test_the_command(capsys, tmp_path):
     assert printed["inputs"]["pipe.length"]["max"] == 21_000
     status, out, _ = run_command(capsys, *command, "--units", "field", "--out", tmp_path)
     assert status == 0
-    assert "Inlet pressure above 1,320 psia" in out
+    assert "Inlet pressure above 1,305 psig" in out
     assert {"bands.png", "sobol.png", "samples.csv"} <= {path.name for path in tmp_path.iterdir()}
