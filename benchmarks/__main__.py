@@ -17,6 +17,7 @@ BENCHMARKS = {
     "stations": "scaling",
     "elements": "scaling",
     "sweeps": "scaling",
+    "long_tables": "scaling",
     "gradient": "design",
     "optimum": "design",
     "rheograms": "fitting",

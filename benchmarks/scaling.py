@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import tempfile
+import tracemalloc
 from functools import partial
 from pathlib import Path
 
@@ -103,3 +104,35 @@ def sweeps() -> None:
             time, memory = command("sweep", TRUNK, "--vary", vary, "--out", folder)
         rows.append((f"{count:,}", seconds(time), f"{memory:.0f} MB"))
     table("Long sweeps", ("Cases", "`oleoduct sweep --out`", "Memory of the largest process"), rows)
+
+
+def long_tables() -> None:
+    """Five tags, each read once a minute at its own second."""
+    tags = {"FT-1": "m3/h", "PT-1": "barg", "PT-2": "barg", "TT-1": "degC", "TT-2": "degC"}
+    wanted = {"flow": "mass_flow", "date": "date"}
+    wanted |= {
+        f"{end}_{kind}": kind for kind in ("pressure", "temperature") for end in ("inlet", "outlet")
+    }
+    names = (name for name in wanted if name != "date")
+    options = oleoduct.ReadOptions(tuple(map("{}={}".format, tags, names)))
+    rows = []
+    for count in (100_000, 1_000_000, 4_000_000):
+        with tempfile.TemporaryDirectory() as folder:
+            with (file := Path(folder) / "long.csv").open("w", encoding="utf-8") as stream:
+                stream.write("Tag,Timestamp,Value,Unit,Quality\n")
+                for second, (tag, unit) in enumerate(tags.items()):
+                    times = (
+                        np.datetime64("2020-01-01T00:00:00") + second + 60 * np.arange(count // 5)
+                    )
+                    values = np.random.default_rng(0).normal(50, 1, len(times)).tolist()
+                    line = f"{tag},{{}},{{:.2f}},{unit},Good\n"
+                    stream.writelines(map(line.format, times.astype(str), values))
+            read = partial(oleoduct.read_table, file, wanted, options)
+            (time,) = race([read], 1, 0)
+            tracemalloc.start()
+            read()
+            peak = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+            size = file.stat().st_size
+        rows.append((f"{count:,}", f"{size / 1e6:.0f} MB", seconds(time), f"{peak / 1e6:.0f} MB"))
+    table("Long tables", ("Rows", "File", "`read_table`", "Memory that it takes"), rows)

@@ -7,6 +7,7 @@ from pathlib import Path
 import oleoduct
 from oleoduct.cli.main import main
 
+FAULTS = Path(__file__).parent / "faults"
 REFERENCES = Path(__file__).parent / "references"
 EXPECTED = json.loads((REFERENCES / "expected.json").read_text(encoding="utf-8"))
 POISEUILLE = 128 * 0.5 * 10_000 * (40 / 900) / (math.pi * 0.3**4)
@@ -20,7 +21,7 @@ def reference_case(name):
 
 def fault_case(name, values=None):
     """A case from `faults`, each of which once got a wrong answer."""
-    return oleoduct.load(Path(__file__).parent / "faults" / f"{name}.toml", values)
+    return oleoduct.load(FAULTS / f"{name}.toml", values)
 
 
 def plain_line(values=None):
@@ -63,3 +64,11 @@ def run_command(capsys, *arguments):
 def run_json(capsys, *arguments):
     status, out, _ = run_command(capsys, *arguments, "--json")
     return status, json.loads(out)
+
+
+def codes(result):
+    return [notice.code for notice in result.warnings]
+
+
+def upload(text, name="data.csv"):
+    return oleoduct.Upload(name, text.encode() if isinstance(text, str) else text)
