@@ -42,9 +42,9 @@ class MappedFunction:
         return results
 
 
-def function(inputs: list[SX], *results: SX) -> ca.Function:
-    """A function with one dense result, in which repeated work is done once."""
-    return ca.Function("f", inputs, [ca.densify(ca.vertcat(*results))], {"cse": True})
+def function(inputs: list[SX], *results: SX, cse: bool = True) -> ca.Function:
+    """A function with one dense result. With `cse`, its common subexpressions are found."""
+    return ca.Function("f", inputs, [ca.densify(ca.vertcat(*results))], {"cse": cse})
 
 
 def point_at(buffer: Any, arguments: Sequence[Vector], result: Vector) -> None:

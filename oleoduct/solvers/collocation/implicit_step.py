@@ -25,6 +25,8 @@ LAST_STEP = 1e-5
 RESIDUAL = 1e-7
 POLISHED, POLISHES = 1e-9, 4
 LONGEST_STEP = 3.0
+WORTH_OPTIMISING = 3000
+"""Finding common subexpressions saves a quarter of each solve, and costs what this many save."""
 
 
 def _nothing() -> SX:
@@ -102,7 +104,7 @@ class ImplicitStep:
         self.end, self.outputs, self.extras = _slices(e.end, e.outputs, e.extras)
         self.size = e.unknowns.numel()
         self.inputs = ca.vertcat(*inputs)
-        self._threads = threading.local()
+        self._solves, self._functions = 0, _Functions(equations, self.inputs, cse=False)
 
     def solve(
         self, state: Vector, parameters: Vector, data: Any = 0.0, patience: int = 200
@@ -158,7 +160,7 @@ class ImplicitStep:
         if space.adjoint is None:
             with SYMBOLIC:
                 space.adjoint = space.bind(
-                    self._adjoint, [space.inputs, space.seeds], space.gradient
+                    space.functions.adjoint, [space.inputs, space.seeds], space.gradient
                 )
         space.inputs[:] = step.inputs
         space.seeds[self.end], space.seeds[self.outputs] = end_seed, output_seed
@@ -170,67 +172,83 @@ class ImplicitStep:
         """The results for each row of states and data. A row that fails is NaN."""
         inputs = np.zeros((len(states), self.inputs.numel()))
         inputs[:, self.state], inputs[:, self.parameters] = states, parameters
-        inputs[:, self.data] = data
+        inputs[:, self.data], mapped = data, self._in_use(len(states)).mapped
         if self.size:
-            inputs[:, self.unknowns] = self._mapped_functions["guess"](inputs)
+            inputs[:, self.unknowns] = mapped["guess"](inputs)
             open_rows, limit = np.arange(len(states)), LONGEST_STEP
             for iteration in range(200):
                 limit *= 0.95 if iteration > 20 else 1
                 limits = np.full((len(open_rows), 1), limit)
-                trial = self._mapped_functions["newton"](inputs[open_rows], limits)
+                trial = mapped["newton"](inputs[open_rows], limits)
                 inputs[open_rows, self.unknowns] = trial[:, :-1]
                 open_rows = open_rows[trial[:, -1] > LAST_STEP]
                 if not len(open_rows):
                     break
-        results = self._mapped_functions["finish"](inputs)
+        results = mapped["finish"](inputs)
         results[~(results[:, -1] < RESIDUAL)] = np.nan
         return results
 
+    def _in_use(self, solves: int) -> _Functions:
+        self._solves += solves
+        if self._solves > WORTH_OPTIMISING and not self._functions.cse:
+            self._functions = _Functions(self.equations, self.inputs, cse=True)
+        return self._functions
+
+    def _buffers(self) -> _Buffers:
+        functions = self._in_use(1)
+        try:
+            return functions.threads.space
+        except AttributeError:
+            with SYMBOLIC:
+                functions.threads.space = _Buffers(self, functions)
+            return functions.threads.space
+
+
+class _Functions:
+    """A step's functions, each made when it is first needed. They give the same bits with `cse`
+    as without."""
+
+    def __init__(self, equations: ImplicitEquations, inputs: SX, cse: bool) -> None:
+        self._equations, self._inputs, self.cse = equations, inputs, cse
+        self.threads = threading.local()
+
     @cached_property
-    def functions(self) -> dict[str, ca.Function]:
+    def single(self) -> dict[str, ca.Function]:
         with SYMBOLIC:
-            e, limit = self.equations, SX.sym("limit")
+            e, limit, inputs, cse = self._equations, SX.sym("limit"), self._inputs, self.cse
             health = ca.norm_1(ca.vertcat(0, e.residual / e.scale)) + 1e-300 * ca.norm_1(e.end)
-            made = {"finish": function([self.inputs], e.end, e.outputs, e.extras, health)}
-            if self.size:
+            made = {"finish": function([inputs], e.end, e.outputs, e.extras, health, cse=cse)}
+            if size := e.unknowns.numel():
                 step = solve_in_order(e.by_unknowns, e.residual)
-                length = ca.sqrt(ca.sumsqr(step) / self.size)
+                length = ca.sqrt(ca.sumsqr(step) / size)
                 moved = e.unknowns - step * ca.fmin(1, limit / length)
-                made["guess"] = function([self.inputs], e.guess)
-                made["newton"] = function([self.inputs, limit], moved, length)
+                made["guess"] = function([inputs], e.guess, cse=cse)
+                made["newton"] = function([inputs, limit], moved, length, cse=cse)
             return made
 
     @cached_property
-    def _mapped_functions(self) -> dict[str, MappedFunction]:
-        return {name: MappedFunction(made) for name, made in self.functions.items()}
+    def mapped(self) -> dict[str, MappedFunction]:
+        return {name: MappedFunction(made) for name, made in self.single.items()}
 
     @cached_property
-    def _adjoint(self) -> ca.Function:
+    def adjoint(self) -> ca.Function:
         """The implicit function theorem, in reverse."""
-        e = self.equations
+        e, size = self._equations, self._equations.unknowns.numel()
         results, given = ca.vertcat(e.end, e.outputs), ca.vertcat(e.state, e.parameters)
         seeds = SX.sym("seed", results.numel())
         direct = ca.jtimes(results, ca.vertcat(e.unknowns, given), seeds, True)
-        gradient = direct[self.size :]
-        if self.size:
-            multipliers = solve_in_order(e.by_unknowns.T, direct[: self.size])
+        gradient = direct[size:]
+        if size:
+            multipliers = solve_in_order(e.by_unknowns.T, direct[:size])
             gradient -= ca.jtimes(e.residual, given, multipliers, True)
-        return function([self.inputs, seeds], gradient)
-
-    def _buffers(self) -> _Buffers:
-        try:
-            return self._threads.space
-        except AttributeError:
-            with SYMBOLIC:
-                self._threads.space = _Buffers(self)
-            return self._threads.space
+        return function([self._inputs, seeds], gradient, cse=self.cse)
 
 
 class _Buffers:
     """One thread's arrays, bound to the functions so that a call converts nothing."""
 
-    def __init__(self, solver: ImplicitStep) -> None:
-        functions = solver.functions
+    def __init__(self, solver: ImplicitStep, made: _Functions) -> None:
+        self.functions, functions = made, made.single
         self._buffers: list[Any] = []
         self.inputs = np.zeros(solver.inputs.numel())
         self.results = np.zeros(solver.extras.stop + 1)
