@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
+import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from oleoduct.errors import InputError, quoted, suggest
@@ -68,10 +69,10 @@ def fitting_constants(name: str, entry: Mapping[str, Any], place: str) -> dict[s
 
 
 def implied_by_size(
-    pipe: Mapping[str, Any], path: str, line: Collection[str]
+    pipe: Mapping[str, Any], path: str, line: Mapping[str, float]
 ) -> dict[str, str | None]:
     """By path, the numbers that a pipe's table implies. A thickness that is None is left to
-    `wall_thickness` or to the design pressure. `line` has the paths that were read before it."""
+    `wall_thickness` or to the design pressure. `line` has the numbers that were read before it."""
     designed = "pipe.design.design_factor" in line or (path == "pipe" and bool(pipe.get("design")))
     _check_size(pipe, path, designed, line)
     walled = "wall_thickness" in pipe or (WALL in line and "schedule" not in pipe)
@@ -84,12 +85,23 @@ def implied_by_size(
     elif size is not None or "schedule" in pipe:
         bore, wall = pipe_size(size, pipe.get("schedule", "STD"), path)
         implied[f"{path}.outer_diameter"] = f"{1000 * (bore + 2 * wall):.6g} mm"
+    elif (
+        pipe.keys() & {*_SIZES, "wall_thickness"} == {"wall_thickness"}
+        and "pipe.outer_diameter" not in line
+    ):
+        wall = line.get(WALL, line.get("pipe.layers.steel.thickness", math.nan))
+        if math.isnan(outside := line.get("pipe.inner_diameter", math.nan) + 2 * wall):
+            message = "does not give the bore alone. Add outer_diameter or nominal_size beside it."
+            raise InputError(message, f"{path}.wall_thickness")
+        implied[f"{path}.outer_diameter"] = f"{1000 * outside:.6g} mm"
     elif not ("wall_thickness" in pipe or (designed and path == "pipe")):
         return implied
     return implied | {f"{steel}.conductivity": STEEL_CONDUCTIVITY}
 
 
-def _check_size(pipe: Mapping[str, Any], path: str, designed: bool, line: Collection[str]) -> None:
+def _check_size(
+    pipe: Mapping[str, Any], path: str, designed: bool, line: Mapping[str, float]
+) -> None:
     given = [key for key in _SIZES if pipe.get(key, False) is not False]
     if path == "pipe" and not {*given} - {"design"}:
         message = (
@@ -112,9 +124,6 @@ def _check_size(pipe: Mapping[str, Any], path: str, designed: bool, line: Collec
     if "outer_diameter" in given and not (designed or walled):
         message = "does not give the bore alone. Add wall_thickness, or a pipe.design to set it."
         raise InputError(message, f"{path}.outer_diameter")
-    if "wall_thickness" in pipe and not given and "pipe.outer_diameter" not in line:
-        message = "does not give the bore alone. Add outer_diameter or nominal_size beside it."
-        raise InputError(message, f"{path}.wall_thickness")
     layers = pipe.get("layers") if designed and path == "pipe" else ()
     for layer in layers if isinstance(layers, list) else ():
         if isinstance(layer, Mapping) and layer.get("name") == "steel" and "thickness" in layer:

@@ -6,14 +6,15 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from oleoduct.errors import InputError, Notice, quoted, suggest
 from oleoduct.tables.formats.delimited import SPACES
-from oleoduct.tables.formats.grid import CellGrid, as_text, filled, is_numeral
+from oleoduct.tables.formats.grid import CellGrid, as_text, filled, is_numeral, text_at
 from oleoduct.tables.layout.columns import WHOLE_ROW, Column
-from oleoduct.tables.layout.dates import read_dates, with_times_of_day
+from oleoduct.tables.layout.dates import looks_like_date, read_dates, with_times_of_day
 from oleoduct.tables.layout.headers import Glossary, split_unit
 from oleoduct.tables.layout.regions import Region
 from oleoduct.tables.numeric_columns import NumericColumn
@@ -93,13 +94,14 @@ def _table(
 def _of_good_quality(table: Table, region: Region) -> Table:
     """A row that is marked bad is left out. A value that is marked bad is emptied."""
     names = {column.index: column.name for column in region.named if column.name in table.units}
-    good, reason = np.full(len(table), True), ""
+    good, reasons = np.full(len(table), True), []
     for judge in (column for column in region.columns if column.judges in (WHOLE_ROW, *names)):
         marks, header = [as_text(cell) for cell in region.cells(judge)], quoted(judge.header)
-        condemning, notices = judged(set(marks), f"{table.source}, {header}")
+        condemning, notices = judged(set(marks), judge.header, table.source)
         bad = np.array([mark in condemning for mark in marks], bool)
         if judge.judges not in names:
-            good, reason = ~bad, f"{header} is {listed(map(quoted, sorted(condemning)))}"
+            good &= ~bad
+            reasons += [f"{header} is {listed(map(quoted, sorted(condemning)))}"] * bool(condemning)
         elif bad.any():
             table.columns[name := names[judge.judges]][bad] = np.nan
             message = (
@@ -108,7 +110,7 @@ def _of_good_quality(table: Table, region: Region) -> Table:
             )
             notices.append(Notice("bad_quality", message))
         table = replace(table, notices=(*table.notices, *notices))
-    return table.keep(good, reason) if reason else table
+    return table.keep(good, " or ".join(reasons)) if reasons else table
 
 
 def _check(region: Region) -> None:
@@ -157,7 +159,24 @@ def _layout_notices(region: Region, glossary: Glossary) -> Iterator[Notice]:
         if rows:
             yield left_out_notice(grid.name, [row + grid.first_row for row in sorted(rows)], reason)
     yield from hidden_notices(grid, region.rows, region.named)
+    yield from _several_clocks(region) if glossary.conventions.historian else ()
     yield from column_doubts(grid.name, region.columns, glossary)
+
+
+def _several_clocks(region: Region) -> Iterator[Notice]:
+    """Some exports give each tag a column of times, and their rows need not agree."""
+    first = region.grid.rows[region.rows[0]] if region.rows else ()
+    clocks = [column for column in region.columns if looks_like_date(text_at(first, column.index))]
+    for one, other in pairwise(clocks):
+        is_alike = one.header.rstrip("0123456789._ ") == other.header.rstrip("0123456789._ ")
+        if is_alike and region.cells(one) != region.cells(other):
+            yield Notice(
+                "times_differ",
+                f"{region.grid.name}: it has several columns of {quoted(one.header)}, which differ."
+                " The values of a row are taken as read together. To have them aligned in time,"
+                " export a long table of tag, time and value.",
+            )
+            return
 
 
 def hidden_notices(grid: CellGrid, rows: Iterable[int], read: Sequence[Column]) -> Iterator[Notice]:

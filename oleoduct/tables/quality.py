@@ -14,15 +14,21 @@ _BAD = re.compile(
     r"(?i)(?:bad|uncertain|questionable|doubtful|suspect|substitut|stale|fail|fault|invalid|not "
     r"|mal[oa]|dudos|inciert|inv[aá]lid|falla).*"
 )
+_FLAG = re.compile(r"(?i)(?:is\W?)?(?:(good)|questionable|substituted)")
 _GOOD_IN_OPC_DA = range(192, 256)
 _NOT_GOOD_IN_OPC_UA = 0x4000_0000
 
 
-def judged(marks: Collection[str], place: str) -> tuple[set[str], list[Notice]]:
+def judged(marks: Collection[str], header: str, source: str) -> tuple[set[str], list[Notice]]:
     """Those of a column's distinct marks that condemn a reading, and a warning of any unknown.
 
     Zero is good in OPC UA and bad in OPC DA, so the other codes in the column must tell which.
     """
+    place = f"{source}, {quoted(header)}"
+    if flag := _FLAG.fullmatch(header):
+        against = ("false", "0", "no") if flag[1] else ("true", "1", "yes")
+        if all(mark.lower() in ("", "true", "false", "0", "1", "yes", "no") for mark in marks):
+            return {mark for mark in marks if mark.lower() in against}, []
     codes = {mark: int(mark) for mark in marks if re.fullmatch("[0-9]{1,10}", mark)}
     words = [mark for mark in marks if mark not in codes and not _GOOD.fullmatch(mark)]
     bad = {mark for mark in words if _BAD.fullmatch(mark) or is_gap_marker(mark)}

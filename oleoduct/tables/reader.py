@@ -12,6 +12,7 @@ from oleoduct.errors import InputError, Notice, quoted
 from oleoduct.tables.conversion import convert
 from oleoduct.tables.formats.grid import CellGrid, filled, is_numeral
 from oleoduct.tables.formats.sources import Source, open_grids
+from oleoduct.tables.layout.columns import Column
 from oleoduct.tables.layout.headers import Glossary, assignment_keys
 from oleoduct.tables.layout.regions import Region, find_regions, likeliest_region
 from oleoduct.tables.long.layout import LongLayout, streamed
@@ -99,17 +100,20 @@ def opened(source: Source, glossary: Glossary) -> LongTable | tuple[str, list[Ce
             if stream:
                 return LongTable(*stream, glossary)
     file, grids = open_grids(source, glossary.options, glossary.count_known)
-    layouts = [own for grid in grids if may_be_long and (own := LongLayout.find(grid, glossary))]
-    if len(layouts) > 1:
-        mend = f"Choose one with {glossary.options.names.sheet}, or put their rows on one sheet."
-        raise InputError(
-            f"is a long table, and so is {layouts[0].grid.name}. {mend}", layouts[1].grid.name
-        )
     # A wide table that is understood comes first.
-    others = [grid for grid in grids if layouts and grid is not layouts[0].grid]
-    if layouts and not any(len(region.named) > 1 for region in regions_to_read(others, glossary)):
-        return LongTable(layouts[0], layouts[0].body, glossary)
-    return file, grids
+    wide = regions_to_read(grids, glossary) if may_be_long and len(grids) > 1 else []
+    wide = [region for region in wide if len(region.named) > 1]
+    if not may_be_long or any(any(map(_is_quantity, region.named)) for region in wide):
+        return file, grids
+    layouts = [own for grid in grids if (own := LongLayout.find(grid, glossary))]
+    for other in layouts[1:]:
+        mend = f"Choose one with {glossary.options.names.sheet}, or put their rows on one sheet."
+        raise InputError(f"is a long table, as an earlier sheet is. {mend}", other.grid.name)
+    return LongTable(layouts[0], layouts[0].body, glossary) if layouts else (file, grids)
+
+
+def _is_quantity(column: Column) -> bool:
+    return column.name not in ("date", "time")
 
 
 def as_one(tables: Sequence[Table]) -> Table:

@@ -72,6 +72,12 @@ def test_a_section_changes_either_and_keeps_the_other(pipe, bore):
     assert drop(case) == pytest.approx(POISEUILLE * (0.3 / bore) ** 4, rel=1e-4)
 
 
+def test_a_section_of_a_scheduled_line_may_have_a_thicker_wall():
+    sized = {"pipe.inner_diameter": None, "pipe.nominal_size": 12, "pipe.schedule": 40}
+    case = plain_line(sized | {"sections": [{"name": "all", "pipe": {"wall_thickness": 0.02}}]})
+    assert drop(case) == pytest.approx(POISEUILLE * (0.3 / 0.2838) ** 4, rel=1e-4)
+
+
 def test_a_wall_that_is_not_the_schedules():
     as_written = oleoduct.simulate(fault_case("wall"))
     assert as_written.summary["pressure_drop"] == pytest.approx(0.890e5, abs=50)

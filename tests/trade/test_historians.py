@@ -131,6 +131,29 @@ def test_the_dialects_of_a_long_table(text):
         assert table.columns["date"][1] == np.datetime64("2025-03-13T01:00")
 
 
+@pytest.mark.parametrize(
+    ("head", "good", "bad"),
+    [
+        ("Name,Timestamp,Value,Good,Questionable", "True,False", "True,True"),
+        ("Name,Timestamp,Value,Good", "True", "False"),
+        ("NAME,IP_TREND_TIME,IP_TREND_VALUE,IP_TREND_QSTATUS", "Good", "Bad"),
+        ("tagpath,t_stamp,floatvalue,quality", "192", "0"),
+    ],
+)
+def test_each_historians_own_headers(head, good, bad):
+    text = f"{head}\nF,1740787200000,1,{good}\nF,1740790800,9,{bad}\n"
+    table = read_table(upload(text), WANTED, ReadOptions(("F=flow [kg/s]",)))
+    assert_allclose(table.columns["flow"], [1, np.nan])
+    assert table.columns["date"].astype(str).tolist() == [
+        f"2025-03-01T0{h}:00:00.000" for h in (0, 1)
+    ]
+
+
+def test_a_column_of_times_for_each_tag_is_told():
+    text = "Time,Flow [kg/s],Time,dp [bar]\n2025-03-01 00:00,40,2025-03-01 02:00,11\n"
+    assert "times_differ" in [n.code for n in fitted(upload(text), plain_line())[1].warnings]
+
+
 def test_a_frame_may_be_long_and_its_columns_may_be_named():
     frame = pd.DataFrame(
         {"Id": "F", "When": pd.to_datetime(["2025-03-01", "2025-03-02"]), "PV": [1.5, 2]}

@@ -131,6 +131,7 @@ def test_an_unknown_instrument_is_refused(text, spindle):
         ("Shear rate [1/s],Stress 20 °C [Pa],Stress 40 °C [Pa]", ["20 °C", "40 °C"]),
         ("Shear rate [1/s],Stress (Pa) at 20°C,Stress (Pa) at 40°C", ["20 °C", "40 °C"]),
         ("Shear rate,Stress (20 C),Stress (40 C)\n1/s,Pa,Pa", ["20 °C", "40 °C"]),
+        ('Shear rate [1/s],Stress at -5 °C (Pa),"Stress 37,8 °C (Pa)"', ["-5 °C", "37.8 °C"]),
         (",Stress (Pa),\nShear rate [1/s],20 °C,40 °C", ["20 °C", "40 °C"]),
         ("Shear rate [1/s],Crude A [Pa],Crude B [Pa]", ["Crude A", "Crude B"]),
         ("Shear rate [1/s],stress_A_Pa,stress_B_Pa", ["A", "B"]),

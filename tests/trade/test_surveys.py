@@ -86,10 +86,11 @@ def test_a_run_tells_how_its_route_was_read(capsys):
         gpx(POINTS),
         geojson(POINTS),
         "Lat;Long;Cota (m)\n10,00;-64;100\n10,02;-64;120\n10,05;-63,99;110\n",
+        "lat,lon,z [m]\n1.0E+01,(64.00),100\n10.02,64-,120\n10.05,-63.99,110",
         "Latitude,Longitude (°W),Z (m)\n10,64,100\n10.02,64,120\n10.05,63.99,110\n",
         "lat\tlon\tz [m]\n10°00'N\t64°W\t100\n10°01'12\"N\t64 00 00 W\t120\nN10 3\tW63 59.4\t110\n",
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_every_form_gives_the_same_route(content):
     distance, elevation, codes = route(content)
@@ -119,6 +120,11 @@ def test_distance_is_on_the_ellipsoid():
         ("E (m),N (m),Z (m)\n-64,10,0\n-64,10.01,3", 3, 3, ["steep_route", "distance_found"]),
         ("KP,Depth (m)\n0,-5\n1,-40", 1000, -35, ["depth_or_elevation"]),
         ("KP,Depth (m)\n0,1\n1,2", 1000, -1, ["depth_or_elevation"]),
+        ("KP,TOP elevation (m),Depth (m)\n0,100,1\n1,150,7", 1000, 50, []),
+        ("KP,Ground (m),Depth (m)\n0,100,1\n1,150,7", 1000, -6, ["depth_or_elevation"]),
+        ("KP,Height (m),RL (m)\n0,1,100\n1,2,150", 1000, 1, ["depth_or_elevation"]),
+        ("Distancia (m);Progresiva (m);Cota (m)\n;0;0\n200;200;1\n300;500;2", 500, 2, []),
+        ("Distance (m),Chainage (m),Z (m)\n0,0,0\n200,200,1\n200,400,2", 400, 2, []),
         ("Station,Elev (ft NAVD88)\n0+00,0\n12+50,10", 381, 3.048, []),
         ("Distances in km; elevations in ft\n\nDistance,Elevation\n0,0\n2,10", 2000, 3.048, []),
     ],
@@ -157,6 +163,7 @@ def test_one_of_several_lines_is_chosen_by_name():
         ("lat,lon\n10,-64\n11,-64", "no column for elevation"),
         ("lat,lon,z [m]\n-110,40,1\n-111,41,2", "cell A2.*not swapped"),
         ("X (m),Y (m)\n0,1\n5,2", "If they are coordinates on a map"),
+        ("X,Y,Z\n0,1,1\n5,2,1", "'X' and 'Y' have no unit"),
         ("X (m),Y,Z (m)\n0,1,1\n5,2,1", "may be an easting or a distance"),
         (geojson([[5e5, 4e6, 1], [5e5, 4.1e6, 2]]), "degrees of WGS 84"),
         (geojson(POINTS, crs={"properties": {"name": "EPSG:32620"}}), "EPSG:32620"),
@@ -167,7 +174,7 @@ def test_one_of_several_lines_is_chosen_by_name():
         (kmz(kml(line(POINTS)))[:60], "KMZ that is damaged"),
         (kml(), "holds no line"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_what_cannot_be_a_route_is_refused(content, complaint):
     with pytest.raises(InputError, match=complaint):

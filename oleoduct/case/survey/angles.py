@@ -8,8 +8,8 @@ import re
 import numpy as np
 
 from oleoduct.errors import InputError, quoted
-from oleoduct.tables.formats.grid import is_gap_marker
 from oleoduct.tables.layout.headers import split_unit
+from oleoduct.tables.layout.numerals import read_numerals
 from oleoduct.tables.table import Table
 
 _NUMBER = r"(\d{1,3}(?:[.,]\d+)?)"
@@ -29,11 +29,17 @@ def degrees_in(table: Table, name: str) -> np.ndarray:
         message = f"{quoted(table.headers[name])} is not in degrees. Convert it."
         raise InputError(message, table.source)
     is_reversed = re.search(rf"(?:^|°|DEG ?)[{_HEMISPHERES[name][1]}](?:OUTH|EST|ESTE|UR)?$", unit)
-    found = []
-    for row, text in enumerate(table.columns[name].tolist()):
-        angle = (
-            math.nan if not text or is_gap_marker(text) else _angle(text, name, bool(is_reversed))
+    texts, found = table.columns[name].tolist(), []
+    plain = read_numerals(texts)
+    numbers = plain.readings["."]
+    for row, (text, number) in enumerate(zip(texts, numbers.tolist(), strict=True)):
+        # An angle has no thousands, so either mark in it is the decimal one.
+        text = (
+            f"{number:.12f}"
+            if row not in plain.units and "," not in text and number == number
+            else text
         )
+        angle = _angle(text, name, bool(is_reversed)) if re.search(r"\d", text) else math.nan
         if angle is None:
             raise InputError(
                 f"{quoted(text)} is not a {name}. Write degrees, as -64.25 or 64°15'W. Check that"

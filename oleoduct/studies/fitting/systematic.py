@@ -45,6 +45,7 @@ def effects(found: Estimation) -> list[BiasEffect]:
 
 def show_shift(found: dict[str, Estimate], path: str, shift: float) -> str:
     own = found[path]
+    shift *= abs(shift) > 1e-6 * (own.standard_error or 0)
     is_positive = own.interval and own.interval[0] > 0 and not path.startswith(PREFIX)
     if difference_kind(own.kind) != own.kind or not is_positive:
         return "+" * (shift > 0) + show(shift, difference_kind(own.kind), digits=2)

@@ -39,7 +39,9 @@ WANTED = {
 }
 """The columns that are read, with the kind of each, as `tables.preview` takes them."""
 CONVENTIONS = Conventions(per_curve=("shear_stress", "viscosity", "dial_reading"))
-TITLED = re.compile(r"(?<![\d.,])(\d{1,3}(?:[.,]\d)?) ?((?:[°º]|deg) ?)?([CF])(?![^\W_])")
+TITLED = re.compile(
+    r"(?<![\d.,])((?:(?<![^\W_])[-−])?\d{1,3}(?:[.,]\d\d?)?) ?((?:[°º]|deg) ?)?([CF])(?![^\W_])"
+)
 """A temperature within a name."""
 _RPM = re.compile(r"(?i)(\d+(?:\.\d+)?) ?rpm")
 

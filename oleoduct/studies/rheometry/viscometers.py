@@ -5,7 +5,9 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from dataclasses import replace
+from itertools import repeat
 
 import numpy as np
 
@@ -126,7 +128,8 @@ def _by_speed(table: Table) -> Table:
             table.source,
         )
     spindles = table.columns.get("spindle", np.zeros(0))
-    if len(set(spindles) - {""}) < 2:
+    readings = Counter(zip(spindles, table.columns.get("temperature", repeat(0)), strict=False))
+    if len(set(spindles) - {""}) < 2 or max(readings.values()) < 2:
         return table.without("spindle")
     samples = table.columns.get("sample", np.full(len(table), "", object))
     names = [f"{own} spindle {on}".strip() for own, on in zip(samples, spindles, strict=True)]

@@ -157,16 +157,19 @@ def _with_stated_unit(column: Column, stated: StatedUnits, glossary: Glossary) -
 
 
 def _with_judges(columns: list[Column], glossary: Glossary) -> list[Column]:
-    """One column of quality judges its row. Of several, each judges the column before it, or the
-    one that its header names."""
+    """A column of quality judges its row, or the column that its header names. If its header is
+    repeated, it judges the column before it."""
     plain = [c.index for c in columns if glossary.role(c.header, c.index) == "quality"]
+    is_repeated = len(
+        {c.header.rstrip("0123456789._ ") for c in columns if c.index in plain}
+    ) < len(plain)
     by_label = {fold(split_unit(c.header)[0]): c.index for c in columns if c.name}
     settled = []
     for before, column in pairwise([columns[0], *columns]) if columns else ():
         label, word = re.split(r"[\s._:]+(?=[^\s._:]+$)|$", column.header, maxsplit=1)
         judged = None
         if column.index in plain:
-            judged = WHOLE_ROW if len(plain) == 1 else before.index if before.name else None
+            judged = (before.index if before.name else None) if is_repeated else WHOLE_ROW
         elif glossary.role(word, -1) == "quality" and not glossary.meaning(
             column.header, column.index
         ):

@@ -17,7 +17,9 @@ _MAX_HEADER_LENGTH = 80
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)")
 _TEMPERATURE = re.compile(r"(?i)\d ?(?:[°º]|deg)? ?[CF](?![^\W_])")
 _DIAL = re.compile(r"(?i)(?:θ|theta|r|l)[ _]?(\d{1,3})|(\d{1,3}) ?rpm")
-_LINKS = re.compile(r"(?i)^(?:[-_,:@\s]|(?:at|of|de|a|en|in) (?=\S))+|(?:[-_,:@\s]| (?:in|en)\b)+$")
+_LINKS = re.compile(
+    r"(?i)^(?:[_,:@\s]|-(?!\d)|(?:at|of|de|a|en|in) (?=\S))+|(?:[-_,:@\s]| (?:in|en)\b)+$"
+)
 _OTHER_QUANTITY = re.compile(
     r"(?i)normal|yield|complex|compleja|m[oó]dul|g['′″\"]|\bn[12]\b|pres+[uió]|plast|relativ|specific"
     r"|err|std|\bsd\b|\bm[ai][xn]\b|\bfit|calc|gel|index"
@@ -62,8 +64,8 @@ def with_curves(
 
 def _named_from_above(columns: list[Column], plain: Sequence[Column], above: Row) -> list[Column]:
     """Columns with one header, each under the name of its curve."""
-    counts = Counter(column.name for column in plain)
-    curves = {c.index: text_at(above, c.index) for c in plain if counts[c.name] > 1}
+    counts = Counter(column.header for column in plain)
+    curves = {c.index: text_at(above, c.index) for c in plain if counts[c.header] > 1}
     if len({*curves.values()} - {""}) < max(len(curves), 2):
         return columns
     return [replace(column, curve=curves.get(column.index, "")) for column in columns]
@@ -76,7 +78,7 @@ def _parts(column: Column, spanning: str, stated: StatedUnits, glossary: Glossar
     if "dial_reading" in series and (dial := _DIAL.fullmatch(header)):
         return _Parts("dial_reading", "", f"{dial[1] or dial[2]} rpm")
     label, unit = _without_unit(header, column.below, glossary)
-    words = [word for word in re.split(r"[\s_@,:]+", label) if word]
+    words = [word for word in re.split(r"[\s_@:]+|,(?!\d)", label) if word]
     for count in range(len(words) - 1, 0, -1):
         for said, rest in ((words[:count], words[count:]), (words[-count:], words[:-count])):
             meaning = glossary.own_meaning(" ".join(said))

@@ -147,6 +147,9 @@ def _both_ways(text: str) -> tuple[int, int]:
 
 @lru_cache(maxsize=4096)
 def _days(text: str) -> tuple[datetime | None, ...]:
+    if re.fullmatch(r"[12]\d{9}(?:\d{3})?", text, re.ASCII):
+        date = _EPOCH + _MILLISECOND * int(text.ljust(13, "0"))
+        return date, date
     if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text, re.ASCII):
         days = float(text.replace(",", "."))
         date = _SERIAL_ORIGIN + timedelta(seconds=round(days * 86_400))

@@ -87,7 +87,7 @@ class Glossary:
         """Which of the `ROLES` a column has, if any."""
         if meaning := self.meaning(header, column):
             return meaning.role
-        keys = _keys(split_unit(header)[0][:_MAX_HEADER_LENGTH])
+        keys = _keys(split_unit(header)[0][:_MAX_HEADER_LENGTH].rstrip("0123456789"))
         return _ROLES.get(keys[0], "") if keys else ""
 
     def count_known(self, row: Row) -> int:

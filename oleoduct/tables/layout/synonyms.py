@@ -90,14 +90,20 @@ _SYNONYMS = {
     "distance": (
         "dist, chainage, stationing, cumulative distance, distancia, distancia acumulada, "
         "progresiva, abscisa, cadenamiento, kilometraje, km, kp, pk, kilometre, kilometer, "
-        "kilometro, punto kilometrico, milepost, kilometre post, kilometer post, slope distance"
+        "kilometro, punto kilometrico, milepost"
     ),
+    "mileage": "mp, mile, miles, mile marker, kilometre post, kilometer post, slope distance",
     "map_distance": (
         "horizontal distance, plan distance, horizontal chainage, horizontal station, "
         "distancia horizontal, distancia en planta, distancia reducida"
     ),
     "depth": (
         "water depth, seabed depth, sea depth, profundidad, profundidad de agua, tirante de agua"
+    ),
+    "level": (
+        "alt, rl, reduced level, top elevation, top of pipe, top of pipe elevation, invert level, "
+        "invert elevation, centreline elevation, centerline elevation, seabed level, rasante, "
+        "cota rasante, cota de tuberia, cota clave"
     ),
     "easting": "east, utm e, utm x, utm easting, este, coordenada este, coordenada x",
     "northing": "north, utm n, utm y, utm northing, norte, coordenada norte, coordenada y",
@@ -138,7 +144,7 @@ _HINTS = {
     "dial_reading": "θ, theta, reading, lectura",
     "easting": "x, e",
     "northing": "y, n",
-    "distance": "x, station, sta, estacion, mp, mile, miles, mile marker",
+    "distance": "x, station, sta, estacion",
     "elevation": "z, ground elevation, ground level, cota de terreno",
 }
 
@@ -165,11 +171,20 @@ IMPLIED_UNITS = {
 _ROLES = {
     "tag": (
         "tag, tag name, tag id, point, point name, point id, name, item, item id, signal, sensor, "
-        "variable, parameter, attribute, etiqueta, senal, punto, nombre"
+        "variable, parameter, attribute, path, tag path, etiqueta, senal, punto, nombre"
     ),
-    "value": "value, val, reading, avg, average, valor, lectura",
-    "unit": "unit, units, uom, eng units, engineering units, eu, unidad, unidades",
-    "quality": "quality, data quality, quality code, opc quality, qual, status, calidad, estado",
+    "value": (
+        "value, val, reading, avg, average, float value, ip trend value, ip input value, valor,"
+        " lectura"
+    ),
+    "unit": (
+        "unit, units, units abbreviation, uom, eng units, engineering units, eu, unidad, unidades"
+    ),
+    "quality": (
+        "quality, data quality, quality code, opc quality, qual, status, qstatus, calidad, estado, "
+        "ip trend qstatus, ip input quality, good, is good, questionable, substituted"
+    ),
+    "stamp": "ts, t stamp, ip trend time, ip input time, sample time, event time",
     "description": "description, descriptor, desc, descripcion",
 }
 ROLES = {role: typed.split(", ") for role, typed in _ROLES.items()}

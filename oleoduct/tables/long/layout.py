@@ -7,12 +7,12 @@ import io
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
-from oleoduct.errors import InputError
+from oleoduct.errors import InputError, quoted
 from oleoduct.tables.formats.delimited import SPACES, split_text
 from oleoduct.tables.formats.files import decode, encoding_of
 from oleoduct.tables.formats.grid import CellGrid, Row, filled
@@ -28,12 +28,13 @@ _MAX_LINE_LENGTH = 2_000
 @dataclass(frozen=True)
 class LongLayout:
     """`grid` may hold only the first rows. `roles` has the column of each role, and of the `date`
-    or the `time`, and any `time of day`."""
+    or the `time`, and any `time of day`. `judges` are the columns of quality."""
 
     grid: CellGrid
     top: int
     columns: Sequence[Column]
     roles: dict[str, Column]
+    judges: Sequence[Column]
 
     @classmethod
     def find(cls, grid: CellGrid, glossary: Glossary) -> LongLayout | None:
@@ -42,16 +43,28 @@ class LongLayout:
             if not {"tag", "value"} <= {*roles.values()}:
                 continue
             columns, _ = read_columns(grid, top, len(grid.rows), glossary)
+            names = {column.name for column in columns} - {""}
+            if names - {"date", "time"}:
+                continue
             found: dict[str, Column] = {}
             for column in sorted(columns, key=lambda c: not glossary.meaning(c.header, c.index)):
-                role = (
-                    "time of day" if column.is_time_of_day else roles[column.index] or column.name
+                if roles[column.index] == "stamp" and not names:
+                    column = replace(column, name="date")
+                role = "time of day" if column.is_time_of_day else column.name
+                found.setdefault(role or roles[column.index], column)
+            if not found.keys() & {"date", "time"}:
+                option = glossary.options.names.example("column", "HEADER=date")
+                raise InputError(
+                    f"seems to be a long table of {quoted(found['tag'].header)} and"
+                    f" {quoted(found['value'].header)}, but has no column of times. Name it with"
+                    f" {option}.",
+                    grid.place(top),
                 )
-                found.setdefault(role, column)
-            found.pop("", None)
-            names = {column.name for column in columns} - {""}
-            if names and names <= {"date", "time"}:
-                return cls(grid, top, columns, found)
+            judges = [column for column in columns if roles[column.index] == "quality"]
+            found = {
+                role: own for role, own in found.items() if role not in ("", "stamp", "quality")
+            }
+            return cls(grid, top, columns, found, judges)
         return None
 
     @property

@@ -70,6 +70,8 @@ class LongTable:
         clock = roles.get("date") or roles["time"]
         columns[clock.name] = times.astype("datetime64[ms]") if "date" in roles else times / 1000
         said = {column.index: role for role, column in roles.items()}
+        said |= {column.index: "quality" for column in self._layout.judges}
+        unused = [column for column in self._layout.columns if column.index not in said]
         remarks = ["It is a long table, and each tag is read as a column."]
         if any(mask.any() for mask in filled_in.values()):
             remarks.append(
@@ -82,7 +84,7 @@ class LongTable:
             kinds={name: unit.kind for name, unit in units.items()} | {clock.name: clock.name},
             currencies={name: unit.currency for name, unit in units.items() if unit.currency},
             headers={column.name: column.header for column in (*named, clock)},
-            ignored=tuple(column.header for column in self.columns if not column.name),
+            ignored=tuple(column.header for column in (*self.columns, *unused) if not column.name),
             rows=rows,
             notices=(
                 *self._notices,
@@ -96,9 +98,9 @@ class LongTable:
             units=units,
             filled_in=filled_in,
             besides=tuple(
-                ColumnUse(column.header, said.get(column.index, ""))
+                ColumnUse(column.header, said[column.index])
                 for column in self._layout.columns
-                if column is not clock
+                if column.index in said.keys() - {clock.index}
             ),
             remarks=(*grid.remarks, *remarks),
         )

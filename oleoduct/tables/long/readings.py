@@ -21,7 +21,6 @@ from oleoduct.tables.table import left_out_notice, listed, row_list
 
 MAX_READINGS, MAX_SERIES = 10_000_000, 20_000
 _ROWS_AT_ONCE = 5_000
-_LABELS = ("tag", "unit", "quality")
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,8 @@ class Collector:
             return
         by_index = list(zip(*rows, strict=True))
         cells = {role: by_index[column.index] for role, column in roles.items()}
-        labels = [list(cells.get(role, [""] * len(rows))) for role in _LABELS]
+        labels = [list(cells.get(role, [""] * len(rows))) for role in ("tag", "unit")]
+        labels += [list(by_index[column.index]) for column in self._layout.judges]
         for position, unit in self._add_numbers(self._values, cells["value"], numbers).items():
             labels[1][position] = unit
         if "date" in roles:
@@ -178,14 +178,18 @@ class Collector:
         time, value = self._milliseconds(), self._numbers(self._values, roles["value"].index)
         row, series = np.concatenate(self._rows) + grid.first_row, np.concatenate(self._series)
         self._rows, self._series = [], []
-        tags, units, marks = ([_text(key[at]) for key in self._codes] for at in range(len(_LABELS)))
-        condemning, notices = judged(set(marks), grid.name)
+        tags, units, *marks = (list(map(_text, own)) for own in zip(*self._codes, strict=True))
         placed = (np.abs(time) < 2**53) & np.array([tag != "" for tag in tags])[series]
-        condemned = np.array([mark in condemning for mark in marks])[series]
+        condemned, reasons, notices = np.full(len(row), False), [], []
+        for judge, own in zip(self._layout.judges, marks, strict=True):
+            bad, doubts = judged(set(own), judge.header, grid.name)
+            condemned |= np.array([mark in bad for mark in own])[series]
+            reasons += [f"{quoted(judge.header)} is {listed(map(quoted, sorted(bad)))}"] * bool(bad)
+            notices += doubts
         unread = placed & ~condemned & ~np.isfinite(value)
         value[condemned | unread] = np.nan
-        said = f"the quality is {listed(map(quoted, sorted(condemning)))}"
-        for mask, reason in ((~placed, "no tag or no usable time"), (placed & condemned, said)):
+        left_out = {"no tag or no usable time": ~placed, " or ".join(reasons): placed & condemned}
+        for reason, mask in left_out.items():
             notices += [left_out_notice(grid.name, row[mask], reason)] if mask.any() else []
         if unread.any():
             message = f"{grid.name}: {quoted(roles['value'].header)} cannot be read in"
