@@ -25,6 +25,7 @@ _DRAWING = threading.Lock()
 def blocks(found: Iterable[Block]) -> list[Shown]:
     shown = [{"kind": type(block).__name__.lower(), **vars(block)} for block in found]
     for block in shown:
+        block.pop("sheet", None)
         block["note"] = without_flags(block.get("note", ""))
         block["paragraphs"] = [without_flags(said) for said in block.get("paragraphs", ())]
     return shown

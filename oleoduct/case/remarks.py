@@ -121,7 +121,6 @@ def hertz(structure: Structure, numbers: Mapping[str, Number]) -> list[Notice]:
             "shaft_frequency",
             f"{path} is in Hz, which is read as turns of the shaft in a second. If it is the"
             " frequency of the motor's supply, give the shaft's speed in rpm instead.",
-            path=path,
         )
         for path, number in numbers.items()
         for owner, _, key in [path.rpartition(".")]

@@ -332,7 +332,8 @@ def _station(kind: Equipment) -> TableNode:
     table = replace(table, one_of=(("at", "count"), *table.one_of))
     if kind.name != "centrifugal_pump" or kind.digest:
         return table
-    return replace(table, fields={**table.fields, "curve": PUMP_CURVE})
+    supply = _optional("frequency", "Of the motor's supply at the rated speed, for a speed in Hz")
+    return replace(table, fields={**table.fields, "rated_frequency": supply, "curve": PUMP_CURVE})
 
 
 STATION = TableNode(

@@ -7,7 +7,7 @@ import io
 import math
 import numbers
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from oleoduct import __version__
@@ -16,7 +16,7 @@ from oleoduct.tables import safe_cell
 
 MAX_CELLS = 250_000
 """Of one sheet. Beyond this a workbook is slow to write and to open."""
-_MAX_TEXT, _MAX_NAME, _WIDEST = 32_767, 31, 60
+_MAX_TEXT, _MAX_NAME, _WIDEST = 32_767, 24, 60
 _NUMERAL = re.compile(r"[-+]?(?:\d{1,3}(?:,\d{3})+|\d+(?:\.\d+)?(?:e[-+]\d\d)?)", re.ASCII)
 _CREATED = datetime.datetime(2000, 1, 1)
 """Fixed, so that the same result gives the same file."""
@@ -38,19 +38,19 @@ def workbook(page: Page) -> bytes:
     blocks = (*page.blocks, *page.details)
     own = [block.sheet for block in blocks if isinstance(block, Grid) and block.sheet]
     _fill(book.add_worksheet("Results"), _results(page), bold)
-    taken = {"results", "history"}
     for sheet in (*own, *page.sheets):
-        name = re.sub(r"[\[\]:*?/\\'_]", " ", sheet.name).strip().capitalize()[: _MAX_NAME - 6]
-        # Excel keeps the name History for itself.
-        while not name or name.lower() in taken:
-            name = f"{name[: _MAX_NAME - 9]} ({len(taken)})" if name != "History" else "In time"
-            taken.add(str(len(taken)))
-        taken.add(name.lower())
-        written = book.add_worksheet(name)
+        written = book.add_worksheet(_name(sheet.name, book.sheetnames))
         written.freeze_panes(1, 0)
         _fill(written, _rows(sheet), bold)
     book.close()
     return buffer.getvalue()
+
+
+def _name(wanted: str, taken: Collection[str]) -> str:
+    """One that Excel allows. It keeps History for itself."""
+    name = re.sub(r"[\W_]+", " ", wanted).strip().capitalize()[:_MAX_NAME] or "Table"
+    name = "In time" if name == "History" else name
+    return f"{name} ({len(taken)})" if name in taken else name
 
 
 def _results(page: Page) -> Iterator[Sequence[Any]]:

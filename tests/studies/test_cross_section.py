@@ -119,7 +119,7 @@ def test_a_law_is_watched_at_the_wall():
 
 
 def test_what_the_ordinary_model_solved_for_is_held_and_said():
-    found = resolved({"inlet.flow": None, "inlet.pressure": "140 bar"})
+    found = resolved({"inlet.flow": None, "inlet.pressure": "140 bara"})
     assert found.summary["mass_flow"] == found.line_model["mass_flow"]
     assert codes(found) == ["conditions_held"]
 

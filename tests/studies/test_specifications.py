@@ -64,7 +64,7 @@ def test_the_cheapest_blend_meets_its_specification_in_each_season():
 @pytest.mark.parametrize(
     ("name", "entry", "said"),
     [
-        ("densty", {"max": "940 kg/m3"}, "not an output.*'inlet_density' or 'outlet_density'"),
+        ("densty", {"max": "940 kg/m3"}, "not an output.*'inlet_density', 'outlet_density'"),
         ("temperature", {"max": "40 degC"}, r"not an output.*max_temperature.*\[limits\]"),
         ("viscosity", {"min": "10 cSt"}, "takes only max"),
     ],

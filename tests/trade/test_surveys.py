@@ -85,7 +85,7 @@ def test_a_run_tells_how_its_route_was_read(capsys):
         ),
         gpx(POINTS),
         geojson(POINTS),
-        "Lat;Long;Cota (m)\n10,00;-64;100\n10,02;-64;120\n10,05;-63,99;110\n",
+        "Latitud (grados);Long;Cota (m)\n10,00;-64;100\n10,02;-64;120\n10,05;-63,99;110\n",
         "lat,lon,z [m]\n1.0E+01,(64.00),100\n10.02,64-,120\n10.05,-63.99,110",
         "Latitude,Longitude (°W),Z (m)\n10,64,100\n10.02,64,120\n10.05,63.99,110\n",
         "lat\tlon\tz [m]\n10°00'N\t64°W\t100\n10°01'12\"N\t64 00 00 W\t120\nN10 3\tW63 59.4\t110\n",

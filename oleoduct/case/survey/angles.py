@@ -25,20 +25,16 @@ _GREATEST = {"latitude": 90, "longitude": 360}
 def degrees_in(table: Table, name: str) -> np.ndarray:
     """North and east are positive. A cell with no value is NaN."""
     unit = split_unit(table.headers[name])[1].upper()
-    if re.search("RAD|GON|MM", unit):
+    if re.search(r"\b(?:RAD|GON|D+MM)", unit):
         message = f"{quoted(table.headers[name])} is not in degrees. Convert it."
         raise InputError(message, table.source)
     is_reversed = re.search(rf"(?:^|°|DEG ?)[{_HEMISPHERES[name][1]}](?:OUTH|EST|ESTE|UR)?$", unit)
     texts, found = table.columns[name].tolist(), []
     plain = read_numerals(texts)
-    numbers = plain.readings["."]
-    for row, (text, number) in enumerate(zip(texts, numbers.tolist(), strict=True)):
-        # An angle has no thousands, so either mark in it is the decimal one.
-        text = (
-            f"{number:.12f}"
-            if row not in plain.units and "," not in text and number == number
-            else text
-        )
+    for row, (text, number) in enumerate(zip(texts, plain.readings["."].tolist(), strict=True)):
+        # An angle has no thousands, so a comma in it is a decimal one.
+        if math.isfinite(number) and row not in plain.units and "," not in text:
+            text = f"{number:.12f}".rstrip("0").rstrip(".")
         angle = _angle(text, name, bool(is_reversed)) if re.search(r"\d", text) else math.nan
         if angle is None:
             raise InputError(

@@ -67,7 +67,8 @@ def _with_legs_aside(source: Source, options: ReadOptions) -> ReadOptions | None
             named = (*options.columns, f"{total}=distance")
             trial = replace(options, columns=(*named, f"{legs}=map_distance"))
             columns = _one_table(source, COLUMNS, trial).columns
-            if np.allclose(columns["map_distance"][1:], np.diff(columns["distance"]), 0.01, 1):
+            steps = np.diff(columns["distance"])
+            if len(steps) > 1 and np.allclose(columns["map_distance"][1:], steps, 0.01, 1):
                 return replace(options, columns=(*named, f"{legs}=ignore"))
     return None
 

@@ -101,7 +101,6 @@ def pump(site: Site) -> None:
     rated_head=Param("height", "Head of all stages at that flow, if there is no curve"),
     shutoff_head=Param("height", "Head at zero flow, if there is no curve"),
     rated_speed=Param("speed", "Speed of the water curve"),
-    rated_frequency=Param("frequency", "Of the motor's supply at that speed", optional=True),
     speed=Param("speed", "Running speed: in rpm, % of rated, or Hz", optional=True, closed=True),
     parallel=Param("number", "How many run side by side", optional=True, closed=True, whole=True),
     stages=Param("number", "Number of stages", 1.0, low=1, closed=True),

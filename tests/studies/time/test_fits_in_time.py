@@ -39,7 +39,7 @@ def test_steady_rows_with_a_noisy_meter_and_a_drift_show_no_delay():
     data = {"time [h]": np.arange(160), "pressure_drop [Pa]": drop}
     data["flow [kg/s]"] = flow * random.normal(1, 0.01, 160)
     result = oleoduct.fit(plain_line(), pd.DataFrame(data), "fluid.rheology.viscosity")
-    assert codes(result) == ["serial_correlation"]
+    assert codes(result) == ["serial_correlation", "bias_ignored"]
 
 
 def test_dates_that_cannot_be_read_do_not_stop_a_steady_fit():
