@@ -114,8 +114,9 @@ def _setting(site: Site) -> tuple[Expr, Expr, Expr]:
     builder, ratio = site.builder, sp.S.One
     if "speed" in site:
         basis = builder.structure.basis("station.speed")
-        by_supply = basis == "frequency" and "rated_frequency" in site
-        rated = site["rated_frequency" if by_supply else "rated_speed"]
+        rated = site["rated_speed"]
+        if basis == "frequency":
+            rated = builder.number("station.rated_frequency", rated)
         ratio = builder.number("station.speed") / (1 if basis == "speed_share" else rated)
     count = builder.number("station.parallel", 1)
     if ratio * count == 1:
