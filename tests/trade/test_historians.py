@@ -154,6 +154,11 @@ def test_a_column_of_times_for_each_tag_is_told():
     assert "times_differ" in [n.code for n in fitted(upload(text), plain_line())[1].warnings]
 
 
+def test_a_preamble_of_names_and_values_is_no_long_table():
+    text = "Parameter,Value\nLine,North\n\nDate,Flow [kg/s]\n2025-03-01,3\n"
+    assert read_table(upload(text), WANTED).columns["flow"].tolist() == [3]
+
+
 def test_a_frame_may_be_long_and_its_columns_may_be_named():
     frame = pd.DataFrame(
         {"Id": "F", "When": pd.to_datetime(["2025-03-01", "2025-03-02"]), "PV": [1.5, 2]}

@@ -133,7 +133,7 @@ def test_an_unknown_instrument_is_refused(text, spindle):
         ("Shear rate,Stress (20 C),Stress (40 C)\n1/s,Pa,Pa", ["20 °C", "40 °C"]),
         ('Shear rate [1/s],Stress at -5 °C (Pa),"Stress 37,8 °C (Pa)"', ["-5 °C", "37.8 °C"]),
         (",Stress (Pa),\nShear rate [1/s],20 °C,40 °C", ["20 °C", "40 °C"]),
-        ("Shear rate [1/s],Crude A [Pa],Crude B [Pa]", ["Crude A", "Crude B"]),
+        ("Shear rate [1/s],Cerro Negro [Pa],Los Angeles [Pa]", ["Cerro Negro", "Los Angeles"]),
         ("Shear rate [1/s],stress_A_Pa,stress_B_Pa", ["A", "B"]),
         (",A,B\nShear rate [1/s],Stress [Pa],Stress [Pa]", ["A", "B"]),
         ("Units: 1/s; Pa\n\nShear rate,Stress A,Stress B", ["A", "B"]),
@@ -154,6 +154,12 @@ def test_an_assay_with_a_column_for_each_temperature():
         pytest.approx([9e-5, 15e-6]),
     ]
     assert result.to_dict()["files"][0]["dropped"] == ["API"]
+
+
+def test_a_column_for_each_speed_is_a_dial_only_if_nothing_says_otherwise():
+    text = "Viscosity in cP\n\nSample,100 rpm,200 rpm,300 rpm\nA,800,565.7,461.9\n"
+    fit = fit_rheology(upload(text)).best
+    assert values(fit) == pytest.approx({"viscosity_at_1_rpm": 8, "flow_index": 0.5}, rel=1e-3)
 
 
 def test_other_stresses_are_not_curves():

@@ -21,8 +21,8 @@ _LINKS = re.compile(
     r"(?i)^(?:[_,:@\s]|-(?!\d)|(?:at|of|de|a|en|in) (?=\S))+|(?:[-_,:@\s]| (?:in|en)\b)+$"
 )
 _OTHER_QUANTITY = re.compile(
-    r"(?i)normal|yield|complex|compleja|m[oó]dul|g['′″\"]|\bn[12]\b|pres+[uió]|plast|relativ|specific"
-    r"|err|std|\bsd\b|\bm[ai][xn]\b|\bfit|calc|gel|index"
+    r"(?i)(?<![^\W_])(?:yield|comple[xj]|m[oó]dul|pressure|presi[oó]n|pl[aá]stic|relativ|specific"
+    r"|error|g['′″\"]|(?:normal|n[12]|err|std|sd|m[ai][xn]|fit|fitted|calc|gel|index)(?![^\W_]))"
 )
 
 
@@ -75,18 +75,23 @@ def _parts(column: Column, spanning: str, stated: StatedUnits, glossary: Glossar
     header, series = " ".join(column.header.split()), glossary.conventions.per_curve
     if len(header) > _MAX_HEADER_LENGTH or _OTHER_QUANTITY.search(header):
         return None
-    if "dial_reading" in series and (dial := _DIAL.fullmatch(header)):
+    over = glossary.own_meaning(spanning)
+    is_told = over or stated.by_name.keys() & {*series}
+    if "dial_reading" in series and not is_told and (dial := _DIAL.fullmatch(header)):
         return _Parts("dial_reading", "", f"{dial[1] or dial[2]} rpm")
     label, unit = _without_unit(header, column.below, glossary)
     words = [word for word in re.split(r"[\s_@:]+|,(?!\d)", label) if word]
     for count in range(len(words) - 1, 0, -1):
         for said, rest in ((words[:count], words[count:]), (words[-count:], words[:-count])):
             meaning = glossary.own_meaning(" ".join(said))
-            if meaning and meaning.rank > Rank.HINT and not meaning.unit:
+            if (
+                meaning
+                and meaning.rank > Rank.HINT
+                and not (meaning.unit or _DIAL.fullmatch(label))
+            ):
                 curve = _LINKS.sub("", " ".join(rest))
                 return _Parts(meaning.name, unit or stated.of(meaning.name), curve)
     # The header names only the curve. What it measures is told above it, or by its unit.
-    over = glossary.own_meaning(spanning)
     told = [over.name] if over and over.name in series else []
     told = told or [
         n for n in series if glossary.fits(unit, n) or (not unit and n in stated.by_name)
@@ -107,6 +112,6 @@ def _without_unit(header: str, below: str, glossary: Glossary) -> tuple[str, str
             return re.sub(r"[\[\]()]", " ", rest), inside
     label = re.sub(r"[\[\]()]", " ", header).strip()
     rest, _, last = label.replace("_", " ").rpartition(" ")
-    if len(last) > 1 and is_unit(last):
+    if len(last) > 1 and is_unit(last) and not _DIAL.fullmatch(label):
         return _LINKS.sub("", rest), last
     return label, below if is_unit(below) else ""

@@ -15,10 +15,11 @@ from typing import BinaryIO
 from oleoduct.errors import InputError, quoted
 from oleoduct.tables.formats.delimited import SPACES, split_text
 from oleoduct.tables.formats.files import decode, encoding_of
-from oleoduct.tables.formats.grid import CellGrid, Row, filled
+from oleoduct.tables.formats.grid import CellGrid, Row, filled, is_numeral
 from oleoduct.tables.formats.sources import Source, Upload
 from oleoduct.tables.formats.workbooks import is_workbook
 from oleoduct.tables.layout.columns import Column, read_columns
+from oleoduct.tables.layout.dates import looks_like_date
 from oleoduct.tables.layout.headers import Glossary
 
 _HEAD_BYTES, _ROWS_SEARCHED = 65_536, 60
@@ -44,7 +45,7 @@ class LongLayout:
                 continue
             columns, _ = read_columns(grid, top, len(grid.rows), glossary)
             names = {column.name for column in columns} - {""}
-            if names - {"date", "time"}:
+            if names - {"date", "time"} or _has_wide_header(grid, top + 1, glossary):
                 continue
             found: dict[str, Column] = {}
             for column in sorted(columns, key=lambda c: not glossary.meaning(c.header, c.index)):
@@ -70,6 +71,16 @@ class LongLayout:
     @property
     def body(self) -> Iterator[Row]:
         return islice(self.grid.rows, self.top + 1, None)
+
+
+def _has_wide_header(grid: CellGrid, start: int, glossary: Glossary) -> bool:
+    """A list of names and values may be only the preamble of a wide table."""
+    return any(
+        glossary.count_known(row) > 1
+        and not any(is_numeral(text) or looks_like_date(text) for text in filled(row).values())
+        and "tag" not in (glossary.role(text, at) for at, text in filled(row).items())
+        for row in grid.rows[start : start + _ROWS_SEARCHED]
+    )
 
 
 @contextmanager
