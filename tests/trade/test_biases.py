@@ -45,7 +45,7 @@ def test_many_rows_are_told_what_a_bias_would_do(month):
 
 def test_stated_biases_add_in_quadrature_and_are_saved():
     """The viscosity is the drop over the flow."""
-    biases = {"flow": "3 %", "pressure_drop": "4 %"}
+    biases = {"flow": "3 %", "dp [Pa]": "4 %"}
     result = oleoduct.fit(plain_line(), laminar(), VISCOSITY, biases=biases, profile=True)
     found = result.parameters[VISCOSITY]
     assert (found.value, found.standard_error) == pytest.approx((0.5, 0.5 * 0.05), rel=1e-3)

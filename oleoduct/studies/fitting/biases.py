@@ -76,6 +76,7 @@ def read_biases(records: Records, given: Mapping[str, object], free: Collection[
             known[path] = known[name] = name, path, number.kind
     for name, column in records.columns.items():
         known[name] = known[column] = name, "", describe(name)[1]
+    known = {h: known[name] for name, h in records.table.headers.items() if name in known} | known
     if FLOW in known:
         known.setdefault("flow", known[FLOW])
     found = {}

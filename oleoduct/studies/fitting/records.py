@@ -161,10 +161,13 @@ def _running_rows(table: Table, settings: dict[str, str], measured: dict[str, st
     flows = [settings.get(FLOW), *(measured.get(name) for name in FLOWS.values())]
     flow = next(filter(None, flows), None)
     stopped = stopped_rows(table, flow) if flow else np.full(len(table), False)
-    unread = np.all([table.filled_in.get(name, np.False_) for name in measured.values()], 0)
-    table = table.as_read(measured.values()).keep(~unread, "")
-    reason = f"the line is stopped, as {quoted(table.headers.get(flow or ''))} is about zero"
-    return table.keep(~stopped[~unread] if unread.ndim else ~stopped, reason)
+    if table.filled_in:
+        # The reader has told of each bad reading already.
+        table = table.as_read(measured.values())
+        is_read = ~np.isnan([table.columns[name] for name in measured.values()]).all(0)
+        table, stopped = table.keep(is_read, ""), stopped[is_read]
+    header = quoted(table.headers.get(flow or ""))
+    return table.keep(~stopped, f"the line is stopped, as {header} is about zero")
 
 
 def _require_measurements(table: Table, measured: Collection[str]) -> None:
