@@ -11,7 +11,7 @@ from typing import Any
 
 from oleoduct.app.controls import Files
 from oleoduct.case.case import MAX_BYTES, Case, Origin, case_text, parse
-from oleoduct.case.editing import MISSING, assign, find, plain
+from oleoduct.case.editing import assign, find, plain
 from oleoduct.case.pump_sheet import files_of
 from oleoduct.case.route import ROUTE, Route
 from oleoduct.case.writing import rewritten
@@ -72,8 +72,7 @@ class Draft:
         return self.case.currency if self.case else str(self.at("economics.currency") or "USD")
 
     def at(self, path: str) -> Any:
-        found = find(self.document, path)
-        return None if found is MISSING else found
+        return find(self.document, path, None)
 
     def edited(self, changes: Mapping[str, Any]) -> Draft:
         if self.case and all(path in self.case.numbers for path in changes):

@@ -97,7 +97,7 @@ class Case:
             rules.check_ends(self.structure, self.layout, self.free)
         rules.check_prices(self.structure, self.layout)
         unused = remarks.remarks(self.layout, self.numbers, pipe) + remarks.doubted(read.bare)
-        unused += remarks.walls(partial(_typed_at, document), self._values)
+        unused += remarks.walls(partial(find, document, default=None), self._values)
         unused += remarks.hertz(self.structure, self.numbers)
         self.pressure_units = datums.typed_pressures(self.numbers, document)
         unused += datums.unstated(self.pressure_units, {})
@@ -216,7 +216,7 @@ class Case:
 
     def typed(self, path: str) -> Any:
         """What the case's file has at a path, or None."""
-        return _typed_at(self.to_dict(), path)
+        return find(self.to_dict(), path, None)
 
     def to_dict(self) -> dict[str, Any]:
         """The case as the tables of its file.
@@ -377,11 +377,6 @@ def _check_format(version: Any) -> None:
         raise InputError(
             f"is {quoted(version)}, and this version reads format {FORMAT}. {mend}", "format"
         )
-
-
-def _typed_at(document: Mapping[str, Any], path: str) -> Any:
-    found = find(document, path)
-    return None if found is MISSING else found
 
 
 def _reorders(path: str) -> bool:

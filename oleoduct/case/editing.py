@@ -79,11 +79,11 @@ def read_setting(text: str, option: str = "--set") -> tuple[str, Any]:
         return path, value or None
 
 
-def find(document: Any, path: str) -> Any:
+def find(document: Any, path: str, default: Any = MISSING) -> Any:
     while path:
         key, path = _child(document, path)
         if key is None or (isinstance(document, dict) and key not in document):
-            return MISSING
+            return default
         document = document[key]
     return document
 

@@ -74,8 +74,8 @@ def implied_by_size(
     """By path, the numbers that a pipe's table implies. A thickness that is None is left to
     `wall_thickness` or to the design pressure. `line` has the numbers that were read before it."""
     designed = "pipe.design.design_factor" in line or (path == "pipe" and bool(pipe.get("design")))
-    _check_size(pipe, path, designed, line)
     walled = "wall_thickness" in pipe or (WALL in line and "schedule" not in pipe)
+    _check_size(pipe, path, designed, walled)
     steel, size = f"{path}.layers.steel", pipe.get("nominal_size")
     implied: dict[str, str | None] = {f"{steel}.thickness": None} if designed or walled else {}
     if not walled and ("schedule" in pipe or (size is not None and not designed)):
@@ -99,9 +99,7 @@ def implied_by_size(
     return implied | {f"{steel}.conductivity": STEEL_CONDUCTIVITY}
 
 
-def _check_size(
-    pipe: Mapping[str, Any], path: str, designed: bool, line: Mapping[str, float]
-) -> None:
+def _check_size(pipe: Mapping[str, Any], path: str, designed: bool, walled: bool) -> None:
     given = [key for key in _SIZES if pipe.get(key, False) is not False]
     if path == "pipe" and not {*given} - {"design"}:
         message = (
@@ -113,7 +111,6 @@ def _check_size(
         exclusive = "shape" in (first, second) or (first, second) == ("schedule", "design")
         if exclusive or (first == "outer_diameter" and second in ("inner_diameter", "schedule")):
             raise InputError(f"cannot have both {first} and {second}. Remove one.", path)
-    walled = "wall_thickness" in pipe or (WALL in line and "schedule" not in pipe)
     if (designed or walled) and {"inner_diameter", "nominal_size"} <= {*given}:
         raise InputError("cannot have both inner_diameter and nominal_size. Remove one.", path)
     if "design" in given and "wall_thickness" in pipe:

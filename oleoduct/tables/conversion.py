@@ -15,7 +15,7 @@ from oleoduct.tables.formats.delimited import SPACES
 from oleoduct.tables.formats.grid import CellGrid, as_text, filled, is_numeral, text_at
 from oleoduct.tables.layout.columns import WHOLE_ROW, Column
 from oleoduct.tables.layout.dates import looks_like_date, read_dates, with_times_of_day
-from oleoduct.tables.layout.headers import Glossary, split_unit
+from oleoduct.tables.layout.headers import Glossary, split_unit, unnumbered
 from oleoduct.tables.layout.regions import Region
 from oleoduct.tables.numeric_columns import NumericColumn
 from oleoduct.tables.quality import judged
@@ -168,7 +168,7 @@ def _several_clocks(region: Region) -> Iterator[Notice]:
     first = region.grid.rows[region.rows[0]] if region.rows else ()
     clocks = [column for column in region.columns if looks_like_date(text_at(first, column.index))]
     for one, other in pairwise(clocks):
-        is_alike = one.header.rstrip("0123456789._ ") == other.header.rstrip("0123456789._ ")
+        is_alike = unnumbered(one.header) == unnumbered(other.header)
         if is_alike and region.cells(one) != region.cells(other):
             yield Notice(
                 "times_differ",

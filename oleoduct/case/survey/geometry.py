@@ -35,10 +35,8 @@ def geodesic_steps(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
     """From each point to the next, on the ellipsoid of WGS 84."""
     from geographiclib.geodesic import Geodesic
 
-    points, between = (
-        zip(latitude.tolist(), longitude.tolist(), strict=True),
-        Geodesic.WGS84.Inverse,
-    )
+    points = zip(latitude.tolist(), longitude.tolist(), strict=True)
+    between = Geodesic.WGS84.Inverse
     return np.array([between(*a, *b, Geodesic.DISTANCE)["s12"] for a, b in pairwise(points)])
 
 

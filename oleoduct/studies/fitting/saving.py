@@ -46,10 +46,8 @@ def _covariance(found: Estimation, matrix: Vector, logarithmic: Mask) -> Vector:
 def _stray(found: Estimation, logarithmic: Mask) -> float:
     """The greatest factor by which the misfit, at two standard deviations of any one number with
     the rest following, differs from what the distribution says."""
-    covariance, problems = (
-        _covariance(found, found.covariance.matrix[0], logarithmic),
-        found.problems,
-    )
+    covariance = _covariance(found, found.covariance.matrix[0], logarithmic)
+    problems = found.problems
     stiffness, worst = np.sqrt(found.information.diagonal().max()), 1.0
     for move in 2 * covariance / np.sqrt(covariance.diagonal())[:, None]:
         relative = move * np.where(logarithmic, found.values, 1) / found.slopes

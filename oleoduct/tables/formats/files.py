@@ -72,9 +72,10 @@ def _code_page(data: bytes) -> str:
     # Windows is by far the likeliest. Runs of high bytes, or bytes it hardly uses, mean another.
     # A run of one byte is only a rule, or padding.
     head = re.sub(rb"([\x80-\xff])\1+", rb"\1", data[:100_000])
-    if re.search(rb"\xf8[CF]|\bm\xfc/", head) and not _WORDS_OF_HIGH_BYTES.search(head):
+    is_western = not _WORDS_OF_HIGH_BYTES.search(head)
+    if is_western and re.search(rb"\xf8[CF]|\bm\xfc/", head):
         return "cp850"
-    if not _WORDS_OF_HIGH_BYTES.search(head) and not set(head) & set(b"\x81\x8d\x8f\x90\x9d"):
+    if is_western and not set(head) & set(b"\x81\x8d\x8f\x90\x9d"):
         return "mac_roman" if b"\xa1C" in data or b"\xa1F" in data else "cp1252"
     from charset_normalizer import from_bytes
 

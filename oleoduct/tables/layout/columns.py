@@ -10,7 +10,7 @@ from itertools import pairwise
 from oleoduct.errors import quoted
 from oleoduct.tables.formats.grid import CellGrid, Row, filled, is_gap_marker, is_numeral, text_at
 from oleoduct.tables.layout.dates import is_clock_time, looks_like_date
-from oleoduct.tables.layout.headers import Glossary, Rank, fold, split_unit
+from oleoduct.tables.layout.headers import Glossary, Rank, fold, split_unit, unnumbered
 from oleoduct.tables.layout.numerals import is_station
 from oleoduct.tables.layout.preamble import StatedUnits
 
@@ -160,9 +160,7 @@ def _with_judges(columns: list[Column], glossary: Glossary) -> list[Column]:
     """A column of quality judges its row, or the column that its header names. If its header is
     repeated, it judges the column before it."""
     plain = [c.index for c in columns if glossary.role(c.header, c.index) == "quality"]
-    is_repeated = len(
-        {c.header.rstrip("0123456789._ ") for c in columns if c.index in plain}
-    ) < len(plain)
+    is_repeated = len({unnumbered(c.header) for c in columns if c.index in plain}) < len(plain)
     by_label = {fold(split_unit(c.header)[0]): c.index for c in columns if c.name}
     settled = []
     for before, column in pairwise([columns[0], *columns]) if columns else ():

@@ -210,6 +210,11 @@ def assignment_keys(header: str, column: int) -> tuple[str, ...]:
     return f"#{column + 1}", fold(header), fold(split_unit(header)[0])
 
 
+def unnumbered(header: str) -> str:
+    """Without the number by which an export tells repeated headers apart."""
+    return header.rstrip("0123456789._ ")
+
+
 def split_unit(header: str) -> tuple[str, str]:
     """A header's label, and what it holds in brackets at its end."""
     header = " ".join(header.split())

@@ -37,6 +37,10 @@ class LongLayout:
     roles: dict[str, Column]
     judges: Sequence[Column]
 
+    @property
+    def clock(self) -> Column:
+        return self.roles.get("date") or self.roles["time"]
+
     @classmethod
     def find(cls, grid: CellGrid, glossary: Glossary) -> LongLayout | None:
         for top, row in enumerate(grid.rows[:_ROWS_SEARCHED]):

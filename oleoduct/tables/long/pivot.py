@@ -67,7 +67,7 @@ class LongTable:
             name = next(iter(series))
             columns[name], filled_in[name] = _aligned(series.pop(name), times)
         roles, grid = self._layout.roles, self._layout.grid
-        clock = roles.get("date") or roles["time"]
+        clock = self._layout.clock
         columns[clock.name] = times.astype("datetime64[ms]") if "date" in roles else times / 1000
         said = {column.index: role for role, column in roles.items()}
         said |= {column.index: "quality" for column in self._layout.judges}

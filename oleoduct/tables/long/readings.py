@@ -63,7 +63,7 @@ class _EitherWay:
 class Collector:
     def __init__(self, layout: LongLayout, glossary: Glossary) -> None:
         self._layout, self._grid, self._glossary = layout, layout.grid, glossary
-        self._clock = layout.roles.get("date") or layout.roles["time"]
+        self._clock = layout.clock
         self._codes: dict[tuple[Cell, ...], int] = defaultdict(count().__next__)
         self._descriptions: dict[Cell, Cell] = {}
         self._times, self._values = _EitherWay(), _EitherWay()
