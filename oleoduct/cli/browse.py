@@ -16,8 +16,11 @@ Markdown = Annotated[bool, typer.Option("--markdown", help="Print the page as Ma
 def demo(output: Output) -> None:
     """Solve a heated crude line, then find its cheapest design."""
     from oleoduct.studies.demo import Demo
+    from oleoduct.units.display import prefer_gauge
 
-    output.emit(Demo())
+    found = Demo()
+    prefer_gauge(found.case.is_gauge)
+    output.emit(found)
 
 
 def examples(

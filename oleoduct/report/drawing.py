@@ -31,11 +31,12 @@ def panels(
 ) -> tuple[Figure, list[Any]]:
     """A figure with `count` axes, each `height` inches tall."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.figure import Figure
+
+    from oleoduct.report import canvas
 
     columns = min(columns, count)
     rows = -(-count // columns)
-    figure = Figure(figsize=(9.5, height * rows), layout="constrained")
+    figure = canvas.Figure(figsize=(9.5, height * rows), layout="constrained")
     FigureCanvasAgg(figure)
     axes = figure.subplots(rows, columns, squeeze=False, **shared).ravel().tolist()
     for axis in axes:
@@ -43,6 +44,7 @@ def panels(
         axis.set_axisbelow(True)
         axis.spines[["top", "right"]].set_visible(False)
         axis.set_prop_cycle(color=COLOURS)
+        axis.yaxis.set_major_locator(canvas.Ticks())
         axis.ticklabel_format(useOffset=False, scilimits=(-4, 7))
     for unused in axes[count:]:
         unused.remove()

@@ -36,8 +36,11 @@ def write_page(
     return folder / f"{page.name}.html"
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], overwrite: bool = False) -> None:
-    """Write all of the files or, if one would replace somebody's work, none."""
+def write_files(
+    folder: Path, files: Mapping[str, bytes], overwrite: bool = False, listed: bool = True
+) -> None:
+    """Write all of the files or, if one would replace somebody's work, none. Those that are
+    `listed` in the folder's ledger may be replaced later, as long as they are unchanged."""
     try:
         ledger = _ledger(folder)
         for name, content in files.items():
@@ -54,7 +57,8 @@ def write_files(folder: Path, files: Mapping[str, bytes], overwrite: bool = Fals
         for name, content in files.items():
             (folder / name).write_bytes(content)
             ledger[name] = _digest(content)
-        (folder / LEDGER).write_text(json.dumps(ledger, indent=1), encoding="utf-8")
+        if listed:
+            (folder / LEDGER).write_text(json.dumps(ledger, indent=1), encoding="utf-8")
     except OSError as error:
         raise InputError(
             f"cannot be written: {error.strerror}. Close it if it is open, or choose another"
@@ -78,16 +82,24 @@ def csv(sheet: Sheet) -> bytes:
 
 
 def html(page: Page, images: Mapping[str, bytes] | None = None) -> str:
+    images = images or {picture.name: png(picture) for picture in page.figures}
+    encoded = {name: base64.b64encode(image).decode() for name, image in images.items()}
+    return _filled("report.html", page=page, images=encoded, version=__version__)
+
+
+def as_fragment(page: Page) -> str:
+    """What a terminal shows of a page, as HTML for a notebook's cell."""
+    return _filled("fragment.html", page=page)
+
+
+def _filled(template: str, **values: object) -> str:
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    images = images or {picture.name: png(picture) for picture in page.figures}
     loader = PackageLoader("oleoduct.report", ".")
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    encoded = {name: base64.b64encode(image).decode() for name, image in images.items()}
-    template = environment.get_template("report.html")
-    return template.render(page=page, images=encoded, version=__version__, gauge=shows_gauge())
+    return environment.get_template(template).render(values, gauge=shows_gauge())
 
 
 def _ledger(folder: Path) -> dict[str, str]:

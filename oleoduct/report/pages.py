@@ -1,4 +1,4 @@
-"""The page of any result. A page's module is imported only when that page is asked for."""
+"""The page of a case or any result. A page's module is imported only when it is asked for."""
 
 from __future__ import annotations
 
@@ -7,15 +7,18 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
+from oleoduct.case.case import Case
 from oleoduct.errors import Notice
-from oleoduct.report.files import write_page
+from oleoduct.report.files import as_fragment, write_page
 from oleoduct.report.inputs import reading_grids
 from oleoduct.report.page import Page
+from oleoduct.report.terminal import as_text
 from oleoduct.studies.outcome import Outcome
 
-__all__ = ["Document", "page_of", "write_page"]
+__all__ = ["Document", "as_fragment", "as_text", "page_of", "write_page"]
 
 PAGES = {
+    "Case": "inputs:case_page",
     "Result": "line.run:run_page",
     "SystemCurve": "line.curve:curve_page",
     "CrossSection": "line.cross_section:cross_section_page",
@@ -33,7 +36,7 @@ PAGES = {
 }
 
 
-def page_of(outcome: Outcome) -> Page:
+def page_of(outcome: Case | Outcome) -> Page:
     for kind in type(outcome).__mro__:
         if kind.__module__.startswith("oleoduct.") and kind.__name__ in PAGES:
             module, _, name = PAGES[kind.__name__].partition(":")

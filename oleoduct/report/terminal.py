@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import re
+from pathlib import Path
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -19,13 +21,22 @@ WIDEST = 110
 def print_page(page: Page) -> None:
     console = Console(highlight=False)
     console.width = min(console.width, WIDEST) if console.is_terminal else WIDEST
-    with console.capture() as captured:
-        _print_parts(console, page)
-    lines = captured.get().splitlines()
     if console.legacy_windows:
         _print_parts(console, page)
     else:
-        print("\n".join(line.rstrip() for line in lines))
+        print(_captured(console, page))
+
+
+def as_text(page: Page) -> str:
+    """With no colours, wherever it is asked for."""
+    plain = Console(file=io.StringIO(), width=WIDEST, color_system=None, force_jupyter=False)
+    return _captured(plain, page)
+
+
+def _captured(console: Console, page: Page) -> str:
+    with console.capture() as captured:
+        _print_parts(console, page)
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())
 
 
 def _print_parts(console: Console, page: Page) -> None:
@@ -78,7 +89,11 @@ def _text(text: str, style: str = "") -> Text:
 
 
 def markdown(page: Page) -> str:
-    """For the pages of the manual that are made from the declarations."""
+    """For the pages of the manual that are made from the declarations. A page may bring its own
+    Markdown, as an attachment with its name."""
+    for attachment in page.attachments:
+        if attachment.name == f"{page.name}.md":
+            return str(attachment.content(Path()))
     parts = [f"# {page.title}", page.subtitle]
     for block in (*page.blocks, *page.details):
         parts.append(f"## {block.title}" if block.title else "")

@@ -21,8 +21,8 @@ class Demo(Outcome):
     """
 
     def __init__(self) -> None:
-        case = example("heated_crude")
-        self.result, self.optimum = simulate(case), optimize(case)
+        self.case = example("heated_crude")
+        self.result, self.optimum = simulate(self.case), optimize(self.case)
 
     @property
     def warnings(self) -> list[Notice]:

@@ -6,12 +6,12 @@ import math
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from oleoduct.case.presented import Presented, reports
 from oleoduct.errors import Notice
-from oleoduct.units.display import absolute_pressures, display_units
+from oleoduct.units.display import absolute_pressures
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,8 +24,10 @@ Progress = Callable[[int, int], object]
 """Told the work done and the work in all. It may raise, to cancel."""
 
 
-class Outcome(ABC):
+class Outcome(Presented, ABC):
     """The result of a study. A new study's class gives `warnings`, `data` and `page`.
+
+    `print` shows what the command prints, and a notebook shows the same as HTML.
 
     Attributes:
         warnings: A `Notice` for each thing that the reader should know.
@@ -44,10 +46,6 @@ class Outcome(ABC):
         """How each file behind it was read."""
         case = getattr(self, "case", None)
         return getattr(case, "readings", ())
-
-    def page(self) -> Any:
-        """The tables and figures, as a `Page` in the units now on display."""
-        return _reports().page_of(self)
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`.
@@ -98,21 +96,15 @@ class Outcome(ABC):
                 tables = self.page().sheets if page.sheets else ()
             return self._write(page, tables, Path(folder), overwrite)
 
-    def _displayed(self, units: str) -> AbstractContextManager[None]:
-        return display_units(units, getattr(getattr(self, "case", None), "is_gauge", False))
+    def __repr__(self) -> str:
+        name = getattr(getattr(self, "case", None), "name", None)
+        return f"<{type(self).__name__}{f' of {name!r}' if name else ''}>"
 
     def _files(self) -> dict[str, Any]:
         return {"files": [each.to_dict() for each in self.readings]} if self.readings else {}
 
     def _write(self, page: Any, tables: Any, folder: Path, overwrite: bool) -> Path:
-        return _reports().write_page(page, folder, overwrite, tables)
-
-
-def _reports() -> Any:
-    """The one way from a result up to `report`, which imports every kind of result."""
-    from oleoduct.report import pages
-
-    return pages
+        return reports().write_page(page, folder, overwrite, tables)
 
 
 def jsonable(value: Any) -> Any:
