@@ -36,7 +36,7 @@ class InputError(OleoductError):
 
     def __init__(self, message: str, place: str | None = None) -> None:
         super().__init__(f"{place}: {message}" if place else message)
-        self.place = place
+        self.place, self.cause = place, message
 
 
 class UnknownPathError(InputError):

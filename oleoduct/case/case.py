@@ -13,15 +13,16 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from oleoduct.case import datums, pump_sheet, remarks, rules
+from oleoduct.case import datums, placeholders, pump_sheet, remarks, rules
 from oleoduct.case.editing import MISSING, assign, find, plain
 from oleoduct.case.layout.dimensions import dimensions
 from oleoduct.case.layout.order import is_position, order_of
 from oleoduct.case.layout.pieces import Layout, PieceKind, arrange
+from oleoduct.case.presented import Presented
 from oleoduct.case.reader import Number, Reader, check_bounds
 from oleoduct.case.route import ROUTE, Route, route_of
 from oleoduct.case.schema import FORMAT
-from oleoduct.errors import InputError, quoted, suggest
+from oleoduct.errors import InputError, Notice, quoted, suggest
 from oleoduct.model.symbolic.catalogue import Param
 from oleoduct.tables.formats.files import decode, read_bytes
 from oleoduct.units.kinds import KINDS
@@ -59,10 +60,11 @@ class _Si:
     value: float
 
 
-class Case:
+class Case(Presented):
     """One line, validated, in SI, and frozen.
 
-    Make one with `oleoduct.load` or `Case.from_dict`, and vary it with `with_values`.
+    Make one with `oleoduct.load` or `Case.from_dict`, and vary it with `with_values`. `print`
+    lists its inputs.
 
     Attributes:
         name: Its title, or else the name of its file.
@@ -101,7 +103,8 @@ class Case:
         unused += remarks.hertz(self.structure, self.numbers)
         self.pressure_units = datums.typed_pressures(self.numbers, document)
         unused += datums.unstated(self.pressure_units, {})
-        self.notices = (*(self.route.notices if self.route else ()), *of_sheets, *unused)
+        self._notices = (*(self.route.notices if self.route else ()), *of_sheets, *unused)
+        self._placeholders = placeholders.listed(document)
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Case:
@@ -125,6 +128,19 @@ class Case:
     def values(self) -> Mapping[str, float]:
         """Every number, in SI, by path."""
         return MappingProxyType(self._values)
+
+    @property
+    def placeholders(self) -> dict[str, str]:
+        """The values that were made up and are not yet confirmed, as text, by path."""
+        return {
+            path: value
+            for path, value in self._placeholders.items()
+            if path not in self._edits and path not in self.free
+        }
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        return *placeholders.warning(self.placeholders, placeholders.LINE), *self._notices
 
     @property
     def span(self) -> tuple[float, float]:
@@ -164,8 +180,8 @@ class Case:
             InputError: If a path or a value is wrong, or the result is no valid case.
         """
         case = self._with_values(values)
-        standing = (notice for notice in case.notices if notice.path not in values)
-        case.notices = (*standing, *remarks.lost_kinds(self._values, values))
+        standing = (notice for notice in case._notices if notice.path not in values)
+        case._notices = (*standing, *remarks.lost_kinds(self._values, values))
         return case
 
     def _with_values(self, values: Mapping[str, Any]) -> Case:
@@ -302,6 +318,7 @@ class Case:
             elif str(path).endswith(".expression"):
                 given = plain({"expression": given}).get("expression")
             assign(document, str(path), plain(given, str(path)))
+            placeholders.forget(document, str(path))
         return document
 
     def _typed(self, path: str, value: float, before: Any) -> str | float:
@@ -367,6 +384,7 @@ def parse(origin: Origin, place: str, values: Mapping[str, Any] | None = None) -
     document = plain(document)
     for path, given in (values or {}).items():
         assign(document, path, plain(given, path))
+        placeholders.forget(document, path)
     return Case(document, origin)
 
 

@@ -13,6 +13,7 @@ import sympy as sp
 
 from oleoduct.case import nodes, pump_sheet, schema
 from oleoduct.case.editing import flatten
+from oleoduct.case.materials import MATERIALS
 from oleoduct.case.plugins import load_installed
 from oleoduct.case.standard_parts import fitting_constants, implied_by_size
 from oleoduct.errors import InputError, UnknownPathError, in_words, nearest, quoted, suggest
@@ -173,6 +174,10 @@ class Reader:
             self._implied["pipe.elevation_change"] = "0 m"
         if fields.get("curve") is schema.PUMP_CURVE and given.get("curve"):
             self._implied |= {f"{path}.{key}": None for key in _OF_A_PARABOLA}
+        if "material" in given and isinstance(named := fields["material"], nodes.Option):
+            material = MATERIALS.get(_option(given["material"], named.options, f"{path}.material"))
+            typical = material.keys if material else {}
+            self._implied |= {f"{path}.{key}": value for key, value in typical.items()}
         if "nominal_size" in fields:
             given = self.sized(given, path)
         if "constants" in fields:

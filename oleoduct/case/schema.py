@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 from functools import lru_cache
 
+from oleoduct.case.materials import COATINGS, INSULANTS, SOILS
 from oleoduct.case.nodes import (
     ByPath,
     Entries,
@@ -142,9 +143,11 @@ FLUID = TableNode(
 )
 
 _STORED_HEAT = _optional("heat_capacity", "Specific heat capacity, for stored heat", closed=True)
+_TYPICAL = "Gives a typical conductivity, density and heat capacity"
 LAYER = TableNode(
     "A layer of the wall",
     {
+        "material": Option(_TYPICAL, (*INSULANTS, *COATINGS)),
         "thickness": Param("thickness", "Radial thickness", closed=True, high=10),
         "conductivity": Param("conductivity", "Thermal conductivity", varies=True),
         "price": _optional("material_price", "Installed, by volume, mass or length", closed=True),
@@ -254,6 +257,7 @@ _KINDS_OF_SURROUNDINGS = {
         "Buried",
         {
             "depth": Param("height", "Depth of the axis"),
+            "material": Option(_TYPICAL, tuple(SOILS)),
             "conductivity": Param("conductivity", "Conductivity of the soil"),
             "density": _optional("density", "Of the soil, for stored heat", closed=True),
             "heat_capacity": _STORED_HEAT,
@@ -443,5 +447,6 @@ CASE = TableNode(
         "economics": ECONOMICS,
         "optimize": OPTIMIZE,
         "uncertainty": UNCERTAINTY,
+        "placeholders": Raw("Made-up values, by path. Each is warned of while the case holds it"),
     },
 )

@@ -44,6 +44,7 @@ SCHEDULES = (
     *("5", "10", "20", "30", "40", "60", "80", "100", "120", "140", "160"),
     *("STD", "XS", "XXS", "5S", "10S", "40S", "80S"),
 )
+_USUAL_SIZES = (1, 2, 3, 4, *range(6, 37, 2))
 _SIZES = ("outer_diameter", "inner_diameter", "nominal_size", "schedule", "design", "shape")
 # The nominal pipe size, in inches, of each DN that is not 25 times it.
 _NPS = {6: 0.125, 8: 0.25, 10: 0.375, 15: 0.5, 20: 0.75, 32: 1.25, 40: 1.5, 65: 2.5, 80: 3, 90: 3.5}
@@ -144,6 +145,11 @@ def pipe_size(nominal: Any, schedule: Any, path: str) -> tuple[float, float]:
         message = f"schedule {name} has no size {quoted(nominal)}. {hint}"
         raise InputError(message, f"{path}.nominal_size")
     return bores[sizes.index(inches)] / 1000, walls[sizes.index(inches)] / 1000
+
+
+def nearest_size(bore: float) -> int:
+    """The usual nominal size whose standard bore is nearest."""
+    return min(_USUAL_SIZES, key=lambda size: abs(pipe_size(size, "STD", "pipe")[0] - bore))
 
 
 def _inches(text: str) -> float | None:

@@ -11,12 +11,22 @@ from typing import Annotated
 import typer
 
 from oleoduct import __version__
-from oleoduct.cli import batch, browse, fitting, line, rheometry, unsteady, validation, workbench
+from oleoduct.cli import (
+    batch,
+    browse,
+    fitting,
+    line,
+    new_case,
+    rheometry,
+    unsteady,
+    validation,
+    workbench,
+)
 from oleoduct.cli.options import BAD_INPUT, FAULT, INTERRUPTED, command, report_error
 from oleoduct.errors import InputError, OleoductError
 
 PANELS: dict[str, list[Callable[..., None]]] = {
-    "Start here": [browse.demo, browse.examples],
+    "Start here": [browse.demo, new_case.new, browse.examples],
     "Solve a line": [line.run, line.curve, line.section],
     "Follow it in time": [unsteady.shutdown, unsteady.transient],
     "Design": [line.optimize, line.sensitivity, batch.sweep, batch.uncertainty],

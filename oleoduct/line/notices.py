@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from oleoduct.case import placeholders
 from oleoduct.errors import Notice
 from oleoduct.line.compiled import CheckValues
 from oleoduct.line.diagnosis import at_junction
@@ -81,7 +82,9 @@ def notices(solution: Solution, sampler: ProfileSampler) -> list[Notice]:
                 finding.note(check, sample.observed.checks, (number, failing))
     found = [finding.notice(message) for message, finding in findings.items()]
     general = [*broken_limits(sampler), *_general(solution)]
-    return [*general, *found, *solution.case.notices, *_idle_films(sampler)]
+    every = [*general, *found, *solution.case.notices, *_idle_films(sampler)]
+    # A made-up input puts all the rest in doubt.
+    return sorted(every, key=lambda notice: notice.code != placeholders.CODE)
 
 
 def _out_of_range(quantity: str, least: float, most: float, low: float, high: float) -> str:

@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterable, Mapping
 
 from oleoduct.case.case import Case
+from oleoduct.case.materials import MATERIALS
 from oleoduct.model.fluid.fitted import RANGES
 from oleoduct.model.symbolic.catalogue import Law
-from oleoduct.report.page import Grid, Sheet
+from oleoduct.report.page import Grid, Page, Sheet
 from oleoduct.tables.reading import Reading
 from oleoduct.units.display import show, to_display, unit_label
 
@@ -24,21 +25,32 @@ def show_input(case: Case, path: str, value: float | None = None, digits: int = 
     return show(value, case.numbers[path].kind, case.currency, digits)
 
 
-def _source(path: str) -> str:
-    if path.endswith("outer_diameter"):
-        return " (nominal size)"
-    return " (schedule)" if path.endswith(("inner_diameter", "thickness")) else " (assumed)"
+def case_page(case: Case) -> Page:
+    return Page("case", case.name, case.description, [inputs_grid(case)], case.notices)
+
+
+def _origins(case: Case) -> dict[str, str]:
+    """Where each value comes from that the user did not give."""
+    found = dict.fromkeys(case.placeholders, "placeholder")
+    for path in (path for path, number in case.numbers.items() if number.default):
+        owner, _, key = path.rpartition(".")
+        material = MATERIALS.get(case.structure.choice(f"{owner}.material"))
+        if material and key in material.keys:
+            found[path] = "typical"
+        elif key == "outer_diameter":
+            found[path] = "nominal size"
+        else:
+            found[path] = "schedule" if key in ("inner_diameter", "thickness") else "assumed"
+    return found
 
 
 def inputs_grid(case: Case) -> Grid:
-    rows = {
-        path: show_input(case, path, digits=5) + (_source(path) if number.default else "")
-        for path, number in case.numbers.items()
-    }
-    rows |= {path: f"{rows[path]} (solved)" for path in case.free}
+    rows = {path: show_input(case, path, digits=5) for path in case.numbers}
     for path, choice in case.structure.choices.items():
         if kind := _SPANS.get(path.rpartition(".")[2]):
-            rows[path] = " to ".join(show(end, kind) for end in choice)
+            rows[path] = " to ".join(dict.fromkeys(show(end, kind) for end in choice))
+        elif path.endswith(".material") and choice in MATERIALS:
+            rows[path] = f"{choice}, from {MATERIALS[choice].source}"
         elif not path.endswith(_BOOKKEEPING) and choice != "mixture":
             rows[path] = choice if isinstance(choice, str) else ", ".join(choice)
     for path, number in case.numbers.items():
@@ -48,20 +60,25 @@ def inputs_grid(case: Case) -> Grid:
             rows[f"{owner}.nominal_size"] = f"{size}, schedule {schedule}"
     if case.route:
         rows["pipe.route"] = f"{len(case.route.distance):,} points"
+    rows = case.placeholders | rows
+    origins = _origins(case)
+    said = origins | dict.fromkeys(case.free, "solved")
+    rows |= {path: f"{rows[path]} ({origin})" for path, origin in said.items()}
     # A choice goes just before the first number of its table.
     places: dict[str, float] = {}
     for index, path in enumerate(case.numbers):
         places[path] = index
         while path := path.rpartition(".")[0]:
             places.setdefault(path, index - 0.5)
-    order = sorted(rows, key=lambda path: places.get(path, places.get(path.rpartition(".")[0], 0)))
+    last = len(case.numbers)
+    order = sorted(rows, key=lambda p: places.get(p, places.get(p.rpartition(".")[0], last)))
 
     def cells(path: str) -> tuple[object, ...]:
         if not (number := case.numbers.get(path)):
             return path, rows[path]
-        origin = "first guess" if path in case.free else _source(path) if number.default else ""
+        origin = "first guess" if path in case.free else origins.get(path, "")
         value = to_display(float(case.values[path]), number.kind)
-        return path, value, unit_label(number.kind, case.currency), origin.strip(" ()")
+        return path, value, unit_label(number.kind, case.currency), origin
 
     sheet = Sheet("Inputs", ("Path", "Value", "Unit", "From"), lambda: map(cells, order))
     return Grid("Inputs", [(path, rows[path]) for path in order], labels=2, sheet=sheet)

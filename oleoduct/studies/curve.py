@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from oleoduct.case import placeholders
 from oleoduct.case.case import Case, check_case
 from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError, SlackFlowError
 from oleoduct.line.diagnosis import failure, verify
@@ -261,6 +262,7 @@ class SystemCurve(Outcome):
         for x, row in rows.items():
             for code in row["warnings"]:
                 concerned.setdefault(code, []).append(x)
+        concerned.pop(placeholders.CODE, None)
         for code, places in concerned.items():
             middle = self._scan.solution(places[len(places) // 2])
             first = show(rows[places[0]]["summary"]["mass_flow"], "mass_flow")

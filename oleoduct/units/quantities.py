@@ -20,6 +20,7 @@ ATMOSPHERE = 101_325.0
 MAX_QUANTITY_LENGTH = 100
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL | re.ASCII)
+_BARE = re.compile(r"[-+−]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _FACTOR = re.compile(r"(Sm3|100 ?ft|[^\W\d]+|[%¤])(?:\^?(-?[1-4])(?![\d.]))?")
 _DATUM = re.compile(
     r"(.*(?:bar|psi|pa|cm\^?2|in\^?2))[ _]?\(?(g|gauge|man|a|abs)\)?", re.IGNORECASE
@@ -265,3 +266,8 @@ def _product(factors: list[tuple[str, int]]) -> Measure:
 def _dimensions(kind: str) -> tuple[int, ...]:
     si = _normalised(KINDS[kind].si).replace("¤", "")
     return _product(_factors(si, kind, si)).powers
+
+
+def with_unit(entry: str, unit: str) -> str:
+    """What was typed beside a unit: a bare number is in that unit."""
+    return f"{entry} {unit}".strip() if _BARE.fullmatch(entry) else entry

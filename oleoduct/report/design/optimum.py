@@ -12,7 +12,7 @@ from oleoduct.report.design import optimum_figures
 from oleoduct.report.design.optimum_figures import output_label
 from oleoduct.report.inputs import inputs_grid
 from oleoduct.report.line.run import COSTS, restart_caveat
-from oleoduct.report.page import Attachment, Grid, Page, Prose, Sheet, columns_sheet, present
+from oleoduct.report.page import Attachment, Grid, Page, Prose, Sheet, columns_sheet, fact, present
 from oleoduct.studies.optimize import Optimum
 from oleoduct.units.display import difference_kind, show, to_display, unit_label
 
@@ -45,7 +45,9 @@ def optimum_page(optimum: Optimum) -> Page:
 def _sheet(optimum: Optimum) -> Sheet:
     summaries = [optimum.summary_of(solution) for solution in optimum.best.solutions]
     kinds = {name: describe(name)[1] for name in optimum.summary}
-    columns: dict[str, Any] = {"scenario": [each.name for each in optimum.design.scenarios]}
+    named = "scenarios" in optimum.given.table("optimize")
+    names = [each.name if named else "optimum" for each in optimum.design.scenarios]
+    columns: dict[str, Any] = {"scenario": names}
     columns |= {name: np.array([each.get(name, np.nan) for each in summaries]) for name in kinds}
     return columns_sheet("optimum", columns, kinds, optimum.given.currency)
 
@@ -101,9 +103,11 @@ def _comparison(optimum: Optimum) -> Grid:
     rows = []
     for name in _COMPARED:
         if name in optimum.summary:
-            label, kind = describe(name)
+            label, _ = describe(name)
             values = [summary.get(name, np.nan) for summary in columns.values()]
-            rows.append((label, *(show(value, kind, optimum.given.currency) for value in values)))
+            rows.append(
+                (label, *(fact(name, value, optimum.given.currency)[1] for value in values))
+            )
     return Grid("Outcome", rows, ("", *columns))
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from oleoduct.case import placeholders
 from oleoduct.case.case import Case
 from oleoduct.errors import InputError, NoSolutionError, Notice, in_words
 from oleoduct.solvers.arrays import Vector
@@ -192,11 +193,12 @@ class Calibration(Outcome):
     def warnings(self) -> list[Notice]:
         table = self.records.table
         return [
+            *placeholders.warning(self.case.placeholders, placeholders.LINE),
             *table.notices,
             *table.unexplained(),
             *self._delay(),
             *self._doubts(),
-            *self._notices,
+            *(notice for notice in self._notices if notice.code != placeholders.CODE),
         ]
 
     @property

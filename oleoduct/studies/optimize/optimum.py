@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from oleoduct.case import placeholders
 from oleoduct.case.case import Case
 from oleoduct.case.studies.design import Design, Variable, kind_of, read_scenarios
 from oleoduct.errors import Notice, OleoductError
-from oleoduct.line.outputs import output_of
+from oleoduct.line.outputs import output_of, reports_safe_time
 from oleoduct.line.solution import Solution
 from oleoduct.model.quantities import SAFE_TIME
 from oleoduct.studies.optimize import landscape
@@ -82,8 +84,14 @@ class Optimum(Outcome):
         self.summary = {n: self.best.mean(n) for n in first if all(n in own for own in others)}
 
     def summary_of(self, solution: Solution) -> dict[str, float]:
-        timed = self.design.names_safe_time and not solution.case.layout.at_rest
-        return solution.summary() | ({SAFE_TIME: output_of(solution, SAFE_TIME)} if timed else {})
+        summary = solution.summary()
+        if self.design.names_safe_time and not solution.case.layout.at_rest:
+            summary[SAFE_TIME] = output_of(solution, SAFE_TIME)
+        elif reports_safe_time(solution):
+            # The warnings of the optimal line say why there is none.
+            with suppress(OleoductError):
+                summary[SAFE_TIME] = output_of(solution, SAFE_TIME)
+        return summary
 
     @cached_property
     def cases(self) -> list[Case]:
@@ -180,13 +188,15 @@ class Optimum(Outcome):
 
     @cached_property
     def warnings(self) -> list[Notice]:
-        found, several = free_additives(self.design), len(self.cases) > 1
-        found += unpriced(self.design, self.cases)
+        found = placeholders.warning(self.case.placeholders, placeholders.LINE, "optimize")
+        found += [*free_additives(self.design), *unpriced(self.design, self.cases)]
+        several = len(self.cases) > 1
         for scenario, result in zip(self.design.scenarios, self.results, strict=True):
             cautions = *stalling(result.solution), *thin_suction(self.design, result.solution)
             found += [
                 replace(n, message=f"{scenario.name}: {n.message}") if several else n
                 for n in (*cautions, *result.warnings)
+                if n.code != placeholders.CODE
             ]
         if self.baseline and (broken := self.baseline.broken):
             names = ", ".join(self.design.label(each.name, each.scenario) for each in broken)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from oleoduct.case import placeholders
 from oleoduct.case.case import Case, check_case
 from oleoduct.case.studies.design import Bound, read_bounds, with_specification
 from oleoduct.case.studies.distributions import Factor, Single, read_factors
@@ -202,7 +203,10 @@ class Uncertainty(Outcome):
             numbers = self._design.first[row].tolist()
             return self.case.with_si(dict(zip(self._design.paths, numbers, strict=True)))
 
-        return [*self._notices, *self.tally.notices(case_at, "sample")]
+        # A placeholder that is sampled is still the centre of its distribution.
+        made_up = placeholders.warning(self.case.placeholders, placeholders.LINE, "uncertainty")
+        tallied = (n for n in self.tally.notices(case_at, "sample") if n.code != placeholders.CODE)
+        return [*made_up, *self._notices, *tallied]
 
     def data(self) -> dict[str, Any]:
         return {

@@ -1,0 +1,1 @@
+"""A new case, from the answers to a few questions."""

@@ -1,0 +1,85 @@
+"""Values that were made up so that a line would solve, and that the user has not confirmed.
+
+A case lists them by path, each with its text. An entry counts only while the case still holds that
+text, so any change of the value, in an editor or by a study, confirms it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from oleoduct.case.editing import assign, find, flatten
+from oleoduct.errors import InputError, Notice, quoted
+
+TABLE, CODE, LINE = "placeholders", "placeholder", "line"
+_STUDIES = ("optimize", "uncertainty")
+
+
+class Placeholder(str):
+    """Such a value in a document that is being edited. The mark goes wherever the value goes."""
+
+    __slots__ = ()
+
+
+def listed(document: Mapping[str, Any]) -> dict[str, str]:
+    """The entries that still count."""
+    table = document.get(TABLE, {})
+    if not isinstance(table, Mapping):
+        example = '"inlet.flow" = "200 m3/h"'
+        raise InputError(f"must be a table, such as {example}, not {quoted(table)}.", TABLE)
+    entries = flatten(table).items()
+    return {path: str(value) for path, value in entries if str(find(document, path)) == str(value)}
+
+
+def forget(document: dict[str, Any], path: str) -> None:
+    """Drop the entry of a path that has been given a value."""
+    if isinstance(table := document.get(TABLE), dict) and path in table:
+        del table[path]
+        if not table:
+            del document[TABLE]
+
+
+def marked(document: dict[str, Any]) -> dict[str, Any]:
+    """The same document, in which each value that its table lists is now a `Placeholder`."""
+    if isinstance(document.get(TABLE), dict):
+        for path, value in listed(document).items():
+            assign(document, path, Placeholder(value))
+    return document
+
+
+def tabled(document: Mapping[str, Any]) -> dict[str, Any]:
+    """The document with a table of just those values that are a `Placeholder`."""
+    rest = {key: value for key, value in document.items() if key != TABLE}
+    table = dict(_marks(rest, ""))
+    return rest | {TABLE: table} if table else rest
+
+
+def warning(placeholders: Mapping[str, str], *parts: str) -> list[Notice]:
+    """Of those in these parts of the case: `LINE`, or the table of a study."""
+    own = [f"{path} = {value}" for path, value in placeholders.items() if _part(path) in parts]
+    if not own:
+        return []
+    count = "1 value is a placeholder" if len(own) == 1 else f"{len(own)} values are placeholders"
+    message = (
+        f"{count}, made up and not confirmed: {'; '.join(own)}. Give the true value of each, or"
+        f" confirm it by deleting its line under [{TABLE}]."
+    )
+    return [Notice(CODE, message)]
+
+
+def _part(path: str) -> str:
+    table = path.partition(".")[0]
+    return table if table in _STUDIES else LINE
+
+
+def _marks(value: Any, path: str) -> Iterator[tuple[str, str]]:
+    if isinstance(value, Placeholder):
+        yield path[1:], str(value)
+    elif isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _marks(item, f"{path}.{key}")
+    elif isinstance(value, list):
+        for count, item in enumerate(value, 1):
+            name = item.get("name", count) if isinstance(item, dict) else count
+            yield from _marks(item, f"{path}.{name}")
