@@ -9,12 +9,11 @@ from oleoduct.case import nodes, schema
 from oleoduct.case.plugins import load_installed
 from oleoduct.case.standard_parts import FITTINGS
 from oleoduct.errors import in_words
-from oleoduct.model.quantities import describe
 from oleoduct.model.symbolic.catalogue import CATALOGUE, FAMILIES, SAME, Law, Param
-from oleoduct.report.page import Grid, Page, Prose
-from oleoduct.units.display import show_range, unit_label
-
-_IN_PLACE = ", in place of any property that can vary"
+from oleoduct.report.laws.manual import laws_markdown
+from oleoduct.report.laws.summary import chosen_by, ranges_of
+from oleoduct.report.page import Attachment, Grid, Page, Prose
+from oleoduct.units.display import unit_label
 
 
 def laws_data() -> list[dict[str, Any]]:
@@ -43,12 +42,13 @@ def laws_page() -> Page:
             [_law_row(law) for law in CATALOGUE[name].values()],
             ("Law", "What it is", "Warns outside", "Source"),
             labels=4,
-            note=key and f"Chosen by `{key}`{_IN_PLACE * (name == 'temperature')}.",
+            note=chosen_by(name),
         )
-        for name, (title, key) in FAMILIES.items()
+        for name, (title, _) in FAMILIES.items()
     ]
-    subtitle = "Every law, from its one declaration. `oleoduct laws` prints this page."
-    return Page("laws", "Laws", subtitle, blocks)
+    subtitle = "Every law, from its one declaration. `oleoduct laws --markdown` adds the equations."
+    in_full = Attachment("laws.md", lambda _: laws_markdown())
+    return Page("laws", "Laws", subtitle, blocks, attachments=[in_full])
 
 
 def _law_row(law: Law) -> tuple[str, ...]:
@@ -56,12 +56,8 @@ def _law_row(law: Law) -> tuple[str, ...]:
         f"`{key}`" + ("" if p.default is None else f" ({p.default})")
         for key, p in law.params.items()
     ]
-    ranges = "; ".join(
-        f"{describe(name)[0]} {show_range(*span, describe(name)[1])}"
-        for name, span in law.valid.items()
-    )
     summary = law.summary + (f" Keys: {', '.join(keys)}." if keys else "")
-    return law.name, summary, ranges, law.source
+    return law.name, summary, ranges_of(law), law.source
 
 
 def keys_page() -> Page:

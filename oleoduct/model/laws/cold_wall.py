@@ -140,12 +140,10 @@ def resolved_friction(
     root = named("cube_root_of_nusselt", nusselt**THIRD)
     layer = named("cold_layer", sharpness**2 / nusselt * exp(-FITTED.slip * sharpness * thickening))
     formed = named("strata_formed", nusselt / (nusselt + FITTED.onset * run_graetz / 4))
-    channel = (
-        FITTED.channel * thickening * (1 + FITTED.pool * thickening / magnitude(thickening, 4))
-    )
-    channel *= (sharpness * formed * root) ** 2 * (1 - plug) * (1 + 2 * outer_share)
+    skew = FITTED.channel * thickening * (1 + FITTED.pool * thickening / magnitude(thickening, 4))
+    channel = skew * ((sharpness * formed * root) ** 2 * (1 - plug) * (1 + 2 * outer_share))
     channel = named("channelling", channel)
-    laminar = FITTED.layer * layer / (1 + 2 * layer) + FITTED.strata * formed**QUARTER / root
-    laminar = named("laminar_power", laminar + channel / sqrt(1 + (channel / 0.4) ** 2))
+    layered = FITTED.layer * layer / (1 + 2 * layer) + FITTED.strata * formed**QUARTER / root
+    laminar = named("laminar_power", layered + channel / sqrt(1 + (channel / 0.4) ** 2))
     turbulent = wall_viscosity.params["turbulent_exponent"].default
     return exp(thickening * blend(laminar, turbulent, turbulence), evaluate=False)

@@ -118,8 +118,7 @@ def raithby_hollands_1976(rayleigh: Expr, prandtl: Expr) -> Expr:
 )
 def raithby_hollands_1998(rayleigh: Expr, prandtl: Expr) -> Expr:
     """Laminar and turbulent parts, joined. The printed laminar constant is air's and is made
-    general
-    here, and the printed Pr^⅓ of the turbulent part is left out."""
+    general here, and the printed Pr^⅓ of the turbulent part is left out."""
     thin = 0.772 * 0.671 * rayleigh**0.25 * _prandtl_factor(prandtl, 0.492)
     curvature = 2 * (1 - 0.13 / thin**0.16)
     return _norm(curvature / log(1 + curvature / thin), 0.103 * rayleigh**THIRD, 10)

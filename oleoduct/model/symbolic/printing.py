@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,7 +41,15 @@ class _Latex(LatexPrinter):
         return rf"{digits} \cdot 10^{{{int(power)}}}" if power else digits
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
-        return rf"\text{{{latex_text(symbol.name)}}}"
+        return self._settings["symbol_names"].get(symbol, rf"\text{{{latex_text(symbol.name)}}}")
+
+
+def latex_of(expression: sp.Expr, symbols: Mapping[str, str]) -> str:
+    """`symbols` has the LaTeX of any symbol, by its name."""
+    names = {Symbol(name): latex for name, latex in symbols.items()}
+    return _Latex({"mul_symbol": r"\,", "ln_notation": True, "symbol_names": names}).doprint(
+        expression
+    )
 
 
 def latex_text(text: str) -> str:
