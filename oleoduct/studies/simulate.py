@@ -91,6 +91,8 @@ class Result(Outcome):
         defaults: What was assumed because the case does not say, as text, by path.
         laws: Each law at work on the line, with the paths that it serves.
         warnings: Such as a limit that is broken, or a law that is used outside its range.
+        case: The case that was solved.
+        solution: The `Solution`, which has the exact derivatives.
     """
 
     def __init__(self, solution: Solution, points: Sequence[OperatingPoint] = ()) -> None:
