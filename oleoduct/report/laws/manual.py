@@ -16,7 +16,7 @@ INTRODUCTION = """\
 Each equation on this page is printed from the function that the solver uses. `oleoduct laws` lists
 the laws in a terminal, and `oleoduct laws --markdown` prints this page.
 
-- **Units** are SI inside every equation. A dash marks a number with no unit. In a case file, a key
+- **Units** of inputs and results are SI. A dash marks a number with no unit. In a case file, a key
   may have any unit of its kind.
 - **The example** is one worked value. Put the inputs in that column into the equation, and you get
   the result in its first row.
@@ -47,7 +47,8 @@ def laws_markdown() -> str:
 def _section(law: Law) -> list[str]:
     entry = entry_of(law)
     blocks = [f"```math\n{equation}\n```" for equation in entry.equations]
-    facts = {"Range": ranges_of(law) or "None is checked", "Source": law.source}
+    unstated = "That of its `temperatures`" if "temperatures" in entry.glyphs else "None is checked"
+    facts = {"Range": ranges_of(law) or unstated, "Source": law.source}
     facts |= {"Caution": law.caution} if law.caution else {}
     return [
         f"### {law.name}",

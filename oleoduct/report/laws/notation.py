@@ -23,7 +23,7 @@ class Glyph(NamedTuple):
 Glyphs = dict[str, Glyph]
 G = Glyph
 PA_S, DENSITY, CONDUCTIVITY, CAPACITY = "Pa·s", "kg/m³", "W/m/K", "J/kg/K"
-RESISTANCE, OWN = "m·K/W", "The property's"
+RESISTANCE, OWN = "m·K/W", "As the property"
 
 COMMON: Glyphs = {
     "GRAVITY": G("g", "Standard gravity", "m/s²", GRAVITY),
