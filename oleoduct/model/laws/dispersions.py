@@ -88,7 +88,7 @@ def settling(archimedes: Expr) -> Expr:
 
 @law("solids", f"Zandi and Govatos (1967), as given by {HERRERA}", valid=TURBULENT_CARRIER)
 def zandi_govatos(dispersed_fraction: Expr, diameter: Expr, buoyancy: Expr, drag: Expr) -> Expr:
-    """The velocity below which solids deposit. `buoyancy` is (ρs − ρ)/ρ."""
+    """The velocity below which solids deposit."""
     return sqrt(40 * dispersed_fraction * diameter * GRAVITY * buoyancy / sqrt(drag))
 
 
@@ -113,8 +113,7 @@ def redissolution(extent: Expr, final_ratio: Expr) -> Expr:
     valid=TURBULENT_CARRIER,
 )
 def durand(fanning: Expr, dispersed_fraction: Expr, froude: Expr, drag: Expr, k: Expr) -> Expr:
-    """The Fanning factor that heterogeneous flow adds to the carrier's. `froude` is
-    v²/(g D buoyancy)."""
+    """The Fanning factor that heterogeneous flow adds to the carrier's."""
     return fanning * k * dispersed_fraction * (froude * sqrt(drag)) ** -1.5
 
 

@@ -13,7 +13,7 @@ from oleoduct.model.symbolic.catalogue import law
 
 @law("duct", f"Kozicki, Chou and Tiu (1966), as given by {VILLARREAL}")
 def kozicki(resistance: Expr, peak_ratio: Expr) -> Expr:
-    """a from the greatest velocity of a Newtonian fluid. Exact for a circle and a slit."""
+    """Kozicki's a from the peak velocity of a Newtonian fluid. Exact for a circle and a slit."""
     return resistance / (2 * peak_ratio)
 
 

@@ -184,7 +184,7 @@ def buried(diameter: Expr, depth: Expr, conductivity: Expr) -> Expr:
 def partly_buried(
     exposed: Expr, diameter: Expr, depth: Expr, conductivity: Expr, integral: Callable[..., Expr]
 ) -> Expr:
-    """Resistance from the fluid outward of a partly buried pipe, from that of the `exposed` pipe.
+    """Resistance from the fluid outward of a partly buried pipe, from that of the exposed pipe.
     Below ground, heat also crosses the soil, along circular arcs."""
     edge = acos(2 * depth / diameter)
 

@@ -39,13 +39,13 @@ def buoyant_shear_rate(rayleigh: Expr, diffusivity: Expr, diameter: Expr) -> Exp
 
 @law("storage", _TYPICAL)
 def typical_density(conductivity: Expr) -> Expr:
-    """Of a layer that gives none, by its conductivity: 50, 1,000, 2,300 or 7,850 kg/m³."""
+    """The density of a layer that gives none, estimated from its conductivity."""
     return _typical(conductivity, 0)
 
 
 @law("storage", _TYPICAL)
 def typical_heat_capacity(conductivity: Expr) -> Expr:
-    """Likewise: 1,400, 1,800, 900 or 480 J/kg/K."""
+    """The heat capacity of a layer that gives none, estimated from its conductivity."""
     return _typical(conductivity, 1)
 
 

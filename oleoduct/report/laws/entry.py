@@ -55,6 +55,10 @@ def entry_of(law: Law) -> LawEntry:
     return LawEntry([f"{left} = {right}", *steps], {"=": result} | inputs | others)
 
 
+def si_unit(kind: str) -> str:
+    return KINDS[kind].si.replace("*", "·")
+
+
 def _is_implicit(law: Law) -> bool:
     return law.family == "friction" and "darcy" in law.arguments
 
@@ -74,7 +78,7 @@ def _glyph(law: Law, name: str, known: Glyphs) -> Glyph:
     meaning, kind = (param.help, param.kind) if param else describe(name)
     if glyph := known.get(name):
         return glyph._replace(meaning=glyph.meaning or meaning)
-    unit = notation.OWN if kind == SAME else KINDS[kind].si.replace("*", "·")
+    unit = notation.OWN if kind == SAME else si_unit(kind)
     return Glyph(rf"\text{{{latex_text(name)}}}", meaning, unit)
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from oleoduct.model.symbolic.catalogue import CATALOGUE, FAMILIES, Law, Param
-from oleoduct.report.laws.entry import entry_of
+from oleoduct.model.symbolic.catalogue import CATALOGUE, FAMILIES, SAME, Law, Param
+from oleoduct.report.laws.entry import entry_of, si_unit
 from oleoduct.report.laws.notation import Glyph, Glyphs
 from oleoduct.report.laws.summary import chosen_by, ranges_of
 from oleoduct.report.laws.typesetting import decimal
@@ -16,7 +16,7 @@ INTRODUCTION = """\
 Each equation on this page is printed from the function that the solver uses. `oleoduct laws` lists
 the laws in a terminal, and `oleoduct laws --markdown` prints this page.
 
-- **Units** of inputs and results are SI. A dash marks a number with no unit. In a case file, a key
+- **Units** are in each law's table, where a dash marks a number with no unit. In a case file, a key
   may have any unit of its kind.
 - **The example** is one worked value. Put the inputs in that column into the equation, and you get
   the result in its first row.
@@ -73,7 +73,8 @@ def _table(law: Law, glyphs: Glyphs) -> str:
         )
     for name, param in law.params.items():
         if name not in glyphs:
-            rows.append(["", _escaped(param.help), "", "", _key(name, param)])
+            unit = glyphs["="].unit if param.kind == SAME else si_unit(param.kind)
+            rows.append(["", _escaped(param.help), unit or "–", "", _key(name, param)])
     kept = [column for column in zip(*rows, strict=True) if any(column[2:])]
     return "\n".join(f"| {' | '.join(row)} |" for row in zip(*kept, strict=True))
 
@@ -85,7 +86,8 @@ def _example(glyph: Glyph) -> str:
 def _key(name: str, param: Param) -> str:
     if param.default is None:
         return f"`{name}`" + ", optional" * param.optional
-    return f"`{name}`, default {param.default}"
+    default = param.default if isinstance(param.default, str) else f"{param.default:g}"
+    return f"`{name}`, default {default}"
 
 
 def _inline(latex: str) -> str:

@@ -158,7 +158,7 @@ _DENSITY = {"=": G(r"\rho", "Density", DENSITY)}
 _CAPACITY = {"=": G("c_p", "Specific heat capacity", CAPACITY)}
 _CONDUCTIVITY = {"=": G("k", "Thermal conductivity", CONDUCTIVITY)}
 _SLOPE = {"b": G("b", "", "1/K", 0.02)}
-_MEAN = {"=": G(r"\overline{\mathrm{Nu}}", "Mean Nusselt number from the inlet to x")}
+_MEAN = {"=": G(r"\mathrm{Nu}_m", "Mean Nusselt number from the inlet to x")}
 _HEATED = {"viscosity_ratio": COMMON["viscosity_ratio"]._replace(example=2)}
 _LAMINAR = {"reynolds": COMMON["reynolds"]._replace(example=200)}
 _WALL_FACTOR = {"=": G("F", "Factor on the isothermal friction")}
