@@ -97,6 +97,7 @@ plugins:
         python:
           paths: [.]
           options:
+            extensions: [docs/theme/signatures.py]
             heading_level: 3
             show_root_heading: true
             show_root_full_path: false

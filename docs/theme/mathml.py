@@ -20,7 +20,9 @@ log = logging.getLogger("mkdocs.hooks.mathml")
 BLOCK = re.compile(r'<div class="arithmatex">\\\[(.*?)\\\]</div>', re.S)
 INLINE = re.compile(r"\$<code>([^<]*)</code>\$")
 # After a bracket or an equals sign, a browser would space it as a subtraction.
-LEADING_MINUS = re.compile(r"(&#x000(?:28|5B|3D);</mo>)<mo>(?=&#x02212;)")
+LEADING_MINUS = re.compile(r"((?:[(\[]|&#x000(?:28|5B|3C|3D|3E);)</mo>)<mo>(?=&#x02212;)")
+# It would also leave a wide space on each side of a slash, or of a name such as max.
+TIGHT = re.compile(r"<mo>(?=&#x0002F;|[a-z]+<)")
 UNKNOWN_COMMAND = re.compile(r">(\\[A-Za-z]+)<")
 
 
@@ -44,4 +46,5 @@ def on_page_content(content: str, page: Page, **_: object) -> str:
 @cache
 def _mathml(latex: str, display: str) -> str:
     mathml = convert(html.unescape(latex).strip(), display=display)
+    mathml = TIGHT.sub('<mo lspace="0" rspace="0">', mathml)
     return LEADING_MINUS.sub(r'\1<mo form="prefix">', mathml)
