@@ -54,7 +54,7 @@ validation:
   anchors: warn
 
 exclude_docs: |
-  *.py
+  /theme/*.py
   __pycache__/
 
 hooks:
