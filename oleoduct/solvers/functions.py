@@ -11,6 +11,7 @@ import numpy as np
 from casadi import SX
 
 from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.cancelling import stop_if_cancelled
 
 # CasADi's symbolic layer is not safe to enter from two threads, though its buffers are.
 SYMBOLIC = threading.RLock()
@@ -27,6 +28,7 @@ class MappedFunction:
             self._mapped = {rows: made.map(rows) for rows in self._SIZES}
 
     def __call__(self, *arguments: Vector) -> Vector:
+        stop_if_cancelled()
         if not hasattr(self._threads, "buffers"):
             with SYMBOLIC:
                 self._threads.buffers = {rows: made.buffer() for rows, made in self._mapped.items()}

@@ -17,6 +17,7 @@ import numpy as np
 from casadi import SX
 
 from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.cancelling import stop_if_cancelled
 from oleoduct.solvers.collocation.linear import solve_in_order
 from oleoduct.solvers.functions import SYMBOLIC, MappedFunction, function, point_at
 
@@ -110,6 +111,7 @@ class ImplicitStep:
         self, state: Vector, parameters: Vector, data: Any = 0.0, patience: int = 200
     ) -> StepSolution | None:
         """Solve by Newton's method from the step's own guess. None if that fails."""
+        stop_if_cancelled()
         space = self._buffers()
         inputs, trial, unknowns = space.inputs, space.trial, space.unknowns
         inputs[self.state], inputs[self.parameters], inputs[self.data] = state, parameters, data

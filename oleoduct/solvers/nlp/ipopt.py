@@ -12,6 +12,7 @@ import numpy as np
 from casadi import SX
 
 from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.cancelling import stop_if_cancelled
 from oleoduct.solvers.nlp.interrupts import interruptible
 
 Groups = Mapping[Hashable, SX]
@@ -75,6 +76,7 @@ class Program:
         self, values: Mapping[Hashable, Any], bounds: Mapping[Hashable, tuple[Any, Any]]
     ) -> NlpSolution:
         """`values` has the constants and the variables' starts. What has no `bounds` is free."""
+        stop_if_cancelled()
         low, high = ({name: pair[side] for name, pair in bounds.items()} for side in (0, 1))
         arguments = {"x0": self._packed("x", values, 0.0), "p": self._packed("p", values, np.nan)}
         for kind in "xg":

@@ -14,6 +14,7 @@ import numpy as np
 from casadi import MX, SX
 
 from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.cancelling import stop_if_cancelled
 from oleoduct.solvers.collocation.linear import solve_in_order
 from oleoduct.solvers.functions import SYMBOLIC, point_at
 
@@ -63,6 +64,7 @@ class Iteration:
     ) -> bool:
         """Iterate from the last guess, or failing that from a fresh one. `correct` may move other
         inputs after each call, and returns its own change."""
+        stop_if_cancelled()
         guess, better, fresh = self.given["guess"], self.found["guess"], self.given["fresh"][0]
         change = self.found["change"][0]
         for _ in range(1 if fresh[0] else 2):
