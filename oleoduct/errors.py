@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
+
+_ON_PAGE = ContextVar("on_page", default=False)
 
 
 class OleoductError(Exception):
@@ -36,7 +40,12 @@ class InputError(OleoductError):
 
     def __init__(self, message: str, place: str | None = None) -> None:
         super().__init__(f"{place}: {message}" if place else message)
-        self.place, self.cause = place, message
+        self.place = place
+
+    @property
+    def cause(self) -> str:
+        """The message without its place."""
+        return str(self).removeprefix(f"{self.place}: ")
 
 
 class UnknownPathError(InputError):
@@ -83,6 +92,25 @@ class Notice:
     def to_dict(self) -> dict[str, Any]:
         where = {"span": list(self.span)} if self.span else {}
         return {"code": self.code, "message": self.message, **where}
+
+
+@contextmanager
+def on_the_page(on: bool = True) -> Iterator[None]:
+    """Within this block, messages speak of the workbench's fields and views."""
+    token = _ON_PAGE.set(on)
+    try:
+        yield
+    finally:
+        _ON_PAGE.reset(token)
+
+
+def is_on_the_page() -> bool:
+    return _ON_PAGE.get()
+
+
+def worded(command: str, page: str) -> str:
+    """Advice in the terms of the command line and the case file, or in those of the workbench."""
+    return page if _ON_PAGE.get() else command
 
 
 def nearest(word: str, known: Collection[str]) -> str | None:

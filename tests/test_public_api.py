@@ -103,7 +103,7 @@ def test_a_class_name_has_one_meaning():
 
 def test_every_kind_of_result_has_a_page():
     results = {node.name for node in classes() if "Outcome" in map(ast.unparse, node.bases)}
-    assert results - {"Document"} == PAGES.keys()
+    assert results - {"Document"} | {"Case"} == PAGES.keys()
     for target in PAGES.values():
         module, _, name = target.partition(":")
         assert callable(getattr(import_module(f"oleoduct.report.{module}"), name))

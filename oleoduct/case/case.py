@@ -318,7 +318,7 @@ class Case(Presented):
             elif str(path).endswith(".expression"):
                 given = plain({"expression": given}).get("expression")
             assign(document, str(path), plain(given, str(path)))
-            placeholders.forget(document, str(path))
+        placeholders.prune(document, edits)
         return document
 
     def _typed(self, path: str, value: float, before: Any) -> str | float:
@@ -384,7 +384,7 @@ def parse(origin: Origin, place: str, values: Mapping[str, Any] | None = None) -
     document = plain(document)
     for path, given in (values or {}).items():
         assign(document, path, plain(given, path))
-        placeholders.forget(document, path)
+    placeholders.prune(document, values or ())
     return Case(document, origin)
 
 

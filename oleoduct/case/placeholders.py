@@ -6,11 +6,11 @@ text, so any change of the value, in an editor or by a study, confirms it.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from oleoduct.case.editing import assign, find, flatten
-from oleoduct.errors import InputError, Notice, quoted
+from oleoduct.errors import InputError, Notice, quoted, worded
 
 TABLE, CODE, LINE = "placeholders", "placeholder", "line"
 _STUDIES = ("optimize", "uncertainty")
@@ -32,11 +32,11 @@ def listed(document: Mapping[str, Any]) -> dict[str, str]:
     return {path: str(value) for path, value in entries if str(find(document, path)) == str(value)}
 
 
-def forget(document: dict[str, Any], path: str) -> None:
-    """Drop the entry of a path that has been given a value."""
-    if isinstance(table := document.get(TABLE), dict) and path in table:
-        del table[path]
-        if not table:
+def prune(document: dict[str, Any], given: Collection[str]) -> None:
+    """Drop the entries that no longer count, and those of paths that were just `given` a value."""
+    if TABLE in document:
+        document[TABLE] = {path: v for path, v in listed(document).items() if path not in given}
+        if not document[TABLE]:
             del document[TABLE]
 
 
@@ -57,18 +57,18 @@ def tabled(document: Mapping[str, Any]) -> dict[str, Any]:
 
 def warning(placeholders: Mapping[str, str], *parts: str) -> list[Notice]:
     """Of those in these parts of the case: `LINE`, or the table of a study."""
-    own = [f"{path} = {value}" for path, value in placeholders.items() if _part(path) in parts]
+    own = [f"{path} = {value}" for path, value in placeholders.items() if part_of(path) in parts]
     if not own:
         return []
     count = "1 value is a placeholder" if len(own) == 1 else f"{len(own)} values are placeholders"
     message = (
         f"{count}, made up and not confirmed: {'; '.join(own)}. Give the true value of each, or"
-        f" confirm it by deleting its line under [{TABLE}]."
+        f" confirm it {worded(f'by deleting its line under [{TABLE}]', 'under “Placeholders”')}."
     )
     return [Notice(CODE, message)]
 
 
-def _part(path: str) -> str:
+def part_of(path: str) -> str:
     table = path.partition(".")[0]
     return table if table in _STUDIES else LINE
 

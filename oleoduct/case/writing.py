@@ -21,6 +21,11 @@ def rewritten(text: str, document: dict[str, Any]) -> str:
     return result
 
 
+def inline(value: Any) -> str:
+    """One value on one line, as `read_setting` reads it back."""
+    return value if isinstance(value, str) else tomlkit.item(_item(value, True)).as_string()
+
+
 def _update(written: Any, wanted: dict[str, Any]) -> None:
     for key in [key for key in written if key not in wanted]:
         del written[key]

@@ -8,7 +8,7 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -169,7 +169,8 @@ def report_error(error: OleoductError, as_json: bool) -> int:
             warnings = [notice.to_dict() for notice in error.notices] or [stated]
         details = {**error.details, **stated, **place}
         report = {"format": RESULT_FORMAT, "error": details, "warnings": warnings}
-        print(json.dumps(jsonable(report)))
+        with suppress(BrokenPipeError):
+            print(json.dumps(jsonable(report)))
     if isinstance(error, InputError):
         return BAD_INPUT
     return NO_SOLUTION if isinstance(error, NoSolutionError) else FAULT

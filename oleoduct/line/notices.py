@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from oleoduct.case import placeholders
-from oleoduct.errors import Notice
+from oleoduct.errors import Notice, worded
 from oleoduct.line.compiled import CheckValues
 from oleoduct.line.diagnosis import at_junction
 from oleoduct.line.limits import broken_limits
@@ -137,8 +137,9 @@ def neglected_wall(solution: Solution) -> list[Notice]:
         f" viscosity of the bulk. The {'colder' if added > 0 else 'warmer'} wall would"
         f" {'raise' if added > 0 else 'lower'} the drop by about"
         f" {show(abs(added), 'pressure_difference', digits=2)}, or"
-        f" {100 * abs(added) / friction:.0f} % of the friction. {mend} to include that, or set"
-        " pipe.wall_viscosity = false to accept it."
+        f" {100 * abs(added) / friction:.0f} % of the friction. {mend} to include that, or set "
+        + worded("pipe.wall_viscosity = false", "the pipe's “Wall viscosity” to “Off”")
+        + " to accept it."
     )
     return [Notice("wall_neglected", message)]
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from oleoduct.case.layout.pieces import PieceKind
-from oleoduct.errors import Notice
+from oleoduct.errors import Notice, worded
 from oleoduct.line.diagnosis import failure
 from oleoduct.line.limits import LIMIT_ALLOWANCE
 from oleoduct.line.profile.sampler import ProfileSampler
@@ -77,7 +77,8 @@ def restart_notices(solution: Solution) -> list[Notice]:
     )
     message += f" In all, {len(over)} stretches between pumps are over it." * (len(over) > 1)
     message += f" {doubt}, so the figure is rough." * doubtful
-    message += " Displace the fluid before a long stop: `oleoduct shutdown` finds how long."
+    study = worded("`oleoduct shutdown`", "the Shutdown view")
+    message += f" Displace the fluid before a long stop: {study} finds how long."
     return [Notice(RESTART, message, (over[0].span[0], over[-1].span[1]))]
 
 

@@ -6,7 +6,7 @@ import difflib
 import re
 from collections.abc import Collection
 
-from oleoduct.errors import is_misspelling, quoted, suggest
+from oleoduct.errors import is_misspelling, quoted, suggest, worded
 from oleoduct.model.limits import LIMITS, MAX_VISCOSITY, limited
 from oleoduct.model.symbolic.catalogue import EQUIPMENT
 from oleoduct.units.display import difference_kind
@@ -160,7 +160,7 @@ def not_an_output(name: str, outputs: Collection[str]) -> str:
     """The message for a name that is none of the `outputs`, with those that are near it."""
     said = f"{quoted(name)} is not an output of this case."
     if "cost" in name and "annual_cost" not in outputs:
-        return f"{said} Add [economics] to the case."
+        return f"{said} {worded('Add [economics] to the case.', 'Open “Prices” and add them.')}"
     outputs = [*outputs, SAFE_TIME] if name != SAFE_TIME else outputs
     word = re.split(r"[._]", name[:200])[-1].lower()
     alike = sorted((known for known in outputs if word and word in known), key=len)
@@ -170,5 +170,6 @@ def not_an_output(name: str, outputs: Collection[str]) -> str:
         hint = f"The nearest names are {', '.join(map(repr, near[:4]))}. Check what each means."
     limits = [limit for limit in LIMITS if limited(limit)[0] == word]
     if limits:
-        hint += f" To bound it all along the line, give {' or '.join(limits)} under [limits]."
+        table = worded("[limits]", "“Limits”")
+        hint += f" To bound it all along the line, give {' or '.join(limits)} under {table}."
     return f"{said} {hint}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -24,6 +25,8 @@ BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, GREY = COLOURS = (
 )
 SEPARATED = "{x:,.10g}"
 """A tick format with thousands separators."""
+CONTOURED: WeakKeyDictionary[Any, tuple[Any, Any, Any]] = WeakKeyDictionary()
+"""The values behind each set of contours, which Matplotlib drops and the workbench shows."""
 
 
 def panels(
@@ -73,6 +76,12 @@ def log_if_wide(axis: Any, values: Any, which: str = "y", ratio: float = 20.0) -
         scale.set_major_locator(LogLocator(subs=(1, 2, 5)))
     scale.set_major_formatter(FuncFormatter(lambda value, _: show_number(value)))
     scale.set_minor_formatter(NullFormatter())
+
+
+def filled_contours(axis: Any, x: Any, y: Any, values: Any, levels: Any, **style: Any) -> Any:
+    drawn = axis.contourf(x, y, values, levels, **style)
+    CONTOURED[drawn] = x, y, values
+    return drawn
 
 
 def hatch(axis: Any, x: Any, y: Any, margin: np.ndarray) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 
 from oleoduct.case.case import Case
 from oleoduct.case.materials import MATERIALS
+from oleoduct.errors import worded
 from oleoduct.model.fluid.fitted import RANGES
 from oleoduct.model.symbolic.catalogue import Law
 from oleoduct.report.page import Grid, Page, Sheet
@@ -111,7 +112,8 @@ def reading_grids(readings: Iterable[Reading]) -> list[Grid]:
         rows = [tuple(column) for column in used[:_MOST_COLUMNS]]
         rows += [(header, "not used", "") for header in unused[:_MOST_COLUMNS]]
         more = len(reading.columns) - len(rows)
-        note = " ".join([*reading.remarks, *[f"--json lists {more:,} more."] * bool(more)])
+        rest = worded(f"--json lists {more:,} more.", f"The file has {more:,} more columns.")
+        note = " ".join([*reading.remarks, *[rest] * bool(more)])
         title = f"How {_FOLDERS.sub('', reading.source)} is read"
         grids.append(Grid(title, rows, ("In the file", "Use", "Unit"), 3, note, minor=True))
     return grids

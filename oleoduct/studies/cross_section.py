@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from oleoduct.case.case import Case, check_case
-from oleoduct.errors import InputError, Notice, quoted
+from oleoduct.errors import InputError, Notice, quoted, worded
 from oleoduct.line.limits import broken_limits
 from oleoduct.line.section import coverage
 from oleoduct.line.section.resolved import HalfSection, ResolvedLine
@@ -144,7 +144,8 @@ class CrossSection(Outcome):
         share = max(self.errors["pressure_drop"] / friction, self.errors["heat_loss"] / heat)
         message = (
             f"The two grids differ by {100 * share:.0f} %, so the resolved answer is uncertain. "
-            f"Run it again with --rings {min(MOST_RINGS, max(RINGS, self.rings * 3 // 2))}."
+            f"Run it again with {worded('--rings', '“Rings” at')}"
+            f" {min(MOST_RINGS, max(RINGS, self.rings * 3 // 2))}."
         )
         return [Notice("coarse_grid", message)] * (share > COARSE_GRID)
 

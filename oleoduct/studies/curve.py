@@ -10,7 +10,14 @@ import numpy as np
 
 from oleoduct.case import placeholders
 from oleoduct.case.case import Case, check_case
-from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError, SlackFlowError
+from oleoduct.errors import (
+    InputError,
+    NoSolutionError,
+    Notice,
+    OleoductError,
+    SlackFlowError,
+    worded,
+)
 from oleoduct.line.diagnosis import failure, verify
 from oleoduct.line.end_conditions import OperatingPoint, operating_points, preferred
 from oleoduct.line.flow_scan import DisplacedScan, FlowScan
@@ -38,7 +45,7 @@ CREEP = math.log(1e4)
 """A yield stress folds the curve once more, this far below any flow that a line is run at."""
 _NOT_FULL = {
     SLACK: "the line would go slack. The curve there is that of a full line, which needs more"
-    " pressure. With solve.slack = true, it follows slack flow wherever a pressure is held"
+    " pressure. With {allowed}, it follows slack flow wherever a pressure is held"
     " downstream.",
     STARVED: "a pump would be starved: its suction would be below the vapour pressure.",
 }
@@ -131,7 +138,9 @@ class SystemCurve(Outcome):
         bottom = bottom if lowest is None else self._typed_position(lowest, "--from", known)
         top = top if highest is None else self._typed_position(highest, "--to", known)
         if bottom >= top:
-            message = "must be less than the greatest flow. Give both --from and --to."
+            message = "must be less than the greatest flow. " + worded(
+                "Give both --from and --to.", "Fill in both fields."
+            )
             raise InputError(message, "--from")
         if top - bottom > 3.3:
             grid = np.linspace(bottom, top, count)
@@ -268,10 +277,12 @@ class SystemCurve(Outcome):
             first = show(rows[places[0]]["summary"]["mass_flow"], "mass_flow")
             last = show(rows[places[-1]]["summary"]["mass_flow"], "mass_flow")
             flows = f"At {len(places)} flow(s) from {first} to {last}"
-            if len(places) in (1, len(rows)):
-                flows = f"At {first}" if len(places) == 1 else "At every flow"
+            if first == last or len(places) == len(rows):
+                flows = f"At {first}" if first == last else "At every flow"
             if code in _NOT_FULL:
-                self._notices.append(Notice(code, f"{flows} {_NOT_FULL[code]}"))
+                allowed = worded("solve.slack = true", "“Slack flow” set to “Solve it”")
+                said = _NOT_FULL[code].format(allowed=allowed)
+                self._notices.append(Notice(code, f"{flows} {said}"))
                 continue
             for notice in notices(middle, ProfileSampler(middle)):
                 if notice.code == code and notice not in self._notices:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from oleoduct.errors import InputError, Notice, in_words, quoted
+from oleoduct.errors import InputError, Notice, in_words, quoted, worded
 from oleoduct.model.symbolic.catalogue import Param
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.regression.inference import Covariance, Verdict, profile_intervals, quantile
@@ -134,7 +134,8 @@ def doubts(names: Sequence[str], verdicts: Sequence[int], correlation: Vector) -
         which = "them" if group == loose else in_words(loose)
         message = (
             f"{cause}Very different values of {which} fit almost as well, so a standard "
-            "error would mislead. --profile finds the range that the data allow."
+            f"error would mislead. {worded('--profile', '“Profile the intervals”')} finds the"
+            " range that the data allow."
         )
         found.append(Notice("not_identifiable", message))
     for name in having(Verdict.AT_BOUND):

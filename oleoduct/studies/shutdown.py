@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from oleoduct.case.case import Case, check_case
-from oleoduct.errors import InputError, NoSolutionError, Notice
+from oleoduct.errors import InputError, NoSolutionError, Notice, worded
 from oleoduct.line.notices import failure_text
 from oleoduct.line.restart import RESTART
 from oleoduct.line.shutdown import safe_time
@@ -201,7 +201,10 @@ class Shutdown(Outcome):
         )
         found += self._failures()
         if not safe_time.is_limited(self.running.solution):
-            message = f"No safe time is given, since [limits] has no {COLD} or {STIFF}."
+            message = "No safe time is given, since " + worded(
+                f"[limits] has no {COLD} or {STIFF}.",
+                "“Limits” has no least temperature and no greatest pressure. Add one.",
+            )
             found.append(Notice("no_limit", message))
         found += self._draining()
         if not self._is_met:

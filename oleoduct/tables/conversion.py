@@ -199,7 +199,8 @@ def column_doubts(source: str, columns: Sequence[Column], glossary: Glossary) ->
             yield Notice(
                 "unit_overruled",
                 f"{source}: {quoted(column.header)} is in {quoted(column.overruled)} by the file,"
-                f" but is read as {quoted(column.unit)} by {glossary.options.names.column}. That"
+                f" but is read as {quoted(column.unit)} by {glossary.options.names.said('column')}."
+                " That"
                 " relabels the numbers, and does not convert them.",
             )
         if column.yields_to:

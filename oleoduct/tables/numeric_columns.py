@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from oleoduct.errors import InputError, quoted
+from oleoduct.errors import InputError, quoted, worded
 from oleoduct.tables.formats.grid import Cell, as_text
 from oleoduct.tables.layout.columns import Column
 from oleoduct.tables.layout.headers import Glossary
@@ -133,7 +133,7 @@ def decimal_mark(
             raise error(
                 numerals.needing(others.pop())[0],
                 f"is not a number with a decimal {_MARK_NAMES[told]}. "
-                f"Retype it, or change {options.names.decimal}.",
+                f"Retype it, or change {options.names.said('decimal')}.",
             )
         return told
     if len(own) > 1:
@@ -154,5 +154,7 @@ def decimal_mark(
                 f"{numerals.readings[mark][position]:g}"
                 for mark, name in _MARK_NAMES.items()
             )
-            raise error(position, f"is ambiguous. Give {', or '.join(choices)}.")
+            raise error(
+                position, f"is ambiguous. {worded('Give', 'Choose')} {', or '.join(choices)}."
+            )
     return "."

@@ -6,9 +6,24 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from oleoduct.errors import InputError, quoted
+from oleoduct.errors import InputError, is_on_the_page, quoted, worded
 
 _DECIMAL_MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
+FIELDS = {
+    "column": "Columns",
+    "decimal": "Decimal mark",
+    "date_order": "Dates",
+    "sheet": "Sheet",
+    "every": "One reading in each",
+}
+CHOICES = {
+    "point": "Point",
+    "comma": "Comma",
+    "dmy": "Day first",
+    "mdy": "Month first",
+    "ignore": "Not used",
+}
+"""What the workbench calls the options, and their values."""
 
 
 @dataclass(frozen=True)
@@ -21,12 +36,31 @@ class OptionNames:
     sheet: str = "--sheet"
     every: str = "--every"
 
+    def said(self, option: str) -> str:
+        return worded(getattr(self, option), f"“{self._field(option)}”")
+
     def example(self, option: str, value: str) -> str:
-        """An option with a value, as the user would type it."""
+        """An option with a value, as the user would type or choose it."""
         name = getattr(self, option)
+        if is_on_the_page():
+            return self._filled(option, value)
         if name.startswith("-"):
             return f"{name} {value}" if value.isalnum() else f'{name} "{value}"'
         return f'{name} = ["{value}"]' if option == "column" else f'{name} = "{value}"'
+
+    def _field(self, option: str) -> str:
+        """The workbench lists the columns of data, and takes those of a case's files as text."""
+        listed = option == "column" and self.column.startswith("-")
+        return "Read as" if listed else FIELDS[option]
+
+    def _filled(self, option: str, value: str) -> str:
+        field = self._field(option)
+        if field != "Read as":
+            return f"“{field}”" if value == "NAME" else f"“{field}: {CHOICES.get(value, value)}”"
+        name, _, unit = value.rpartition("=")[2].removesuffix("]").partition(" [")
+        if unit:
+            return "“Read as” and “Unit”" if unit == "UNIT" else f"“Unit: {unit}”"
+        return f"“{field}: {CHOICES[name]}”" if name in CHOICES else f"“{field}”"
 
 
 FLAGS = OptionNames()

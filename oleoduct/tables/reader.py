@@ -107,7 +107,8 @@ def opened(source: Source, glossary: Glossary) -> LongTable | tuple[str, list[Ce
         return file, grids
     layouts = [own for grid in grids if (own := LongLayout.find(grid, glossary))]
     for other in layouts[1:]:
-        mend = f"Choose one with {glossary.options.names.sheet}, or put their rows on one sheet."
+        option = glossary.options.names.said("sheet")
+        mend = f"Choose one with {option}, or put their rows on one sheet."
         raise InputError(f"is a long table, as an earlier sheet is. {mend}", other.grid.name)
     return LongTable(layouts[0], layouts[0].body, glossary) if layouts else (file, grids)
 
@@ -123,7 +124,7 @@ def as_one(tables: Sequence[Table]) -> Table:
             if other.source == first.source:
                 mend = "Give them the same columns, or keep one to a file."
             else:
-                mend = f"Choose a sheet with {first.option_names.sheet}."
+                mend = f"Choose a sheet with {first.option_names.said('sheet')}."
             raise InputError(
                 f"its columns ({_described(other)}) differ from those of the table at "
                 f"{first.place(0)} ({_described(first)}). {mend}",
@@ -192,7 +193,7 @@ def _check_assignments(regions: Sequence[Region], glossary: Glossary, file: str)
     for key, typed in glossary.typed_headers.items():
         if columns and key not in keys:
             headers = listed(dict.fromkeys(quoted(column.header) for column in columns))
-            mend = f"Give {glossary.options.names.column} one of: {headers}."
+            mend = f"Give {glossary.options.names.said('column')} one of: {headers}."
             raise InputError(f"has no header {quoted(typed)}. {mend}", file)
 
 

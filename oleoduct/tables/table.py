@@ -132,7 +132,7 @@ class Table:
         option = self.option_names.example("column", "HEADER=NAME [UNIT]")
         message = (
             f"{self.source}: these columns are not used: {listed(unused)}. To use one, head it with"
-            f" a path, or give {option}."
+            f" a path, or use {option}."
         )
         return [Notice("column_ignored", message)] if unused else []
 

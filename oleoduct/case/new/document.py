@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from oleoduct.case import placeholders
 from oleoduct.case.editing import assign, find
 from oleoduct.case.new.questions import (
+    GROUPS,
     INSULATION,
     NONE,
+    PRICES,
     QUESTIONS,
     VISCOSITY,
     Answers,
@@ -49,13 +52,21 @@ def new_document(answers: Answers, name: str) -> dict[str, Any]:
             assign(document, question.path, values[key])
     if "route" in values or read_quantity(values["rise"], "height").value < 0:
         document["solve"] = {"slack": True}
-    prices = [key for key in given if key.endswith("_price")]
-    if prices or "supply_temperature" in given:
-        units = [read_quantity(given[key], QUESTIONS[key].kind).unit for key in prices]
-        currency = next((unit.currency for unit in units if unit.currency), "USD")
-        for path, value in cheapest_design(document, currency).items():
+    if any(question.key in given for question in GROUPS[PRICES]):
+        for path, value in cheapest_design(document, currency_of(given)).items():
             assign(document, path, value)
     return placeholders.tabled(document)
+
+
+def currency_of(answers: Answers) -> str:
+    """That of the first price which can be read."""
+    for question in GROUPS[PRICES]:
+        with suppress(InputError):
+            if currency := read_quantity(
+                answers.get(question.key), read_as(question)
+            ).unit.currency:
+                return currency
+    return "USD"
 
 
 def cheapest_design(document: Mapping[str, Any], currency: str) -> dict[str, Any]:
@@ -102,7 +113,7 @@ def _checked(question: Question, text: str, answers: Answers) -> str:
             example = f"{number:g} {unit_label(question.kind)}"
             raise InputError(f'has no unit. Write it like "{example}".', question.path)
     if question.kind:
-        read_quantity(text, _kind(question), question.path)
+        read_quantity(text, read_as(question), question.path)
     return text
 
 
@@ -117,7 +128,7 @@ def _check_thinning(values: Answers) -> None:
         raise InputError(message, QUESTIONS["second_viscosity"].path)
 
 
-def _kind(question: Question) -> str:
+def read_as(question: Question) -> str:
     """A flow may be by mass, though it is asked for by volume."""
     return {"volume_flow": "mass_flow", "volume_price": "material_price"}.get(
         question.kind, question.kind

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from oleoduct.case.materials import COATINGS, INSULANTS, SOILS
 
 Answers = Mapping[str, str]
-NONE = "none"
+NONE, PRICES = "none", "Prices, for the cheapest design"
 VISCOSITY = "fluid.rheology.viscosity"
 INSULATION, COATING = "pipe.layers.insulation", "pipe.layers.coating"
 _COVERS = (*INSULANTS, *COATINGS)
@@ -134,7 +134,7 @@ GROUPS = {
             "min_temperature", "Least allowed temperature", "limits.min_temperature", "temperature"
         ),
     ),
-    "Prices, for the cheapest design": (
+    PRICES: (
         Question(
             "electricity_price", "Electricity", "economics.electricity_price", "electricity_price"
         ),

@@ -17,7 +17,7 @@ from scipy import stats
 
 from oleoduct.case.case import Case
 from oleoduct.case.editing import flatten, plain
-from oleoduct.errors import InputError, Notice, quoted, suggest
+from oleoduct.errors import InputError, Notice, quoted, suggest, worded
 from oleoduct.units.display import difference_kind, show
 from oleoduct.units.quantities import check_proportional, read_quantity, split_quantity
 
@@ -141,8 +141,12 @@ def read_factors(case: Case, more: Mapping[str, Any]) -> tuple[list[Factor], lis
         factors.append(joint)
     if not factors:
         raise InputError(
-            'Nothing is uncertain. Give --vary "surroundings.temperature=3 K", or add to the case '
-            'an [uncertainty.inputs] table with lines such as "inlet.flow" = { sd = "5 %" }.'
+            worded(
+                'Nothing is uncertain. Give --vary "surroundings.temperature=3 K", or add to the'
+                " case an [uncertainty.inputs] table with lines such as"
+                ' "inlet.flow" = { sd = "5 %" }.',
+                "Add an uncertain input first.",
+            )
         )
     return factors, notices
 

@@ -23,7 +23,7 @@ from oleoduct.case.studies.variations import (
     read_cases,
     read_variation,
 )
-from oleoduct.errors import InputError, Notice, UnknownPathError, nearest, quoted
+from oleoduct.errors import InputError, Notice, UnknownPathError, nearest, quoted, worded
 from oleoduct.model.symbolic.catalogue import user_declarations
 from oleoduct.units.quantities import read_quantity
 
@@ -46,7 +46,11 @@ class SweepGrid:
             raise InputError(f"must map paths to values, not be {quoted(vary)}.", "vary")
         if not vary and source is None:
             raise InputError(
-                'Nothing is varied. Give --vary "inlet.temperature=40:90 degC:6", or --table FILE.'
+                worded(
+                    'Nothing is varied. Give --vary "inlet.temperature=40:90 degC:6", or --table'
+                    " FILE.",
+                    "Add something to vary first.",
+                )
             )
         variations = [read_variation(str(path), given) for path, given in vary.items()]
         self.table: Table | None = None

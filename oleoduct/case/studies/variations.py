@@ -12,7 +12,7 @@ import numpy as np
 from oleoduct.case import datums
 from oleoduct.case.case import Case
 from oleoduct.case.editing import plain, read_setting
-from oleoduct.errors import InputError, Notice, quoted
+from oleoduct.errors import InputError, Notice, quoted, worded
 from oleoduct.units.kinds import KINDS
 from oleoduct.units.quantities import read_quantity, split_quantity
 
@@ -185,8 +185,8 @@ def read_cases(
         if notice.code == "column_ignored" and notice.path:
             raise InputError(
                 f"{notice.message.replace('is ignored', 'cannot be used')} A number that the case "
-                'lacks must first be given a value there. --column "HEADER=ignore" sets a column '
-                "aside."
+                "lacks must first be given a value there. "
+                + worded('--column "HEADER=ignore" sets a column aside.', "Or delete the column.")
             )
     if not table.columns.keys() - {LABEL}:
         raise InputError(

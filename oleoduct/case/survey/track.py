@@ -29,7 +29,9 @@ _HIGHEST = 12e3
 
 def survey_of_tracks(tracks: Sequence[Track], file: str, options: ReadOptions) -> Survey:
     if options.columns:
-        raise InputError(f"is a map's file, with no columns. Drop {options.names.column}.", file)
+        raise InputError(
+            f"is a map's file, with no columns. Drop {options.names.said('column')}.", file
+        )
     names = [track.name[:80] or f"#{count}" for count, track in enumerate(tracks, 1)]
     chosen = _chosen(tracks, names, file, options)
     longitude, latitude, height = np.concatenate([tracks[at].points for at in chosen]).T

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from oleoduct.case.case import Case
-from oleoduct.errors import InputError
+from oleoduct.errors import InputError, worded
 from oleoduct.line.profile.sampler import merged, spans, where
 from oleoduct.model.constants import GRAVITY
 from oleoduct.model.geometry.bore import has_shape
@@ -22,7 +22,11 @@ GREATEST_CROSS_REYNOLDS = 100
 """√(Gr/Pr), which is the order of the cross-flow's Reynolds number."""
 SLIGHT_GRASHOF = 1000
 """Below this the cross-flow creeps, whatever the Prandtl number."""
-_MEND = "`oleoduct run` still solves this line."
+
+
+def still_solved() -> str:
+    return worded("`oleoduct run`", "The Line view") + " still solves this line."
+
 
 Columns = Mapping[str, Vector]
 
@@ -32,14 +36,18 @@ def check_kind(case: Case) -> None:
         raise InputError("is zero, and only a flowing line is resolved. Give a flow.", "inlet.flow")
     for name, key in case.layout.set_points.items():
         message = (
-            f"has a {key}, which a resolved line cannot keep. Give it the rise or the drop that"
-            " `oleoduct run` finds."
+            f"has a {key}, which a resolved line cannot keep. Give it the rise or the drop that "
+            + worded("`oleoduct run` finds.", "the Line view shows.")
         )
         raise InputError(message, f"stations.{name}")
     if has_shape(case.structure):
-        raise InputError(f"is not round, and only a round pipe is resolved. {_MEND}", "pipe.shape")
+        raise InputError(
+            f"is not round, and only a round pipe is resolved. {still_solved()}", "pipe.shape"
+        )
     if "fluid.solids.friction.law" in case.structure:
-        message = f"is for solids that settle, and only a uniform mixture is resolved. {_MEND}"
+        message = (
+            f"is for solids that settle, and only a uniform mixture is resolved. {still_solved()}"
+        )
         raise InputError(message, "fluid.solids.friction")
 
 
@@ -48,20 +56,21 @@ def check_line(case: Case, ordinary: Columns) -> None:
     distance, reynolds = ordinary["distance"], ordinary["reynolds"]
     if slack := merged(spans(distance, 1 - ordinary["filling"])):
         raise InputError(
-            f"The line runs slack {where(slack)}, and only a full pipe is resolved. {_MEND}"
+            f"The line runs slack {where(slack)}, and only a full pipe is resolved."
+            f" {still_solved()}"
         )
     stretches = merged(spans(distance, reynolds - ordinary["critical_reynolds"]))
     if stretches := [(start, end) for start, end in stretches if end > start]:
         raise InputError(
             f"The flow is not laminar {where(stretches)}, where its Reynolds number reaches "
-            f"{reynolds.max():,.0f}. Only laminar flow is resolved. {_MEND}"
+            f"{reynolds.max():,.0f}. Only laminar flow is resolved. {still_solved()}"
         )
     lengths = np.diff(distance)
     steep = np.abs(np.diff(ordinary["elevation"])) > STEEPEST * lengths
     if (share := lengths[steep].sum() / lengths.sum()) > STEEP_SHARE:
         raise InputError(
             f"makes {100 * share:.0f} % of the line steeper than 10°. Only a pipe that is nearly "
-            f"level is resolved. {_MEND}",
+            f"level is resolved. {still_solved()}",
             _slope_path(case),
         )
 
@@ -77,13 +86,13 @@ def check_flow(case: Case, resolved: Columns) -> None:
             f"The fluid is too thin {where(stretches)}: its cross-flow has inertia, which is not "
             f"resolved. The Prandtl number must be at least {LEAST_PRANDTL} (it falls to "
             f"{prandtl.min():.3g}), and √(Gr/Pr) at most {GREATEST_CROSS_REYNOLDS} (it reaches "
-            f"{np.sqrt(grashof / prandtl).max():.3g}). {_MEND}"
+            f"{np.sqrt(grashof / prandtl).max():.3g}). {still_solved()}"
         )
     pull = GRAVITY * resolved["density_difference"][1:] @ np.abs(np.diff(resolved["elevation"]))
     if (share := pull / (resolved["friction_gradient"][1:] @ np.diff(distance))) > AXIAL_BUOYANCY:
         raise InputError(
             f"is too steep for this flow: buoyancy along the pipe is {100 * share:.0f} % of the "
-            f"friction, and is resolved only below {100 * AXIAL_BUOYANCY:.0f} %. {_MEND}",
+            f"friction, and is resolved only below {100 * AXIAL_BUOYANCY:.0f} %. {still_solved()}",
             _slope_path(case),
         )
 

@@ -10,8 +10,10 @@ import numpy as np
 
 from oleoduct.errors import NoSolutionError
 from oleoduct.line.section.balances import Mesh, Past, Section
+from oleoduct.line.section.coverage import still_solved
 from oleoduct.line.section.medium import Medium
 from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.cancelling import stop_if_cancelled
 from oleoduct.solvers.roots.systems import Anderson
 from oleoduct.units.display import show
 
@@ -95,7 +97,7 @@ def march(mesh: Mesh, medium: Medium, entering: Vector, tolerance: float) -> Ite
     raise NoSolutionError(
         f"The cross-section could not be followed past {show(steps[-1].distance, 'distance')}. "
         "Its cross-flow does not settle, as when a gel falls from the roof in lumps, or a law of "
-        "the fluid has no value at the wall's temperature. `oleoduct run` still solves this line."
+        f"the fluid has no value at the wall's temperature. {still_solved()}"
     )
 
 
@@ -169,6 +171,7 @@ def _iterate(
     rate, _ = last.section.next_rate(last.unknowns)
     patience, held = 5 if patient else 1, False
     for iteration in range(patience * ITERATIONS):
+        stop_if_cancelled()
         section = Section(mesh, medium, unknowns, rate, past)
         residual = section.residual()
         if iteration % (4 if patient else 9) == 0:

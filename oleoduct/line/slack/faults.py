@@ -10,7 +10,7 @@ import numpy as np
 
 from oleoduct.case.layout.pieces import PieceKind
 from oleoduct.case.layout.zones import Zone, zones_of
-from oleoduct.errors import Notice, SlackFlowError
+from oleoduct.errors import Notice, SlackFlowError, worded
 from oleoduct.line.profile.sampler import (
     Extreme,
     ProfileSampler,
@@ -182,10 +182,11 @@ class Trouble:
             )
         if has_shape(structure) or (self._allowed and zone.tail):
             return ""
+        allowing = worded(f"{SLACK} = true", "“Slack flow” to “Solve it”")
         if zone.tail:
-            return f"To have part-full flow as the answer, set {SLACK} = true."
+            return f"To have part-full flow as the answer, set {allowing}."
         held = OUTLET_PRESSURE if zone is self._zones[-1] else "a suction_pressure"
-        key = "" if self._allowed else f" {SLACK} = true, and"
+        key = "" if self._allowed else worded(f" {allowing}, and", " “Slack flow” switched on, and")
         return f"Part-full flow needs{key} {held} held downstream, in place of {zone.head}."
 
     def _raising(self, zone: Zone, amount: float) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from oleoduct.errors import Notice
+from oleoduct.errors import Notice, worded
 from oleoduct.line.notices import neglected_wall
 from oleoduct.line.transient.history import ENERGY_TOLERANCE, Accuracy, History, Run
 from oleoduct.model.paths import FLOW, INLET_CAP, INLET_PRESSURE
@@ -32,13 +32,15 @@ def cautions(run: Run, history: History, errors: Mapping[str, Accuracy]) -> list
         )
         message = (
             f"Half of the {len(history.grid):,} cells would change {amounts} on average. For a"
-            f" finer answer, ask for --cells {2 * history.grid.count}."
+            f" finer answer, {worded('ask for --cells', 'set “Cells” to')}"
+            f" {2 * history.grid.count}."
         )
         found.append(Notice("coarse_grid", message))
     if history.energy_residual > _COARSE * ENERGY_TOLERANCE:
         message = (
             f"The energy balance closes only to {history.energy_residual:.2%}. A mixture or a heat"
-            " capacity changes more sharply than the cells resolve. Ask for more --cells."
+            " capacity changes more sharply than the cells resolve. "
+            + worded("Ask for more --cells.", "Give a greater number in “Cells”.")
         )
         found.append(Notice("energy_residual", message))
     return found

@@ -9,6 +9,7 @@ import numpy as np
 
 from oleoduct.case.case import Case
 from oleoduct.case.studies.variations import SweepColumn
+from oleoduct.errors import worded
 from oleoduct.model.quantities import HORIZON, SAFE_TIME
 from oleoduct.report.batches import sweep_figures
 from oleoduct.report.inputs import inputs_grid
@@ -121,7 +122,10 @@ def _rows(sweep: Sweep, outputs: list[str]) -> Grid | None:
     titles = [heading(*about, case.currency).replace(" ", "\n") for about in kinds.values()]
     more = f"{count} of the {len(sweep):,}, evenly spread. " if count < len(sweep) else ""
     titles = ["Case", *_input_headers(sweep), *titles, *(["Remarks"] if any(remarks) else [])]
-    note = f"{more}--out writes every row and column to sweep.csv."
+    note = more + worded(
+        "--out writes every row and column to sweep.csv.",
+        "The download sweep.csv has every row and column.",
+    )
     if SAFE_TIME in kinds and (taken[SAFE_TIME] >= HORIZON).any():
         note += f" A safe time of {show(HORIZON, 'duration')} means that no limit is reached."
     return Grid("Cases", rows, titles, labels=0, note=note)

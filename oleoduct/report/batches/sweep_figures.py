@@ -14,6 +14,7 @@ from oleoduct.model.quantities import describe
 from oleoduct.report.drawing import (
     COLOURS,
     axis_label,
+    filled_contours,
     hatch,
     literal,
     log_if_wide,
@@ -174,7 +175,7 @@ def _map(sweep: Sweep, outputs: Sequence[str], across: int, up: int) -> Figure:
         values = np.ma.masked_invalid(to_display(taken[name], kind).T)
         axis.grid(False)
         if len(levels := _levels(values.compressed())) > 1:
-            filled = axis.contourf(x, y, values, levels, norm=BoundaryNorm(levels, 256))
+            filled = filled_contours(axis, x, y, values, levels, norm=BoundaryNorm(levels, 256))
             plain = FuncFormatter(lambda value, _: show_number(value, 5))
             figure.colorbar(filled, ax=axis, format=plain, ticks=levels[:: len(levels) // 9 + 1])
         elif len(levels):

@@ -104,7 +104,9 @@ def _limits(study: Uncertainty) -> Grid:
     for name, found in study.limits.items():
         chance = _chance(found["chance"], study.samples)
         if study.failed:
-            chance = f"{found['chance']:.1%} to {found['chance_with_failures']:.1%}"
+            chance = " to ".join(
+                dict.fromkeys(f"{found[key]:.1%}" for key in ("chance", "chance_with_failures"))
+            )
         rows.append((_EVENTS.get(name) or _breach(study, name, found["limit"]), chance))
     note = "The higher figure counts every sample with no solution." if study.failed else ""
     return Grid("Chance of breaking a limit", rows, note=note)

@@ -85,7 +85,8 @@ def _variables(optimum: Optimum) -> Grid:
         else:
             given = str(before.typed(variable.path) or "")
         ends = optimum.flat_ranges.get(variable, ())
-        flat = " to ".join(show(end, variable.kind, currency, 3) for end in ends)
+        shown = dict.fromkeys(show(end, variable.kind, currency, 3) for end in ends)
+        flat = "only the optimum" if len(shown) == 1 else " to ".join(shown)
         label = optimum.design.label(variable.path, variable.scenario)
         rows.append((label, given, variable.show(value, currency), flat))
     headers = ("Variable", "As given", "Optimum", f"Within {optimum.flatness} of the best")

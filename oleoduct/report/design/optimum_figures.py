@@ -16,6 +16,7 @@ from oleoduct.report.drawing import (
     RED,
     SEPARATED,
     axis_label,
+    filled_contours,
     hatch,
     panels,
     with_legend,
@@ -108,7 +109,9 @@ def _map(optimum: Optimum, places: list[int]) -> Figure:
 
         colours = "YlGnBu" if optimum.design.sign > 0 else "YlGnBu_r"
         norm = BoundaryNorm(levels, 256, extend="both")
-        filled = axis.contourf(x, y, objective, levels, cmap=colours, norm=norm, extend="both")
+        filled = filled_contours(
+            axis, x, y, objective, levels, cmap=colours, norm=norm, extend="both"
+        )
         figure.colorbar(filled, label=_objective_label(optimum), ticks=levels, format=SEPARATED)
     fine, margin = objective_map.refined()
     across, up = shown(fine)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from oleoduct.errors import worded
 from oleoduct.report.page import Grid
 from oleoduct.studies.estimates import Estimate
 from oleoduct.units.display import difference_kind, show_number, to_display, unit_label
@@ -24,7 +25,10 @@ def number(value: float | None, kind: str, digits: int = 4) -> str:
 
 
 def between(ends: Sequence[float], kind: str, digits: int = 4) -> str:
-    return " to ".join("open" if math.isnan(end) else number(end, kind, digits) for end in ends)
+    low, high = ("open" if math.isnan(end) else number(end, kind, digits) for end in ends)
+    if low != high:
+        return f"{low} to {high}"
+    return "open at both ends" if low == "open" else "within rounding"
 
 
 def interval_or_status(own: Estimate) -> str:
@@ -64,3 +68,8 @@ def correlation_grid(names: Sequence[str], correlation: Any) -> Grid | None:
         for index, (name, row) in enumerate(zip(names, correlation, strict=True), 1)
     ]
     return Grid("Correlations", rows, ("", *map(str, range(1, len(names) + 1))))
+
+
+def all_are_in() -> str:
+    """Said of a table that is cut short."""
+    return worded("--out and --json have all", "the workbook has all")

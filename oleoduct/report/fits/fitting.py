@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from oleoduct.errors import worded
 from oleoduct.model.quantities import describe
 from oleoduct.report.fits import parity
 from oleoduct.report.fits.estimates import (
     ESTIMATE_COLUMNS,
+    all_are_in,
     between,
     correlation_grid,
     estimate_cells,
@@ -79,9 +81,9 @@ def fitting_page(result: Calibration) -> Page:
     if fitted:
         headers = ["from", "to", "parameter", *ESTIMATE_COLUMNS]
         sheets.append(Sheet("parameters", headers, lambda: _parameter_rows(result)))
-        subtitle += f" --out DIR saves the case as {CASE_FILE}."
+        subtitle += worded(f" --out DIR saves the case as {CASE_FILE}.", "")
     else:
-        subtitle += " Nothing is fitted: see --free."
+        subtitle += worded(" Nothing is fitted: see --free.", " Nothing is fitted.")
     return Page(
         "fit",
         case.name,
@@ -103,7 +105,9 @@ def _bias_effects(result: Calibration) -> Grid:
             rows.append((*lead, path, show_shift(result.parameters, path, shift)))
             lead = [""] * len(lead)
     headers = ("If this", "Reads high by", "Declared", "Then this", "Is out by")
-    note = "Only a bias that is declared with --bias is in the intervals."
+    note = (
+        f"Only a bias that is declared {worded('with --bias', 'for the fit')} is in the intervals."
+    )
     return Grid("What a bias would do", rows, headers, 4, note)
 
 
@@ -147,7 +151,7 @@ def _comparison(result: Calibration, title: str, indices: Any) -> Grid:
         values = [show(value, kind, case.currency) for value in (measured, predicted)]
         rows.append((str(columns["row"][index]), *[label] * labelled, *conditions, *values, miss))
     headers = ("Row", *["Quantity"] * labelled, *paths, "Measured", "Model", "Error")
-    note = f"These are {len(rows)} of {len(indices):,}: --out and --json have all."
+    note = f"These are {len(rows)} of {len(indices):,}: {all_are_in()}."
     return Grid(title, rows, headers, 1 + labelled, note if len(rows) < len(indices) else "")
 
 

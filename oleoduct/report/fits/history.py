@@ -58,7 +58,7 @@ def history_figure(result: Calibration) -> Figure:
             below.plot(clock(times), misses, "o", color=colour, markersize=1.8)
         below.axhline(0, color=GREY, linewidth=0.8)
         axis.set_ylabel(axis_label(label, kind, result.case.currency, 20))
-        below.set_ylabel(axis_label("Model less measured", difference_kind(kind), width=14))
+        below.set_ylabel(axis_label("Model − measured", difference_kind(kind), width=14))
     axes[-1].set_xlim(*clock([np.nanmin(columns["time"]), np.nanmax(columns["time"])]))
     clock.label(axes[-1])
     return with_legend(figure)

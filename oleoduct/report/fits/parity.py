@@ -84,9 +84,9 @@ def parity_figure(result: Calibration) -> Figure:
         measured, predicted = columns["measured"][own], columns["predicted"][own]
         if kind in ("temperature", "pressure") or (measured <= 0).any():
             misses = to_display(predicted - measured, difference_kind(kind))
-            miss_label = axis_label("Model less measured", difference_kind(kind), currency)
+            miss_label = axis_label("Model − measured", difference_kind(kind), currency)
         else:
-            misses, miss_label = 100 * (predicted / measured - 1), "Model over measured [%]"
+            misses, miss_label = 100 * (predicted / measured - 1), "Model − measured [%]"
         measured, predicted = to_display(measured, kind), to_display(predicted, kind)
         _, x, x_label = _abscissa(result, own)
         parity, by_condition, by_row = axes[3 * row : 3 * row + 3]
@@ -96,7 +96,7 @@ def parity_figure(result: Calibration) -> Figure:
         views = (
             (parity, measured, predicted, measured_label, "Model"),
             (by_condition, x, misses, x_label, miss_label),
-            (by_row, columns["row"][own], misses, "Row of the table", ""),
+            (by_row, columns["row"][own], misses, "Row of the table", miss_label),
         )
         for axis, across, up, across_label, up_label in views:
             axis.plot(across, up, "o", color=BLUE, markersize=4 if len(own) < _CROWD else 1.5)

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 MOST_CURVES = 2 * len(COLOURS)
 _RATES = ("shear_rate", "speed")
-_RESIDUAL = "Measured over fitted [%]"
+_RESIDUAL = "Residual [%]"
 
 
 def curves_figure(fits: Sequence[CurveFit]) -> Figure:

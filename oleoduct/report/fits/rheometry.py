@@ -7,9 +7,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from oleoduct.errors import worded
 from oleoduct.report.fits import rheograms
 from oleoduct.report.fits.estimates import (
     ESTIMATE_COLUMNS,
+    all_are_in,
     correlation_grid,
     estimate_cells,
     estimates_grid,
@@ -96,11 +98,14 @@ def _leaders(fits: Sequence[CurveFit]) -> Grid:
     for fit in shown:
         points, residual = str(len(fit.curve.x)), percent(fit.rms_log_residual)
         rows.append((fit.curve.name, fit.model, _values(fit), points, residual))
-    note = "--curve NAME gives the ranking and the block for another curve."
+    note = worded(
+        "--curve NAME gives the ranking and the block for another curve.",
+        "For the ranking of another curve, choose it under “Curve” and fit again.",
+    )
     if len(fits) > len(shown):
         counts = Counter(fit.model for fit in fits).most_common()
         winners = ", ".join(f"{model} for {count:,}" for model, count in counts)
-        note += f" These are {len(shown)} of {len(fits):,}: --out and --json have all."
+        note += f" These are {len(shown)} of {len(fits):,}: {all_are_in()}."
         note += f" The best law is {winners}."
     headers = ("Curve", "Best law", "Parameters", "Points", "Residual")
     return Grid("The best law for each curve", rows, headers, 3, note + _doubt_note(shown))

@@ -8,7 +8,16 @@ import numpy as np
 
 from oleoduct.line.section.resolved import HalfSection
 from oleoduct.model.quantities import describe
-from oleoduct.report.drawing import BLUE, BROWN, GREY, RED, axis_label, panels, with_legend
+from oleoduct.report.drawing import (
+    BLUE,
+    BROWN,
+    GREY,
+    RED,
+    axis_label,
+    filled_contours,
+    panels,
+    with_legend,
+)
 from oleoduct.report.inputs import inputs_grid
 from oleoduct.report.page import Grid, Page, Picture, Prose, columns_sheet
 from oleoduct.studies.cross_section import CrossSection
@@ -99,7 +108,7 @@ def _fields_figure(resolved: CrossSection) -> Figure:
         low, high = min(map(np.min, values)), max(map(np.max, values))
         levels = np.linspace(low, max(high, low + 0.01), 25)
         for axis, section, value in zip(row, sections, values, strict=True):
-            drawn = axis.contourf(*_whole(section, value), levels, cmap=colours)
+            drawn = filled_contours(axis, *_whole(section, value), levels, cmap=colours)
             axis.set(aspect="equal", title=show(section.distance, "distance", digits=3))
             axis.set_axis_off()
         bar = figure.colorbar(drawn, ax=row, label=axis_label(*describe(name)), shrink=0.85)

@@ -57,7 +57,7 @@ def _draw(
     if sheet.size:
         ratio, ring = duty["speed_ratio"], {"color": BLUE, "markerfacecolor": "white"}
         scaled = sheet[1] * (1 if name == "efficiency" else ratio**2)
-        plot(sheet[0] * ratio, scaled, "o", label="The sheet, at this speed", **ring)
+        plot(sheet[0] * ratio, scaled, "o", label="Vendor's points, at this speed", **ring)
     axis.set_xlabel(axis_label("Flow through one pump", "volume_flow"))
     axis.set_ylabel(axis_label(label, kind))
     axis.set_ylim(bottom=0)

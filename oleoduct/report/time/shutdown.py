@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from oleoduct.errors import worded
 from oleoduct.line.restart import LIMIT, RESTART
 from oleoduct.line.shutdown.safe_time import COLD, STIFF
 from oleoduct.model.quantities import describe
@@ -31,7 +32,7 @@ _TITLES = {
     "inlet_temperature": "At the inlet",
     "least_temperature": "Coldest",
     "coldest_distance": "Coldest at",
-    RESTART: "Gel takes",
+    RESTART: "To break the gel",
     "restart_flow": "Flow at the limit",
 }
 
@@ -78,7 +79,7 @@ def _verdict(result: Shutdown) -> Prose:
         if result.limited_by != COLD and result.columns[RESTART].any():
             paragraphs[0] += (
                 " By then the line only just moves, and it may stall while it goes on cooling:"
-                " `oleoduct transient` follows a restart."
+                f" {worded('`oleoduct transient`', 'the Transient view')} follows a restart."
             )
     elif all(notice.code != "no_limit" for notice in result.warnings):
         limits = result.running.solution.line.limits
@@ -134,7 +135,9 @@ def _stretches(result: Shutdown) -> Grid:
         " Allowed is that plus the least margin to the limit anywhere in the stretch."
     )
     title = f"Restart after {show(result.duration, 'duration')}"
-    return Grid(title, rows, ("Stretch between pumps", "Gel takes", "Needed", "Allowed"), note=note)
+    return Grid(
+        title, rows, ("Stretch between pumps", "To break the gel", "Needed", "Allowed"), note=note
+    )
 
 
 def _restart_sheet(result: Shutdown) -> Sheet:

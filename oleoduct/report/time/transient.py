@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from oleoduct.errors import worded
 from oleoduct.model.quantities import describe
 from oleoduct.report.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, axis_label, legend, panels
 from oleoduct.report.inputs import assumed_grid, inputs_grid
@@ -118,7 +119,10 @@ def _agreement(result: Transient) -> Grid:
         "Agreement with the measurements",
         rows,
         headers,
-        note="`fit --transient` calibrates the case.",
+        note=worded(
+            "`fit --transient` calibrates the case.",
+            "To calibrate the case, use Fit records with “Follow the rows in time”.",
+        ),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from oleoduct.case import placeholders
 from oleoduct.case.case import Case
-from oleoduct.errors import InputError, NoSolutionError, Notice, in_words
+from oleoduct.errors import InputError, NoSolutionError, Notice, in_words, worded
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.regression.inference import Verdict, quantile
 from oleoduct.studies.estimates import Estimate, doubts
@@ -277,7 +277,10 @@ class Calibration(Outcome):
         if self._normal is None:
             message = (
                 "The data support no normal distribution of these numbers, so the calibrated case "
-                "has no covariance for them. Free fewer, or give a --prior, to get one."
+                "has no covariance for them. "
+                + worded(
+                    "Free fewer, or give a --prior, to get one.", "Fit fewer numbers to get one."
+                )
             )
             notices.append(Notice("no_covariance", message))
         if self.outliers:
@@ -289,7 +292,10 @@ class Calibration(Outcome):
         if len(misfit) and np.sqrt(np.mean(misfit**2)) > _POOR_FIT:
             message = (
                 "Even the best fit is far from the measurements. Check their units and the case, "
-                "free another number, or look for outliers with --robust."
+                + worded(
+                    "free another number, or look for outliers with --robust.",
+                    "fit another number, or tick “Leave out outliers”.",
+                )
             )
             notices.append(Notice("poor_fit", message))
         if isinstance(self._solved, str):

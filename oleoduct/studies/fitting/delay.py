@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from oleoduct.errors import Notice
+from oleoduct.errors import Notice, worded
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.regression.inference import serial_correlation
@@ -34,7 +34,8 @@ def delay_notices(records: Records, residuals: Vector, residence: float) -> list
             message = (
                 f"The errors in {describe(name)[0].lower()} follow the recent changes in the"
                 f" conditions, and the fluid takes about {show(residence, 'duration', digits=2)} to"
-                " arrive. These rows are not steady states. Fit them with --transient."
+                " arrive. These rows are not steady states. "
+                + worded("Fit them with --transient.", "Tick “Follow the rows in time”.")
             )
             return [Notice("delay", message)]
     return []

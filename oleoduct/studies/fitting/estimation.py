@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtri
 
-from oleoduct.errors import NoSolutionError, Notice, OleoductError
+from oleoduct.errors import NoSolutionError, Notice, OleoductError, worded
 from oleoduct.solvers.arrays import Index, Mask, Vector
 from oleoduct.solvers.regression.inference import Covariance, assess, inverse, serial_correlation
 from oleoduct.solvers.regression.least_squares import LeastSquares, Minima, best_of, minimise
@@ -216,8 +216,13 @@ class Estimator:
     def _unsettled(self) -> NoSolutionError:
         cause = f" On the way: {self.predictor.failure}" if self.predictor.failure else ""
         return NoSolutionError(
-            "The search for the best fit does not settle. Free fewer numbers, bound them as in "
-            f'--free "PATH=LOW:HIGH", or give better first guesses with --set.{cause}'
+            "The search for the best fit does not settle. "
+            + worded(
+                'Free fewer numbers, bound them as in --free "PATH=LOW:HIGH", or give better'
+                " first guesses with --set.",
+                "Fit fewer numbers, give them bounds, or give the inputs better first guesses.",
+            )
+            + cause
         )
 
     def _problems(self, factors: Vector) -> LeastSquares:
@@ -273,7 +278,7 @@ class Estimator:
             message = (
                 "The residuals are autocorrelated, so the rows are not independent, and"
                 f" the intervals are widened {math.sqrt(max(inflations)):.2g} times. If the line"
-                " changes with time, fit it by --period."
+                f" changes with time, fit {worded('it by --period', 'each week or month too')}."
             )
             notices.append(Notice("serial_correlation", message))
         return variance, notices

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from oleoduct.case.case import Case
 from oleoduct.case.reader import check_bounds
-from oleoduct.errors import InputError, quoted
+from oleoduct.errors import InputError, quoted, worded
 from oleoduct.line.axes import Axis
 from oleoduct.studies.estimates import is_logarithmic, limits, read_range
 from oleoduct.units.display import difference_kind, show
@@ -87,8 +87,10 @@ def _having(case: Case, path: str) -> Case:
     try:
         case.number(path, "--free")
     except InputError as error:
-        mend = f'If the case leaves it out, give a first guess with --set "{path}=VALUE".'
-        raise InputError(f"{str(error).removeprefix('--free: ')} {mend}", "--free") from None
+        mend = "If the case leaves it out, give a first guess " + worded(
+            f'with --set "{path}=VALUE".', "among the inputs."
+        )
+        raise InputError(f"{error.cause} {mend}", "--free") from None
     return case
 
 

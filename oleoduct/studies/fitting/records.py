@@ -176,7 +176,7 @@ def _require_measurements(table: Table, measured: Collection[str]) -> None:
         raise InputError(
             "has no column of measurements, such as pressure_drop, inlet_pressure or"
             f" outlet_temperature.{unknown} Rename one, or say what it holds with"
-            ' --column "HEADER=NAME [UNIT]".',
+            f" {table.option_names.example('column', 'HEADER=NAME [UNIT]')}.",
             table.source,
         )
 

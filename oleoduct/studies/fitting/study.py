@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from oleoduct.case.case import Case, check_case
-from oleoduct.errors import InputError
+from oleoduct.errors import InputError, worded
 from oleoduct.studies.fitting.biases import fitted, read_biases
 from oleoduct.studies.fitting.calibration import Calibration
 from oleoduct.studies.fitting.estimation import Estimator
@@ -74,8 +74,7 @@ def fit(
         check_period(period)
     for option, asked in (("--robust", robust), ("--profile", profile), ("--period", period)):
         if asked and not (parameters or biases):
-            message = "has nothing to work on. Name a number to fit with --free PATH."
-            raise InputError(message, option)
+            raise _nothing_to_fit(option)
     paths = [each.path for each in parameters]
     options, dated = options or ReadOptions(), period is not None
     if transient:
@@ -86,14 +85,12 @@ def fit(
     possible = read_biases(records, biases or {}, paths)
     if not (parameters or fitted(possible)):
         if biases:
-            raise InputError(
-                "has nothing to work on. Name a number to fit with --free PATH.", "--bias"
-            )
+            raise _nothing_to_fit("--bias")
         possible = []
     if len(records) < (count := sum(not each.prior for each in parameters) + len(fitted(possible))):
         raise InputError(
-            f"has {len(records)} measurement(s), too few for {count} numbers. Free fewer, or give "
-            "some a --prior.",
+            f"has {len(records)} measurement(s), too few for {count} numbers. "
+            + worded("Free fewer, or give some a --prior.", "Fit fewer numbers."),
             records.table.source,
         )
     error_model = read_error_model(records, errors or {})
@@ -105,3 +102,8 @@ def fit(
     found = estimator.run(np.array([each.start for each in estimator.parameters]), profile)
     periods, notices = by_period(estimator, found.values, period) if period else ([], [])
     return Calibration(case, estimator, found, periods, notices)
+
+
+def _nothing_to_fit(option: str) -> InputError:
+    mend = worded("Name a number to fit with --free PATH.", "Add a number to fit.")
+    return InputError(f"has nothing to work on. {mend}", option)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oleoduct.errors import Notice
+from oleoduct.errors import Notice, worded
 from oleoduct.studies.estimates import Estimate
 from oleoduct.studies.fitting.biases import PREFIX
 from oleoduct.studies.fitting.estimation import Estimation
@@ -68,11 +68,11 @@ def overconfidence(found: Estimation) -> list[Notice]:
             size = show(effect.size, effect.kind)
             shift = show_shift(found.parameters, path, effect.shifts[path]).lstrip("+-")
             said.append(f"A bias of {size} in {effect.column} would move {path} by {shift}.")
-            options.append(f'--bias "{effect.column}={size}"')
+            options.append(worded(f'as in --bias "{effect.column}={size}"', "with “Add a bias”"))
     if not said:
         return []
     message = (
         f"The intervals are narrower than instruments allow. {' '.join(said)} Give each"
-        f" instrument's own uncertainty, as in {options[0]}."
+        f" instrument's own uncertainty, {options[0]}."
     )
     return [Notice("bias_ignored", message)]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oleoduct.errors import InputError, quoted, suggest
+from oleoduct.errors import InputError, quoted, suggest, worded
 from oleoduct.model.paths import INLET_PRESSURE
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.arrays import Index, Mask, Vector
@@ -90,7 +90,10 @@ def read_error_model(records: Records, errors: Mapping[str, object]) -> ErrorMod
         for index in own[~(error[own] > 0)]:
             raise InputError(
                 f"the error of {quoted(table.headers[column])} must be more than zero. Give one "
-                f'for every row, or one for all with --error "{name}=VALUE".',
+                "for every row, or "
+                + worded(
+                    f'one for all with --error "{name}=VALUE".', "set the column to “Not used”."
+                ),
                 records.place(index, f"{column}_error"),
             )
     return ErrorModel(error, datum, size, logarithmic, group)

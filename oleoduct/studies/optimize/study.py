@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from oleoduct.case.case import Case, check_case
 from oleoduct.case.studies.design import Design, read_design
-from oleoduct.errors import InputError, NoSolutionError
+from oleoduct.errors import InputError, NoSolutionError, worded
 from oleoduct.studies.optimize.formulation import Goal
 from oleoduct.studies.optimize.optimum import Branch, Optimum, settings_of
 from oleoduct.studies.optimize.requirements import Trial
@@ -98,7 +98,9 @@ def _rescue(design: Design, branches: Sequence[Branch], search: Search) -> None:
     if not trial.broken:
         line, mend = trial.solutions[0].line, "Narrow the bounds, or try more starts."
         if line.layout.may_run_slack and "max_velocity" in line.limits:
-            mend = "It cannot follow limits.max_velocity in slack flow: try solve.slack = false."
+            mend = "It cannot follow limits.max_velocity in slack flow: " + worded(
+                "try solve.slack = false.", "set “Slack flow” to “Refuse it”."
+            )
         raise NoSolutionError(
             "Feasible designs exist, but the optimiser did not converge"
             f" ({status.replace('_', ' ').lower()}). {mend}"

@@ -11,7 +11,7 @@ import numpy as np
 
 from oleoduct import __version__
 from oleoduct.case.case import Case
-from oleoduct.errors import InputError, OleoductError
+from oleoduct.errors import InputError, OleoductError, is_on_the_page, on_the_page
 from oleoduct.line.profile.sampler import shares_along
 from oleoduct.model.limits import breaches
 from oleoduct.studies.simulate import Result, simulate
@@ -66,6 +66,7 @@ class Job:
     profiled: int = 0
     fractions: np.ndarray | None = None
     units: str = field(default_factory=units_on_display)
+    on_page: bool = field(default_factory=is_on_the_page)
     version: str = field(default_factory=lambda: __version__)
 
     def solve(self) -> Batch:
@@ -74,7 +75,7 @@ class Job:
         rows: list[dict[str, float]] = []
         notes, profiles = [], []
         shared: dict[RowStatus, RowStatus] = {}
-        with display_units(self.units):
+        with display_units(self.units), on_the_page(self.on_page):
             for case, numbers in zip(self.cases, self.numbers.tolist(), strict=True):
                 try:
                     if isinstance(case, str):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from oleoduct.case.case import Case
-from oleoduct.errors import Notice, OleoductError
+from oleoduct.errors import Notice, OleoductError, worded
 from oleoduct.studies.parallel.batches import OK, Batch
 from oleoduct.studies.simulate import simulate
 
@@ -50,7 +50,8 @@ class Tally:
         """One warning for each cause of failure and each code, with its first row as an example."""
         total, found = self.statuses.total(), []
         for status, (row, message) in self._first_failure.items():
-            share = f"{self.statuses[status]:,} of {total:,} {noun}s failed ({status})."
+            failed = worded(f"failed ({status})", "failed")
+            share = f"{self.statuses[status]:,} of {total:,} {noun}s {failed}."
             found.append(Notice(status, f"{share} In {noun} {row + 1}: {message}"))
         for code, row in self._first_warned.items():
             try:
@@ -59,7 +60,8 @@ class Tally:
                 warnings = []
             messages = " ".join(notice.message for notice in warnings if notice.code == code)
             example = f" In {noun} {row + 1}: {messages}" if messages else ""
-            share = f"{self.codes[code]:,} of {total:,} {noun}s warn of {code}."
+            warn = worded(f"warn of {code}", "have this warning")
+            share = f"{self.codes[code]:,} of {total:,} {noun}s {warn}."
             found.append(Notice(code, share + example))
         return found
 

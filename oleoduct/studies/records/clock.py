@@ -46,14 +46,14 @@ def with_times(table: Table) -> Table:
     if len(table) > MAX_ROWS:
         message = (
             f"has {len(table):,} rows, past the limit of {MAX_ROWS:,}. Split them, or use fewer,"
-            ' as with --every "10 min".'
+            f" as with {table.option_names.example('every', '10 min')}."
         )
         raise InputError(message, table.source)
     if not table.columns.keys() & {"time", "date"}:
         raise InputError(
             "has no column of times. Give the time since the start, with its unit in the header as"
             " in 'time [UNIT]'. Or give each time of day with its date, as in 2025-03-30 22:00. To"
-            ' name a column, use --column "HEADER=time [UNIT]".',
+            f" name a column, use {table.option_names.example('column', 'HEADER=time [UNIT]')}.",
             table.source,
         )
     return table.complete("time" if origin_of(table) is None else "date")

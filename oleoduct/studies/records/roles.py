@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from oleoduct.case.case import Case
-from oleoduct.errors import InputError, quoted
+from oleoduct.errors import InputError, quoted, worded
 from oleoduct.line.compiled import compile_line
 from oleoduct.model.paths import FLOW, INLET_PRESSURE
 from oleoduct.model.quantities import describe
@@ -53,7 +53,8 @@ def roles(
     for path in set(settings) & set(free):
         raise InputError(
             f"{quoted(table.headers[path])} sets {path}, which is also to be fitted. Fit another "
-            f'number, or set the column aside with --column "{table.headers[path]}=ignore".',
+            "number, or set the column aside with"
+            f" {table.option_names.example('column', f'{table.headers[path]}=ignore')}.",
             table.source,
         )
     measured, meters_crude = {}, case.structure.choice("inlet.flow_of") == "crude"
@@ -73,8 +74,11 @@ def roles(
             header = table.headers[name]
             raise InputError(
                 f"{quoted(header)} does not say where it was measured. Add a column of distance, "
-                f'or name the end, with --column "{header}=inlet_{name}" or --column'
-                f' "{header}=outlet_{name}".',
+                "or name the end, "
+                + worded(
+                    f'with --column "{header}=inlet_{name}" or --column "{header}=outlet_{name}".',
+                    "under “Read as”.",
+                ),
                 table.source,
             )
     return case, settings, measured

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from oleoduct.errors import InputError, Notice, quoted, suggest
+from oleoduct.errors import InputError, Notice, quoted, suggest, worded
 from oleoduct.solvers.arrays import Index, Vector
 from oleoduct.studies.rheometry.sheets import (
     CONCENTRATIONS,
@@ -216,7 +216,9 @@ def _usable(table: Table, against: str, measured: str, within: Sequence[object] 
             for end, default in zip(within, (-np.inf, np.inf), strict=True)
         )
         values = table.columns[against]
-        table = table.keep((values >= low) & (values <= high), "outside --range")
+        table = table.keep(
+            (values >= low) & (values <= high), worded("outside --range", "outside “Range to use”")
+        )
     if not len(table):
         raise InputError(f"no row is left to fit. {table.notices[-1].message}", table.source)
     return table

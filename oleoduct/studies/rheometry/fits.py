@@ -10,7 +10,7 @@ import numpy as np
 
 from oleoduct.case.case import Case
 from oleoduct.case.editing import find
-from oleoduct.errors import InputError, Notice
+from oleoduct.errors import InputError, Notice, worded
 from oleoduct.model.constants import ICE_POINT
 from oleoduct.model.fluid import fitted
 from oleoduct.model.paths import RHEOLOGY
@@ -25,10 +25,6 @@ from oleoduct.studies.rheometry.sheets import CONCENTRATIONS
 from oleoduct.units.kinds import KINDS
 from oleoduct.units.quantities import read_unit
 
-NO_SPINDLE = (
-    "A speed is not a shear rate, so the flow index is known but the consistency is not. Give the"
-    " spindle's name, or its constant in 1/s for each rpm, with --spindle."
-)
 _RANGES = {
     "shear_rate": fitted.SHEAR_RATES,
     "temperature": fitted.TEMPERATURES,
@@ -137,7 +133,7 @@ class CurveFit:
         """
         law, table = self.form.law, self.table
         if not self.path:
-            raise InputError(NO_SPINDLE, "data")
+            raise InputError(no_spindle(), "data")
         if self.curve.measured == "viscosity" and self.curve.against == "temperature":
             return case.with_values({RHEOLOGY: {"model": "newtonian", "viscosity": table}})
         held = find(case.to_dict(), self.path)
@@ -223,3 +219,10 @@ def _typed(value: float, kind: str) -> str | float:
 def _rounded(value: float, kind: str) -> str:
     unit = "degC" if kind == "temperature" else KINDS[kind].metric
     return f"{read_unit(unit, kind).from_si(value):.6g} {unit}"
+
+
+def no_spindle() -> str:
+    return (
+        "A speed is not a shear rate, so the flow index is known but the consistency is not. Give"
+        " the spindle's name, or its constant in 1/s for each rpm, "
+    ) + worded("with --spindle.", "in “Spindle”.")

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from oleoduct.errors import Notice, quoted
+from oleoduct.errors import Notice, quoted, worded
 from oleoduct.model.constants import ICE_POINT
 from oleoduct.model.laws.temperature import walther
 from oleoduct.studies.rheometry.curves import MeasuredCurve
-from oleoduct.studies.rheometry.fits import NO_SPINDLE, CurveFit
+from oleoduct.studies.rheometry.fits import CurveFit, no_spindle
 from oleoduct.studies.rheometry.forms import BASE
 from oleoduct.units.display import show
 
@@ -92,7 +92,7 @@ def choice_notices(best: CurveFit, leaders: Sequence[CurveFit]) -> Iterator[Noti
         message = (
             f"The block for the case is that of {quoted(chosen.name)}, and leaves out"
             f" {len(others):,} other curve(s), such as {quoted(others[0].name)}. {why}. To choose,"
-            " give --curve NAME."
+            + worded(" give --curve NAME.", " use the list “Curve”.")
         )
         yield Notice("curve_chosen", message)
 
@@ -101,7 +101,7 @@ def remarks(ranking: Sequence[CurveFit]) -> Iterator[Notice]:
     best = ranking[0]
     yield from best.doubts
     if not best.path:
-        yield Notice("spindle_needed", NO_SPINDLE)
+        yield Notice("spindle_needed", no_spindle())
     if _fails_within_reach(best):
         span = " and ".join(show(end, "temperature") for end in _REACHABLE[[0, -1]])
         message = f"It diverges or vanishes between {span}. Use it only within its data."
@@ -111,8 +111,8 @@ def remarks(ranking: Sequence[CurveFit]) -> Iterator[Notice]:
         message = f"The fit misses by more than {100 * POOR_FIT:g} %."
         if best.curve.against == "shear_rate":
             message += (
-                " Look at the residuals: --range leaves out readings below the instrument's least"
-                " torque."
+                f" Look at the residuals: {worded('--range', '“Range to use”')} leaves out readings"
+                " below the instrument's least torque."
             )
         yield Notice("poor_fit", message)
     elif patterned and best.rms_log_residual > 3e-3:
@@ -145,7 +145,7 @@ def disagreement(ranking: Sequence[CurveFit]) -> Iterator[Notice]:
         message = (
             f"{ranking[1].model} fits {quoted(curve.name)} nearly as well as {best.model}, but"
             f" gives {other / own:.2g} times the stress at {show(float(rate[0]), 'shear_rate')}, a"
-            " tenth of the least rate measured. Measure down to your line's 8v/D, or try both with"
-            " --model."
+            " tenth of the least rate measured. Measure down to your line's 8v/D, or try both "
+            + worded("with --model.", "under “Law”.")
         )
         yield Notice("laws_disagree", message)

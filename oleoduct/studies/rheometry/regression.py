@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from sympy import Symbol
 
-from oleoduct.errors import in_words
+from oleoduct.errors import in_words, worded
 from oleoduct.model.symbolic.catalogue import call
 from oleoduct.solvers.arrays import Index, Vector
 from oleoduct.solvers.regression.inference import assess, serial_correlation
@@ -38,7 +38,7 @@ def obstacle(form: Form, subject: CurveData) -> str:
     """Why the form cannot be fitted to the curve, if it cannot."""
     inputs, count = subject.inputs, subject.curve.distinct
     if lacking := [n for n in lowered(form).names if n not in form.parameters and n not in inputs]:
-        return f"it needs --given for {in_words(lacking)}"
+        return f"it needs {worded('--given', 'a value in “Hold”')} for {in_words(lacking)}"
     free = sum(name not in inputs for name in form.parameters)
     if count < (free if free <= 2 else free + 1):
         return "there are too few points"

@@ -10,7 +10,7 @@ from typing import Any
 
 from oleoduct.case.case import Case
 from oleoduct.case.reader import Number, check_bounds
-from oleoduct.errors import InputError, NoSolutionError, Notice, quoted, suggest
+from oleoduct.errors import InputError, NoSolutionError, Notice, quoted, suggest, worded
 from oleoduct.model.paths import RHEOLOGY
 from oleoduct.model.symbolic.catalogue import CATALOGUE, Param
 from oleoduct.studies.outcome import Outcome, Progress
@@ -288,7 +288,9 @@ def _read_given(given: Mapping[str, object], forms: Sequence[Form]) -> dict[str,
         rivals = {form.parameters[name].kind for form in set(forms) if name in form.parameters}
         place = f"--given {name}"
         if len(rivals) > 1:
-            message = "means different things in different laws. Choose one with --model."
+            message = "means different things in different laws. Choose one " + worded(
+                "with --model.", "under “Law”."
+            )
             raise InputError(message, place)
         quantity = read_quantity(typed, params[name].kind, place)
         if quantity.unit.kind != params[name].kind:

@@ -11,7 +11,7 @@ from itertools import repeat
 
 import numpy as np
 
-from oleoduct.errors import InputError, Notice, quoted
+from oleoduct.errors import InputError, Notice, quoted, worded
 from oleoduct.solvers.arrays import Vector
 from oleoduct.tables import Table
 
@@ -65,8 +65,9 @@ def _of_fann(table: Table, rpm: Vector, told: str, is_fann: bool) -> Table:
     if not is_fann or _OTHER_GAP.search(told):
         raise InputError(
             f"{header} depends on the instrument. For a Fann 35 with rotor R1 and bob B1, give"
-            f" {_OPTION} R1-B1-F1, with its own spring for F1. For any other, convert the readings"
-            " to viscosity or to stress.",
+            f" {worded(_OPTION, 'the spindle')} R1-B1-F1, with its own spring for F1. For any"
+            " other,"
+            " convert the readings to viscosity or to stress.",
             table.source,
         )
     stated = _SPRING.search(told)
@@ -76,7 +77,8 @@ def _of_fann(table: Table, rpm: Vector, told: str, is_fann: bool) -> Table:
         f" {spring * FANN_STRESS:.4g} Pa for each degree."
     )
     if not stated:
-        message = f"{table.source}: {remark} For another spring, give such as {_OPTION} R1-B1-F0.2."
+        spindle = worded(_OPTION, "the spindle")
+        message = f"{table.source}: {remark} For another spring, give such as {spindle} R1-B1-F0.2."
         table = replace(table, notices=(*table.notices, Notice("instrument_assumed", message)))
     stress = spring * FANN_STRESS * table.columns["dial_reading"]
     derived = {
@@ -124,7 +126,7 @@ def _by_speed(table: Table) -> Table:
     if "shear_stress" in table.columns:
         raise InputError(
             f"{quoted(table.headers['speed'])} is not a shear rate. Give the spindle's name, or its"
-            f" constant in 1/s for each rpm, with {_OPTION}.",
+            f" constant in 1/s for each rpm, {worded(f'with {_OPTION}', 'in “Spindle”')}.",
             table.source,
         )
     spindles = table.columns.get("spindle", np.zeros(0))

@@ -52,7 +52,9 @@ def open_grids(
     if is_workbook(data):
         return file, read_sheets(data, file, options)
     if options.sheet:
-        raise InputError(f"is a text file, which has no sheets. Drop {options.names.sheet}.", file)
+        raise InputError(
+            f"is a text file, which has no sheets. Drop {options.names.said('sheet')}.", file
+        )
     return file, [split_text(decode(data, file), file, count_known)]
 
 

@@ -44,7 +44,7 @@ def read_sheets(data: bytes, file: str, options: ReadOptions) -> list[CellGrid]:
         if sheet["name"].strip().casefold() == options.sheet.strip().casefold():
             return [_as_grid(sheet, file)]
     names = ", ".join(quoted(sheet["name"]) for sheet in sheets[:30])
-    mend = f"Give {options.names.sheet} one of: {names}."
+    mend = f"Give {options.names.said('sheet')} one of: {names}."
     raise InputError(f"has no sheet {quoted(options.sheet)}. {mend}", file)
 
 

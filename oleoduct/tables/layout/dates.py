@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oleoduct.errors import InputError, quoted
+from oleoduct.errors import InputError, quoted, worded
 from oleoduct.tables.options import ReadOptions
 
 _MONTH_NAMES = (
@@ -100,7 +100,7 @@ def is_month_first(
         if against is not None:
             raise InputError(
                 f"{quoted(texts[against])} is not a date in the order {options.date_order}. "
-                f"Retype it, or change {options.names.date_order}.",
+                f"Retype it, or change {options.names.said('date_order')}.",
                 place(against),
             )
         return not day_first
@@ -114,8 +114,8 @@ def is_month_first(
         one, other = (options.names.example("date_order", order) for order in ("dmy", "mdy"))
         dmy, mdy = (each[doubtful].astype("datetime64[D]") for each in dates)
         raise InputError(
-            f"{quoted(texts[doubtful])} is ambiguous. Give {one} if it is {dmy}, or {other} if it"
-            f" is {mdy}.",
+            f"{quoted(texts[doubtful])} is ambiguous. {worded('Give', 'Choose')} {one} if it is"
+            f" {dmy}, or {other} if it is {mdy}.",
             place(doubtful),
         )
     return only_month is not None
