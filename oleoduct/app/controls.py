@@ -6,13 +6,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from oleoduct.case.placeholders import Placeholder
+
 Files = Mapping[str, bytes]
 Act = Callable[[Any], Files | None]
 """Given what the user typed, chose or uploaded. Any files that it returns are downloaded."""
 OnText = Callable[[str], None]
 Options = Mapping[str, str]
 """The title that is shown for each value."""
-Look = Literal["field", "wide", "fold", "heading", "note", "bar", "row", "titles"]
+Look = Literal["field", "wide", "fold", "heading", "note", "bar", "row", "titles", "cells", "group"]
 
 
 @dataclass
@@ -52,7 +54,8 @@ def select(key: str, value: object, options: Options, act: OnText, slow: bool = 
         if option in options and option != chosen:
             act(option)
 
-    return Control("select", key, choose, {"value": chosen, "options": listed}, slow)
+    shown = {"value": chosen, "options": listed, "guess": isinstance(value, Placeholder)}
+    return Control("select", key, choose, shown, slow)
 
 
 def menu(key: str, prompt: str, options: Options, act: OnText, slow: bool = False) -> Control:

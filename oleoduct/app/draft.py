@@ -5,24 +5,27 @@ from __future__ import annotations
 import copy
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from oleoduct.app.controls import Files
+from oleoduct.case import placeholders
 from oleoduct.case.case import MAX_BYTES, Case, Origin, case_text, parse
 from oleoduct.case.editing import assign, find, plain
 from oleoduct.case.pump_sheet import files_of
-from oleoduct.case.route import ROUTE, Route
+from oleoduct.case.route import ROUTE, Route, route_of
 from oleoduct.case.writing import rewritten
-from oleoduct.errors import InputError
+from oleoduct.errors import InputError, on_the_page
 from oleoduct.tables import MAX_BYTES as MAX_TABLE_BYTES
 from oleoduct.tables.formats.files import check_size, read_bytes
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """It has a `case` or an `error`. Its origin has no folder, so no edit can reach the disk."""
+    """It has a `case` or an `error`, unless it is blank. Its origin has no folder, so no edit can
+    reach the disk. Each made-up value in its `document` is a `Placeholder`."""
 
     document: dict[str, Any]
     origin: Origin
@@ -31,18 +34,33 @@ class Draft:
     route: Route | None = None
 
     @classmethod
+    def blank(cls) -> Draft:
+        return cls({}, Origin(), None)
+
+    @classmethod
+    @on_the_page()
     def read(cls, document: dict[str, Any], origin: Origin, route: Route | None = None) -> Draft:
         try:
-            case = Case(document, origin, route)
+            return cls.of(Case(document, origin, route))
         except InputError as error:
-            return cls(document, origin, None, error, route)
-        return cls.of(case)
+            return cls._wrong(document, origin, error, route)
+
+    @classmethod
+    def _wrong(
+        cls, document: dict[str, Any], origin: Origin, error: InputError, route: Route | None = None
+    ) -> Draft:
+        """Its route is drawn whatever else is wrong."""
+        if not route and isinstance(pipe := document.get("pipe"), dict) and "route" in pipe:
+            with suppress(InputError):
+                route = route_of(pipe, origin.locate)
+        return cls(placeholders.marked(document), origin, None, error, route)
 
     @classmethod
     def of(cls, case: Case) -> Draft:
-        return cls(case.to_dict(), case.origin, case, route=case.route)
+        return cls(placeholders.marked(case.to_dict()), case.origin, case, route=case.route)
 
     @classmethod
+    @on_the_page()
     def uploaded(cls, name: str, files: Files) -> Draft:
         """The case called `name`, which may read the other files."""
         check_size(files[name], MAX_BYTES, name)
@@ -53,7 +71,7 @@ class Draft:
         except InputError as error:
             if error.place in (name, "format", "case"):
                 raise
-            return cls(plain(tomllib.loads(origin.text)), origin, None, error)
+            return cls._wrong(plain(tomllib.loads(origin.text)), origin, error)
 
     @classmethod
     def from_disk(cls, path: Path) -> Draft:
@@ -71,11 +89,25 @@ class Draft:
     def currency(self) -> str:
         return self.case.currency if self.case else str(self.at("economics.currency") or "USD")
 
+    @property
+    def is_blank(self) -> bool:
+        return not (self.case or self.error)
+
+    @property
+    def placeholders(self) -> dict[str, str]:
+        return placeholders.tabled(self.document).get(placeholders.TABLE, {})
+
+    def is_edit_of(self, other: Draft) -> bool:
+        """Whether both come from one file, and have the same files beside it."""
+        return self.origin is other.origin
+
     def at(self, path: str) -> Any:
         return find(self.document, path, None)
 
+    @on_the_page()
     def edited(self, changes: Mapping[str, Any]) -> Draft:
-        if self.case and all(path in self.case.numbers for path in changes):
+        typed = all(type(value) in (str, float) for value in changes.values())
+        if self.case and typed and all(path in self.case.numbers for path in changes):
             try:
                 return Draft.of(self.case.with_values(changes))
             except InputError:
@@ -84,17 +116,17 @@ class Draft:
         for path, value in changes.items():
             assign(document, path, plain(value))
         moved = any(path == "pipe" or path.startswith(ROUTE) for path in changes)
-        return Draft.read(document, self.origin, None if moved else self.route)
+        return Draft.read(placeholders.tabled(document), self.origin, None if moved else self.route)
 
     def with_survey(self, name: str, data: bytes) -> Draft:
         named = str(self.at(ROUTE)).replace("\\", "/").rpartition("/")[2] == name
         changes = {ROUTE: self.at(ROUTE) if named else name}
-        draft = replace(
-            self,
-            origin=replace(self.origin, files={**(self.origin.files or {}), name: data}),
-            case=None,
-        )
-        return draft.edited({**changes, "pipe.length": None, "pipe.elevation_change": None})
+        changes |= {"pipe.length": None, "pipe.elevation_change": None}
+        return self.with_file(name, data, changes)
+
+    def with_file(self, name: str, data: bytes, changes: Mapping[str, Any]) -> Draft:
+        origin = replace(self.origin, files={**(self.origin.files or {}), name: data})
+        return replace(self, origin=origin, case=None).edited(changes)
 
     def files(self) -> dict[str, bytes]:
         """The case file, valid or not, and the survey that it names."""

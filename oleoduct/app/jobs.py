@@ -6,12 +6,8 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from oleoduct.app.wording import message
-from oleoduct.units.display import display_units
-
-
-class _Cancelled(BaseException):
-    """Not an Exception, so that no study takes it for a failed case."""
+from oleoduct.app.wording import message, page_terms
+from oleoduct.solvers.cancelling import Cancelled, cancelled_by, stop_if_cancelled
 
 
 class BackgroundJob:
@@ -24,21 +20,25 @@ class BackgroundJob:
         self.earlier: Any = None
         self.error, self.stage = "", "Solving"
         self.share: float | None = None
-        self.running, self.cancelled = True, False
+        self.running, self._signal = True, threading.Event()
         self.adopted: object = None
         """The draft that the value was taken into."""
         self.thread = threading.Thread(target=self._run, args=(task,), daemon=True)
         self.thread.start()
 
     def progress(self, done: int, total: int) -> None:
-        if self.cancelled:
-            raise _Cancelled
+        stop_if_cancelled()
         self.share = done / total if total else None
 
     def cancel(self) -> None:
-        """The page is free at once. The thread ends when it next tells its progress."""
+        """The page is free at once. The thread ends at the next step of any solver."""
         if self.running:
-            self.cancelled, self.running = True, False
+            self._signal.set()
+            self.running = False
+
+    @property
+    def cancelled(self) -> bool:
+        return self._signal.is_set()
 
     @property
     def state(self) -> tuple[object, ...]:
@@ -46,10 +46,10 @@ class BackgroundJob:
         return id(self), id(self.value), self.running, self.stage, self.share
 
     def _run(self, task: Callable[[BackgroundJob], None]) -> None:
-        with display_units(self.units):
+        with page_terms(self.units), cancelled_by(self._signal):
             try:
                 task(self)
-            except _Cancelled:
+            except Cancelled:
                 pass
             except Exception as error:
                 self.error = message(error)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import threading
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -10,24 +9,26 @@ from pathlib import Path
 from typing import Any
 
 from oleoduct.app.controls import Control, Files, button
-from oleoduct.app.wording import without_flags
+from oleoduct.app.wording import named, page_terms
 from oleoduct.errors import Notice
 from oleoduct.report import files
 from oleoduct.report.page import Attachment, Block, Page, Picture, Sheet
 from oleoduct.report.workbook import workbook
-from oleoduct.units.display import display_units
 
 Shown = dict[str, Any]
 # Matplotlib shares its parser of mathematics among threads.
-_DRAWING = threading.Lock()
+DRAWING = threading.Lock()
 
 
 def blocks(found: Iterable[Block]) -> list[Shown]:
     shown = [{"kind": type(block).__name__.lower(), **vars(block)} for block in found]
     for block in shown:
         block.pop("sheet", None)
-        block["note"] = without_flags(block.get("note", ""))
-        block["paragraphs"] = [without_flags(said) for said in block.get("paragraphs", ())]
+        block["note"] = named(block.get("note", ""))
+        block["paragraphs"] = [named(said) for said in block.get("paragraphs", ())]
+        if "rows" in block and not block["title"].endswith(" is read"):
+            block["headers"] = [named(cell, "{}") for cell in block["headers"]]
+            block["rows"] = [[named(cell, "{}") for cell in row] for row in block["rows"]]
     return shown
 
 
@@ -36,7 +37,7 @@ def details(page: Page) -> list[Shown]:
 
 
 def warnings(notices: Sequence[Notice]) -> list[Shown]:
-    said = [without_flags(notice.message) for notice in notices]
+    said = [named(notice.message) for notice in notices]
     return [{"kind": "warnings", "messages": said}] if said else []
 
 
@@ -45,24 +46,19 @@ def banner(tone: str, said: str) -> Shown:
 
 
 def draw(picture: Picture) -> bytes:
-    with _DRAWING:
+    with DRAWING:
         return files.png(picture)
-
-
-def image(picture: Picture) -> Shown:
-    source = f"data:image/png;base64,{base64.b64encode(draw(picture)).decode()}"
-    return {"kind": "image", "source": source, "caption": picture.caption}
 
 
 def downloads(page: Page, units: str, stem: str) -> list[Control]:
     """Buttons for the report and each table, in the `units` that the page was made in."""
 
-    @display_units(units)
+    @page_terms(units)
     def report() -> Files:
         images = {picture.name: draw(picture) for picture in page.figures}
         return {f"{stem}_{page.name}.html": files.html(page, images).encode()}
 
-    @display_units(units)
+    @page_terms(units)
     def table(sheet: Sheet) -> Files:
         return {f"{stem}_{sheet.name}.csv": files.csv(sheet)}
 
@@ -70,7 +66,7 @@ def downloads(page: Page, units: str, stem: str) -> list[Control]:
         content = attachment.content(Path())
         return {attachment.name: content.encode() if isinstance(content, str) else content}
 
-    @display_units(units)
+    @page_terms(units)
     def book() -> Files:
         return {f"{stem}_{page.name}.xlsx": workbook(page)}
 

@@ -9,20 +9,14 @@ from typing import Any
 
 from oleoduct.app.controls import Control, text
 from oleoduct.case.case import Case
+from oleoduct.case.placeholders import Placeholder
 from oleoduct.errors import InputError
 from oleoduct.line.axes import Axis
 from oleoduct.units.display import shows_gauge, unit_label
 from oleoduct.units.kinds import ABSOLUTE_PRESSURES
-from oleoduct.units.quantities import read_quantity, read_unit, split_quantity
+from oleoduct.units.quantities import read_quantity, read_unit, split_quantity, with_unit
 
-_BARE = re.compile(r"[-+−]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _REACH = {"linear": 1.5, "log": math.log(2), "sinh": math.asinh(1)}
-
-
-class Guess(str):
-    """A value that the page put in, to be marked until the user replaces it."""
-
-    __slots__ = ()
 
 
 def unit_for(given: Any, kind: str, currency: str) -> str:
@@ -52,14 +46,11 @@ def shown(given: Any, kind: str, unit: str) -> str:
 
 def typed(entry: str, unit: str) -> str | float | None:
     """What a case is to hold for what was entered beside a unit."""
-    if not _BARE.fullmatch(entry):
-        return entry or None
-    if unit:
-        return f"{entry} {unit}"
     try:
-        return split_quantity(entry)[0]
+        number, own = split_quantity(entry)
     except InputError:
-        return entry
+        return entry or None
+    return with_unit(entry, unit) if unit or own else number
 
 
 def quantity(
@@ -81,7 +72,7 @@ def quantity(
         lambda entry: act(typed(entry, unit)),
         unit=unit,
         hint=hint if assumed is None else shown(assumed, kind, unit),
-        guess=isinstance(given, Guess),
+        guess=isinstance(given, Placeholder),
         unreadable=given is not None and not _readable(given, kind),
     )
 
@@ -111,4 +102,7 @@ def bounds(case: Case, path: str) -> dict[str, Any]:
     number = case.numbers[path]
     unit = unit_for(case.typed(path), number.kind, case.currency)
     low, high, _ = reach(case, path, unit)
-    return {"min": Guess(f"{low:g} {unit}".strip()), "max": Guess(f"{high:g} {unit}".strip())}
+    return {
+        "min": Placeholder(f"{low:g} {unit}".strip()),
+        "max": Placeholder(f"{high:g} {unit}".strip()),
+    }

@@ -13,16 +13,18 @@ from oleoduct.app import pages
 from oleoduct.app.controls import Control, Files, Line, button, menu, upload, words
 from oleoduct.app.draft import Draft
 from oleoduct.app.form.panel import panel
+from oleoduct.app.form.placeholders import offer_confirming
 from oleoduct.app.views import STUDIES, line
+from oleoduct.app.views.new_case import NewCaseView
+from oleoduct.app.views.scene import Scene
 from oleoduct.app.widgets import Blocks, Charts, FormWidget
-from oleoduct.app.wording import message
-from oleoduct.app.workspace import Workspace
-from oleoduct.units.display import display_units
+from oleoduct.app.wording import message, page_terms
+from oleoduct.app.workspace import LINE, NEW, Workspace
 
 _POLL_SECONDS = 0.1
 _FOOTER = (
     "Type a number, or a number with its own unit, such as 12 in. Grey values are assumed; amber"
-    " ones are placeholders for you to replace."
+    " ones are placeholders, for you to replace or confirm."
 )
 
 
@@ -32,21 +34,20 @@ class Screen:
         self._jobs: object = None
         self._turn = asyncio.Lock()
         self._header = FormWidget(self.perform).classes("header")
-        with ui.element().classes("body"):
+        self._tabs = FormWidget(self.perform).classes("tabs")
+        with ui.element().classes("body") as self._body:
             self._inputs = FormWidget(self.perform, _FOOTER).classes("inputs")
-            with ui.element().classes("side"):
-                self._tabs = FormWidget(self.perform).classes("tabs")
-                with ui.element("main").classes("view") as self._view:
-                    self._editor = FormWidget(self.perform).classes("editor")
-                    self._above = Blocks().classes("above")
-                    self._charts = Charts()
-                    self._below = Blocks().classes("below")
+            with ui.element("main").classes("view") as self._view:
+                self._editor = FormWidget(self.perform).classes("editor")
+                self._above = Blocks().classes("above")
+                self._charts = Charts(self.perform)
+                self._below = Blocks().classes("below")
         ui.timer(_POLL_SECONDS, self._follow_jobs)
         self.refresh()
 
     async def perform(self, control: Control, value: Any) -> None:
         try:
-            with display_units(self.workspace.shown):
+            with page_terms(self.workspace.shown):
                 files = await self._act(control, value)
         except Exception as error:
             files = None
@@ -78,7 +79,7 @@ class Screen:
             return
         self._solving = True
         try:
-            while self._drawn.of != line.subject(self.workspace) and not self._view.is_deleted:
+            while not (self._drawn.is_of(self.workspace) or self._view.is_deleted):
                 self._drawn = await asyncio.to_thread(line.solve_and_draw, self.workspace)
                 self.refresh()
         finally:
@@ -89,29 +90,35 @@ class Screen:
         if self._view.is_deleted:
             return
         self._jobs = self._job_states()
-        with display_units(workspace.shown):
+        with page_terms(workspace.shown):
             self._header.list([_header(workspace)])
-            self._tabs.list([_tabs(workspace)])
+            self._tabs.list([] if workspace.is_starting else [_tabs(workspace)])
             scene = self._scene()
             try:
-                self._inputs.list(panel(workspace))
+                self._inputs.list([] if workspace.is_starting else panel(workspace))
             except Exception as error:
                 self._inputs.list([Line("fault", error=message(error))])
         self._editor.list(scene.lines)
         self._above.show(scene.above)
-        self._charts.show(scene.panels)
+        self._charts.list(scene.panels, scene.pick)
         self._below.show(scene.below)
-        busy = self._drawn.of != line.subject(workspace)
+        busy = workspace.view == LINE and not self._drawn.is_of(workspace)
+        layout = " starting" * workspace.is_starting + " alone" * workspace.hides_inputs
+        self._body.classes(replace=f"body{layout}")
         self._view.classes(replace="view" + " stale" * scene.stale + " busy" * busy)
 
-    def _scene(self) -> line.Scene:
+    def _scene(self) -> Scene:
         workspace = self.workspace
         try:
+            if workspace.is_starting:
+                return NewCaseView(workspace).scene()
             if workspace.view in STUDIES:
-                return STUDIES[workspace.view](workspace).scene()
+                scene = STUDIES[workspace.view](workspace).scene()
+                offer_confirming(workspace, scene.lines)
+                return scene
             return line.scene(workspace, self._drawn)
         except Exception as error:
-            return line.Scene(above=[pages.banner("bad", message(error))])
+            return Scene(above=[pages.banner("bad", message(error))])
 
     def _job_states(self) -> object:
         return [job.state for job in list(self.workspace.jobs.values())]
@@ -130,13 +137,17 @@ def _header(workspace: Workspace) -> Line:
     def example(name: str) -> None:
         workspace.open(Draft.from_disk(examples.path(name)))
 
+    name = str(workspace.draft.at("name") or workspace.draft.origin.name)
+    starting = partial(setattr, workspace, "view", NEW)
+    saving = None if workspace.is_starting else lambda: workspace.draft.files()
     hint = "A case file, with its route if it has one"
     controls = [
         words("brand", "Oleoduct", "brand"),
-        words("title", str(workspace.draft.at("name") or workspace.draft.origin.name), "title"),
+        words("title", "New case" if workspace.is_starting else name, "title"),
+        button("new", "New case", None if workspace.is_starting else starting, icon="add"),
         menu("example", "Examples…", _examples(), example, slow=True),
         upload("open", "Open…", workspace.open_files, several=True, icon="folder_open", title=hint),
-        button("save", "Save case", lambda: workspace.draft.files(), slow=True, icon="download"),
+        button("save", "Save case", saving, slow=True, icon="download"),
         button("undo", "Undo", workspace.undo if workspace.history else None, icon="undo"),
     ]
     for units, title in (("si", "Metric"), ("field", "Field")):
@@ -151,8 +162,11 @@ def _header(workspace: Workspace) -> Line:
 
 
 def _tabs(workspace: Workspace) -> Line:
-    titles = {"line": "Line", **{name: view.title for name, view in STUDIES.items()}}
-    controls = []
+    titles = {LINE: "Line", **{name: view.title for name, view in STUDIES.items()}}
+    hidden = workspace.hides_inputs
+    hiding = partial(setattr, workspace, "hides_inputs", not hidden)
+    arrow, title = ("last_page", "Show the inputs") if hidden else ("first_page", "Hide the inputs")
+    controls = [button("inputs", "Inputs", hiding, icon=arrow, title=title, tone="fold")]
     for name, title in titles.items():
         busy = name != workspace.view and name in workspace.jobs and workspace.jobs[name].running
         switch = partial(setattr, workspace, "view", name)

@@ -14,6 +14,7 @@ from fastapi import HTTPException, Request
 from nicegui import events, ui
 from starlette.datastructures import UploadFile
 
+from oleoduct.app.charts.panels import Panel
 from oleoduct.app.controls import Control, Line
 from oleoduct.app.guard import MAX_UPLOAD
 
@@ -32,8 +33,23 @@ class _Fed(ui.element):
             self.update()
 
 
-class Charts(_Fed, component="browser/charts.js"):
-    pass
+class Charts(
+    _Fed,
+    component="browser/charts.js",
+    dependencies=["browser/chart_axes.js", "browser/chart_option.js", "browser/chart_reading.js"],
+):
+    def __init__(self, perform: Callable[[Control, Any], Awaitable[None]]) -> None:
+        super().__init__()
+        self._perform, self._pick = perform, Control("chart", "pick", None, {})
+        self.on("pick", self._on_pick)
+
+    def list(self, panels: Sequence[Panel], pick: Callable[[float], None] | None) -> None:
+        self._pick.act = (lambda distance: pick(float(distance))) if pick else None
+        self.show({"panels": panels, "picking": pick is not None})
+
+    async def _on_pick(self, event: events.GenericEventArguments) -> None:
+        if self._pick.act:
+            await self._perform(self._pick, event.args)
 
 
 class Blocks(_Fed, component="browser/blocks.js"):

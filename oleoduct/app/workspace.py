@@ -16,17 +16,19 @@ from oleoduct.errors import InputError
 from oleoduct.studies.simulate import Result
 
 MAX_UNDO = 100
+LINE, NEW = "line", "new"
 
 
 @dataclass
 class Workspace:
-    """`result` is the last good one. `tried` is the draft last solved, and `failure` why it had no
-    solution. `settings` holds each view's own fields, and `sliders` the range of each slider."""
+    """`result` is the last good one, and is shown only if it is the draft's. `tried` is the
+    draft last solved, and `failure` why it had no solution. `settings` holds each view's own
+    fields, and `sliders` the range of each slider."""
 
     draft: Draft
     units: str = "si"
     datum: str = ""
-    view: str = "line"
+    view: str = LINE
     result: Result | None = None
     tried: Draft | None = None
     failure: Exception | None = None
@@ -37,6 +39,12 @@ class Workspace:
     jobs: dict[str, BackgroundJob] = field(default_factory=dict)
     history: list[Draft] = field(default_factory=list)
     sliding: str = ""
+    hides_inputs: bool = False
+
+    @property
+    def is_starting(self) -> bool:
+        """Whether the page asks the questions of a new case."""
+        return self.view == NEW or self.draft.is_blank
 
     @property
     def case(self) -> Case | None:
@@ -46,7 +54,7 @@ class Workspace:
     @property
     def shown(self) -> str:
         """The units on display. Pressures are as the case has them, until a `datum` is chosen."""
-        usual = "gauge" if self.case and self.case.is_gauge else "absolute"
+        usual = "gauge" if self.is_starting or (self.case and self.case.is_gauge) else "absolute"
         return f"{self.units} {self.datum or usual}"
 
     @property
@@ -55,7 +63,7 @@ class Workspace:
 
     def valid_case(self) -> Case:
         if not self.draft.case:
-            raise InputError(f"Mend the inputs first. {self.draft.error}")
+            raise InputError("Correct the marked input first.")
         return self.draft.case
 
     def copy(self) -> Workspace:
@@ -83,7 +91,8 @@ class Workspace:
         self.sliding = path
 
     def take(self, draft: Draft) -> None:
-        self.history = [*self.history[1 - MAX_UNDO :], self.draft]
+        if not self.draft.is_blank:
+            self.history = [*self.history[1 - MAX_UNDO :], self.draft]
         self.draft, self.sliding = draft, ""
 
     def undo(self) -> None:
@@ -94,6 +103,7 @@ class Workspace:
     def open(self, draft: Draft) -> None:
         self.take(draft)
         self._forget_case()
+        self.view = LINE if self.view == NEW else self.view
 
     def open_files(self, files: Files) -> None:
         """A case with its survey, or the survey that the open case is waiting for."""
@@ -121,6 +131,6 @@ class Workspace:
         for job in self.jobs.values():
             job.cancel()
         self.jobs = {}
-        for view in ("curve", "sensitivity", "sweep"):
+        for view in (LINE, "curve", "sensitivity", "sweep", "transient"):
             self.settings.pop(view, None)
         self.settings["records"].pop("free", None)

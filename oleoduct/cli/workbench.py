@@ -8,12 +8,15 @@ from typing import Annotated
 
 import typer
 
-from oleoduct.cli.options import CaseFile, Units
+from oleoduct.cli.options import Units
 from oleoduct.errors import InputError
 
 
 def app(
-    case: CaseFile = "heated_crude",
+    case: Annotated[
+        str | None,
+        typer.Argument(metavar="[CASE]", help="A case file or an example, if not a new case."),
+    ] = None,
     port: Annotated[
         int | None,
         typer.Option(min=0, max=65535, metavar="N", help="8765 unless set, or any that is free."),
@@ -34,6 +37,8 @@ def app(
     from oleoduct.app.draft import Draft
     from oleoduct.app.server import serve
 
-    named = case in examples.names() and not Path(case).is_file()
-    first = Draft.from_disk(examples.path(case) if named else Path(case))
+    first = Draft.blank()
+    if case is not None:
+        named = case in examples.names() and not Path(case).is_file()
+        first = Draft.from_disk(examples.path(case) if named else Path(case))
     serve(first, port, units.value, not no_browser)

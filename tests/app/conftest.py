@@ -39,8 +39,8 @@ def window():
 
 
 @pytest.fixture
-def page(window, address):
-    """The workbench in a new tab, which must raise no error and ask nothing of another host."""
+def blank(window, address):
+    """A new, empty tab, which must raise no error and ask nothing of another host."""
     tab, faults, asked = window.new_page(), [], []
     tab.on("pageerror", lambda error: faults.append(str(error)))
     # A request that the page's own policy blocks is logged as an error.
@@ -48,7 +48,11 @@ def page(window, address):
     for event in ("request", "websocket"):
         tab.on(event, lambda request: asked.append(request.url))
     tab.goto(address)
-    tab.wait_for_selector(".plot canvas")
+    tab.wait_for_selector('[data-key="create"]')
+    tab.evaluate(
+        "document.addEventListener('drawn', ({detail}) => (window.drawn ??= {})[detail.title] ="
+        " detail)"
+    )
     yield tab
     found = list(faults)
     for each in window.pages:
@@ -56,3 +60,11 @@ def page(window, address):
     assert not found
     hosts = {urlsplit(url).netloc for url in asked if not url.startswith(("data:", "blob:"))}
     assert hosts == {urlsplit(address).netloc}
+
+
+@pytest.fixture
+def page(blank):
+    """The workbench with the example `heated_crude`."""
+    blank.select_option('[data-key="example"]', "heated_crude")
+    blank.wait_for_selector(".plot canvas")
+    return blank

@@ -10,37 +10,11 @@ from playwright.sync_api import expect
 
 import oleoduct
 from oleoduct import examples
-from oleoduct.units.display import display_units, show
+from oleoduct.units.display import show
+from tests.app.driving import control, download, enter, expect_drop, send
 from tests.support import run_json
 
 HEATED = oleoduct.example("heated_crude")
-
-
-def control(page, key):
-    return page.locator(f'[data-key="{key}"]')
-
-
-def enter(page, key, text):
-    control(page, key).fill(text)
-    control(page, key).press("Enter")
-
-
-def expect_drop(page, case, units="si"):
-    with display_units(units):
-        drop = show(oleoduct.simulate(case).summary["pressure_drop"], "pressure_difference")
-    expect(page.locator('[data-tile="pressure_drop"] b')).to_have_text(drop)
-
-
-def download(page, key):
-    with page.expect_download() as caught:
-        control(page, key).click()
-    return caught.value.path().read_text(encoding="utf-8-sig")
-
-
-def send(page, key, files):
-    control(page, key).set_input_files(
-        [{"name": name, "mimeType": "text/plain", "buffer": data} for name, data in files.items()]
-    )
 
 
 def test_inputs_give_the_numbers_of_the_api_in_either_units(page):
@@ -51,10 +25,6 @@ def test_inputs_give_the_numbers_of_the_api_in_either_units(page):
 
     control(page, "pin").click()
     expect(page.locator('[data-tile="pressure_drop"] .change')).to_have_text("as pinned")
-    page.evaluate(
-        "document.addEventListener('drawn', ({detail}) => (window.drawn ??= {})[detail.title] ="
-        " detail)"
-    )
     control(page, "slider:inlet.flow").fill("200")
     faster = warm.with_values({"inlet.flow": "200 m3/h"})
     expect_drop(page, faster)
@@ -77,15 +47,13 @@ def test_inputs_give_the_numbers_of_the_api_in_either_units(page):
     page.wait_for_function("'Pressure [psia]' in drawn")
 
 
-def test_a_bad_value_is_marked_and_the_last_result_stands_as_stale(page):
+def test_a_bad_value_is_marked_and_has_no_result(page):
     enter(page, "inlet.flow", "5 bar")
     expect(page.locator('[data-line="inlet.flow"] .error')).to_contain_text("not a unit of")
-    expect(page.locator(".view.stale .banner.bad")).to_contain_text("Stale")
-    expect(control(page, "download:Report")).to_be_disabled()
-    expect_drop(page, HEATED)
+    expect(page.locator(".banner.bad")).to_contain_text("“Inlet flow”")
+    expect(page.locator('.tile, .plot, [data-key="download:Report"]')).to_have_count(0)
     page.reload()
     expect(control(page, "inlet.flow")).to_have_value("5 bar")
-    expect_drop(page, HEATED)
     enter(page, "inlet.flow", "100")
     expect_drop(page, HEATED.with_values({"inlet.flow": "100 m3/h"}))
     expect(page.locator(".stale, .error")).to_have_count(0)
@@ -98,8 +66,16 @@ def test_the_optimum_is_found_mapped_and_adopted(page):
     best = oleoduct.optimize(
         HEATED.with_values({"optimize.variables.inlet.temperature.max": "80 degC"})
     )
-    expect(page.locator(".below")).to_contain_text(show(best.objective, "annual_cost"))
-    expect(page.locator(".below img").first).to_be_visible()
+    expect(page.locator(".above")).to_contain_text(show(best.objective, "annual_cost"))
+    cost_map = page.locator(".panel", has=page.locator(".scale")).locator(".frame")
+    cost_map.hover()
+    read = dict(row.split(": ") for row in cost_map.locator(".reading div").all_inner_texts())
+    there = {
+        "inlet.temperature": f"{read['Inlet temperature [°C]']} degC",
+        "pipe.layers.insulation.thickness": f"{read['Insulation thickness [mm]']} mm",
+    }
+    cost = oleoduct.simulate(HEATED.with_values(there)).summary["annual_cost"]
+    assert float(read["Annual cost [USD/yr]"].replace(",", "")) == pytest.approx(cost, rel=2e-4)
     control(page, "adopt").click()
     expect(control(page, "inlet.temperature")).to_have_value("80")
     control(page, "view:line").click()
@@ -180,8 +156,8 @@ def test_names_with_html_in_them_stay_text(page):
     send(page, "open", {"odd.toml": case.to_toml().encode()})
     expect(control(page, "title")).to_have_text(name)
     expect(page.locator(".below td", has_text=name).first).to_be_visible()
-    page.locator(".plot").last.hover()
-    expect(page.locator(".plot").last).to_contain_text("Grade line: ")
+    page.locator(".frame").last.hover()
+    expect(page.locator(".frame").last).to_contain_text("Grade line: ")
     control(page, "stations:fold").click()
     expect(page.locator(".entry.name input")).to_have_value(name)
     assert "<img src=x" not in download(page, "download:Report")
@@ -201,7 +177,7 @@ def test_tabs_keep_their_own_work_through_a_reload(page, address):
     expect_drop(page, cool)
     fresh = page.context.new_page()
     fresh.goto(address)
-    expect_drop(fresh, HEATED)
+    expect(control(fresh, "create")).to_be_visible()
     # A window that a page opens starts with a copy of its session, as a duplicated tab does.
     with page.expect_popup() as opened:
         page.evaluate("void window.open(location.href)")

@@ -8,7 +8,8 @@ import pytest
 
 import oleoduct
 from oleoduct import examples
-from oleoduct.app.charts import BUCKETS, line_panels, series
+from oleoduct.app.charts.line import line_panels
+from oleoduct.app.charts.panels import BUCKETS, series
 from oleoduct.app.draft import Draft
 from oleoduct.app.form.panel import panel
 from oleoduct.app.jobs import BackgroundJob
@@ -17,26 +18,8 @@ from oleoduct.app.views.line import solve_and_draw
 from oleoduct.app.workspace import Workspace
 from oleoduct.errors import InputError
 from oleoduct.units.display import display_units
+from tests.app.forms import Everything, controls, edit, finished, opened, use
 from tests.extensions.declared import barus_line, declare_exchanger, declare_sisko
-
-
-class Everything(set):
-    def __contains__(self, _):
-        return True
-
-
-def opened(name="heated_crude"):
-    return Workspace(Draft.from_disk(examples.path(name)), unfolded=Everything())
-
-
-def controls(lines):
-    found = [control for line in lines for control in line.controls]
-    assert len({control.key for control in found}) == len(found)
-    return {control.key: control for control in found}
-
-
-def use(work, key, value=None):
-    controls(panel(work))[key].act(value)
 
 
 def choices(work):
@@ -49,15 +32,6 @@ def choices(work):
             yield from ((key, option) for option in options if option != control.shown["value"])
         elif key.endswith((":vary", ":new", ":row", ":up")):
             yield key, None
-
-
-def finished(work, name):
-    view = STUDIES[name](work)
-    view.scene()
-    view.run()
-    work.jobs[name].thread.join()
-    assert not work.jobs[name].error
-    return work.jobs[name].value.outcome, view.scene()
 
 
 @pytest.mark.parametrize("name", examples.names())
@@ -188,20 +162,16 @@ def test_the_system_curve_is_charted_from_the_studys_own_rows():
 def test_the_other_studies_run_from_their_editors():
     work = opened()
     solve_and_draw(work)
-
-    def edit(name, key, value):
-        controls(STUDIES[name](work).editor())[key].act(value)
-
-    edit("sweep", "vary.inlet.temperature.min", "50")
-    edit("sweep", "vary.inlet.temperature.count", "3")
+    edit(work, "sweep", "vary.inlet.temperature.min", "50")
+    edit(work, "sweep", "vary.inlet.temperature.count", "3")
     inputs = [row["inputs"]["inlet.temperature"] for row in finished(work, "sweep")[0].rows()]
     assert inputs == pytest.approx([323.15, 348.15, 373.15])
-    edit("sensitivity", "output", "heat_loss")
+    edit(work, "sensitivity", "output", "heat_loss")
     assert list(finished(work, "sensitivity")[0].derivatives) == ["heat_loss"]
     work.set("uncertainty.inputs", None)
-    edit("uncertainty", "uncertain", "inlet.temperature")
-    edit("uncertainty", "uncertainty.inputs.inlet.temperature.sd", "3")
-    edit("uncertainty", "samples", "64")
+    edit(work, "uncertainty", "uncertain", "inlet.temperature")
+    edit(work, "uncertainty", "uncertainty.inputs.inlet.temperature.sd", "3")
+    edit(work, "uncertainty", "samples", "64")
     found = finished(work, "uncertainty")[0]
     expected = oleoduct.uncertainty(
         oleoduct.example("heated_crude").with_values({"uncertainty": None}),
@@ -281,5 +251,5 @@ def test_a_line_that_cannot_run_full_is_drawn_with_its_trouble():
     use(work, "solve.slack", "")
     drawn = solve_and_draw(work)
     (chart,) = drawn.panels
-    assert drawn.page is None and "solve.slack" in str(work.trouble)
+    assert drawn.page is None and "“Solve it”" in str(work.trouble)
     assert next(s for s in chart["series"] if s["name"] == "Slack flow")["points"][0] == [47, 2050]

@@ -23,9 +23,6 @@ const Block = {
       <summary>More detail</summary>
       <div v-if="open" class="blocks"><Block v-for="inner in block.blocks" :block="inner" /></div>
     </details>
-    <figure v-else-if="block.kind === 'image'" class="card">
-      <img :src="block.source" :alt="block.caption"><figcaption>{{ block.caption }}</figcaption>
-    </figure>
     <section v-else class="card" :class="block.kind + '-card'">
       <h3 v-if="block.title">{{ block.title }}</h3>
       <p v-for="paragraph in block.paragraphs">{{ paragraph }}</p>

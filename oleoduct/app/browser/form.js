@@ -54,6 +54,16 @@ export default {
     form() {
       return JSON.parse(this.content ?? '{"lines": []}');
     },
+    // A line that is a group's title starts a box, which holds the lines up to the next bar.
+    groups() {
+      const groups = [];
+      for (const line of this.form.lines) {
+        const leaves = groups.at(-1)?.boxed && line.look === "bar";
+        if (!groups.length || leaves || line.look === "group") groups.push({ boxed: line.look === "group", lines: [] });
+        groups.at(-1).lines.push(line);
+      }
+      return groups;
+    },
     wrong() {
       return this.form.lines.find((line) => line.error)?.key;
     },
@@ -85,8 +95,8 @@ export default {
   },
   template: `
     <div class="form">
-      <div class="lines">
-        <div v-for="line in form.lines" :key="line.look + line.key" class="line" :data-line="line.key"
+      <div class="lines"><div v-for="group in groups" class="group" :class="{ card: group.boxed }">
+        <div v-for="line in group.lines" :key="line.look + line.key" class="line" :data-line="line.key"
           :class="['as-' + line.look, { wrong: line.error, nested: line.depth }]" :style="{ '--depth': line.depth }"
           :title="footer ? null : line.help || null"
           @mouseenter="help = line.help" @mouseleave="help = ''" @focusin="help = line.help">
@@ -95,7 +105,7 @@ export default {
             <Entry v-if="c.kind === 'text'" :control="c" :uses="form.uses" :label="line.label || c.key"
               :class="c.tone" @use="use(c, $event)" />
             <Slider v-else-if="c.kind === 'slider'" :control="c" :label="line.label" @use="use(c, $event)" />
-            <select v-else-if="c.kind === 'select'" :value="c.value" :class="c.tone" :data-key="c.key"
+            <select v-else-if="c.kind === 'select'" :value="c.value" :class="[c.tone, { guess: c.guess }]" :data-key="c.key"
               :aria-label="line.label || c.options[0][1]" @change="use(c, $event.target.value)">
               <option v-for="[value, title] in c.options" :key="value" :value="value">{{ title }}</option>
             </select>
@@ -118,7 +128,7 @@ export default {
           </template>
           <div v-if="line.error" class="error" role="alert">{{ line.error }}</div>
         </div>
-      </div>
+      </div></div>
       <div v-if="footer" class="footer">{{ help.replaceAll('\`', '') || footer }}</div>
     </div>`,
 };

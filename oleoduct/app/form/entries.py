@@ -1,4 +1,4 @@
-"""Lists in a case: layers, fittings, sections and stations, and a property's table."""
+"""Lists in a case: layers, fittings, sections, stations, and the tables of rows within them."""
 
 from __future__ import annotations
 
@@ -7,13 +7,27 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from oleoduct.app.controls import Line, bar, button, icon, menu, remover, text
+from oleoduct.app.controls import (
+    Files,
+    Line,
+    bar,
+    button,
+    icon,
+    labelled,
+    menu,
+    remover,
+    text,
+    upload,
+)
+from oleoduct.app.form.course import reading_lines
+from oleoduct.app.form.rows import Rows
 from oleoduct.app.form.walker import Walker
-from oleoduct.app.quantities import Guess, quantity
 from oleoduct.app.wording import label, labels
 from oleoduct.app.workspace import Workspace
 from oleoduct.case import nodes, schema
 from oleoduct.case.editing import flatten
+from oleoduct.case.placeholders import Placeholder
+from oleoduct.case.pump_sheet import COLUMNS
 from oleoduct.case.standard_parts import FITTINGS
 from oleoduct.errors import InputError, quoted
 
@@ -51,52 +65,53 @@ def lines(walker: Walker, node: nodes.Entries, path: str, depth: int) -> Iterato
         yield bar(button(key, f"Add a {what}", adding, tone="menu"), node.help, depth)
 
 
-def add(walker: Walker, node: nodes.Entries, path: str, kind: str = "") -> None:
+def add(walker: Walker, node: nodes.Entries, path: str, kind: str = "", **given: Any) -> None:
     held, seeds = _listed(walker, path), walker.seeds
     taken = {entry.get("name") for entry in held if isinstance(entry, dict)}
     if node.entry is schema.FITTING:
         name = kind or "elbow_90"
         if name in taken:
             raise InputError(f"{label(name)} is listed already. Raise its count.")
-        entry: dict[str, Any] = {"count": Guess("1")}
+        entry: dict[str, Any] = {"count": Placeholder("1")}
     else:
         stem = kind or ("insulation" if node.entry is schema.LAYER else "section")
         names = itertools.chain([stem], (f"{stem}_{count}" for count in itertools.count(2)))
         name = next(name for name in names if name not in taken)
         entry = seeds.table(node.entry, f"{path}.{name}", kind or None, {})
     if node.entry is schema.LAYER:
-        entry["conductivity"] = Guess("0.035 W/m/K")
+        entry = {"material": Placeholder("polyurethane_foam"), "thickness": entry["thickness"]}
     if node.entry is schema.SECTION:
         fields = node.entry.fields
         entry = {key: seeds.value(fields[key], f"{path}.{key}") for key in ("from", "to")}
     walker.workspace.unfolded.add(f"{path}.{name}")
-    walker.workspace.set(path, [*held, {"name": name, **entry}])
+    walker.workspace.set(path, [*held, {"name": name, **entry, **given}])
 
 
 def temperature_rows(walker: Walker, path: str, depth: int) -> Iterator[Line]:
-    workspace, keys = walker.workspace, (f"{path}.temperatures", f"{path}.values")
-    rows = list(itertools.zip_longest(*(_listed(walker, key) for key in keys), fillvalue=""))
-    known = walker.numbers.get(f"{keys[1]}.1")
-    kinds = ("temperature", known.param.kind if known else "number")
-    currency = workspace.draft.currency
+    known = walker.numbers.get(f"{path}.values.1")
+    columns = {
+        "temperatures": ("Temperature", "temperature"),
+        "values": ("Value", known.param.kind if known else "number"),
+    }
+    return Rows.of_lists(walker.workspace, path, columns).lines(depth)
 
-    def write(changed: list[tuple[Any, ...]]) -> None:
-        workspace.edit({key: [row[column] for row in changed] for column, key in enumerate(keys)})
 
-    def put(index: int, column: int, value: Any) -> None:
-        row = list(rows[index])
-        row[column] = "" if value is None else value
-        write([*rows[:index], tuple(row), *rows[index + 1 :]])
+def pump_curve(walker: Walker, path: str, depth: int) -> Iterator[Line]:
+    """A file's points are taken into the case as soon as it can be read."""
+    workspace, held = walker.workspace, walker.draft.at(path)
 
-    for index, row in enumerate(rows):
-        cells = []
-        for column, (key, kind) in enumerate(zip(keys, kinds, strict=True)):
-            act = partial(put, index, column)
-            cells.append(quantity(f"{key}.{index + 1}", row[column], kind, currency, act))
-        removing = remover(cells[0].key, partial(write, rows[:index] + rows[index + 1 :]))
-        yield Line(cells[0].key, "", [*cells, removing], "row", depth=depth)
-    more = partial(write, [*rows, rows[-1] if rows else ("", "")])
-    yield bar(button(f"{path}:row", "Add a row", more, tone="menu"), depth=depth)
+    def take(files: Files) -> None:
+        name, data = next(iter(files.items()))
+        workspace.take(workspace.draft.with_file(name, data, {path: {"file": name}}))
+
+    about = "A table of flow and head, and of any efficiency and NPSH required."
+    yield labelled("Vendor's sheet", upload(f"{path}.file", "Upload…", take), about, depth)
+    if isinstance(held, dict) and "file" not in held:
+        titles = {key: "NPSH" if key == "npsh_required" else label(key) for key in COLUMNS}
+        columns = {key: (titles[key], param.kind) for key, param in COLUMNS.items()}
+        yield from Rows.of_lists(workspace, path, columns).lines(depth)
+    else:
+        yield from reading_lines(workspace, f"{path}.", "e.g. Q=flow [m3/h]; H=head [m]", depth)
 
 
 def _listed(walker: Walker, path: str) -> list[Any]:

@@ -6,16 +6,18 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from oleoduct.app.controls import Line, bar, button, labelled, menu, note, remover, select
-from oleoduct.app.form import entries, sliders
+from oleoduct.app.form import entries, placeholders, sliders
 from oleoduct.app.form.tables import SchemaWalker
 from oleoduct.app.quantities import in_unit, unit_for
 from oleoduct.app.wording import label, message, path_label, path_labels
 from oleoduct.app.workspace import Workspace
 from oleoduct.case import nodes, schema
+from oleoduct.case.placeholders import Placeholder
 from oleoduct.case.rules import HYDRAULIC, THERMAL
 from oleoduct.model.paths import SLACK
 
 _TITLES = {
+    "placeholders": "Placeholders",
     "sliders": "Sliders",
     "conditions": "Inlet and outlet",
     "fluid": "Fluid",
@@ -36,14 +38,18 @@ _FIELDS = schema.CASE.fields
 def panel(workspace: Workspace) -> list[Line]:
     walker, lines = SchemaWalker(workspace), []
     place = getattr(workspace.trouble, "place", None) or ""
-    first = place.partition(".")[0].partition(" (")[0]
-    home = _HOMES.get(first, first if first in _TITLES else "")
+    first, home = _first(place), _home(place)
     if workspace.draft.error and not home:
         # What is left is a stray key, a study's table, or a cell of the survey.
         home = "about" if first in {*workspace.draft.document, *_FIELDS} else "pipe"
     if home:
         workspace.unfolded.add(home)
+    made_up = len(workspace.draft.placeholders)
     for part, title in _TITLES.items():
+        if part == "placeholders":
+            if not (made_up or part == home):
+                continue
+            title = f"Placeholders: {made_up} to confirm"
         shown = part in workspace.unfolded
         arrow = "expand_less" if shown else "expand_more"
         folding = button(f"{part}:fold", title, partial(workspace.toggle, part), icon=arrow)
@@ -54,7 +60,18 @@ def panel(workspace: Workspace) -> list[Line]:
         if part == home and workspace.trouble:
             _mark(own, place, workspace.trouble)
         lines += own
+    placeholders.offer_confirming(workspace, lines)
     return lines
+
+
+def _first(place: str) -> str:
+    return place.partition(".")[0].partition(" (")[0]
+
+
+def _home(place: str) -> str:
+    """The part of the panel that holds a path, if one does."""
+    first = _first(place)
+    return _HOMES.get(first, first if first in _TITLES else "")
 
 
 def _mark(lines: Sequence[Line], place: str, error: Exception) -> None:
@@ -68,6 +85,7 @@ def _mark(lines: Sequence[Line], place: str, error: Exception) -> None:
 
 def _part(walker: SchemaWalker, part: str) -> Iterable[Line]:
     own: dict[str, Callable[[SchemaWalker], Iterable[Line]]] = {
+        "placeholders": _placeholders,
         "sliders": lambda _: sliders.lines(walker.workspace),
         "conditions": _conditions,
         "economics": _economics,
@@ -81,6 +99,13 @@ def _part(walker: SchemaWalker, part: str) -> Iterable[Line]:
         return entries.lines(walker, node, part, 0)
     assert isinstance(node, nodes.TableNode)
     return walker.table(node, part, 0)
+
+
+def _placeholders(walker: SchemaWalker) -> Iterator[Line]:
+    def part(path: str) -> Iterable[Line]:
+        return _part(walker, home) if (home := _home(path)) else ()
+
+    return placeholders.lines(walker.workspace, part)
 
 
 def _conditions(walker: SchemaWalker) -> Iterator[Line]:
@@ -107,6 +132,8 @@ def _swap(workspace: Workspace, now_given: str, now_unknown: str) -> None:
     unit = unit_for(workspace.draft.at(now_unknown) if kind == "pressure" else None, kind, "")
     result = workspace.result
     value = f"{in_unit(result.summary[name], unit, kind):.6g} {unit}" if result else ""
+    # What follows from a made-up value is made up too.
+    value = Placeholder(value) if result and result.case.placeholders else value
     workspace.edit({now_given: value, now_unknown: None})
 
 

@@ -1,4 +1,4 @@
-"""The keys of a pipe that stand in for one another: length or route, and the ways to size it."""
+"""The keys of a pipe that stand in for one another: the ways to size it."""
 
 from __future__ import annotations
 
@@ -7,26 +7,23 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from oleoduct.app.controls import Files, Line, labelled, note, select, text, upload
+from oleoduct.app.controls import Line, labelled, note, select
+from oleoduct.app.form import course
 from oleoduct.app.form.walker import Walker
-from oleoduct.app.quantities import Guess
 from oleoduct.app.wording import label
 from oleoduct.case import schema
-from oleoduct.case.route import ROUTE
-from oleoduct.case.standard_parts import SCHEDULES, STEEL_CONDUCTIVITY, pipe_size
+from oleoduct.case.placeholders import Placeholder
+from oleoduct.case.standard_parts import SCHEDULES, STEEL_CONDUCTIVITY, nearest_size
 from oleoduct.units.display import show
 
-_ROUTE_KEYS = ("route", "route_columns", "route_decimal", "route_sheet")
 _SIZES = ("inner_diameter", "outer_diameter", "wall_thickness", "nominal_size", "schedule", "shape")
-HANDLED = {"length", "elevation_change", *_ROUTE_KEYS, *_SIZES, "design"}
-DECIMAL_MARKS = {"": "Automatic", "point": "Point", "comma": "Comma"}
-_USUAL_SIZES = (1, 2, 3, 4, *range(6, 37, 2))
+HANDLED = {*course.KEYS, *_SIZES, "design"}
 _FIELDS = schema.PIPE.fields
 
 
 def lines(walker: Walker, path: str, held: Mapping[str, Any], depth: int) -> Iterator[Line]:
     if path == "pipe":
-        yield from _course(walker, held, depth)
+        yield from course.lines(walker, held, depth)
     workspace, key = walker.workspace, f"{path}:size"
     sized = bool(held.keys() & {"nominal_size", "schedule"})
     options = {} if path == "pipe" else {"": "As the line"}
@@ -75,65 +72,18 @@ def _field(walker: Walker, path: str, key: str, depth: int) -> Iterator[Line]:
     return walker.node(_FIELDS[key], f"{path}.{key}", label(key), depth)
 
 
-def _course(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Line]:
-    workspace, route = walker.workspace, held.get("route")
-
-    def survey(files: Files) -> None:
-        workspace.take(workspace.draft.with_survey(*next(iter(files.items()))))
-
-    def straighten(_: str) -> None:
-        changes: dict[str, Any] = {f"pipe.{key}": None for key in _ROUTE_KEYS}
-        changes["pipe.length"] = walker.seeds.value(_FIELDS["length"], "pipe.length")
-        if known := workspace.draft.route:
-            changes["pipe.elevation_change"] = f"{known.elevation[-1] - known.elevation[0]:.6g} m"
-        workspace.edit(changes)
-
-    about = "A table of distance or coordinates with elevation, or a KML, KMZ, GPX or GeoJSON file."
-    if route is None or "length" in held:
-        yield from _field(walker, "pipe", "length", depth)
-        yield from _field(walker, "pipe", "elevation_change", depth)
-    if route is None:
-        yield labelled("Or a surveyed route", upload(ROUTE, "Upload…", survey), about)
-        return
-    name = route if isinstance(route, str) else "Points in the case"
-    choice = select("pipe:route", "route", {"route": name, "length": "A plain length"}, straighten)
-    yield labelled("Route", choice, about)
-    count = f"{len(known.distance):,} points" if (known := workspace.draft.route) else "Survey"
-    yield labelled(count, upload(ROUTE, "Upload…", survey), about, depth + 1)
-    if isinstance(route, str) and (not known or held.keys() & set(_ROUTE_KEYS[1:])):
-        yield from _reading(walker, held, depth + 1)
-
-
-def _reading(walker: Walker, held: Mapping[str, Any], depth: int) -> Iterator[Line]:
-    def put(key: str, value: Any) -> None:
-        walker.workspace.set(f"pipe.route_{key}", value or None)
-
-    def put_columns(said: str) -> None:
-        put("columns", [part.strip() for part in said.split(";") if part.strip()])
-
-    columns, mark = held.get("route_columns", []), held.get("route_decimal")
-    listed = "; ".join(map(str, columns)) if isinstance(columns, list) else str(columns)
-    hint = "e.g. PK=distance [km]; Z=elevation [m]"
-    entry = text("pipe.route_columns", listed, put_columns, hint=hint)
-    yield Line(entry.key, "Columns", [entry], "wide", depth=depth)
-    decimal = select("pipe.route_decimal", mark, DECIMAL_MARKS, partial(put, "decimal"))
-    yield labelled("Decimal mark", decimal, depth=depth)
-    sheet = text("pipe.route_sheet", str(held.get("route_sheet", "")), partial(put, "sheet"))
-    yield labelled("Sheet or line", sheet, depth=depth)
-
-
 def _resize(walker: Walker, path: str, way: str) -> None:
     case, designed = walker.workspace.case, walker.draft.at("pipe.design")
     usual = math.sqrt(4 * case.flow_area / math.pi) if case else 0.3
     bore = case.values.get(f"{path}.inner_diameter", usual) if case else usual
     changes: dict[str, Any] = dict.fromkeys(_SIZES)
     if way == "nominal":
-        size = min(_USUAL_SIZES, key=lambda size: abs(pipe_size(size, "STD", path)[0] - bore))
-        changes |= {"nominal_size": Guess(size), "schedule": None if designed else "STD"}
+        schedule = None if designed else Placeholder("STD")
+        changes |= {"nominal_size": Placeholder(nearest_size(bore)), "schedule": schedule}
     elif way == "outside":
         wall = case.values.get(f"{path}.layers.steel.thickness", 0.01) if case else 0.01
         sizes = {"outer_diameter": bore + 2 * wall, "wall_thickness": wall}
-        changes |= {key: Guess(f"{1000 * size:.6g} mm") for key, size in sizes.items()}
+        changes |= {key: Placeholder(f"{1000 * size:.6g} mm") for key, size in sizes.items()}
         changes |= {"design": None}
         if walker.draft.at(f"{path}.layers.steel"):
             changes["layers.steel.thickness"] = None
@@ -145,7 +95,9 @@ def _resize(walker: Walker, path: str, way: str) -> None:
         if given := walker.draft.at(f"{path}.wall_thickness"):
             kept["layers.steel.thickness"] = given
         typed = f"{1000 * bore:.6g} mm"
-        oval = {"kind": "ellipse", "width": Guess(typed), "height": Guess(typed)}
+        if any(f"{path}.{key}" in walker.draft.placeholders for key in _SIZES):
+            typed = Placeholder(typed)
+        oval = {"kind": "ellipse", "width": Placeholder(typed), "height": Placeholder(typed)}
         changes = (
             kept | changes | ({"shape": oval} if way == "shape" else {"inner_diameter": typed})
         )
@@ -156,13 +108,16 @@ def _design(walker: Walker, designed: str) -> None:
     at, changes = walker.draft.at, dict[str, Any]()
     sized = at("pipe.nominal_size") is not None
     if at("pipe.layers.steel"):
-        changes["pipe.layers.steel.thickness"] = None if designed or sized else Guess("10 mm")
+        changes["pipe.layers.steel.thickness"] = None if designed or sized else Placeholder("10 mm")
         changes["pipe.layers.steel.conductivity"] = (
             at("pipe.layers.steel.conductivity") or STEEL_CONDUCTIVITY
         )
-    design = {"grade": "x52", "pressure": None if at("limits.max_pressure") else Guess("90 barg")}
+    design = {
+        "grade": Placeholder("x52"),
+        "pressure": None if at("limits.max_pressure") else Placeholder("90 barg"),
+    }
     changes |= {
         "pipe.design": design if designed else None,
-        "pipe.schedule": "STD" if sized and not designed else None,
+        "pipe.schedule": Placeholder("STD") if sized and not designed else None,
     }
     walker.workspace.edit(changes)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from oleoduct.app.quantities import Guess
 from oleoduct.case import nodes, schema
 from oleoduct.case.case import Case
+from oleoduct.case.placeholders import Placeholder
 from oleoduct.errors import InputError
 from oleoduct.line.axes import typical
 from oleoduct.model.symbolic.catalogue import CATALOGUE, Param
@@ -127,20 +127,20 @@ class Seeds:
 
     def value(self, node: nodes.Node, path: str) -> Any:
         if node is schema.PUMP_CURVE:
-            flows = [Guess(f"{share * 3600 * self.flow:.3g} m³/h") for share in (0, 1, 1.5)]
-            return {"flow": flows, "head": [Guess(f"{head} m") for head in (65, 50, 30)]}
+            flows = [Placeholder(f"{share * 3600 * self.flow:.3g} m³/h") for share in (0, 1, 1.5)]
+            return {"flow": flows, "head": [Placeholder(f"{head} m") for head in (65, 50, 30)]}
         if isinstance(node, nodes.TableNode):
             return self.table(node, path, next(iter(node.variants), None), {})
         if isinstance(node, nodes.Formula):
-            return Guess(next((_FORMULAS[v] for v in node.variables if v in _FORMULAS), "1"))
+            return Placeholder(next((_FORMULAS[v] for v in node.variables if v in _FORMULAS), "1"))
         if isinstance(node, nodes.Option):
-            return node.options[0]
+            return Placeholder(node.options[0])
         if isinstance(node, nodes.Span):
-            return [Guess(end) for end in _SPANS[node.kind]]
+            return [Placeholder(end) for end in _SPANS[node.kind]]
         if isinstance(node, nodes.Switch):
             return True
         node = node.number if isinstance(node, nodes.NumberOrLaws) else node
-        return Guess(self._number(node, path)) if isinstance(node, Param) else ""
+        return Placeholder(self._number(node, path)) if isinstance(node, Param) else ""
 
     def table(
         self, table: nodes.TableNode, path: str, variant: str | None, held: Mapping[str, Any]
@@ -166,31 +166,31 @@ class Seeds:
 
     def law(self, param: Param, path: str, name: str, held: Any) -> Any:
         """A property under another law of temperature, or with no name as a constant."""
-        value, at = held, Guess("50 °C")
+        value, at = held, Placeholder("50 °C")
         if isinstance(held, Mapping):
             value, at = held.get("reference"), held.get("at", at)
             if all(isinstance(held.get(key), list) and held[key] for key in TABLE_COLUMNS):
                 value, at = held["values"][0], held["temperatures"][0]
         try:
             number, unit = split_quantity(value)
-            warmer = Guess(f"{read_quantity(at, 'temperature').value + 30:.6g} K")
+            warmer = Placeholder(f"{read_quantity(at, 'temperature').value + 30:.6g} K")
             si = read_quantity(value, param.kind).value
         except InputError:
             return self.law(param, path, name, self.value(param, path))
         steep = param.kind in _STEEP
-        less = Guess(f"{number * (0.3 if steep else 0.99):.4g} {unit}".strip())
+        less = Placeholder(f"{number * (0.3 if steep else 0.99):.4g} {unit}".strip())
         anchor = {"reference": value, "at": at}
         keys = {
-            "andrade": {**anchor, "b": Guess("4000 K" if steep else "50 K")},
-            "exponential": {**anchor, "b": Guess("0.04 1/K" if steep else "0.0005 1/K")},
-            "linear": {**anchor, "b": Guess("0.005 1/K" if steep else "0.0005 1/K")},
-            "power": {**anchor, "exponent": Guess("-1.5" if steep else "-0.02")},
+            "andrade": {**anchor, "b": Placeholder("4000 K" if steep else "50 K")},
+            "exponential": {**anchor, "b": Placeholder("0.04 1/K" if steep else "0.0005 1/K")},
+            "linear": {**anchor, "b": Placeholder("0.005 1/K" if steep else "0.0005 1/K")},
+            "power": {**anchor, "exponent": Placeholder("-1.5" if steep else "-0.02")},
             "walther": {**anchor, "second_reference": less, "second_at": warmer},
             "table": {"temperatures": [at, warmer], "values": [value, less]},
-            "formula": {"expression": Guess(f"{si:.6g}")},
+            "formula": {"expression": Placeholder(f"{si:.6g}")},
         }
         if not name:
-            return Guess(value) if isinstance(held, Mapping) else value
+            return Placeholder(value) if isinstance(held, Mapping) else value
         if name in keys or not CATALOGUE["temperature"][name].digest:
             return {"law": name, **keys.get(name, anchor)}
         return self.table(nodes.temperature_laws(param), path, name, {"law": name, **anchor})

@@ -13,15 +13,18 @@ from oleoduct.app.form import entries, pipe
 from oleoduct.app.form.seeds import TABLE_COLUMNS, Seeds, fields_of, groups_of, required
 from oleoduct.app.form.sliders import toggle_slider
 from oleoduct.app.form.walker import Walker
-from oleoduct.app.quantities import Guess, quantity
+from oleoduct.app.quantities import quantity
 from oleoduct.app.wording import label, labels
 from oleoduct.app.workspace import Workspace
 from oleoduct.case import nodes, schema
 from oleoduct.case.editing import read_setting
+from oleoduct.case.materials import MATERIALS
+from oleoduct.case.placeholders import Placeholder
 from oleoduct.model.symbolic.catalogue import CATALOGUE, FAMILIES, Param
 
 _ALWAYS = ("inlet", "outlet", "limits")
 _GIVEN = "(given)"
+_OF_A_MATERIAL = ("conductivity", "density", "heat_capacity")
 
 
 class SchemaWalker(Walker):
@@ -51,6 +54,9 @@ class SchemaWalker(Walker):
             hidden |= pipe.HANDLED
         if "temperatures" in fields:
             hidden.update(TABLE_COLUMNS)
+        if isinstance(material := fields.get("material"), nodes.Option):
+            yield self._material(material, path, overriding, depth)
+            hidden.add("material")
         groups = [group for group in groups_of(table, variant) if not hidden & set(group)]
         absent = {}
         # Plain values come first, so that none seems to belong to a table above it.
@@ -62,8 +68,9 @@ class SchemaWalker(Walker):
                 yield self._one_of(group, fields, path, held, depth)
             present = held.get(key, False) is not False or (key in held and _has_off(node))
             needed = required(node) and not (overriding and (inherits or key in table.fields))
+            typical = "material" in held and key in _OF_A_MATERIAL
             usual = path in _ALWAYS or _has_default(node) or key in ("constants", "currency")
-            if present or needed or (usual and not overriding):
+            if present or needed or typical or (usual and not overriding):
                 yield from self.node(node, f"{path}.{key}", label(key), depth, not needed)
             elif not group:
                 absent[key] = node
@@ -92,7 +99,10 @@ class SchemaWalker(Walker):
         elif isinstance(node, nodes.TableNode):
             removing = [remover(path, partial(put, None))] if removable else []
             yield Line(path, title, removing, "heading", node.help, depth)
-            yield from self.table(node, path, depth + 1)
+            if node is schema.PUMP_CURVE:
+                yield from entries.pump_curve(self, path, depth + 1)
+            else:
+                yield from self.table(node, path, depth + 1)
         elif isinstance(node, nodes.Entries):
             yield Line(path, title, (), "heading", node.help, depth)
             yield from entries.lines(self, node, path, depth + 1)
@@ -109,7 +119,10 @@ class SchemaWalker(Walker):
             yield labelled(title, choice, node.help, depth)
         elif isinstance(node, nodes.Text | nodes.Formula):
             short = path.endswith("currency")
-            shown = {"guess": isinstance(held, Guess), "hint": self.draft.currency if short else ""}
+            shown = {
+                "guess": isinstance(held, Placeholder),
+                "hint": self.draft.currency if short else "",
+            }
             entry = text(path, str(held or ""), lambda said: put(said or None), **shown)
             yield Line(path, title, [entry], "field" if short else "wide", node.help, depth)
         elif path.endswith(".constants"):
@@ -143,6 +156,24 @@ class SchemaWalker(Walker):
     def unknown(self, path: str, key: str, depth: int) -> Line:
         removing = remover(path, partial(self.workspace.set, path, None))
         return Line(path, key, [removing], help="Not a key of this table.", depth=depth)
+
+    def _material(self, node: nodes.Option, path: str, overriding: bool, depth: int) -> Line:
+        place, chosen = f"{path}.material", _variant(self.draft.at(f"{path}.material"))
+
+        def choose(name: str) -> None:
+            changes: dict[str, Any] = {place: name or None}
+            if name:
+                changes |= {f"{path}.{key}": None for key in _OF_A_MATERIAL}
+            elif chosen in MATERIALS and not (overriding or self.draft.at(f"{path}.conductivity")):
+                typical = MATERIALS[chosen].keys["conductivity"]
+                changes[f"{path}.conductivity"] = Placeholder(typical)
+            self.workspace.edit(changes)
+
+        options = {"": "As the line" if overriding else "Own values", **labels(node.options)}
+        about = f"{node.help}."
+        if chosen in MATERIALS:
+            about += f" From {MATERIALS[chosen].source}."
+        return labelled("Material", select(place, chosen, options, choose), about, depth)
 
     def _property(self, param: Param, path: str, title: str, depth: int) -> Iterator[Line]:
         held = self.draft.at(path)

@@ -8,14 +8,17 @@ from typing import Any
 
 import oleoduct
 from oleoduct.app.controls import Files, Line, menu, note, remover, select, text, upload, words
-from oleoduct.app.quantities import Guess, bounds
+from oleoduct.app.form.course import DECIMAL_MARKS
+from oleoduct.app.quantities import bounds
 from oleoduct.app.views.by_path import PathTable
 from oleoduct.app.views.study import Study, StudyView
 from oleoduct.app.wording import labels
+from oleoduct.case.placeholders import Placeholder
 from oleoduct.case.schema import UNCERTAINTY
 from oleoduct.errors import InputError
 from oleoduct.studies.uncertainty.study import SAMPLES
 from oleoduct.tables import Upload
+from oleoduct.tables.options import FIELDS
 from oleoduct.units.display import difference_kind
 
 _POINTS = 11
@@ -49,6 +52,7 @@ class SweepView(StudyView):
         if table := self.settings.get("table"):
             removing = remover("table", partial(self.put, "table", None))
             yield Line("table", "Cases from", [words("table", table.name), removing], "row")
+            yield Line("decimal", FIELDS["decimal"], [self.choice("decimal", DECIMAL_MARKS)], "row")
         adders = [
             menu("vary", "Add something to vary…", self.paths(varied.entries), varied.add_range),
             upload("cases", "Or upload a table of cases…", self._take, tone="menu"),
@@ -60,7 +64,8 @@ class SweepView(StudyView):
         vary = {path: _swept(entry) for path, entry in self.settings.get("vary", {}).items()}
         if not (vary or table):
             raise InputError("Add something to vary first.")
-        return lambda progress: oleoduct.sweep(case, vary, table=table, progress=progress)
+        sweep = partial(oleoduct.sweep, case, vary, table=table, decimal=self.given("decimal"))
+        return lambda progress: sweep(progress=progress)
 
     def _take(self, files: Files) -> None:
         self.put("table", Upload(*next(iter(files.items()))))
@@ -124,5 +129,9 @@ class UncertaintyView(StudyView):
     def _distribute(self, inputs: PathTable, path: str, name: str = "normal") -> None:
         case = self.workspace.valid_case()
         warm = case.number(path).kind == "temperature"
-        seeds = {"sd": Guess("2 K" if warm else "5 %"), "factor": 1.15, **bounds(case, path)}
+        seeds = {
+            "sd": Placeholder("2 K" if warm else "5 %"),
+            "factor": Placeholder("1.15"),
+            **bounds(case, path),
+        }
         inputs.replace(path, {"distribution": name, **{key: seeds[key] for key in _SETTINGS[name]}})

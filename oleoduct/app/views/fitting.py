@@ -1,152 +1,35 @@
-"""Fits to an uploaded table: drop it in, confirm its columns, see the fit, adopt it."""
+"""Fits to an uploaded table, whose results can be adopted."""
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, ClassVar
 
 import oleoduct
-from oleoduct import examples
 from oleoduct.app.controls import (
-    Control,
-    Files,
     Line,
-    check,
     menu,
-    note,
+    remover,
     select,
-    text,
-    upload,
     words,
 )
 from oleoduct.app.draft import Draft
-from oleoduct.app.form.pipe import DECIMAL_MARKS
-from oleoduct.app.jobs import BackgroundJob
+from oleoduct.app.quantities import quantity
 from oleoduct.app.views.by_path import PathTable
-from oleoduct.app.views.study import Adoption, Study, StudyView
-from oleoduct.app.wording import labels, path_labels, without_flags
-from oleoduct.case.case import Case
+from oleoduct.app.views.study import Adoption, Study
+from oleoduct.app.views.table import HistoryView, TableView
+from oleoduct.app.wording import labels, path_label, path_labels
 from oleoduct.case.editing import read_setting
 from oleoduct.errors import InputError
-from oleoduct.studies.fitting import wanted
-from oleoduct.studies.records.historian import conventions
+from oleoduct.model.quantities import describe
+from oleoduct.studies.fitting.biases import FIT
 from oleoduct.studies.rheometry.sheets import CONVENTIONS, WANTED
-from oleoduct.tables import ColumnPreview, ReadOptions, Upload, preview
 from oleoduct.tables.options import Conventions
+from oleoduct.units.display import difference_kind
 
-_IGNORE = "ignore"
-_MAX_COLUMNS = 60
 _PERIODS = {name: f"Also each {name}" for name in ("day", "week", "month", "quarter", "year")}
-_DATE_ORDERS = {"": "Dates: automatic", "dmy": "Day first", "mdy": "Month first"}
-
-
-class TableView(StudyView):
-    prompt: ClassVar[str]
-    headers: ClassVar[str]
-    samples: ClassVar[dict[str, str]]
-
-    @abstractmethod
-    def wanted(self) -> Callable[[], tuple[Mapping[str, str], Conventions]]:
-        """How to find the columns and the forms that the fit reads, which may be slow."""
-
-    @abstractmethod
-    def choices(self) -> Iterator[Line]: ...
-
-    def ready(self) -> bool:
-        return "data" in self.settings
-
-    def editor(self) -> Iterator[Line]:
-        data = self.settings.get("data")
-        prompt = f"{data.name}: drop another here, or click" if data else self.prompt
-        controls = [
-            upload("data", prompt, self._take, tone="drop" if data else "drop large"),
-            menu("sample", "Or try sample data…", self.samples, self._sample),
-        ]
-        yield Line("data", "", controls, "bar")
-        if data:
-            yield from self._columns(data)
-            yield from self.choices()
-        else:
-            advice = f"Each column's header gives its name and unit, such as {self.headers}."
-            yield note("headers", f"{advice} You confirm them next.")
-
-    def options(self) -> ReadOptions:
-        said = self.settings.get("columns", {})
-        columns = tuple(
-            f"{key}={name}" + (f" [{unit}]" if unit and name != _IGNORE else "")
-            for key, (name, unit) in said.items()
-        )
-        decimal, order, sheet = map(self.given, ("decimal", "date_order", "sheet"))
-        return ReadOptions(columns, decimal, order, sheet)
-
-    def given(self, key: str) -> Any:
-        """A setting, or None if its field is empty."""
-        return self.settings.get(key) or None
-
-    def field(self, key: str, hint: str) -> Control:
-        return text(key, self.settings.get(key, ""), partial(self.put, key), hint=hint)
-
-    def _take(self, files: Files) -> None:
-        free = {key: self.settings[key] for key in ("free",) if key in self.settings}
-        self.settings.clear()
-        self.settings.update(free, data=Upload(*next(iter(files.items()))))
-        for name in (self.name, f"{self.name}:columns"):
-            if job := self.workspace.jobs.pop(name, None):
-                job.cancel()
-
-    def _sample(self, name: str) -> None:
-        self._take({name: (examples.DATA / name).read_bytes()})
-
-    def _columns(self, data: Upload) -> Iterator[Line]:
-        name, options, finding = f"{self.name}:columns", self.options(), self.wanted()
-        inputs = data, options, tuple(self.paths())
-
-        def read(job: BackgroundJob) -> None:
-            known, forms = finding()
-            job.value = known, preview(data, known, options, forms)
-
-        job = self.workspace.jobs.get(name)
-        if not job or job.inputs != inputs:
-            earlier = job and (job.value or job.earlier)
-            job = BackgroundJob(inputs, self.workspace.shown, read)
-            job.earlier = earlier
-            self.workspace.start(name, job)
-        known, columns = job.value or job.earlier or ({}, [])
-        if fitting := self.workspace.jobs.get(self.name):
-            shown = bool(name in self.workspace.unfolded or job.error or fitting.error)
-            title = "Show how the columns are read"
-            folding = check(name, title, shown, lambda _: self.workspace.toggle(name))
-            yield Line(name, "", [folding], "bar")
-            if not shown:
-                return
-        if columns:
-            titles = [words(f"title:{t}", t) for t in ("Read as", "Unit", "First values")]
-            yield Line("titles", "Column in the file", titles, "titles")
-        elif job.running:
-            yield note("reading", "Reading the table…")
-        names = {_IGNORE: "Not used", **path_labels(known)}
-        for column in columns[:_MAX_COLUMNS]:
-            yield self._column(column, names)
-        sheet = [words("sheet:title", "Sheet"), self.field("sheet", "all")]
-        controls = [self.choice("decimal", DECIMAL_MARKS), *sheet]
-        yield Line("reading", "Decimal mark", controls, "row", error=job.error)
-
-    def _column(self, column: ColumnPreview, names: Mapping[str, str]) -> Line:
-        said = self.settings.get("columns", {})
-        name, unit = said.get(column.key, (column.name or _IGNORE, ""))
-
-        def put(name: str, unit: str) -> None:
-            self.put("columns", {**said, column.key: (name, unit)})
-
-        key = f"column:{column.key}"
-        controls = [
-            select(key, name, names, lambda chosen: put(chosen, unit)),
-            text(f"{key}:unit", unit or column.unit or "", partial(put, name), hint="none"),
-            words(f"{key}:cells", "   ".join(column.cells[:4]), "cells"),
-        ]
-        return Line(key, column.header, controls, "row", error=without_flags(column.problem or ""))
+_NO_INSTRUMENT = ("date", "time", "distance")
 
 
 class RheologyView(TableView):
@@ -184,12 +67,13 @@ class RheologyView(TableView):
             words("given:title", "Hold"),
             self.field("given", "e.g. flow_index=0.8"),
         ]
-        hint = "Part several givens with semicolons."
+        hint = "Separate several values to hold with semicolons."
         yield Line("range", "Range to use (optional)", controls, "row", hint)
         hint = "For a table of speeds: its name, or its shear rate in 1/s for each rpm."
         yield Line(
             "spindle", "Spindle (optional)", [self.field("spindle", "e.g. SC4-27")], "row", hint
         )
+        yield Line("ways", "", [self.checkbox("profile", "Profile the intervals")], "bar")
 
     def study(self) -> Study:
         data, model, curve = self.settings["data"], self.given("model"), self.given("curve")
@@ -203,6 +87,7 @@ class RheologyView(TableView):
             model,
             options=self.options(),
             spindle=self.given("spindle"),
+            profile=bool(self.given("profile")),
         )
         return lambda progress: fit(curve=curve, within=within, given=given, progress=progress)
 
@@ -221,29 +106,20 @@ class RheologyView(TableView):
         return (title, adopted) if best.path else None
 
 
-class RecordsView(TableView):
+class RecordsView(HistoryView):
     name, title, verb = "records", "Fit records", "Fit"
     lead = 2
     about = (
-        "Calibrate this case against measurements on the line. Each row is one steady state. With"
-        " nothing to fit, the model is set beside them."
+        "Calibrate this case against measurements on the line. With nothing to fit, the model is"
+        " compared with them."
     )
     headers = "“Flow [m3/h]” and “Pressure drop [bar]”"
     prompt = "Drop production records here (CSV, text or Excel), or click to choose them"
     samples: ClassVar = {
         "emulsion_loop.csv": "For the example “Test loop” (Laurencio 2007)",
         "heavy_crude_plant.csv": "For the example of plant lines (Laurencio et al.)",
+        "historian_month.csv": "For the example of a historian: a synthetic month",
     }
-
-    def ready(self) -> bool:
-        return super().ready() and self.workspace.draft.case is not None
-
-    def wanted(self) -> Callable[[], tuple[Mapping[str, str], Conventions]]:
-        def find(case: Case) -> tuple[Mapping[str, str], Conventions]:
-            return wanted(case, dated=True), conventions(case)
-
-        known = self.workspace.case
-        return lambda: find(known or self.workspace.valid_case())
 
     def choices(self) -> Iterator[Line]:
         entries = self.settings.get("free", {})
@@ -251,14 +127,23 @@ class RecordsView(TableView):
         for path in entries:
             lead = words(f"{path}:fit", "is fitted, between", "lead")
             yield free.row(path, [lead, *free.between(path)])
-        unfitted = self.paths(entries)
-        controls = [
+        biases, unfitted = self.settings.get("biases", {}), self.paths(entries)
+        yield from (self._bias(name, size) for name, size in biases.items())
+        read = (column.name for column in self.read_columns())
+        unbiased = [name for name in read if name and name not in (*biases, *_NO_INSTRUMENT)]
+        adders = [
             menu("free", "Add a number to fit…", unfitted, lambda path: free.replace(path, {})),
-            self.checkbox("robust", "Leave out outliers", default=False),
-            self.choice("period", {"": "All records together", **_PERIODS}),
+            menu("bias", "Add a bias…", path_labels(unbiased), self._add_bias),
         ]
-        controls.append(self.choice("date_order", _DATE_ORDERS))
-        yield Line("add", "", controls, "bar")
+        yield Line("add", "", adders, "bar")
+        yield self.clock()
+        ways = [
+            self.choice("period", {"": "All records together", **_PERIODS}),
+            self.checkbox("transient", "Follow the rows in time"),
+            self.checkbox("robust", "Leave out outliers"),
+            self.checkbox("profile", "Profile the intervals"),
+        ]
+        yield Line("ways", "", ways, "bar")
 
     def study(self) -> Study:
         case, settings = self.workspace.valid_case(), self.settings
@@ -266,9 +151,41 @@ class RecordsView(TableView):
             path: (entry.get("min"), entry.get("max")) if entry else None
             for path, entry in settings.get("free", {}).items()
         }
-        fit = partial(oleoduct.fit, case, settings["data"], free, options=self.options())
-        robust, period = settings.get("robust", False), self.given("period")
-        return lambda progress: fit(robust=robust, period=period, progress=progress)
+        biases = settings.get("biases", {})
+        for name in (name for name, size in biases.items() if not size):
+            raise InputError(f"Say how far the instrument for “{path_label(name)}” may be out.")
+        ways: dict[str, Any] = {
+            key: bool(self.given(key)) for key in ("transient", "robust", "profile")
+        }
+        fit = partial(oleoduct.fit, case, settings["data"], free, options=self.options(), **ways)
+        period = self.given("period")
+        return lambda progress: fit(biases=biases, period=period, progress=progress)
+
+    def _bias(self, name: str, size: str) -> Line:
+        key, put = f"bias.{name}", partial(self._set_bias, name)
+        ways = {"": "May be biased by", FIT: "Has a bias to be fitted"}
+        controls = [select(f"{key}:way", FIT if size == FIT else "", ways, put)]
+        if size != FIT:
+            case = self.workspace.case
+            kind = (
+                case.numbers[name].param.kind
+                if case and name in case.numbers
+                else describe(name)[1]
+            )
+            is_share = size.endswith("%") if size else kind not in ("temperature", "pressure")
+            kind = "fraction" if is_share else difference_kind(kind)
+            entry = quantity(key, size or None, kind, "", lambda typed: put(str(typed or "")))
+            controls.append(entry)
+        controls.append(remover(key, partial(put, None)))
+        about = "The standard deviation of an error that is the same in every row."
+        return Line(key, path_label(name), controls, "row", about)
+
+    def _add_bias(self, name: str) -> None:
+        self._set_bias(name, "")
+
+    def _set_bias(self, name: str, size: str | None) -> None:
+        biases = {**self.settings.get("biases", {}), name: size}
+        self.put("biases", {name: size for name, size in biases.items() if size is not None})
 
     def adoption(self, outcome: Any) -> Adoption | None:
         if not outcome.parameters:

@@ -2,108 +2,109 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from oleoduct.app import pages
-from oleoduct.app.charts import Panel, line_panels, trouble_panels
+from oleoduct.app.charts.line import line_panels, trouble_panels
+from oleoduct.app.charts.panels import Panel
+from oleoduct.app.charts.route import places_in, route_panels
 from oleoduct.app.controls import Line, button
 from oleoduct.app.draft import Draft
 from oleoduct.app.pages import Shown
-from oleoduct.app.wording import message, path_label
+from oleoduct.app.views.placing import Placing
+from oleoduct.app.views.scene import Scene
+from oleoduct.app.wording import message, page_terms, path_label
 from oleoduct.app.workspace import Workspace
 from oleoduct.errors import SlackFlowError
-from oleoduct.model.quantities import describe
-from oleoduct.report.page import Page
+from oleoduct.model.quantities import SAFE_TIME, describe
+from oleoduct.report.page import Page, fact
 from oleoduct.studies.simulate import Result, simulate
-from oleoduct.units.display import difference_kind, display_units, show
+from oleoduct.units.display import difference_kind, show
 
 _CHIEF = ("inlet_pressure", "pressure_drop", "outlet_temperature", "heat_loss")
 
 
-@dataclass(frozen=True)
-class Scene:
-    """What a view shows: its own controls, then blocks, charts and more blocks."""
-
-    lines: list[Line] = field(default_factory=list)
-    above: list[Shown] = field(default_factory=list)
-    panels: list[Panel] = field(default_factory=list)
-    below: list[Shown] = field(default_factory=list)
-    stale: bool = False
-
-
 @dataclass(frozen=True, eq=False)
 class Drawn:
-    """A result made ready to show, which is too slow for the event loop. `of` says of what."""
+    """A draft's result made ready to show, which is too slow for the event loop."""
 
-    of: tuple[object, ...] = ()
+    draft: Draft | None = None
+    pinned: Result | None = None
     units: str = "si"
     page: Page | None = None
     tiles: list[Shown] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
 
-
-def subject(workspace: Workspace) -> tuple[object, ...]:
-    return workspace.draft, workspace.pinned, workspace.shown
+    def is_of(self, workspace: Workspace) -> bool:
+        now = workspace.draft, workspace.pinned, workspace.shown
+        return (self.draft, self.pinned, self.units) == now
 
 
 def solve_and_draw(workspace: Workspace) -> Drawn:
     """It runs in a thread, while the workspace may change."""
-    draft, pinned, units = workspace.draft, workspace.pinned, workspace.shown
-    with display_units(units):
-        return _drawn(workspace, draft, pinned, units)
+    empty = Drawn(workspace.draft, workspace.pinned, workspace.shown)
+    with page_terms(empty.units):
+        return _drawn(workspace, empty)
 
 
-def _drawn(workspace: Workspace, draft: Draft, pinned: Result | None, units: str) -> Drawn:
-    of = draft, pinned, units
+def _drawn(workspace: Workspace, empty: Drawn) -> Drawn:
+    draft, result, failure = empty.draft, workspace.result, workspace.failure
+    assert draft
     if draft is not workspace.tried:
         try:
-            result, failure = simulate(draft.case) if draft.case else workspace.result, None
+            result, failure = simulate(draft.case) if draft.case else result, None
         except Exception as error:
-            result, failure = workspace.result, error
+            failure = error
         # Another case may have been opened meanwhile, and this is no result of that one.
         if workspace.draft.origin.text == draft.origin.text:
             workspace.result, workspace.failure, workspace.tried = result, failure, draft
-    if isinstance(failed := workspace.failure, SlackFlowError) and failed.trouble and draft.case:
-        return Drawn(of, units, panels=trouble_panels(failed.trouble))
-    if not (result := workspace.result):
-        return Drawn(of)
     try:
-        return Drawn(of, units, result.page(), _tiles(result, pinned), line_panels(result, pinned))
+        if isinstance(failure, SlackFlowError) and failure.trouble:
+            return replace(empty, panels=trouble_panels(failure.trouble))
+        if failure or not (draft.case and result):
+            return empty
+        tiles, panels = _tiles(result, empty.pinned), line_panels(result, empty.pinned)
+        return replace(empty, page=result.page(), tiles=tiles, panels=panels)
     except Exception as error:
         workspace.failure = error
-        return Drawn(of)
+        return empty
 
 
 def scene(workspace: Workspace, drawn: Drawn) -> Scene:
-    trouble, page = workspace.trouble, drawn.page
-    pin = partial(setattr, workspace, "pinned")
-    sound = page is not None and not trouble
-    pinning = partial(pin, workspace.result) if sound else None
+    """Only while a mere edit is being solved does the result before it stay."""
+    draft, trouble = workspace.draft, workspace.trouble
+    if draft.error or not (drawn.draft and draft.is_edit_of(drawn.draft)):
+        drawn = Drawn()
+    page, pin = None if trouble else drawn.page, partial(setattr, workspace, "pinned")
+    panels = drawn.panels if page or not drawn.page else []
+    panels = panels or route_panels(draft.route, places_in(draft))
+    pinning = partial(pin, workspace.result) if page else None
     controls = [button("pin", "Pin to compare", pinning, icon="push_pin")]
     if workspace.pinned:
         controls.append(button("unpin", "Unpin", partial(pin, None)))
-    for control in pages.downloads(page, drawn.units, workspace.draft.origin.name) if page else ():
-        control.act = control.act if sound and workspace.tried is workspace.draft else None
+    placing = Placing(workspace)
+    controls += placing.controls() if panels else []
+    for control in pages.downloads(page, drawn.units, draft.origin.name) if page else ():
+        control.act = control.act if drawn.draft is draft else None
         controls.append(control)
-    lines = [Line("line", "", controls, "bar")]
-    if trouble:
-        lead = "Stale: this is the last good result. " if page else ""
-        status = [pages.banner("bad", lead + message(trouble))]
-    elif page:
-        status = pages.warnings(page.warnings) or [pages.banner("plain", "No warnings.")]
-    else:
-        status = [pages.banner("plain", "Solving…")]
+    lines, pick = [Line("line", "", controls, "bar")], placing.pick if placing.chosen else None
     if not page:
-        return Scene(lines, status, drawn.panels)
-    above = [{"kind": "tiles", "tiles": drawn.tiles}, *status]
-    below = [*pages.blocks(page.blocks), *pages.details(page)]
-    return Scene(lines, above, drawn.panels, below, stale=trouble is not None)
+        status = (
+            pages.banner("bad", message(trouble)) if trouble else pages.banner("plain", "Solving…")
+        )
+        return Scene(lines, [status], panels, pick=pick)
+    warnings = pages.warnings(page.warnings) or [pages.banner("plain", "No warnings.")]
+    above = [{"kind": "tiles", "tiles": drawn.tiles}, *warnings]
+    return Scene(
+        lines, above, panels, [*pages.blocks(page.blocks), *pages.details(page)], pick=pick
+    )
 
 
 def _tiles(result: Result, pinned: Result | None) -> list[Shown]:
     case, summary = result.case, result.summary
     names = [*_CHIEF, "annual_cost" if "annual_cost" in summary else "hydraulic_power"]
+    names += [SAFE_TIME] * (SAFE_TIME in summary)
     if "inlet.flow" not in case.numbers:
         names[0] = "standard_flow"
     elif "outlet.pressure" not in case.numbers:
@@ -117,6 +118,8 @@ def _tiles(result: Result, pinned: Result | None) -> list[Shown]:
     tiles = []
     for name, (label, kind) in list(facts.items())[: len(names)]:
         tile = {"name": name, "label": label, "value": show(now[name], kind, case.currency)}
+        if name == SAFE_TIME:
+            tile["value"] = fact(name, now[name])[1]
         if pinned and name in before and pinned.case.currency == case.currency:
             change = now[name] - before[name]
             size = show(abs(change), difference_kind(kind), case.currency, 3)

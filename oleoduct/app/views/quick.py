@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import oleoduct
-from oleoduct.app.charts import Panel, figure_panels
-from oleoduct.app.controls import Line, words
+from oleoduct.app.controls import Line, note, words
 from oleoduct.app.quantities import quantity
 from oleoduct.app.views.study import Study, StudyView
 from oleoduct.report.page import Page
@@ -31,8 +32,33 @@ class CurveView(StudyView):
         case, settings = self.workspace.valid_case(), dict(self.settings)
         return lambda _: oleoduct.curve(case, **settings)
 
-    def panels(self, page: Page) -> list[Panel]:
-        return figure_panels(page.figures[0].draw())
+
+class PumpsView(StudyView):
+    name, title = "pumps", "Pump curves"
+    about = "Each centrifugal pump on water and on the fluid that it takes in, with its duty point."
+    lead = 2
+
+    def ready(self) -> bool:
+        case = self.workspace.draft.case
+        return case is not None and "centrifugal_pump" in case.structure.choices.values()
+
+    def editor(self) -> Iterator[Line]:
+        if self.workspace.draft.case and not self.ready():
+            yield note("none", "This line has none. In the Line view, choose “Place a station”.")
+
+    def study(self) -> Study:
+        case = self.workspace.valid_case()
+        return lambda _: oleoduct.simulate(case)
+
+    def page(self, outcome: Any) -> Page:
+        whole = outcome.page()
+        return replace(
+            whole,
+            name=self.name,
+            blocks=[block for block in whole.blocks if block.title in ("Stations", "Equipment")],
+            figures=[figure for figure in whole.figures if figure.name == "pumps"],
+            sheets=(),
+        )
 
 
 class SensitivityView(StudyView):

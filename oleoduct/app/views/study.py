@@ -9,15 +9,17 @@ from functools import partial
 from typing import Any, ClassVar
 
 from oleoduct.app import pages
-from oleoduct.app.charts import Panel
-from oleoduct.app.controls import Control, Line, Options, button, check, note, select, words
+from oleoduct.app.charts.panels import Panel
+from oleoduct.app.controls import Control, Line, Options, button, check, note, select, text, words
 from oleoduct.app.draft import Draft
 from oleoduct.app.jobs import BackgroundJob
-from oleoduct.app.pages import Shown
-from oleoduct.app.views.line import Scene
+from oleoduct.app.views.scene import Scene
 from oleoduct.app.wording import path_labels
 from oleoduct.app.workspace import Workspace
-from oleoduct.model.quantities import SUMMARY, describe
+from oleoduct.case import placeholders
+from oleoduct.errors import InputError, quoted
+from oleoduct.line.shutdown.safe_time import is_limited
+from oleoduct.model.quantities import SAFE_TIME, SUMMARY, describe
 from oleoduct.report.page import Page
 from oleoduct.studies.outcome import Outcome, Progress
 
@@ -32,7 +34,6 @@ class Rendered:
     outcome: Any
     page: Page
     panels: list[Panel]
-    images: list[Shown]
 
 
 class StudyView(ABC):
@@ -44,7 +45,7 @@ class StudyView(ABC):
     verb: ClassVar[str] = ""
     table: ClassVar[str] = ""
     lead: ClassVar[int] = 0
-    """How many of the page's blocks come before its main figure."""
+    """How many of the page's blocks come before its charts."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.settings = workspace, workspace.settings[self.name]
@@ -56,9 +57,8 @@ class StudyView(ABC):
     def study(self) -> Study:
         """The study, with all that it needs taken now. Raises `InputError` if it cannot start."""
 
-    def panels(self, page: Page) -> list[Panel]:
-        """Interactive charts, in place of the page's figures."""
-        return []
+    def page(self, outcome: Any) -> Page:
+        return outcome.page()
 
     def adoption(self, outcome: Any) -> Adoption | None:
         """How the outcome is taken into the case, if it can be."""
@@ -70,6 +70,8 @@ class StudyView(ABC):
     def inputs(self) -> object:
         draft, others = self.workspace.draft, set(_STUDY_TABLES) - {self.table}
         tables = {key: value for key, value in draft.document.items() if key not in others}
+        made_up = (path for path in draft.placeholders if placeholders.part_of(path) not in others)
+        tables[placeholders.TABLE] = set(made_up)
         return tables, draft.origin.files, dict(self.settings)
 
     def put(self, key: str, value: Any) -> None:
@@ -79,7 +81,20 @@ class StudyView(ABC):
         """A list to choose one of the view's settings from."""
         return select(key, self.settings.get(key), options, partial(self.put, key))
 
-    def checkbox(self, key: str, title: str, default: bool) -> Control:
+    def field(self, key: str, hint: str) -> Control:
+        return text(key, self.settings.get(key, ""), partial(self.put, key), hint=hint)
+
+    def given(self, key: str) -> Any:
+        """A setting, or None if its field is empty."""
+        return self.settings.get(key) or None
+
+    def count(self, key: str) -> int | None:
+        """A setting that is a whole number, or None."""
+        if (given := self.given(key)) and not (given.isascii() and given.isdecimal()):
+            raise InputError(f"is {quoted(given)}. Give a whole number.", f"--{key}")
+        return int(given) if given else None
+
+    def checkbox(self, key: str, title: str, default: bool = False) -> Control:
         return check(key, title, self.settings.get(key, default), partial(self.put, key))
 
     def paths(self, but: Iterable[str] = ()) -> dict[str, str]:
@@ -94,6 +109,7 @@ class StudyView(ABC):
         names = [*result.summary] if result else [*SUMMARY]
         if result:
             names += [n for n in result.solution.line.outputs if n.startswith("stations.")]
+            names += [SAFE_TIME] * is_limited(result.solution)
         return {name: describe(name)[0] for name in names}
 
     def run(self) -> None:
@@ -112,10 +128,12 @@ class StudyView(ABC):
         lines.append(Line("actions", "", self._actions(job, current), "bar"))
         above = []
         if self.workspace.draft.error and not self.ready():
-            above.append(pages.banner("bad", "Mend the marked input first."))
-        elif job and job.error:
-            above.append(pages.banner("bad", job.error))
-        elif job and job.cancelled:
+            return Scene(lines, [pages.banner("bad", "Correct the marked input first.")])
+        if not (self.verb or self.ready()):
+            return Scene(lines)
+        if job and job.error:
+            return Scene(lines, [pages.banner("bad", job.error)] if current else [])
+        if job and job.cancelled:
             above.append(pages.banner("plain", "Cancelled."))
         elif adopted:
             said = "Adopted: the inputs now hold it. Undo takes it back."
@@ -126,15 +144,19 @@ class StudyView(ABC):
             return Scene(lines, above)
         page = shown.page
         blocks = pages.blocks(page.blocks)
-        below = [*blocks[: self.lead], *shown.images[:1], *blocks[self.lead :], *shown.images[1:]]
-        above += pages.warnings(page.warnings)
+        above += [*pages.warnings(page.warnings), *blocks[: self.lead]]
         stale = not (current or adopted) or not job.value
-        return Scene(lines, above, shown.panels, below + pages.details(page), stale)
+        return Scene(lines, above, shown.panels, blocks[self.lead :] + pages.details(page), stale)
 
     def _job(self) -> BackgroundJob | None:
         """The last run, drawn again if the units have changed."""
         job = self.workspace.jobs.get(self.name)
-        if job and job.value and not job.running and job.units != self.workspace.shown:
+        if (
+            job
+            and job.value
+            and not (job.running or job.cancelled)
+            and job.units != self.workspace.shown
+        ):
             outcome = job.value.outcome
             self._start(job.inputs, lambda _: outcome)
             self.workspace.jobs[self.name].adopted = job.adopted
@@ -163,15 +185,17 @@ class StudyView(ABC):
 
     def _start(self, inputs: object, study: Study) -> None:
         def task(job: BackgroundJob) -> None:
+            # It imports Matplotlib, which the line's own charts do without.
+            from oleoduct.app.charts.figures import figure_panels
+
             outcome = study(job.progress)
             job.progress(0, 0)
-            page = outcome.page()
-            shown = Rendered(outcome, page, self.panels(page), [])
-            job.stage = "Drawing"
-            for count, picture in enumerate(() if shown.panels else page.figures):
-                job.progress(count, len(page.figures))
+            shown = Rendered(outcome, self.page(outcome), [])
+            job.stage, figures = "Drawing", shown.page.figures
+            for count, picture in enumerate(figures):
+                job.progress(count, len(figures))
                 job.value = shown if self.verb else None
-                shown = replace(shown, images=[*shown.images, pages.image(picture)])
+                shown = replace(shown, panels=[*shown.panels, *figure_panels(picture)])
             job.value = shown
 
         self.workspace.start(self.name, BackgroundJob(inputs, self.workspace.shown, task))

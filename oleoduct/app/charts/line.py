@@ -1,51 +1,27 @@
-"""Interactive charts as plain data, which `browser/charts.js` draws."""
+"""The charts of one line. They follow a slider, so they are made without Matplotlib."""
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from oleoduct.app.charts.panels import Panel, series
+from oleoduct.app.charts.route import along_the_line, plan_panels
 from oleoduct.line.slack.faults import Trouble
 from oleoduct.model.limits import LIMITS
 from oleoduct.model.quantities import describe
 from oleoduct.report.drawing import BLUE, BROWN, GREEN, ORANGE, PURPLE, RED
 from oleoduct.report.line import profiles
-from oleoduct.report.line.profiles import MAX_NAMED_STATIONS, companions, grade_line
+from oleoduct.report.line.profiles import companions, grade_line
 from oleoduct.studies.simulate import Result
 from oleoduct.units.display import heading, to_display
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-Panel = dict[str, Any]
-BUCKETS = 200
 _PROFILES = ("pressure", "temperature", "viscosity", "reynolds")
 _SHADES = {"laminar": GREEN, "transitional": ORANGE, "turbulent": BLUE}
 _LOG_BEYOND = 20.0
 _MAX_BANDS = 40
-
-
-def thinned(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """The indices of the ends, and of the highest and lowest point in each of `BUCKETS`."""
-    if len(x) <= 4 * BUCKETS:
-        return np.arange(len(x))
-    edges = np.unique([0, *np.searchsorted(x, np.linspace(x[0], x[-1], BUCKETS + 1)[:-1]), len(x)])
-    kept = [0, len(x) - 1]
-    highs, lows = np.nan_to_num(y, nan=-np.inf), np.nan_to_num(y, nan=np.inf)
-    for start, stop in itertools.pairwise(edges):
-        kept += [start + highs[start:stop].argmax(), start + lows[start:stop].argmin()]
-    return np.unique(kept)
-
-
-def series(name: str, x: Any, y: Any, colour: str, **style: Any) -> dict[str, Any]:
-    x, y = np.asarray(x, float), np.asarray(y, float)
-    points = np.column_stack([x, y])[thinned(x, y)]
-    listed = points.astype(object)
-    listed[~np.isfinite(points)] = None
-    return {"name": name, "points": listed.tolist(), "colour": colour, **style}
 
 
 def line_panels(result: Result, pinned: Result | None) -> list[Panel]:
@@ -75,48 +51,19 @@ def line_panels(result: Result, pinned: Result | None) -> list[Panel]:
 
 
 def trouble_panels(trouble: Trouble) -> list[Panel]:
-    return _framed({"grade": _grade_line(trouble, None) | {"tall": True}}, trouble, None)
+    return _framed({"grade": _grade_line(trouble, None) | {"height": 320}}, trouble, None)
 
 
 def _framed(
     panels: dict[str, Panel], result: Result | Trouble, pinned: Result | None
 ) -> list[Panel]:
-    places: dict[float, list[str]] = {}
-    for name, station in result.stations.items():
-        places.setdefault(to_display(station["distance"], "distance"), []).append(name)
+    places = {name: station["distance"] for name, station in result.stations.items()}
     ends = [*result.case.span, *(pinned.case.span if pinned else ())]
-    for name, panel in panels.items():
-        panel["x"] = heading("Distance", "distance")
-        panel["span"] = [to_display(at, "distance") for at in (min(ends), max(ends))]
-        panel["marks"] = [
-            {"at": at, "label": ", ".join(there)[:60] if name == "grade" else ""}
-            for at, there in (places.items() if len(places) <= MAX_NAMED_STATIONS else ())
-        ]
-    return list(panels.values())
-
-
-def figure_panels(figure: Figure) -> list[Panel]:
-    """The lines of a report's figure, so that the page shows just what the report does."""
-    from matplotlib.colors import to_hex
-
-    panels = []
-    for count, axis in enumerate(figure.axes):
-        panel: Panel = {"series": [], "marks": [], "bands": [], "wide": True, "tall": not count}
-        panel["title"] = axis.get_ylabel().replace("\n", " ")
-        panel["x"] = figure.axes[-1].get_xlabel().replace("\n", " ")
-        panel["logx"], panel["log"] = axis.get_xscale() == "log", axis.get_yscale() == "log"
-        for line in axis.get_lines():
-            name, (x, y) = str(line.get_label()), np.asarray(line.get_xydata()).T
-            name = panel["title"].partition(" [")[0] if name.startswith("_") else name
-            if line.get_transform() is not axis.transData:
-                panel["marks"].append({"at": x[0], "label": name})
-                continue
-            dots, hollow = line.get_linestyle() == "None", line.get_markerfacecolor() == "white"
-            style = {"dots": dots, "hollow": hollow, "dashed": line.get_linestyle() == "--"}
-            panel["series"].append(series(name, x, y, to_hex(line.get_color()), **style))
-        panel["span"] = [float(end) for end in axis.dataLim.intervalx]
-        panels.append(panel)
-    return panels
+    framed = [
+        along_the_line(panel, (min(ends), max(ends)), places, named=name == "grade")
+        for name, panel in panels.items()
+    ]
+    return framed + plan_panels(result.case.route, places, profiles.slack_spans(result))
 
 
 def _along(
@@ -161,7 +108,7 @@ def _grade_line(result: Result | Trouble, pinned: Result | None) -> Panel:
         x, y = profiles.along_the_pipe(columns, points)
         drawn.append(series(name, x[::3], y[::3], colour, dots=True))
     title = heading("Hydraulic grade line over the terrain", "height")
-    return {"title": title, "series": drawn, "bands": [], "wide": True}
+    return {"title": title, "series": drawn, "bands": [], "columns": 1}
 
 
 def _band(span: tuple[float, float], label: str, colour: str) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Interactive charts as plain data, which `browser/charts.js` draws."""
