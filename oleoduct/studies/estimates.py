@@ -32,8 +32,17 @@ _STATUS = {
 
 @dataclass(frozen=True)
 class Estimate:
-    """In SI. The intervals are of 95 %. Where the standard error and the interval would be false
-    they are None, and `status` says why. An end of `profile_interval` is NaN if it is open."""
+    """One fitted parameter. Every number is in SI.
+
+    Attributes:
+        value: The best estimate.
+        standard_error: None where it would be false, and `status` then says why.
+        interval: The 95 % confidence interval, or None in the same way.
+        status: `"determined"`, or what limits the estimate, such as `"poorly determined"`.
+        kind: The kind of quantity, such as `"viscosity"`.
+        profile_interval: The 95 % profile-likelihood interval, if it was asked for. An end that
+            the data do not bound is NaN.
+    """
 
     value: float
     standard_error: float | None
