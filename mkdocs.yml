@@ -7,10 +7,16 @@ strict: true
 nav:
   - Start:
       - Overview: index.md
+      - A new case: new-case.md
       - The case file: case-file.md
       - The workbench: app.md
+  - Tutorials:
+      - A heated line: tutorials/heated-line.md
+      - Calibration: tutorials/calibration.md
+      - A shutdown: tutorials/shutdown.md
   - The line:
       - Fluids: fluids.md
+      - Materials: materials.md
       - Routes: routes.md
       - Real lines: lines.md
       - Stations: stations.md
