@@ -32,6 +32,7 @@ class Screen:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self._drawn, self._solving = workspace, line.Drawn(), False
         self._jobs: object = None
+        self._subject: object = None
         self._turn = asyncio.Lock()
         self._header = FormWidget(self.perform).classes("header")
         self._tabs = FormWidget(self.perform).classes("tabs")
@@ -98,6 +99,9 @@ class Screen:
                 self._inputs.list([] if workspace.is_starting else panel(workspace))
             except Exception as error:
                 self._inputs.list([Line("fault", error=message(error))])
+        if self._subject != (subject := (workspace.view, workspace.draft.origin.text)):
+            self._subject = subject
+            self._view.run_method("scrollTo", 0, 0)
         self._editor.list(scene.lines)
         self._above.show(scene.above)
         self._charts.list(scene.panels, scene.pick)

@@ -7,7 +7,9 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 
+from oleoduct.case import nodes, schema
 from oleoduct.errors import InputError, OleoductError, on_the_page
 from oleoduct.tables.options import FIELDS
 from oleoduct.units.display import display_units
@@ -61,6 +63,7 @@ _TABLES = "fluid|pipe|surroundings|inlet|outlet|stations|sections|uncertainty|" 
 _FILE = r"(?!(?i:csv|txt|tsv|xlsx?|ods|km[lz]|gpx|geojson|json|toml)\b)"
 # What a message quotes is the user's own text.
 _PATH = re.compile(rf"""(?<![\w'"“./\\])(?:{_TABLES})(?:\.{_FILE}\w+)+(?![\w'"”]|\.\w)""")
+_KEY = re.compile(r"""(?<![\w'"“./\\=])[a-z]+(?:_[a-z]+)+(?![\w'"”]|\.\w)""")
 
 
 @contextmanager
@@ -96,8 +99,18 @@ def path_labels(paths: Iterable[str]) -> dict[str, str]:
 
 
 def named(text: str, quotes: str = "“{}”") -> str:
-    """The text with each path of a case as the page labels it."""
-    return _PATH.sub(lambda path: quotes.format(path_label(path[0])), text)
+    """The text with each path and key of a case as the page labels it."""
+    text = _PATH.sub(lambda path: quotes.format(path_label(path[0])), text)
+    return _KEY.sub(lambda key: quotes.format(label(key[0])) if key[0] in _keys() else key[0], text)
+
+
+@cache
+def _keys(table: nodes.TableNode = schema.CASE) -> frozenset[str]:
+    inner = [
+        getattr(node, "entry", node) for node in (*table.fields.values(), *table.variants.values())
+    ]
+    tables = (node for node in inner if isinstance(node, nodes.TableNode))
+    return frozenset(table.fields).union(*map(_keys, tables))
 
 
 def message(error: Exception, placed: bool = False) -> str:

@@ -160,6 +160,16 @@ def test_a_bias_that_is_declared_on_the_page_widens_the_interval():
     )
 
 
+def test_a_tile_does_not_show_round_off_as_a_change():
+    work = opened("hilly")
+    line.solve_and_draw(work)
+    work.pinned = work.result
+    work.set("inlet.temperature", "75 degC")
+    changes = {tile["name"]: tile["change"] for tile in line.solve_and_draw(work).tiles}
+    # A heater on the way sets the temperature again.
+    assert changes["outlet_temperature"] == "as pinned" != changes["heat_loss"]
+
+
 def test_slack_stretches_are_drawn_and_listed():
     work = opened("mountain")
     scene = line.scene(work, line.solve_and_draw(work))
@@ -258,6 +268,9 @@ def test_messages_name_the_pages_own_fields():
     with pytest.raises(oleoduct.InputError, match="Give --date-order dmy if"):
         oleoduct.transient(plain_line(), dated)
     said = "pipe.csv: 'inlet.flow' passes limits.max_pressure. Lower pipe.layers.foam.thickness."
+    assert named("Give a suction_pressure, not shear_rate.") == (
+        "Give a “Suction pressure”, not shear_rate."
+    )
     assert named(said) == "pipe.csv: 'inlet.flow' passes “Max pressure”. Lower “Foam thickness”."
 
 

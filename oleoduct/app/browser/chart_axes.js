@@ -38,7 +38,7 @@ export function axis([from, to], count, { log, dates, named }) {
     const step = DATE_STEPS.find((each) => each >= rough) ?? roundStep(rough);
     ticks = multiples(step, low, high).map((at) => [at, step < 1 ? date(at).slice(5) : date(at).slice(0, 10)]);
   }
-  ticks ??= (log ? logTicks(low, high, count) : multiples(roundStep(rough), low, high)).map((at) => [at, exact.format(at + 0)]);
+  ticks ??= (log ? logTicks(low, high, count) : multiples(roundStep(0.7 * rough), low, high)).map((at) => [at, exact.format(at + 0)]);
   return { low, high, log, inverse: from > to, ticks };
 }
 
@@ -64,8 +64,9 @@ export function heightSpan(panel, span, zoomed, count) {
     const half = low || high ? least / 2 : 1;
     [low, high] = [(low + high) / 2 - half, (low + high) / 2 + half];
   }
-  const step = roundStep((high - low) / count);
-  return [Math.floor(low / step + 1e-6) * step, Math.ceil(high / step + 0.02) * step];
+  const step = roundStep((high - low) / count / 6);
+  // Round ends keep the axis still while a slider moves a little.
+  return [Math.floor(low / step + 1e-3) * step, Math.ceil(high / step + 0.02) * step];
 }
 
 // Both spans widened about their middles, so that a unit is as long on either axis.

@@ -25,7 +25,7 @@ export function layout(panel, zoom, width, height) {
     grid.left = Math.min(width / 2, Math.max(grid.left, LETTER * longest + 14) + (panel.y ? 16 : 0));
   }
   const across = Math.max(2, Math.round(inside()[0] / (panel.dates ? 130 : 80)));
-  return { grid, y, x: axis(spans[0], across, { log: panel.logx, dates: panel.dates, named: panel.xticks }) };
+  return { grid, y, width: inside()[0], x: axis(spans[0], across, { log: panel.logx, dates: panel.dates, named: panel.xticks }) };
 }
 
 function axisOption({ low, high, log, inverse, ticks }, name, gap, room, hidden) {
@@ -83,7 +83,7 @@ function line(each, index) {
 }
 
 // What lies behind the lines: a map's picture, filled shapes, bands and marks.
-function ground(panel, { x, y }) {
+function ground(panel, { x, y, width }) {
   const renderItem = (_, api) => {
     const children = (panel.shapes ?? []).flatMap(({ outlines, colour, opacity }) =>
       outlines.map((points) => ({
@@ -99,11 +99,14 @@ function ground(panel, { x, y }) {
     }
     return { type: "group", children };
   };
+  // A band has its label only if the next band does not start under it.
+  const fits = (from, text) =>
+    panel.bands.every(({ span: [next] }) => next <= from || ((next - from) * width) / (x.high - x.low) > LETTER * text.length);
   const bands = (panel.bands ?? []).map(({ span, colour, label: text }) => [
     {
       xAxis: span[0],
       itemStyle: { color: colour, opacity: 0.1 },
-      label: label(text, { position: "insideTopLeft", color: colour, opacity: 1 }),
+      label: label(fits(span[0], text) && text, { position: "insideTopLeft", color: colour, opacity: 1 }),
     },
     { xAxis: span[1] },
   ]);

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from oleoduct.app.controls import Line, bar, icon, labelled, remover, select, words
+from oleoduct.app.controls import Control, Line, bar, icon, labelled, remover, select, words
 from oleoduct.app.quantities import quantity
 from oleoduct.app.workspace import Workspace
 from oleoduct.case.placeholders import Placeholder
@@ -60,13 +60,24 @@ class Rows:
                 f"{self.key}:page", first, options, partial(pages.__setitem__, self.key)
             )
             yield labelled("Rows", turning, depth=depth)
-        titles = [words(f"{self.key}:{title}", title) for title in self.columns]
+        shown = range(first, min(first + _ON_A_PAGE, len(self.rows)))
+        lines = [self._line(index, depth) for index in shown]
+        titles = [self._title(title, at, lines) for at, title in enumerate(self.columns)]
         yield Line(f"{self.key}:titles", "", titles, "cells", depth=depth)
-        for index in range(first, min(first + _ON_A_PAGE, len(self.rows))):
-            yield self._line(index, depth)
+        yield from lines
         if not self.rows:
             adding = partial(self.write, [[""] * len(self.columns)])
             yield bar(icon(f"{self.key}:row", "add", "Add a row", adding), depth=depth)
+
+    def _title(self, title: str, column: int, lines: Sequence[Line]) -> Control:
+        """A unit that a whole column shares goes to its title, to leave the cells some room."""
+        cells = [line.controls[column].shown for line in lines]
+        units = {cell["unit"] for cell in cells}
+        if len(units) == 1 and (unit := units.pop()):
+            title += f" [{unit}]"
+            for cell in cells:
+                cell["unit"] = ""
+        return words(f"{self.key}:title:{column}", title)
 
     def _line(self, index: int, depth: int) -> Line:
         rows, currency, cells = self.rows, self.workspace.draft.currency, []

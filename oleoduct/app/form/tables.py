@@ -20,6 +20,7 @@ from oleoduct.case import nodes, schema
 from oleoduct.case.editing import read_setting
 from oleoduct.case.materials import MATERIALS
 from oleoduct.case.placeholders import Placeholder
+from oleoduct.case.pump_sheet import REPLACED
 from oleoduct.model.symbolic.catalogue import CATALOGUE, FAMILIES, Param
 
 _ALWAYS = ("inlet", "outlet", "limits")
@@ -286,6 +287,9 @@ class SchemaWalker(Walker):
             entries.add(self, node, place)
         elif of_section and isinstance(node, nodes.TableNode):
             self.workspace.set(place, {})
+        elif node is schema.PUMP_CURVE:
+            unused = {f"{path}.{key}" for key in REPLACED} & self.draft.placeholders.keys()
+            self.workspace.edit({**dict.fromkeys(unused), place: self.seeds.value(node, place)})
         else:
             self.workspace.set(place, self.seeds.value(node, place))
 

@@ -122,6 +122,7 @@ def _tiles(result: Result, pinned: Result | None) -> list[Shown]:
             tile["value"] = fact(name, now[name])[1]
         if pinned and name in before and pinned.case.currency == case.currency:
             change = now[name] - before[name]
+            change *= abs(change) > case.tolerance * abs(now[name])
             size = show(abs(change), difference_kind(kind), case.currency, 3)
             tile["change"] = f"{'+' if change > 0 else '−'}{size}" if change else "as pinned"
         tiles.append(tile)
