@@ -10,6 +10,8 @@ import pytest
 
 import oleoduct
 from oleoduct import examples
+from oleoduct.case.materials import MATERIALS
+from oleoduct.case.new.questions import QUESTIONS
 from oleoduct.model.symbolic.catalogue import FAMILIES
 from tests.support import run_command
 
@@ -106,3 +108,22 @@ def test_each_family_offers_what_the_manual_says():
             hiding = {name: oleoduct.Param("number", "")}
             with pytest.raises(oleoduct.InputError, match=r"has a meaning|only the name"):
                 oleoduct.law(family, "Mine", name="hiding", params=hiding)(formula)
+
+
+def test_the_tables_of_materials_are_current():
+    manual = (ROOT / "docs/materials.md").read_text(encoding="utf-8").replace(",", "")
+    rows = re.findall(r"^\| `(\w+)` \| ([\d.]+) \| ([\d.]+) \| ([\d.]+) \|$", manual, re.M)
+    listed = {name: tuple(map(float, numbers)) for name, *numbers in rows}
+    assert listed == {name: material[:3] for name, material in MATERIALS.items()}
+
+
+def test_every_question_of_a_new_case_is_in_the_manual():
+    manual = (ROOT / "docs/new-case.md").read_text(encoding="utf-8")
+    assert not [each.flag for each in QUESTIONS.values() if f"`{each.flag}`" not in manual]
+
+
+def test_the_readme_opens_with_a_true_result():
+    ((_, excerpt),) = blocks(ROOT / "README.md", "text")
+    printed = " ".join(str(oleoduct.optimize(oleoduct.example("waxy_shutdown"), starts=1)).split())
+    for line in excerpt.splitlines():
+        assert " ".join(line.split()) in printed
