@@ -16,7 +16,11 @@ from oleoduct.units.display import show
 
 def assumptions(solution: Solution) -> dict[str, str]:
     """As text, by path."""
-    found = {}
+    found = {
+        path: number.default
+        for path, number in solution.case.numbers.items()
+        if number.default and path.endswith((".density", ".heat_capacity"))
+    }
     for piece in distinct_segments(solution.case.layout):
         made, structure = lowered(piece.structure, False), piece.structure
         with SYMBOLIC:

@@ -63,12 +63,10 @@ def _held_back(run: Run, history: History) -> list[Notice]:
     if not held[-1]:
         return [Notice("flow_held_back", f"{message} and last at {last}.")]
     if flow := history["mass_flow"][-1, 0]:
-        return [
-            Notice(
-                "flow_held_back",
-                f"{message}. At the end it is still only {show(flow, 'mass_flow')}.",
-            )
-        ]
+        message += f". At the end it is still only {show(flow, 'mass_flow')}."
+        if held[-2] and flow < history["mass_flow"][-2, 0]:
+            message += " It is falling, so the line may stall."
+        return [Notice("flow_held_back", message)]
     return [
         Notice(
             "stalled",

@@ -64,7 +64,8 @@ class Pacer:
         self._follow_front(time, crossing, sharp)
         spacing, growth = self._spacing[row], 4 / self._cells
         if crossing > self._usual_step * _UNLIKE ** (1 + (crossing < spacing * growth)):
-            age = min(since, time - self._brisk)
+            # A brisk step that was planned and then cut short has not ended yet.
+            age = max(min(since, time - self._brisk), 0)
             longest = self._usual_step + min(age * growth, 8 * spacing * growth)
             duration = _evenly(min(crossing, longest), until)
             return TimeStep(duration, duration / 2)

@@ -11,6 +11,8 @@ from scipy.special import ive
 import oleoduct
 from oleoduct.line.transient.grid import VolumeGrid
 from oleoduct.line.transient.history import Run
+from oleoduct.line.transient.pacing import Pacer
+from oleoduct.line.transient.schedule import Schedule
 from tests.model.evaluation import andrade, table
 from tests.support import plain_line, reference_case
 
@@ -271,3 +273,19 @@ def test_a_duty_that_sets_nothing_is_warned_of():
     case = plain_line(THIN | {"stations": heater})
     result = follow(case, time=[0, HOUR], stations__H__duty=[1e6, 0])
     assert "taken_as_measured" in [notice.code for notice in result.warnings]
+
+
+def test_a_step_that_is_cut_short_is_followed_by_one_forward_in_time():
+    schedule = Schedule(np.array([0, 100.0 * HOUR]), ("inlet.flow",), np.array([[40.0], [40.0]]))
+    pacer = Pacer(schedule, 32, 40 * 600, 40, abrupt=False)
+    planned = pacer.next(0, 3).duration
+    assert pacer.next(planned / 100, 0.1).duration > 0
+
+
+def test_a_restart_that_stalls_ends_and_says_so():
+    case = oleoduct.example("tutorial_calibrated")
+    rows = {"time [h]": [0, 2, 2.05, 20, 20.05, 120], "flow [m3/h]": [200, 200, 0, 0, 200, 200]}
+    capped = case.with_values({"transient.max_inlet_pressure": "43 barg"})
+    result = oleoduct.transient(capped, pd.DataFrame(rows), cells=32)
+    assert any("the line may stall" in notice.message for notice in result.warnings)
+    assert result.accuracy["energy_residual"] < 1e-3
