@@ -163,7 +163,7 @@ def test_a_terminal_is_asked_and_asked_again_after_a_wrong_answer(monkeypatch, c
     status, printed, asked = run_command(capsys, "new")
     assert status == 0 and "not a unit of" in asked and "Density" not in asked
     fluid = tomllib.loads(printed)["fluid"]
-    assert fluid["api_gravity"] == "14"
+    assert fluid["api_gravity"] == 14
     assert fluid["rheology"]["viscosity"]["reference"] == "800 mPa·s"
 
 

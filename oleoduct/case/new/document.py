@@ -50,6 +50,8 @@ def new_document(answers: Answers, name: str) -> dict[str, Any]:
     for key, question in QUESTIONS.items():
         if values.get(key, NONE) != NONE:
             assign(document, question.path, values[key])
+    if "api_gravity" in values:
+        document["fluid"]["api_gravity"] = read_quantity(values["api_gravity"], "number").value
     if "route" in values or read_quantity(values["rise"], "height").value < 0:
         document["solve"] = {"slack": True}
     if any(question.key in given for question in GROUPS[PRICES]):

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from oleoduct.case import placeholders
 from oleoduct.case.case import Case
 from oleoduct.case.studies.variations import SweepColumn
 from oleoduct.errors import worded
@@ -107,7 +108,9 @@ def _rows(sweep: Sweep, outputs: list[str]) -> Grid | None:
     taken, case, inputs = sweep.take(listed), sweep.case, sweep.grid.columns[:4]
     kinds = {name: describe_output(case, name) for name in outputs if name in taken}
     remarks = [
-        warnings.replace(" ", ", ") if status == "ok" else f"failed: {status}"
+        ", ".join(code for code in warnings.split() if code != placeholders.CODE)
+        if status == "ok"
+        else f"failed: {status}"
         for status, warnings in zip(taken["status"], taken["warnings"], strict=True)
     ]
     rows = [

@@ -13,6 +13,7 @@ from oleoduct.case.studies.variations import LABEL, SweepColumn
 from oleoduct.model.quantities import describe
 from oleoduct.report.drawing import (
     COLOURS,
+    SEPARATED,
     axis_label,
     filled_contours,
     hatch,
@@ -146,6 +147,8 @@ def _curves(sweep: Sweep, outputs: Sequence[str], shown: Sequence[int]) -> Figur
             axis.plot(across, values[broken], "x", color="black", markersize=size, label=BROKEN)
         axis.set_xlabel(axis_label(along.path, along.kind or "number", currency, 36))
         axis.set_ylabel(axis_label(label, kind, currency, 36))
+        if kind == "annual_cost":
+            axis.yaxis.set_major_formatter(SEPARATED)
         if kind != "temperature":
             log_if_wide(axis, values)
         if joined:

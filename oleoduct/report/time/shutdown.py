@@ -68,6 +68,7 @@ def shutdown_page(result: Shutdown) -> Page:
 
 def _verdict(result: Shutdown) -> Prose:
     coldest, paragraphs = result.coldest, []
+    follows = worded("`oleoduct transient`", "the Transient view")
     if result.safe_time is not None and result.limited_at is not None:
         place = show_span(result.limited_at, result.limited_at)
         why = (
@@ -79,7 +80,7 @@ def _verdict(result: Shutdown) -> Prose:
         if result.limited_by != COLD and result.columns[RESTART].any():
             paragraphs[0] += (
                 " By then the line only just moves, and it may stall while it goes on cooling:"
-                f" {worded('`oleoduct transient`', 'the Transient view')} follows a restart."
+                f" {follows} follows a restart."
             )
     elif all(notice.code != "no_limit" for notice in result.warnings):
         limits = result.running.solution.line.limits
@@ -92,16 +93,18 @@ def _verdict(result: Shutdown) -> Prose:
     )
     if "restart_flow" in result.columns:
         flow, running = result.columns["restart_flow"][-1], result.running.solution["mass_flow"]
-        cold = result.cold_flow
-        paragraphs.append(
-            f"The fluid has no yield stress. The limit can then push {show(flow, 'mass_flow')},"
-            f" which is {flow / running:.0%} of the running flow."
-            + (
-                f" Once the line is cold for good, {show(cold, 'mass_flow')}."
-                if cold is not None
-                else ""
-            )
+        said = (
+            "The fluid has no yield stress. The pressure limit can then drive"
+            f" {show(flow, 'mass_flow')}, which is {flow / running:.0%} of the running flow."
         )
+        if result.cold_flow is not None:
+            said += f" In a fully cooled line, it can drive {show(result.cold_flow, 'mass_flow')}."
+        if (result.columns["restart_flow"] < running).any():
+            said += (
+                " At a reduced flow the line goes on cooling, so it may stall even after a stop"
+                f" that is shorter than the safe time: {follows} follows a restart."
+            )
+        paragraphs.append(said)
     return Prose("", paragraphs)
 
 
@@ -169,7 +172,7 @@ def _figure(result: Shutdown) -> Figure:
         _draw_restart(axes[2], times, result)
     elif has_flow:
         flow = to_display(columns["restart_flow"], "mass_flow")
-        axes[2].plot(times, flow, label="What the limit can push")
+        axes[2].plot(times, flow, label="Flow at the pressure limit")
         running = to_display(result.running.solution["mass_flow"], "mass_flow")
         axes[2].axhline(running, color=GREY, linestyle="--", label="Running flow")
         axes[2].set_ylabel(axis_label("Flow", "mass_flow"))

@@ -160,7 +160,7 @@ def _figure(result: Transient) -> Figure:
             limit_line(axis, values.get(f"limits.{limit}"), kind)
         axis.set_ylabel(axis_label(title, kind))
         not_magnified(axis, 1 if kind == "temperature" else 0.02 * abs(axis.get_ylim()[1]))
-        legend(axis, loc="lower left", bbox_to_anchor=(0, 0.98), ncols=5, borderaxespad=0)
+        legend(axis, loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0)
     least = values.get("limits.min_temperature")
     temperature_map(last, clock, columns["time"], result.distance, result.temperature, least)
     clock.label(last)
