@@ -12,6 +12,7 @@ from oleoduct.app.controls import Files
 from oleoduct.app.draft import Draft
 from oleoduct.app.jobs import BackgroundJob
 from oleoduct.case.case import Case
+from oleoduct.case.placeholders import Placeholder
 from oleoduct.errors import InputError
 from oleoduct.studies.simulate import Result
 
@@ -84,6 +85,8 @@ class Workspace:
 
     def slide(self, path: str, value: Any) -> None:
         """An edit, of which a whole run is undone as one."""
+        # To try other values is not to know the true one.
+        value = Placeholder(value) if path in self.draft.placeholders else value
         if self.sliding == path:
             self.draft = self.draft.edited({path: value})
         else:
@@ -94,6 +97,14 @@ class Workspace:
         if not self.draft.is_blank:
             self.history = [*self.history[1 - MAX_UNDO :], self.draft]
         self.draft, self.sliding = draft, ""
+
+    def recalled(self, path: str) -> Any:
+        """What this case last held at a path that it now lacks, or None."""
+        own = (
+            draft for draft in reversed(self.history) if draft.origin.text == self.draft.origin.text
+        )
+        held = (draft.at(path) for draft in own if draft.case)
+        return next((value for value in held if value is not None), None)
 
     def undo(self) -> None:
         undone, self.draft, self.sliding = self.draft, self.history.pop(), ""

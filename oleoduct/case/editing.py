@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -146,3 +146,16 @@ def _child(holder: Any, path: str) -> tuple[Any, str]:
         name = max(fitting, key=len)
         return names[name], path[len(name) + 1 :]
     return first if isinstance(holder, dict) else None, rest
+
+
+def leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    """Each single value in a document, with its path."""
+    if isinstance(value, Mapping):
+        named: Iterable[tuple[Any, Any]] = value.items()
+    elif isinstance(value, list):
+        named = ((v["name"] if _is_named(v) else count, v) for count, v in enumerate(value, 1))
+    else:
+        yield path, value
+        return
+    for name, item in named:
+        yield from leaves(item, f"{path}.{name}" if path else str(name))

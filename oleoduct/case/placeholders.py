@@ -6,10 +6,10 @@ text, so any change of the value, in an editor or by a study, confirms it.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from oleoduct.case.editing import assign, find, flatten
+from oleoduct.case.editing import assign, find, flatten, leaves
 from oleoduct.errors import InputError, Notice, quoted, worded
 
 TABLE, CODE, LINE = "placeholders", "placeholder", "line"
@@ -51,7 +51,7 @@ def marked(document: dict[str, Any]) -> dict[str, Any]:
 def tabled(document: Mapping[str, Any]) -> dict[str, Any]:
     """The document with a table of just those values that are a `Placeholder`."""
     rest = {key: value for key, value in document.items() if key != TABLE}
-    table = dict(_marks(rest, ""))
+    table = {path: str(value) for path, value in leaves(rest) if isinstance(value, Placeholder)}
     return rest | {TABLE: table} if table else rest
 
 
@@ -71,15 +71,3 @@ def warning(placeholders: Mapping[str, str], *parts: str) -> list[Notice]:
 def part_of(path: str) -> str:
     table = path.partition(".")[0]
     return table if table in _STUDIES else LINE
-
-
-def _marks(value: Any, path: str) -> Iterator[tuple[str, str]]:
-    if isinstance(value, Placeholder):
-        yield path[1:], str(value)
-    elif isinstance(value, Mapping):
-        for key, item in value.items():
-            yield from _marks(item, f"{path}.{key}")
-    elif isinstance(value, list):
-        for count, item in enumerate(value, 1):
-            name = item.get("name", count) if isinstance(item, dict) else count
-            yield from _marks(item, f"{path}.{name}")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from oleoduct.case.new.questions import GROUPS, Question
+from oleoduct.case.new.questions import GROUPS, QUESTIONS, Question
 from oleoduct.cli.options import Output
 from oleoduct.errors import InputError
 
@@ -66,17 +66,23 @@ def _case(answers: dict[str, str], title: str) -> Case:
 def _interview(title: str) -> dict[str, str]:
     answers: dict[str, str] = {}
     _say("Press Enter to skip a question. A value that the line needs is then a placeholder.")
-    for group, questions in GROUPS.items():
-        _say(f"\n{group}")
-        for question in questions:
-            while question.applies(answers) and (answer := _ask(question)):
-                try:
-                    _case(answers | {question.key: answer}, title)
-                except InputError as error:
-                    _say(f"    {error.cause if error.place == question.flag else error}")
-                    continue
-                answers[question.key] = answer
-                break
+    questions, at = list(QUESTIONS.values()), 0
+    openings = {own[0]: group for group, own in GROUPS.items()}
+    while at < len(questions):
+        question, at = questions[at], at + 1
+        if question in openings:
+            _say(f"\n{openings.pop(question)}")
+        if not (question.applies(answers) and (answer := _ask(question))):
+            continue
+        try:
+            _case(answers | {question.key: answer}, title)
+            answers[question.key] = answer
+        except InputError as error:
+            # The fault may be in an earlier answer, from which the questions then start again.
+            at = next((n for n in range(at) if questions[n].flag == error.place), at - 1)
+            said = error.cause if questions[at].flag == error.place else error
+            _say(f"    {questions[at].title}: {said}")
+            answers = {q.key: answers[q.key] for q in questions[:at] if q.key in answers}
     return answers
 
 

@@ -18,7 +18,7 @@ from oleoduct.app.wording import OPTIONS, message, named, page_terms
 from oleoduct.app.workspace import Workspace
 from oleoduct.report.fits.estimates import between
 from oleoduct.solvers import cancelling
-from tests.app.forms import Everything, edit, finished, opened, use
+from tests.app.forms import edit, finished, opened, use
 from tests.support import plain_line, upload
 
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]+|`(oleoduct|fit) [a-z-]+| = (true|false)\b")
@@ -27,34 +27,6 @@ FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]+|`(oleoduct|fit) [a-z-]+| = (true|fa
 def drawn(scene, title):
     chart = next(each for each in scene.panels if each.get("title", "").startswith(title))
     return {each["name"]: np.array(each["points"], float) for each in chart["series"]}
-
-
-def test_a_placeholder_follows_its_value_until_it_is_confirmed():
-    work = opened()
-    use(work, "fluid.rheology.model", "newtonian")
-    assert work.case.placeholders == {"fluid.rheology.viscosity": "500 cP"}
-    use(work, "fluid.rheology.model", "bingham")
-    use(work, "pipe.layers:new")
-    use(work, "pipe.layers.insulation_2.name", "jacket")
-    reopened = Workspace(
-        Draft.uploaded("heated_crude.toml", work.draft.files()), unfolded=Everything()
-    )
-    assert reopened.case.placeholders == {
-        "fluid.rheology.plastic_viscosity": "500 cP",
-        "fluid.rheology.yield_stress": "5 Pa",
-        "pipe.layers.jacket.material": "polyurethane_foam",
-        "pipe.layers.jacket.thickness": "25 mm",
-    }
-    use(reopened, "fluid.rheology.plastic_viscosity:confirm")
-    use(reopened, "placeholder:fluid.rheology.yield_stress", "5")
-    use(reopened, "placeholder:pipe.layers.jacket.material", "polyethylene")
-    use(reopened, "pipe.layers.jacket.thickness", "3")
-    assert (
-        not reopened.case.notices
-        and b"placeholders" not in reopened.draft.files()["heated_crude.toml"]
-    )
-    reopened.undo()
-    assert [*reopened.case.placeholders] == ["pipe.layers.jacket.thickness"]
 
 
 def test_an_inline_route_is_made_and_edited_point_by_point():

@@ -96,6 +96,9 @@ def test_a_placeholder_is_in_every_result_the_report_and_the_saved_case(tmp_path
     for outcome in outcomes:
         assert f"{VISCOSITY} = 500 cP" in made_up(outcome), outcome
     assert "temperature.max = 90 °C" in made_up(outcomes[5])
+    assert "(placeholder)" in str(
+        oleoduct.optimize(made("inlet_temperature", heat_price="5 EUR/GJ"), starts=1)
+    )
     assert "temperature.max" not in made_up(outcomes[0])
     assert "500 mPa·s (placeholder)" in outcomes[0].report(tmp_path).read_text("utf-8")
     outcomes[5].case.save(tmp_path / "best.toml")
@@ -128,7 +131,8 @@ def test_any_change_of_a_placeholder_confirms_it(tmp_path):
         ({"size": "13"}, "--size: schedule STD has no size"),
         ({"soil": "clay"}, "--soil: 'clay' is not a choice"),
         ({"surroundings": "air", "depth": "2 m"}, "--depth: does not go with --surroundings air"),
-        ({"insulation_thickness": "2 in"}, "does not go with --insulation none"),
+        ({"insulation_thickness": "2 in"}, "--insulation-thickness: needs --insulation"),
+        ({"density": "0.95 kg/m3"}, "--density: is 0.95 kg/m³, which no oil has"),
         ({**ANSWERS, "second_viscosity": "2000 cSt"}, "--second-viscosity: makes the oil thicker"),
         ({**ANSWERS, "second_viscosity": "90 cP"}, "--second-viscosity: mixes dynamic and"),
     ],
@@ -159,12 +163,13 @@ def test_a_terminal_is_asked_and_asked_again_after_a_wrong_answer(monkeypatch, c
         def isatty(self):
             return True
 
-    monkeypatch.setattr("sys.stdin", Keyboard("14\n5 bar\n800\n40\n" + "\n" * 40))
+    monkeypatch.setattr("sys.stdin", Keyboard("14\n5 bar\n800\n40\n900\n80\n90\n80\n" + "\n" * 40))
     status, printed, asked = run_command(capsys, "new")
     assert status == 0 and "not a unit of" in asked and "Density" not in asked
     fluid = tomllib.loads(printed)["fluid"]
     assert fluid["api_gravity"] == 14
     assert fluid["rheology"]["viscosity"]["reference"] == "800 mPa·s"
+    assert fluid["rheology"]["viscosity"]["second_reference"] == "90 mPa·s"
 
 
 IN_HT = {

@@ -41,7 +41,7 @@ def lines(walker: Walker, node: nodes.Entries, path: str, depth: int) -> Iterato
         name = str(entry.get("name", index + 1) if isinstance(entry, dict) else index + 1)
         place = f"{path}.{name}"
         others = held[:index] + held[index + 1 :]
-        controls = [remover(place, partial(workspace.set, path, others or None))]
+        controls = [remover(place, partial(_remove, workspace, path, name, others))]
         if node.entry is schema.LAYER and index:
             swapped = [*held[: index - 1], entry, held[index - 1], *held[index + 1 :]]
             moving = partial(workspace.set, path, swapped)
@@ -102,7 +102,12 @@ def pump_curve(walker: Walker, path: str, depth: int) -> Iterator[Line]:
 
     def take(files: Files) -> None:
         name, data = next(iter(files.items()))
-        workspace.take(workspace.draft.with_file(name, data, {path: {"file": name}}))
+        draft = workspace.draft.with_file(name, data, {path: {"file": name}})
+        # The sheet's best efficiency gives the rated flow, unless the user has given one.
+        rated = f"{path.removesuffix('.curve')}.rated_flow"
+        if draft.at(f"{path}.efficiency") and rated in draft.placeholders:
+            draft = draft.edited({rated: None})
+        workspace.take(draft)
 
     about = "A table of flow and head, and of any efficiency and NPSH required."
     yield labelled("Vendor's sheet", upload(f"{path}.file", "Upload…", take), about, depth)
@@ -119,30 +124,45 @@ def _listed(walker: Walker, path: str) -> list[Any]:
     return held if isinstance(held, list) else []
 
 
+def _remove(workspace: Workspace, path: str, name: str, others: list[Any]) -> None:
+    workspace.edit({path: others or None, **_followed(workspace, f"{path}.{name}.", None)})
+
+
 def _rename(workspace: Workspace, path: str, old: str, new: str) -> None:
-    """The studies' tables follow the entry to its new name."""
     if new == old:
         return
     taken = (entry.get("name") for entry in workspace.draft.at(path) if isinstance(entry, dict))
     if not new or new in taken:
         raise InputError(f"The name {quoted(new)} is empty or taken. Give another.")
     before, after = f"{path}.{old}.", f"{path}.{new}."
-
-    def renamed(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {renamed(key): renamed(item) for key, item in value.items()}
-        if isinstance(value, list):
-            return [renamed(item) for item in value]
-        named = isinstance(value, str) and value.startswith(before)
-        return after + value.removeprefix(before) if named else value
-
-    changes = {table: renamed(workspace.draft.at(table)) for table in _NAMING_PATHS}
-    for table, node in (("optimize", schema.OPTIMIZE), ("uncertainty", schema.UNCERTAINTY)):
-        for key, by_path in node.fields.items():
-            held = workspace.draft.at(f"{table}.{key}")
-            if isinstance(by_path, nodes.ByPath) and isinstance(held, dict):
-                changes[f"{table}.{key}"] = renamed(flatten(held, by_path.keys))
-    workspace.edit({f"{before}name": new, **changes})
-    workspace.sliders = renamed(workspace.sliders)
+    workspace.edit({f"{before}name": new, **_followed(workspace, before, after)})
+    workspace.sliders = _moved(workspace.sliders, before, after)
     if before[:-1] in workspace.unfolded:
         workspace.unfolded.add(after[:-1])
+
+
+def _followed(workspace: Workspace, before: str, after: str | None) -> dict[str, Any]:
+    """The studies' tables, once the paths under `before` are under `after`, or are gone."""
+    at = workspace.draft.at
+    changes = {table: _moved(at(table), before, after) for table in _NAMING_PATHS}
+    for table, node in (("optimize", schema.OPTIMIZE), ("uncertainty", schema.UNCERTAINTY)):
+        for key, by_path in node.fields.items():
+            if isinstance(by_path, nodes.ByPath) and isinstance(held := at(f"{table}.{key}"), dict):
+                changes[f"{table}.{key}"] = _moved(flatten(held, by_path.keys), before, after)
+    # A covariance has a row for each of its paths, so none of them can be dropped alone.
+    fitted = "uncertainty.fitted.paths"
+    if after is None and _moved(at(fitted), before, None) != at(fitted):
+        changes["uncertainty.fitted"] = None
+    return changes
+
+
+def _moved(value: Any, before: str, after: str | None) -> Any:
+    def is_under(each: Any) -> bool:
+        return isinstance(each, str) and each.startswith(before)
+
+    if isinstance(value, dict):
+        kept = ((key, item) for key, item in value.items() if after or not is_under(key))
+        return {_moved(key, before, after): _moved(item, before, after) for key, item in kept}
+    if isinstance(value, list):
+        return [_moved(item, before, after) for item in value if after or not is_under(item)]
+    return after and after + value.removeprefix(before) if is_under(value) else value

@@ -13,7 +13,7 @@ from oleoduct.app.form.walker import Walker
 from oleoduct.app.wording import label
 from oleoduct.case import schema
 from oleoduct.case.placeholders import Placeholder
-from oleoduct.case.standard_parts import SCHEDULES, STEEL_CONDUCTIVITY, nearest_size
+from oleoduct.case.standard_parts import SCHEDULES, STEEL_CONDUCTIVITY, nearest_size, pipe_size
 from oleoduct.units.display import show
 
 _SIZES = ("inner_diameter", "outer_diameter", "wall_thickness", "nominal_size", "schedule", "shape")
@@ -78,15 +78,21 @@ def _resize(walker: Walker, path: str, way: str) -> None:
     bore = case.values.get(f"{path}.inner_diameter", usual) if case else usual
     changes: dict[str, Any] = dict.fromkeys(_SIZES)
     if way == "nominal":
-        schedule = None if designed else Placeholder("STD")
-        changes |= {"nominal_size": Placeholder(nearest_size(bore)), "schedule": schedule}
+        size, schedule = nearest_size(bore), "STD"
+        earlier = [
+            walker.workspace.recalled(f"{path}.{key}") for key in ("nominal_size", "schedule")
+        ]
+        if all(earlier) and math.isclose(
+            pipe_size(earlier[0], earlier[1], path)[0], bore, rel_tol=1e-4
+        ):
+            size, schedule = earlier
+        changes["nominal_size"] = Placeholder(size)
+        changes["schedule"] = None if designed else Placeholder(schedule)
     elif way == "outside":
         wall = case.values.get(f"{path}.layers.steel.thickness", 0.01) if case else 0.01
         sizes = {"outer_diameter": bore + 2 * wall, "wall_thickness": wall}
         changes |= {key: Placeholder(f"{1000 * size:.6g} mm") for key, size in sizes.items()}
         changes |= {"design": None}
-        if walker.draft.at(f"{path}.layers.steel"):
-            changes["layers.steel.thickness"] = None
     elif way:
         # The steel that the schedule implied is written out while the schedule still stands.
         steel = [f"layers.steel.{key}" for key in ("thickness", "conductivity")]
@@ -97,10 +103,13 @@ def _resize(walker: Walker, path: str, way: str) -> None:
         typed = f"{1000 * bore:.6g} mm"
         if any(f"{path}.{key}" in walker.draft.placeholders for key in _SIZES):
             typed = Placeholder(typed)
+            kept |= {key: Placeholder(kept[key]) for key in steel[:1] if key in kept}
         oval = {"kind": "ellipse", "width": Placeholder(typed), "height": Placeholder(typed)}
         changes = (
             kept | changes | ({"shape": oval} if way == "shape" else {"inner_diameter": typed})
         )
+    if way in ("nominal", "outside") and walker.draft.at(f"{path}.layers.steel"):
+        changes["layers.steel.thickness"] = None
     walker.workspace.edit({f"{path}.{key}": value for key, value in changes.items()})
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from oleoduct.case import nodes, schema
@@ -120,9 +120,13 @@ def required(node: nodes.Node) -> bool:
 
 
 class Seeds:
-    """Some values follow from the line: its length, and the `flow` in it, in m³/s."""
+    """Some values follow from the line: its length, and the `flow` in it, in m³/s. A choice
+    that is made again brings back what is `recalled` of it, to be confirmed."""
 
-    def __init__(self, case: Case | None, flow: float, currency: str) -> None:
+    def __init__(
+        self, case: Case | None, flow: float, currency: str, recalled: Callable[[str], Any]
+    ) -> None:
+        self._recalled = recalled
         self.span, self.flow, self.currency = case.span if case else (0.0, 1e4), flow, currency
 
     def value(self, node: nodes.Node, path: str) -> Any:
@@ -140,7 +144,12 @@ class Seeds:
         if isinstance(node, nodes.Switch):
             return True
         node = node.number if isinstance(node, nodes.NumberOrLaws) else node
-        return Placeholder(self._number(node, path)) if isinstance(node, Param) else ""
+        if not isinstance(node, Param):
+            return ""
+        earlier = self._recalled(path)
+        if isinstance(earlier, Mapping) and node.varies and _allows(node, earlier.get("reference")):
+            return {k: v if k == "law" else _doubted(v) for k, v in earlier.items()}
+        return Placeholder(earlier if _allows(node, earlier) else self._number(node, path))
 
     def table(
         self, table: nodes.TableNode, path: str, variant: str | None, held: Mapping[str, Any]
@@ -155,6 +164,9 @@ class Seeds:
             if key == "name" or (key in fields and _alike(fields[key], before.get(key)))
         }
         viscosity = next((v for k, v in held.items() if _is_viscosity(k) and k not in made), None)
+        if variant == "soil" and (soil := self._recalled(f"{path}.material")):
+            made["material"] = Placeholder(soil)
+            del fields["conductivity"]
         for key, node in fields.items():
             if key not in made and required(node):
                 carried = viscosity if _is_viscosity(key) else None
@@ -166,19 +178,23 @@ class Seeds:
 
     def law(self, param: Param, path: str, name: str, held: Any) -> Any:
         """A property under another law of temperature, or with no name as a constant."""
-        value, at = held, Placeholder("50 °C")
+        value, at, second = held, Placeholder("50 °C"), None
         if isinstance(held, Mapping):
             value, at = held.get("reference"), held.get("at", at)
             if all(isinstance(held.get(key), list) and held[key] for key in TABLE_COLUMNS):
                 value, at = held["values"][0], held["temperatures"][0]
+                second = held["temperatures"][-1], held["values"][-1]
+            elif held.keys() >= {"second_at", "second_reference"}:
+                second = held["second_at"], held["second_reference"]
         try:
             number, unit = split_quantity(value)
             warmer = Placeholder(f"{read_quantity(at, 'temperature').value + 30:.6g} K")
             si = read_quantity(value, param.kind).value
         except InputError:
-            return self.law(param, path, name, self.value(param, path))
+            return self.law(param, path, name, Placeholder(self._number(param, path)))
         steep = param.kind in _STEEP
         less = Placeholder(f"{number * (0.3 if steep else 0.99):.4g} {unit}".strip())
+        warmer, less = second or (warmer, less)
         anchor = {"reference": value, "at": at}
         keys = {
             "andrade": {**anchor, "b": Placeholder("4000 K" if steep else "50 K")},
@@ -208,7 +224,9 @@ class Seeds:
             "rated_flow": f"{3600 * self.flow:.3g} m³/h",
             "displacement": f"{1000 * self.flow * 60 / 2950:.3g} L",
         }
-        known = (v for ending, v in (_BY_ENDING | of_line).items() if path.endswith(f".{ending}"))
+        known = (
+            v for ending, v in (_BY_ENDING | of_line).items() if f".{path}".endswith(f".{ending}")
+        )
         usual = _BY_KIND.get(param.kind, f"1 {KINDS[param.kind].metric}")
         coded = len(self.currency) == 3 and self.currency.isupper()
         seed = next(known, usual)
@@ -217,7 +235,11 @@ class Seeds:
         return seed.replace("¤", self.currency if coded else "¤")
 
 
-def _allows(param: Param, seed: str) -> bool:
+def _doubted(value: Any) -> Any:
+    return [*map(_doubted, value)] if isinstance(value, list) else Placeholder(value)
+
+
+def _allows(param: Param, seed: Any) -> bool:
     """A user's own key may share its name with one of another kind, or have narrow bounds."""
     try:
         return param.low <= read_quantity(seed, param.kind).value <= param.high

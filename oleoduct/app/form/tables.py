@@ -35,7 +35,7 @@ class SchemaWalker(Walker):
         self.numbers = case.numbers if case else {}
         self._last_good = Draft.of(case) if case and draft.error else draft
         flow = workspace.result.summary["standard_flow"] if workspace.result else 0.0
-        self.seeds = Seeds(case, flow or 0.05, draft.currency)
+        self.seeds = Seeds(case, flow or 0.05, draft.currency, workspace.recalled)
 
     def table(self, table: nodes.TableNode, path: str, depth: int) -> Iterator[Line]:
         held = self.draft.at(path)
@@ -81,7 +81,7 @@ class SchemaWalker(Walker):
         for key in sorted(held.keys() - {*fields, table.selector, *named}):
             yield self.unknown(f"{path}.{key}", key, depth)
         if absent:
-            options = {key: f"{label(key)}: {node.help.lower()}" for key, node in absent.items()}
+            options = {key: f"{label(key)}: {node.help}" for key, node in absent.items()}
             owner = path.rpartition(".")[2].replace("_", " ")
             prompt = "Add a diluent, water, solids…" if path == "fluid" else f"Add to {owner}…"
             adding = menu(f"{path}:add", prompt, options, lambda k: self._add(absent[k], path, k))
@@ -180,7 +180,9 @@ class SchemaWalker(Walker):
         held = self.draft.at(path)
 
         def follow(name: str) -> None:
-            self.workspace.set(path, self.seeds.law(param, path, name, held))
+            known = self.numbers.get(path)
+            value = Placeholder(known.default) if held is None and known and known.default else held
+            self.workspace.set(path, self.seeds.law(param, path, name, value))
 
         if not (param.varies and isinstance(held, Mapping)):
             line = self.number(param, path, title, depth)

@@ -53,8 +53,9 @@ class NewCaseView:
             asked = question_at(error.place)
             for line in (line for line in lines if asked and line.key == f"new.{asked.key}"):
                 line.error = message(error, placed=True)
-            said = "Correct the marked answer." if asked else message(error)
-            above.append(pages.banner("bad", said))
+            if error.place != ROUTE:
+                said = "Correct the marked answer." if asked else message(error)
+                above.append(pages.banner("bad", said))
         controls = [button("create", "Create the line", self._create, tone="primary")]
         if not self.workspace.draft.is_blank:
             leaving = partial(setattr, self.workspace, "view", LINE)
@@ -108,7 +109,10 @@ class NewCaseView:
         self._put("route", name)
         self.settings["survey"] = survey = self._draft({"route": name}, files) if name else None
         if survey and survey.error:
-            cause = f"{survey.error.cause} You can do this under “Pipe” once the line is created."
+            cause = (
+                f"{survey.error.cause} Upload another file, or create the line: the fields that"
+                " settle how this one is read are then under “Pipe”."
+            )
             self.settings["error"] = InputError(cause, ROUTE)
 
     def _create(self) -> None:

@@ -57,7 +57,7 @@ class OptimumView(StudyView):
             if scenarios.listed:
                 own = bool(variables.entries[path].get("per_scenario"))
                 setting = partial(self._set_apart, variables, path)
-                controls.append(check(f"{path}:apart", "In each scenario", own, setting))
+                controls.append(check(f"{path}:apart", "Per scenario", own, setting))
             yield variables.row(path, controls)
         limits = PathTable.in_case(workspace, "optimize.constraints", OPTIMIZE, "max")
         for name in limits.entries:

@@ -17,6 +17,8 @@ from oleoduct.app.views.scene import Scene
 from oleoduct.app.wording import path_labels
 from oleoduct.app.workspace import Workspace
 from oleoduct.case import placeholders
+from oleoduct.case.editing import leaves
+from oleoduct.case.placeholders import Placeholder
 from oleoduct.errors import InputError, quoted
 from oleoduct.line.shutdown.safe_time import is_limited
 from oleoduct.model.quantities import SAFE_TIME, SUMMARY, describe
@@ -175,12 +177,18 @@ class StudyView(ABC):
         if job and running:
             controls += [Control("progress", "progress", None, {"value": job.share})]
             controls += [words("stage", f"{job.stage}…"), button("cancel", "Cancel", job.cancel)]
-        elif job and job.value:
+        elif job and job.value and (current or job.adopted is self.workspace.draft):
             controls += pages.downloads(job.value.page, job.units, self.workspace.draft.origin.name)
         return controls
 
     def _adopt(self, job: BackgroundJob, making: Callable[[], Draft]) -> None:
-        self.workspace.take(making())
+        before, draft = dict(leaves(self.workspace.draft.document)), making()
+        if self.given("sample") and draft.case:
+            # What sample data say is not true of the user's line.
+            new = (pair for pair in leaves(draft.document) if pair[1] != before.get(pair[0]))
+            numbers = draft.case.numbers
+            draft = draft.edited({path: Placeholder(v) for path, v in new if path in numbers})
+        self.workspace.take(draft)
         job.adopted = self.workspace.draft
 
     def _start(self, inputs: object, study: Study) -> None:

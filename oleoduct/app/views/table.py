@@ -88,6 +88,7 @@ class TableView(StudyView):
     def _sample(self, name: str) -> None:
         folder = examples.DATA if (examples.DATA / name).exists() else examples.FOLDER
         self._take({name: (folder / name).read_bytes()})
+        self.put("sample", name)
 
     def _columns(self, data: Upload) -> Iterator[Line]:
         name, options, finding = f"{self.name}:columns", self.options(), self.wanted()

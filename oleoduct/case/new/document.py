@@ -23,11 +23,12 @@ from oleoduct.case.placeholders import Placeholder
 from oleoduct.case.schema import FORMAT
 from oleoduct.case.standard_parts import nearest_size, pipe_size
 from oleoduct.errors import InputError, quoted, suggest
-from oleoduct.units.display import unit_label
+from oleoduct.units.display import show, unit_label
 from oleoduct.units.quantities import read_quantity, split_quantity
 
 _VELOCITY = 1.0
 """In m/s. It relates a made-up flow to the pipe, or a made-up pipe to the flow."""
+_LIGHTEST, _HEAVIEST = 500, 1500
 _PRICES = {
     "economics.electricity_price": "0.14 ¤/kWh",
     "economics.heat_price": "4 ¤/GJ",
@@ -38,6 +39,8 @@ _PRICES = {
 def new_document(answers: Answers, name: str) -> dict[str, Any]:
     """Raises `InputError`, at the path of the question, for an answer that cannot be used."""
     given = {key: _checked(QUESTIONS[key], text, answers) for key, text in answers.items() if text}
+    if given.keys() & {"soil", "depth"}:
+        given.setdefault("surroundings", "soil")
     usual = {q.key: q.usual for q in QUESTIONS.values() if q.usual and q.applies(given)}
     values = {key: Placeholder(text) for key, text in usual.items()} | given
     values = _derived(values) | values
@@ -103,8 +106,9 @@ def question_at(place: str | None) -> Question | None:
 def _checked(question: Question, text: str, answers: Answers) -> str:
     if not question.applies(answers):
         other = QUESTIONS[question.unless or question.only_if[0]]
-        answer = answers.get(other.key) or other.usual or NONE
-        message = f"does not go with {other.flag} {answer}. Change that, or leave this out."
+        message = f"needs {other.flag}. Give that, or leave this out."
+        if answer := answers.get(other.key):
+            message = f"does not go with {other.flag} {answer}. Change that, or leave this out."
         raise InputError(message, question.path)
     if question.options and text not in question.options:
         hint = suggest(text, question.options)
@@ -114,8 +118,12 @@ def _checked(question: Question, text: str, answers: Answers) -> str:
         if not unit:
             example = f"{number:g} {unit_label(question.kind)}"
             raise InputError(f'has no unit. Write it like "{example}".', question.path)
-    if question.kind:
-        read_quantity(text, read_as(question), question.path)
+    value = read_quantity(text, read_as(question), question.path).value if question.kind else 0
+    if question.kind == "density" and not _LIGHTEST < value < _HEAVIEST:
+        message = (
+            f'is {show(value, "density")}, which no oil has. Check the unit, as in "0.95 g/cm3".'
+        )
+        raise InputError(message, question.path)
     return text
 
 

@@ -50,7 +50,7 @@ _KEYS = {
     "depth": "To the axis of the pipe",
     "velocity": "The wind or the current across the pipe",
     "flow": "By mass, or by standard volume",
-    "slack": "The line may run part full past a summit, with a warning",
+    "slack": "The line may run part full past a summit. A result lists where",
     "supply_temperature": "Of the oil before the heater",
     "price": "Installed",
 }

@@ -17,7 +17,7 @@ from oleoduct.studies.optimize import Optimum
 from oleoduct.units.display import difference_kind, show, to_display, unit_label
 
 MAX_ALTERNATIVES = 6
-_OPERATING = ("mass_flow", "inlet_pressure", "outlet_temperature")
+_OPERATING = ("mass_flow", "inlet_pressure", "outlet_temperature", "slack_drop")
 _COMPARED = (*_OPERATING, *COSTS, "annual_cost", "co2_emitted", "safe_time")
 
 
@@ -84,6 +84,7 @@ def _variables(optimum: Optimum) -> Grid:
             given = show(before.values[variable.path], number.kind, currency)
         else:
             given = str(before.typed(variable.path) or "")
+        given += " (placeholder)" * (variable.path in optimum.given.placeholders)
         ends = optimum.flat_ranges.get(variable, ())
         shown = dict.fromkeys(show(end, variable.kind, currency, 3) for end in ends)
         flat = "only the optimum" if len(shown) == 1 else " to ".join(shown)
@@ -103,9 +104,9 @@ def _comparison(optimum: Optimum) -> Grid:
                 )
     rows = []
     for name in _COMPARED:
-        if name in optimum.summary:
+        values = [summary.get(name, np.nan) for summary in columns.values()]
+        if name in optimum.summary and (name != "slack_drop" or any(values)):
             label, _ = describe(name)
-            values = [summary.get(name, np.nan) for summary in columns.values()]
             rows.append(
                 (label, *(fact(name, value, optimum.given.currency)[1] for value in values))
             )

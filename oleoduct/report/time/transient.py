@@ -94,10 +94,13 @@ def _ranges(result: Transient) -> Grid:
     for name in _shown(result, (*_LISTED, *_EXTREMES)):
         (label, kind), values = describe(name), columns[name]
         cells = [show(values[0], kind), show(values[-1], kind)]
-        for pick in (np.nanargmin, np.nanargmax) if not np.isnan(values).all() else ():
-            cells.append(
-                f"{show(values[pick(values)], kind)}\nat {when(columns['time'][pick(values)])}"
-            )
+        places = () if np.isnan(values).all() else (np.nanargmin(values), np.nanargmax(values))
+        extremes = [show(values[place], kind) for place in places]
+        # The times of a flat series would be those of its round-off.
+        if len(set(extremes)) > 1:
+            times = (when(columns["time"][place]) for place in places)
+            extremes = [f"{said}\nat {time}" for said, time in zip(extremes, times, strict=True)]
+        cells += extremes
         rows.append((label, *cells, *["–"] * (4 - len(cells))))
     return Grid("History", rows, ("", "First", "Last", "Least", "Greatest"))
 
