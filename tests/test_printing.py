@@ -33,3 +33,10 @@ def test_a_notebook_gets_tables_in_which_a_users_text_stays_text():
 
 def test_the_demo_shows_pressures_as_its_case_does(capsys):
     assert "68.34 barg" in run_command(capsys, "demo")[1]
+
+
+def test_a_users_study_with_no_page_still_prints():
+    class Bare(oleoduct.Outcome):
+        warnings, data = (), dict
+
+    assert (str(Bare()), Bare()._repr_html_()) == ("<Bare>", None)

@@ -12,8 +12,9 @@ from typing import Any
 
 from oleoduct.app.controls import Files
 from oleoduct.case import placeholders
-from oleoduct.case.case import MAX_BYTES, Case, Origin, case_text, parse
+from oleoduct.case.case import MAX_BYTES, Case, parse
 from oleoduct.case.editing import assign, find, plain
+from oleoduct.case.origin import Origin, case_text
 from oleoduct.case.pump_sheet import files_of
 from oleoduct.case.route import ROUTE, Route, route_of
 from oleoduct.case.writing import rewritten

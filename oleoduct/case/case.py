@@ -4,55 +4,31 @@ from __future__ import annotations
 
 import copy
 import os
-import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from oleoduct.case import datums, placeholders, pump_sheet, remarks, rules
 from oleoduct.case.editing import MISSING, assign, find, plain
 from oleoduct.case.layout.dimensions import dimensions
 from oleoduct.case.layout.order import is_position, order_of
 from oleoduct.case.layout.pieces import Layout, PieceKind, arrange
+from oleoduct.case.origin import Origin, case_text
 from oleoduct.case.presented import Presented
 from oleoduct.case.reader import Number, Reader, check_bounds
 from oleoduct.case.route import ROUTE, Route, route_of
 from oleoduct.case.schema import FORMAT
 from oleoduct.errors import InputError, Notice, quoted, suggest
 from oleoduct.model.symbolic.catalogue import Param
-from oleoduct.tables.formats.files import decode, read_bytes
+from oleoduct.tables.formats.files import read_bytes
 from oleoduct.units.kinds import KINDS
 from oleoduct.units.quantities import read_quantity, read_unit, split_quantity
 
-if TYPE_CHECKING:
-    from oleoduct.tables import Upload
-
 MAX_BYTES = 5_000_000
-_ODD_SPACE = re.compile(r"(?<!\d)[\xa0\u2000-\u200b\u202f\u2060\ufeff]|[\xa0\u202f\u2009](?!\d)")
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where a case came from. With no `folder` it can read only the `files` that came with it."""
-
-    folder: Path | None = None
-    files: Mapping[str, bytes] | None = None
-    text: str = ""
-    name: str = "case"
-
-    def locate(self, name: str, place: str = ROUTE) -> Path | Upload:
-        if self.folder is not None:
-            return self.folder / name.replace("\\", "/")
-        from oleoduct.tables import Upload
-
-        base = name.replace("\\", "/").rpartition("/")[2]
-        if base not in (self.files or {}):
-            raise InputError(f"names the file {quoted(base)}. Upload it with the case.", place)
-        return Upload(base, (self.files or {})[base])
 
 
 @dataclass(frozen=True)
@@ -358,17 +334,6 @@ def load(path: str | os.PathLike[str], values: Mapping[str, Any] | None = None) 
     path = Path(path)
     text = case_text(read_bytes(path, MAX_BYTES), str(path))
     return parse(Origin(path.resolve().parent, None, text, path.stem), str(path), values)
-
-
-def case_text(data: bytes, name: str) -> str:
-    """Text pasted from a document may have spaces that look like any other, and are not TOML's."""
-    text = decode(data, name)
-    if _ODD_SPACE.search(text):
-        try:
-            tomllib.loads(text)
-        except (RecursionError, ValueError):
-            return _ODD_SPACE.sub(" ", text)
-    return text
 
 
 def parse(origin: Origin, place: str, values: Mapping[str, Any] | None = None) -> Case:

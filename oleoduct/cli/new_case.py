@@ -51,9 +51,10 @@ def new(
 
 
 def _case(answers: dict[str, str], title: str) -> Case:
-    from oleoduct.case.case import Origin, parse
+    from oleoduct.case.case import parse
     from oleoduct.case.new.document import new_document, question_at
     from oleoduct.case.new.text import commented
+    from oleoduct.case.origin import Origin
 
     try:
         text = commented(new_document(answers, title))

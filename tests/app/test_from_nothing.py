@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import oleoduct
-from oleoduct.case.case import Origin
+from oleoduct.case.origin import Origin
 from oleoduct.units.display import show
 from tests.app.driving import control, download, enter, expect_drop, send
 from tests.support import plain_line
