@@ -6,13 +6,15 @@ text, so any change of the value, in an editor or by a study, confirms it.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from oleoduct.case.editing import assign, find, flatten, leaves
+from oleoduct.case.editing import MISSING, assign, find, flatten, leaves
 from oleoduct.errors import InputError, Notice, quoted, worded
 
 TABLE, CODE, LINE = "placeholders", "placeholder", "line"
+_IN_A_LIST = re.compile(r"(pipe\.layers|pipe\.fittings|stations|sections)\.([^.]+)(\..+)")
 _STUDIES = ("optimize", "uncertainty")
 
 
@@ -28,8 +30,23 @@ def listed(document: Mapping[str, Any]) -> dict[str, str]:
     if not isinstance(table, Mapping):
         example = '"inlet.flow" = "200 m3/h"'
         raise InputError(f"must be a table, such as {example}, not {quoted(table)}.", TABLE)
-    entries = flatten(table).items()
-    return {path: str(value) for path, value in entries if str(find(document, path)) == str(value)}
+    found: dict[str, str] = {}
+    for path, value in flatten(table).items():
+        held = find(document, path)
+        pairs = _renamed(document, path) if held is MISSING else [(path, held)]
+        found |= {place: str(value) for place, own in pairs if str(own) == str(value)}
+    return found
+
+
+def _renamed(document: Mapping[str, Any], path: str) -> list[tuple[str, Any]]:
+    """The same key in each entry of a list, if the path's own entry is gone. To rename a layer or a
+    station by hand must not confirm its values."""
+    named = _IN_A_LIST.fullmatch(path)
+    if not named or find(document, f"{named[1]}.{named[2]}") is not MISSING:
+        return []
+    return [
+        pair for pair in leaves(find(document, named[1]), named[1]) if pair[0].endswith(named[3])
+    ]
 
 
 def prune(document: dict[str, Any], given: Collection[str]) -> None:

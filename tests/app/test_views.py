@@ -199,7 +199,7 @@ def test_cancel_stops_the_solver_at_its_next_step(name, monkeypatch):
 
 # These speak only of what the page does not offer: folders, clusters, priors and the manual.
 OFF_THE_PAGE = (
-    *("cli/", "validation/", "report/laws/", "model/laws/", "report/reference.py"),
+    *("cli/", "validation/", "report/laws/", "report/reference.py"),
     *("report/files.py", "report/design/demo.py", "case/new/text.py", "studies/sweep.py"),
     *("studies/parallel/workers.py", "studies/parallel/checkpoint.py", "app/server.py"),
 )

@@ -124,6 +124,13 @@ def test_any_change_of_a_placeholder_confirms_it(tmp_path):
     assert case.with_values({"surroundings.material": "rock"}).notices
 
 
+def test_a_layer_that_is_renamed_in_the_file_keeps_its_placeholder():
+    text = made("insulation_thickness").to_toml().replace('name = "insulation"', 'name = "wool"')
+    case = oleoduct.Case.from_dict(tomllib.loads(text))
+    assert case.placeholders == {"pipe.layers.wool.thickness": "40 mm"}
+    assert not case.with_values({"pipe.layers.wool.thickness": "40 mm"}).notices
+
+
 @pytest.mark.parametrize(
     ("answers", "said"),
     [

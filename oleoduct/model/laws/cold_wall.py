@@ -17,7 +17,7 @@ from oleoduct.model.laws.friction import wall_viscosity
 from oleoduct.model.symbolic.catalogue import law
 from oleoduct.model.symbolic.smooth import blend, magnitude
 
-SOURCE = "Fitted to runs of `oleoduct section`"
+SOURCE = "Fitted to runs of the resolved cross-section"
 THIRD, QUARTER = Rational(1, 3), Rational(1, 4)
 LEAST_PRANDTL = 50
 RATIOS = (1e-3, 100)

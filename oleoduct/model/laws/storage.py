@@ -22,7 +22,7 @@ _TYPICAL = "Round figures for foam, plastic, concrete and steel"
 
 @law(
     "storage",
-    "Runs of `oleoduct section`, joined to a solid cylinder's conduction",
+    "Runs of the resolved cross-section, joined to a solid cylinder's conduction",
     valid={"rayleigh": (0, 1e12)},
 )
 def standing_film(rayleigh: Expr) -> Expr:
