@@ -7,6 +7,7 @@ import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -94,7 +95,7 @@ class Draft:
     def is_blank(self) -> bool:
         return not (self.case or self.error)
 
-    @property
+    @cached_property
     def placeholders(self) -> dict[str, str]:
         return placeholders.tabled(self.document).get(placeholders.TABLE, {})
 

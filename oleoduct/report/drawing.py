@@ -54,6 +54,11 @@ def panels(
     return figure, axes[:count]
 
 
+def spread(count: int, most: int) -> np.ndarray:
+    """At most so many indices, evenly from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
 def literal(text: str) -> str:
     """A user's text for a label, where a pair of dollar signs would start mathematics."""
     return printable(text).replace("$", r"\$").lstrip("_")

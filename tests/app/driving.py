@@ -31,3 +31,12 @@ def send(page, key, files):
     control(page, key).set_input_files(
         [{"name": name, "mimeType": "text/plain", "buffer": data} for name, data in files.items()]
     )
+
+
+def save_with_route(page, folder):
+    files = []
+    page.on("download", lambda file: files.append(file))
+    with page.expect_download(lambda _: len(files) == 2):
+        control(page, "save").click()
+    for file in files:
+        file.save_as(folder / file.suggested_filename)

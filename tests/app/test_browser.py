@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 import oleoduct
 from oleoduct import examples
 from oleoduct.units.display import show
-from tests.app.driving import control, download, enter, expect_drop, send
+from tests.app.driving import control, download, enter, expect_drop, save_with_route, send
 from tests.support import run_json
 
 HEATED = oleoduct.example("heated_crude")
@@ -132,12 +132,7 @@ def test_a_case_with_a_route_is_opened_saved_and_reopened(page, tmp_path, capsys
     warmer = oleoduct.example("hilly").with_values({"inlet.temperature": "68 degC"})
     expect_drop(page, warmer)
 
-    saved = []
-    page.on("download", lambda file: saved.append(file))
-    with page.expect_download(lambda _: len(saved) == 2):
-        control(page, "save").click()
-    for file in saved:
-        file.save_as(tmp_path / file.suggested_filename)
+    save_with_route(page, tmp_path)
     expected = files["hilly.toml"].replace(b'"65 degC"', '"68 °C"'.encode(), 1)
     assert (tmp_path / "hilly.toml").read_bytes() == expected.replace(b"\r\n", b"\n")
     printed = run_json(capsys, "run", tmp_path / "hilly.toml")[1]["summary"]

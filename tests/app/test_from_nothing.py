@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 import oleoduct
 from oleoduct.case.origin import Origin
 from oleoduct.units.display import show
-from tests.app.driving import control, download, enter, expect_drop, send
+from tests.app.driving import control, download, enter, expect_drop, save_with_route, send
 from tests.support import plain_line
 
 # It runs 3 km east and then 4 km north.
@@ -30,17 +30,6 @@ ANSWERS = {
     "outlet_pressure": "3",
     "min_temperature": "25",
 }
-
-
-def saved(page, folder):
-    """The case as **Save case** downloads it."""
-    files = []
-    page.on("download", lambda file: files.append(file))
-    with page.expect_download(lambda _: len(files) == 2):
-        control(page, "save").click()
-    for file in files:
-        file.save_as(folder / file.suggested_filename)
-    return oleoduct.load(next(folder.glob("*.toml")))
 
 
 def click_at(page, title, x, y):
@@ -76,7 +65,8 @@ def test_from_an_empty_page_to_the_report_of_an_optimised_line(blank, tmp_path):
     control(page, "adopt").click()
     expect(page.locator(".banner.good")).to_be_visible()
     report = html.unescape(download(page, "download:Report"))
-    best = saved(page, tmp_path)
+    save_with_route(page, tmp_path)
+    best = oleoduct.load(next(tmp_path.glob("*.toml")))
     assert best.name == "Camp line" and best.span == (0, 7000)
     assert not best.placeholders.keys() & {"inlet.temperature", "economics.heat_price"}
     assert "economics.electricity_price = 0.14 USD/kWh" in report

@@ -13,9 +13,10 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import FixedLocator
 
 from oleoduct.app.charts.maps import map_of
-from oleoduct.app.charts.panels import Panel, evenly, listed, series
+from oleoduct.app.charts.panels import Panel, listed, series
 from oleoduct.app.pages import DRAWING
 from oleoduct.app.wording import named
+from oleoduct.report.drawing import spread
 from oleoduct.report.page import Picture
 
 _PIXELS_AN_INCH = 72
@@ -115,7 +116,7 @@ def _areas(axis: Any) -> Iterator[dict[str, Any]]:
     for area in (each for each in axis.collections if isinstance(each, PolyCollection)):
         colour, opacity = _paint(area.get_facecolor()[0])
         outlines = [np.asarray(path.vertices) for path in area.get_paths()]
-        kept = [listed(points[evenly(len(points), _MOST_VERTICES)]) for points in outlines]
+        kept = [listed(points[spread(len(points), _MOST_VERTICES)]) for points in outlines]
         yield {"name": _name(axis, area), "colour": colour, "opacity": opacity, "outlines": kept}
 
 

@@ -57,7 +57,7 @@ def trouble_panels(trouble: Trouble) -> list[Panel]:
 def _framed(
     panels: dict[str, Panel], result: Result | Trouble, pinned: Result | None
 ) -> list[Panel]:
-    places = {name: station["distance"] for name, station in result.stations.items()}
+    places = profiles.places_of(result)
     ends = [*result.case.span, *(pinned.case.span if pinned else ())]
     framed = [
         along_the_line(panel, (min(ends), max(ends)), places, named=name == "grade")

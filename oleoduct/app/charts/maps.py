@@ -13,9 +13,9 @@ from matplotlib.colors import to_hex
 from matplotlib.contour import ContourSet
 from matplotlib.image import imsave
 
-from oleoduct.app.charts.panels import Panel, evenly, listed
+from oleoduct.app.charts.panels import Panel, listed
 from oleoduct.app.wording import named
-from oleoduct.report.drawing import CONTOURED
+from oleoduct.report.drawing import CONTOURED, spread
 
 _INCHES, _DPI = (10, 4), 120
 _MOST_SAMPLES = 60
@@ -37,7 +37,7 @@ def map_of(axis: Any) -> Panel:
             x, y = np.meshgrid(x, y) if np.ndim(x) == 1 else (x, y)
         else:
             continue
-        kept = np.ix_(*(evenly(count, _MOST_SAMPLES) for count in x.shape))
+        kept = np.ix_(*(spread(count, _MOST_SAMPLES) for count in x.shape))
         samples = np.ma.column_stack([part[kept].ravel() for part in (x, y, values)])
         found |= {"samples": listed(samples), "scale": _scale(axis, layer)}
     return found

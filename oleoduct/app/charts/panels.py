@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from oleoduct.report.drawing import spread
+
 Panel = dict[str, Any]
 BUCKETS = 200
 _MOST_SCATTERED = 2000
@@ -21,17 +23,13 @@ def thinned(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     if len(x) <= 4 * BUCKETS:
         return np.arange(len(x))
     if not (np.diff(x) >= 0).all():
-        return evenly(len(x), _MOST_SCATTERED)
+        return spread(len(x), _MOST_SCATTERED)
     edges = np.unique([0, *np.searchsorted(x, np.linspace(x[0], x[-1], BUCKETS + 1)[:-1]), len(x)])
     kept = [0, len(x) - 1]
     highs, lows = np.nan_to_num(y, nan=-np.inf), np.nan_to_num(y, nan=np.inf)
     for start, stop in itertools.pairwise(edges):
         kept += [start + highs[start:stop].argmax(), start + lows[start:stop].argmin()]
     return np.unique(kept)
-
-
-def evenly(count: int, most: int) -> np.ndarray:
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
 def listed(values: Any) -> list[Any]:

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from oleoduct.app.charts.panels import Panel, evenly, listed, series
+from oleoduct.app.charts.panels import Panel, listed, series
 from oleoduct.app.draft import Draft
 from oleoduct.case.route import Route
 from oleoduct.errors import InputError
-from oleoduct.report.drawing import BROWN, GREY, ORANGE
-from oleoduct.report.line.profiles import MAX_NAMED_STATIONS
+from oleoduct.report.drawing import BROWN, GREY, ORANGE, spread
+from oleoduct.report.line.profiles import names_by_place
 from oleoduct.units.display import heading, to_display
 from oleoduct.units.quantities import read_quantity
 
@@ -67,7 +67,7 @@ def plan_panels(
         east, north = (np.interp(distances, survey.distance, way) for way in plan.T)
         return to_display(east, "distance"), to_display(north, "distance")
 
-    chainage = survey.distance[evenly(len(plan), _PLAN_POINTS)]
+    chainage = survey.distance[spread(len(plan), _PLAN_POINTS)]
     drawn = [series("Pipe", *located(chainage), BROWN)]
     for start, end in slack[:_MOST_SPANS]:
         within = [start, *chainage[slice(*chainage.searchsorted([start, end]))], end]
@@ -94,9 +94,4 @@ def plan_panels(
 
 
 def _named(places: Places) -> dict[float, str]:
-    """The names at each place, unless there are too many places to show."""
-    names: dict[float, list[str]] = {}
-    for name, at in places.items():
-        names.setdefault(at, []).append(name)
-    shown = names if len(names) <= MAX_NAMED_STATIONS else {}
-    return {at: ", ".join(there)[:60] for at, there in shown.items()}
+    return {at: ", ".join(names)[:60] for at, names in names_by_place(places).items()}

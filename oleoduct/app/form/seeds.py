@@ -7,6 +7,7 @@ from typing import Any
 
 from oleoduct.case import nodes, schema
 from oleoduct.case.case import Case
+from oleoduct.case.new.document import USUAL_PRICES
 from oleoduct.case.placeholders import Placeholder
 from oleoduct.errors import InputError
 from oleoduct.line.axes import typical
@@ -40,8 +41,8 @@ _BY_KIND = {
     "conductance": "10 kW/K",
     "heat_per_length": "10 W/m",
     "money": "100000 ¤",
-    "electricity_price": "0.14 ¤/kWh",
-    "heat_price": "4 ¤/GJ",
+    "electricity_price": USUAL_PRICES["economics.electricity_price"],
+    "heat_price": USUAL_PRICES["economics.heat_price"],
     "volume_price": "100 ¤/m³",
     "mass_price": "30 ¤/t",
     "emission_factor": "0.3 kg/kWh",
@@ -88,7 +89,7 @@ _BY_ENDING = {
     "final_ratio": "1.5",
     "dilute_slope": "4",
     "concentrated_slope": "17",
-    "supply_temperature": "30 °C",
+    "supply_temperature": USUAL_PRICES["economics.supply_temperature"],
     "pressure_rise": "5 bar",
     "rated_head": "50 m",
     "shutoff_head": "65 m",

@@ -29,7 +29,7 @@ from oleoduct.units.quantities import read_quantity, split_quantity
 _VELOCITY = 1.0
 """In m/s. It relates a made-up flow to the pipe, or a made-up pipe to the flow."""
 _LIGHTEST, _HEAVIEST = 500, 1500
-_PRICES = {
+USUAL_PRICES = {
     "economics.electricity_price": "0.14 ¤/kWh",
     "economics.heat_price": "4 ¤/GJ",
     "economics.supply_temperature": "30 °C",
@@ -76,10 +76,10 @@ def currency_of(answers: Answers) -> str:
 
 def cheapest_design(document: Mapping[str, Any], currency: str) -> dict[str, Any]:
     """By path, what a case lacks for a choice of inlet temperature and insulation by cost."""
-    prices, ranges = dict(_PRICES), {}
+    prices, ranges = dict(USUAL_PRICES), {}
     if find(document, "inlet.temperature", None):
         unheated = "economics.supply_temperature"
-        coolest = find(document, unheated, _PRICES[unheated])
+        coolest = find(document, unheated, USUAL_PRICES[unheated])
         kelvins = read_quantity(coolest, "temperature", unheated).value
         ranges["inlet.temperature"] = coolest, f"{max(90, kelvins - 243.15):.0f} °C"
     if find(document, INSULATION, None):

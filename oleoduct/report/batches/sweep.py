@@ -13,6 +13,7 @@ from oleoduct.case.studies.variations import SweepColumn
 from oleoduct.errors import worded
 from oleoduct.model.quantities import HORIZON, SAFE_TIME
 from oleoduct.report.batches import sweep_figures
+from oleoduct.report.drawing import spread
 from oleoduct.report.inputs import inputs_grid
 from oleoduct.report.page import Grid, Page, Sheet, present
 from oleoduct.studies.parallel.spreadsheet import cells, choice_text, describe_output, headers
@@ -104,7 +105,7 @@ def _input_headers(sweep: Sweep) -> list[str]:
 
 def _rows(sweep: Sweep, outputs: list[str]) -> Grid | None:
     count = len(sweep) if len(sweep) <= MAX_LISTED else 10
-    listed = sweep_figures.spread(len(sweep), count)
+    listed = spread(len(sweep), count)
     taken, case, inputs = sweep.take(listed), sweep.case, sweep.grid.columns[:4]
     kinds = {name: describe_output(case, name) for name in outputs if name in taken}
     remarks = [

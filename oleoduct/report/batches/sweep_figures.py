@@ -20,6 +20,7 @@ from oleoduct.report.drawing import (
     literal,
     log_if_wide,
     panels,
+    spread,
     with_legend,
 )
 from oleoduct.report.line.profiles import limit_lines
@@ -55,10 +56,6 @@ def pictures(sweep: Sweep, outputs: Sequence[str]) -> list[Picture]:
     caption = "Pressure and temperature along the line, for cases from across the sweep."
     caption += " A dashed case breaks a limit." * broken
     return [*found, Picture("sweep_profiles", caption, partial(_profiles, sweep))]
-
-
-def spread(count: int, most: int) -> np.ndarray:
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
 def _held_at(sweep: Sweep) -> tuple[Any, ...]:

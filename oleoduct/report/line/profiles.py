@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -174,11 +174,21 @@ def _shade_regimes(axis: Any, result: Result) -> None:
             labelled.add(name)
 
 
+def places_of(line: Result | Trouble) -> dict[str, float]:
+    return {name: station["distance"] for name, station in line.stations.items()}
+
+
+def names_by_place(places: Mapping[str, float]) -> dict[float, list[str]]:
+    """The stations at each distance, or nothing if there are too many places to mark."""
+    names: dict[float, list[str]] = {}
+    for name, at in places.items():
+        names.setdefault(at, []).append(name)
+    return names if len(names) <= MAX_NAMED_STATIONS else {}
+
+
 def _mark_stations(axis: Any, result: Result | Trouble, named: bool) -> None:
-    places: dict[float, list[str]] = {}
-    for name, station in result.stations.items():
-        places.setdefault(to_display(station["distance"], "distance"), []).append(name)
-    for position, names in places.items() if len(places) <= MAX_NAMED_STATIONS else ():
+    for at, names in names_by_place(places_of(result)).items():
+        position = to_display(at, "distance")
         axis.axvline(position, color=GREY, linewidth=0.6, alpha=0.6)
         if named:
             text = literal(names[0] + (f" +{len(names) - 1}" if names[1:] else ""))
