@@ -174,9 +174,8 @@ class Reader:
             self._implied["pipe.elevation_change"] = "0 m"
         if fields.get("curve") is schema.PUMP_CURVE and given.get("curve"):
             self._implied |= {f"{path}.{key}": None for key in _OF_A_PARABOLA}
-        if "material" in given and isinstance(named := fields["material"], nodes.Option):
-            material = MATERIALS.get(_option(given["material"], named.options, f"{path}.material"))
-            typical = material.keys if material else {}
+        if "material" in given and (named := fields["material"]) in schema.MATERIAL_CHOICES:
+            typical = MATERIALS[_option(given["material"], named.options, f"{path}.material")].keys
             self._implied |= {f"{path}.{key}": value for key, value in typical.items()}
         if "nominal_size" in fields:
             given = self.sized(given, path)

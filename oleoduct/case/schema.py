@@ -144,10 +144,13 @@ FLUID = TableNode(
 
 _STORED_HEAT = _optional("heat_capacity", "Specific heat capacity, for stored heat", closed=True)
 _TYPICAL = "Gives a typical conductivity, density and heat capacity"
+_COVER, _SOIL = Option(_TYPICAL, (*INSULANTS, *COATINGS)), Option(_TYPICAL, tuple(SOILS))
+MATERIAL_CHOICES = (_COVER, _SOIL)
+"""A user's own station may have a key `material` too, which stands for no numbers."""
 LAYER = TableNode(
     "A layer of the wall",
     {
-        "material": Option(_TYPICAL, (*INSULANTS, *COATINGS)),
+        "material": _COVER,
         "thickness": Param("thickness", "Radial thickness", closed=True, high=10),
         "conductivity": Param("conductivity", "Thermal conductivity", varies=True),
         "price": _optional("material_price", "Installed, by volume, mass or length", closed=True),
@@ -257,7 +260,7 @@ _KINDS_OF_SURROUNDINGS = {
         "Buried",
         {
             "depth": Param("height", "Depth of the axis"),
-            "material": Option(_TYPICAL, tuple(SOILS)),
+            "material": _SOIL,
             "conductivity": Param("conductivity", "Conductivity of the soil"),
             "density": _optional("density", "Of the soil, for stored heat", closed=True),
             "heat_capacity": _STORED_HEAT,

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from oleoduct.case.case import Case
-from oleoduct.case.materials import MATERIALS
+from oleoduct.case.materials import MATERIALS, Material
 from oleoduct.errors import worded
 from oleoduct.model.fluid.fitted import RANGES
 from oleoduct.model.symbolic.catalogue import Law
@@ -30,12 +30,17 @@ def case_page(case: Case) -> Page:
     return Page("case", case.name, case.description, [inputs_grid(case)], case.notices)
 
 
+def _material(case: Case, path: str) -> Material | None:
+    is_typical = path.endswith(".material") and not path.startswith("stations.")
+    return MATERIALS.get(case.structure.choice(path)) if is_typical else None
+
+
 def _origins(case: Case) -> dict[str, str]:
     """Where each value comes from that the user did not give."""
     found = dict.fromkeys(case.placeholders, "placeholder")
     for path in (path for path, number in case.numbers.items() if number.default):
         owner, _, key = path.rpartition(".")
-        material = MATERIALS.get(case.structure.choice(f"{owner}.material"))
+        material = _material(case, f"{owner}.material")
         if material and key in material.keys:
             found[path] = "typical"
         elif key == "outer_diameter":
@@ -50,8 +55,8 @@ def inputs_grid(case: Case) -> Grid:
     for path, choice in case.structure.choices.items():
         if kind := _SPANS.get(path.rpartition(".")[2]):
             rows[path] = " to ".join(dict.fromkeys(show(end, kind) for end in choice))
-        elif path.endswith(".material") and choice in MATERIALS:
-            rows[path] = f"{choice}, from {MATERIALS[choice].source}"
+        elif material := _material(case, path):
+            rows[path] = f"{choice}, from {material.source}"
         elif not path.endswith(_BOOKKEEPING) and choice != "mixture":
             rows[path] = choice if isinstance(choice, str) else ", ".join(choice)
     for path, number in case.numbers.items():

@@ -222,3 +222,17 @@ def test_a_material_stands_for_its_numbers_and_gives_way_to_the_users_own():
     own = named.with_values({"surroundings.conductivity": "1.1 W/m/K", "sections": [rocky]}).values
     assert (own["surroundings.conductivity"], own["surroundings.density"]) == (1.1, 1790)
     assert own["sections.ridge.surroundings.conductivity"] == 2.9
+
+
+def test_a_material_of_a_users_own_station_stands_for_no_numbers():
+    density = oleoduct.Param("density", "Of its packing", "500 kg/m3")
+
+    @oleoduct.equipment(options={"material": ("concrete", "steel")}, density=density)
+    def sump(site):
+        """Loses the head of a metre of its packing."""
+        site.absorb(0, rise=-9.81 * site["density"])
+
+    station = {"name": "pit", "kind": "sump", "at": "1 km", "material": "concrete"}
+    case = made().with_values({"stations": [station]})
+    assert case.values["stations.pit.density"] == 500
+    assert "concrete, from" not in str(case)

@@ -55,7 +55,7 @@ class SchemaWalker(Walker):
             hidden |= pipe.HANDLED
         if "temperatures" in fields:
             hidden.update(TABLE_COLUMNS)
-        if isinstance(material := fields.get("material"), nodes.Option):
+        if (material := fields.get("material")) in schema.MATERIAL_CHOICES:
             yield self._material(material, path, overriding, depth)
             hidden.add("material")
         groups = [group for group in groups_of(table, variant) if not hidden & set(group)]
