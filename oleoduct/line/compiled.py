@@ -135,12 +135,18 @@ class CompiledSegment(CompiledSystem):
             scales={STATE_NAMES.index(name): scale for name, scale in STATE_SCALES.items()},
             driven=STATE_NAMES.index("elevation") if surveyed else None,
             tallied=column(system.estimates.values()),
+            kinked=_places("friction_drop", "heat_loss"),
+            unsampled=_places("heat_loss", "flow_work"),
         )
         self.integrator = Integrator(self.dae)
         self.peak = {name: index for index, name in enumerate(system.peaks, 1)}
         marched = [*system.rates.values(), *system.peaks.values(), *(c.excess for c in checks)]
         self.depends_on_pressure = PRESSURE in system.inputs_of(marched)
         self.readings, self.wall_readings = tuple(system.readings), tuple(system.wall_readings)
+
+    def tally(self, estimate: str) -> int:
+        """Where one of the system's `estimates` is, in the extras of an element."""
+        return self.integrator.tallies.start + [*self.system.estimates].index(estimate)
 
     @cached_property
     def sensor(self) -> ImplicitStep:
@@ -278,6 +284,10 @@ class CompiledLine:
             halts = tuple(n for n, check in checks if check.fatal and not check.afterwards)
             return Link(part.solver, index, halts=halts)
         return Link(part.integrator, index, (places["segment.start"], places["segment.end"]))
+
+
+def _places(*states: str) -> tuple[int, ...]:
+    return tuple(map(STATE_NAMES.index, states))
 
 
 def compile_line(case: Case, layout: Layout | None = None) -> CompiledLine:

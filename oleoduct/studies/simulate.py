@@ -12,6 +12,7 @@ from oleoduct.case.case import Case, check_case
 from oleoduct.case.layout.pieces import PieceKind
 from oleoduct.case.remarks import LOST_KIND
 from oleoduct.errors import InputError, NoSolutionError, Notice
+from oleoduct.line.accuracy import error_bound
 from oleoduct.line.diagnosis import verify
 from oleoduct.line.end_conditions import OperatingPoint, operating_points, preferred
 from oleoduct.line.notices import notices, warning_codes
@@ -205,11 +206,10 @@ class Result(Outcome):
         ]
         return [{"regime": name, "from": start, "to": end} for start, end, name in sorted(found)]
 
-    @property
+    @cached_property
     def error_estimate(self) -> float:
-        """The greatest relative error estimated in any element."""
-        segments = self.solution.trajectory.segments()
-        return max(element.error for _, solved in segments for element in solved.elements)
+        """A bound on the relative error of the whole line, from a second march on a finer mesh."""
+        return error_bound(self.sampler)
 
     @property
     def elements(self) -> int:

@@ -182,3 +182,39 @@ def test_threads_do_not_disturb_each_other():
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(lambda case: simulate(case).to_dict(), cases))
     assert together == [simulate(case).to_dict() for case in cases]
+
+
+KNOT = {
+    "fluid.rheology": {
+        "model": "bingham",
+        "plastic_viscosity": 0.02,
+        "yield_stress": {
+            "law": "table",
+            "temperatures": [305.85, 320.85, 335.85, 350.85],
+            "values": [10.23, 1.646, 0.2331, 0.0227],
+        },
+    },
+    "pipe": {"length": 1.64, "inner_diameter": 0.155},
+    "surroundings.overall_u": 105,
+    "inlet": {"temperature": 325.4, "flow": 0.367},
+}
+TRANSITION = {
+    "fluid.rheology.viscosity": {"law": "andrade", "reference": 0.02, "at": 340, "b": 4000},
+    "surroundings.overall_u": 12,
+}
+
+
+@pytest.mark.parametrize("values", [KNOT, TRANSITION], ids=["knot of a table", "transition"])
+def test_the_reported_error_bounds_the_whole_line_s_wherever_a_kink_falls(values):
+    """Sliding the kink along an element passes places where its usual estimate is blind to it."""
+    case, worst = plain_line(values), 0.0
+    for warmer in np.linspace(0, 4, 60):
+        moved = case.with_si({"inlet.temperature": case.values["inlet.temperature"] + warmer})
+        result, exact = simulate(moved), simulate(moved.with_tolerance(1e-11))
+        own, true = (each.sampler.columns(observed=False) for each in (result, exact))
+        _, here, there = np.intersect1d(own["distance"], true["distance"], return_indices=True)
+        error = np.abs(own["pressure"][here] - true["pressure"][there]).max()
+        error /= exact.summary["friction_drop"]
+        assert error <= result.error_estimate < 30 * max(error, 1e-7)
+        worst = max(worst, error)
+    assert 1e-8 < worst < 1e-5

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oleoduct.solvers.arrays import Vector
-from oleoduct.solvers.collocation import radau
+from oleoduct.solvers.collocation.dense import DenseOutput
 from oleoduct.solvers.collocation.implicit_step import ImplicitStep, StepSolution
 from oleoduct.solvers.collocation.integrator import Integrator, SegmentSolution
 from oleoduct.solvers.collocation.piecewise import PiecewiseLinear
@@ -80,6 +80,14 @@ class Trajectory:
                     step.results[index] += amount
             state = part.end
 
+    def refined(self, split: int) -> Trajectory:
+        """The same march, with each element cut into so many."""
+        shares, stops = np.arange(split) / split, list[float]()
+        for _, solved in self.segments():
+            stops += (solved.edges[:-1, None] + np.diff(solved.edges)[:, None] * shares).flat
+        start = self.steps(0)[0].start
+        return march(self.links, start, self.parameters, self.tolerance, self.forcing, stops)
+
     def probe(self, link: int, position: float, sensor: ImplicitStep) -> Probe | None:
         """Read a sensor at any position in a segment, by an element cut short there."""
         solved, integrator = self._segment(link)
@@ -138,34 +146,12 @@ class Trajectory:
     def sample(self, link: int, positions: Vector) -> tuple[Vector, Vector]:
         """The state at each position in a segment, and a guess at its algebraic unknowns."""
         solved, integrator = self._segment(link)
-        inputs, edges = (
-            np.array([each.collocation.inputs for each in solved.elements]),
-            solved.edges,
-        )
-        nodes = integrator.nodes(inputs).reshape(len(inputs), radau.POINTS + 1, -1)
-        which = np.clip(edges.searchsorted(positions, "left") - 1, 0, len(inputs) - 1)
-        widths = np.maximum(np.diff(edges), 1e-300)
-        fractions = np.clip((positions - edges[which]) / widths[which], 0, 1)
-        weights = radau.interpolation_weights(fractions)
-        states, changes = nodes[which, 0], nodes - nodes[:, :1]
-        for node in range(1, radau.POINTS + 1):
-            states += weights[:, node, None] * changes[which, node]
-        # The driven state is left alone, since the projection below measures from it.
-        for index in set(integrator.dae.coupled) - {integrator.dae.driven}:
-            # A ripple smaller than the tolerance is the polynomial's, and not the solution's.
-            ends = np.sort(nodes[:, [0, -1], index])[which]
-            held = np.clip(states[:, index], ends[:, 0], ends[:, 1])
-            ripple = np.abs(held - states[:, index]) < min(self.tolerance, 1e-5) * np.abs(held)
-            states[ripple, index] = held[ripple]
-        if self.forcing is not None and (project := integrator.project):
-            data = np.zeros((len(positions), 4))
-            data[:, 2] = np.interp(positions, self.forcing.positions, self.forcing.values)
-            parameters = self.parameters[self.links[link].index]
-            states = project.solve_many(states, parameters, data)[:, project.end]
-        count = integrator.dae.algebraic.numel()
-        algebraic = inputs[:, : count * radau.POINTS].reshape(len(inputs), radau.POINTS, count)
-        nearest = np.minimum(radau.NODES.searchsorted(fractions), radau.POINTS - 1)
-        return states, algebraic[which, nearest]
+        inputs = np.array([each.collocation.inputs for each in solved.elements])
+        dense, edges = DenseOutput(integrator, inputs, self.forcing, self.tolerance), solved.edges
+        which = edges[1:-1].searchsorted(positions, "left")
+        widths = np.maximum(edges[1:] - edges[:-1], 1e-300)
+        fractions = np.minimum(np.maximum((positions - edges[which]) / widths[which], 0), 1)
+        return dense.states(which, fractions, positions), dense.algebraic(which, fractions)
 
     def _segment(self, link: int) -> tuple[SegmentSolution, Integrator]:
         solved, integrator = self.parts[link], self.links[link].part

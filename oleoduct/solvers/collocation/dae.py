@@ -18,6 +18,11 @@ from oleoduct.solvers.collocation.implicit_step import ImplicitEquations
 from oleoduct.solvers.collocation.linear import solve_in_order
 from oleoduct.solvers.collocation.piecewise import DEGREE
 
+KINK_ALLOWANCE = 4
+"""Where the terms of a series do not fall, the error is about this many times what one implies."""
+FORCING_ALLOWANCE = 10
+"""A forcing's detail within an element may cause this many times the tolerance."""
+
 
 @dataclass(frozen=True, eq=False)
 class Dae:
@@ -25,9 +30,11 @@ class Dae:
 
     The state numbered `driven`, if any, follows a forcing, and the rates are affine in its `slope`.
     `scales` gives, for each state that feeds back, the change over which the equations alter
-    markedly. Errors are relative to a state's size plus its entry in `floors`. The greatest value
-    of each entry in `watched` is kept, and a march halts once the first is positive. Each entry in
-    `tallied` is integrated, and nothing depends on it.
+    markedly. Errors are relative to a state's size plus its entry in `floors`, or plus all that the
+    forcing will change it by. The greatest value of each entry in `watched` is kept, and a march
+    halts once the first is positive. Each entry in `tallied` is integrated, and nothing depends on
+    it. The rates of the states numbered in `kinked` may bend abruptly, and the states in
+    `unsampled` are read only at the ends of elements.
     """
 
     state: SX
@@ -44,12 +51,18 @@ class Dae:
     scales: dict[int, float]
     driven: int | None = None
     tallied: SX = field(default_factory=lambda: SX(0, 1))
+    kinked: tuple[int, ...] = ()
+    unsampled: tuple[int, ...] = ()
+
+    @cached_property
+    def moving(self) -> list[int]:
+        return [index for index, rate in enumerate(self.rates.elements()) if not rate.is_zero()]
 
     @cached_property
     def coupled(self) -> list[int]:
         """The states that change and feed back. The rest are plain integrals."""
         equations = ca.vertcat(self.rates, self.residuals)
-        moving = (index for index in self.scales if not self.rates[index].is_zero())
+        moving = (index for index in self.scales if index in self.moving)
         return [index for index in moving if ca.depends_on(equations, self.state[index])]
 
     def function(self, *results: SX) -> ca.Function:
@@ -99,9 +112,14 @@ def point(dae: Dae, algebraic: SX, guess: SX, residuals: SX, outputs: SX) -> Imp
     return ImplicitEquations(dae.state, dae.parameters, dae.state, *unknowns, data, outputs)
 
 
+def consistent(dae: Dae) -> ImplicitEquations:
+    """The point at the start of an element."""
+    return point(dae, dae.algebraic, dae.guess, dae.residuals, SX(0, 1))
+
+
 def initialise(dae: Dae) -> ImplicitEquations:
-    """The point at the start of an element. Its extras are how fast the solution changes there,
-    as the inverse of a length, and then how each rate changes with the forcing."""
+    """The point at the start of a march. Its one extra is how fast the solution changes there, as
+    the inverse of a length."""
     jacobian, _ = dae.linearised
     moving, length = pick(dae.rates, dae.coupled), dae.span[1] - dae.span[0]
     stiffness, scales = SX(0), SX(0)
@@ -112,12 +130,7 @@ def initialise(dae: Dae) -> ImplicitEquations:
     bending, drifting = (
         ca.mmax(ca.densify(ca.fabs(change) / sizes)) for change in (jacobian @ moving, dae.drift[0])
     )
-    pace = stiffness + ca.fmin(bending, 2 * scales) + drifting
-    extras = [pace]
-    if dae.driven is not None:
-        extras += [stiffness, jacobian @ pick(dae.climb, dae.coupled)]
-    solved = point(dae, dae.algebraic, dae.guess, dae.residuals, SX(0, 1))
-    return replace(solved, extras=ca.vertcat(*extras))
+    return replace(consistent(dae), extras=stiffness + ca.fmin(bending, 2 * scales) + drifting)
 
 
 def project(dae: Dae) -> ImplicitEquations:
@@ -137,17 +150,19 @@ def project(dae: Dae) -> ImplicitEquations:
 class RadauCollocation:
     """Radau collocation over the fractions `a` to `b` of the span.
 
-    Its data are `a`, `b`, the algebraic unknowns at its start and, if the DAE is driven, the
-    middle, the half length and the coefficients of the forcing's polynomial. Its extras are the
-    error estimate, the algebraic unknowns at its end, the peaks, the tallies, and the scale of each
-    state.
+    Its data are `a`, `b`, the algebraic unknowns at its start and, if the DAE is driven, those of
+    `forcing_data`. Its extras are the error estimate, the algebraic unknowns at its end, the peaks,
+    the tallies, and the scale of each state that moves.
     """
 
     def __init__(self, dae: Dae) -> None:
         self.dae = dae
         a, b = SX.sym("a"), SX.sym("b")
         self._first = SX.sym("z0", dae.algebraic.numel())
-        self._forcing = SX.sym("u", 0 if dae.driven is None else DEGREE + 3)
+        self._forcing = SX.sym("u", 0 if dae.driven is None else DEGREE + 6)
+        self._peak, self._area, self._excursion = [SX(0)] * 3
+        if dae.driven is not None:
+            self._peak, self._area, self._excursion = self._forcing.elements()[-3:]
         length = dae.span[1] - dae.span[0]
         self._start, self._size = dae.span[0] + a * length, (b - a) * length
         self._scales = ca.DM([dae.scales[index] for index in dae.coupled])
@@ -174,9 +189,15 @@ class RadauCollocation:
             watched, tallies = ca.fmax(watched, here), tallies + weight * self._size * tallied
         end = self.states[:, -1]
         # A floor that is itself a running total is still zero where the first element starts.
-        floors = ca.fmax(floors, dae.function(dae.floors)(*self._at(radau.POINTS - 1, end)))
+        last, climb = dae.function(dae.floors, dae.climb)(*self._at(radau.POINTS - 1, end))
+        floors = ca.fmax(floors, last)
+        if dae.driven is not None:
+            floors = ca.fmax(floors, ca.fabs(climb) * self._excursion)
         magnitudes = ca.fmax(ca.fabs(dae.state), ca.fabs(end)) + floors + 1e-300
         stiffness = 1 + self._size * ca.norm_1(ca.vertcat(0, ca.vec(jacobian[dae.coupled, :])))
+        error = self._error(rates, jacobian, magnitudes)
+        hidden = self._hidden_error(rates, magnitudes) / stiffness
+        detail = self._detail(jacobian, climb, magnitudes) / FORCING_ALLOWANCE
         self.equations = ImplicitEquations(
             dae.state,
             dae.parameters,
@@ -186,11 +207,12 @@ class RadauCollocation:
             ca.vertcat(*(residuals for _, residuals in found), ca.vec(defects)),
             ca.vertcat(a, b, self._first, self._forcing),
             extras=ca.vertcat(
-                self._error(rates, jacobian, magnitudes),
+                # The greatest of the three, written so that a NaN in the first is kept.
+                error + ca.fmax(ca.fmax(hidden, detail) - error, 0),
                 self._algebraic[:, -1],
                 watched,
                 tallies,
-                magnitudes,
+                pick(magnitudes, dae.moving),
             ),
             scale=ca.vertcat(
                 SX.ones(self._algebraic.numel()), stiffness * SX.ones(defects.numel())
@@ -264,3 +286,30 @@ class RadauCollocation:
         matrix = SX.eye(len(coupled)) - reach * jacobian[coupled, :]
         damped = solve_in_order(matrix, pick(raw, coupled))
         return ca.sqrt(ca.sumsqr((raw + reach * jacobian @ damped) / magnitudes))
+
+    def _hidden_error(self, rates: SX, magnitudes: SX) -> SX:
+        """That mismatch is the last term of a Legendre series, and over a kink it may vanish by
+        chance. So the term is also predicted from how fast those before it fall, as null rules
+        do in adaptive quadrature. Under a curved forcing they need not fall at all."""
+        error = SX(0)
+        for index in self.dae.kinked:
+            slopes = ca.horzcat(rates[index], self._rates[index, :])
+            first, second, third = ca.fabs(slopes @ radau.SPECTRUM[-4:-1].T).elements()
+            ratios = (third / (second + 1e-300)) ** 2, third / (first + 1e-300)
+            predicted = KINK_ALLOWANCE * third * ca.fmin(ca.fmin(*ratios), 1)
+            error = ca.fmax(error, predicted / magnitudes[index])
+        return (self._peak <= 0) * radau.ERROR_PER_TERM * self._size * error
+
+    def _detail(self, jacobian: SX, climb: SX, magnitudes: SX) -> SX:
+        """The error within the element from what the forcing's polynomial leaves out. At its end
+        only the part that feeds back is left."""
+        dae = self.dae
+        own = (jacobian[index, column] for column, index in enumerate(dae.coupled))
+        stiffness = ca.norm_inf(ca.vertcat(1e-300, *own))
+        exposure = SX.ones(dae.state.numel()) * self._area
+        for index in dae.unsampled:
+            exposure[index] *= ca.fmin(stiffness * self._size, 1)
+        for index in dae.coupled:
+            exposure[index] = ca.fmin(self._area, self._peak / stiffness)
+        response = ca.densify(jacobian @ pick(climb, dae.coupled))
+        return ca.norm_inf(response * exposure / magnitudes)

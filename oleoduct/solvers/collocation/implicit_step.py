@@ -16,7 +16,7 @@ import casadi as ca
 import numpy as np
 from casadi import SX
 
-from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.arrays import Index, Mask, Vector
 from oleoduct.solvers.cancelling import stop_if_cancelled
 from oleoduct.solvers.collocation.linear import solve_in_order
 from oleoduct.solvers.functions import SYMBOLIC, MappedFunction, function, point_at
@@ -65,7 +65,7 @@ class ImplicitEquations:
 
 
 class StepSolution:
-    """A solved step."""
+    """A solved step, or a row for each of many. The results of a row that failed are NaN."""
 
     __slots__ = ("inputs", "results", "solver")
 
@@ -74,27 +74,34 @@ class StepSolution:
 
     @property
     def unknowns(self) -> Vector:
-        return self.inputs[self.solver.unknowns]
+        return self.inputs[..., self.solver.unknowns]
 
     @property
     def start(self) -> Vector:
-        return self.inputs[self.solver.state]
+        return self.inputs[..., self.solver.state]
 
     @property
     def data(self) -> Vector:
-        return self.inputs[self.solver.data]
+        return self.inputs[..., self.solver.data]
 
     @property
     def end(self) -> Vector:
-        return self.results[self.solver.end]
+        return self.results[..., self.solver.end]
 
     @property
     def outputs(self) -> Vector:
-        return self.results[self.solver.outputs]
+        return self.results[..., self.solver.outputs]
 
     @property
     def extras(self) -> Vector:
-        return self.results[self.solver.extras]
+        return self.results[..., self.solver.extras]
+
+    @property
+    def solved(self) -> Mask:
+        return self.results[..., -1] < RESIDUAL
+
+    def of_rows(self, rows: Mask) -> StepSolution:
+        return StepSolution(self.solver, self.inputs[rows], self.results[rows])
 
 
 class ImplicitStep:
@@ -122,8 +129,7 @@ class ImplicitStep:
                 space.newton()
                 unknowns[:] = space.trial_unknowns
                 length = min(float(trial[-1]), 1.0)
-                # Two steps show how fast it converges, and so how long the next would be.
-                if not length > LAST_STEP or length**3 < 0.1 * POLISHED * before**2:
+                if not _needs_more(length, before):
                     break
                 before = length
                 if iteration > 20:
@@ -172,23 +178,59 @@ class ImplicitStep:
 
     def solve_many(self, states: Vector, parameters: Vector, data: Vector) -> Vector:
         """The results for each row of states and data. A row that fails is NaN."""
-        inputs = np.zeros((len(states), self.inputs.numel()))
+        return self.solve_rows(states, parameters, data).results
+
+    def solve_rows(
+        self, states: Vector, parameters: Vector, data: Any = 0.0, patience: int = 200
+    ) -> StepSolution:
+        """`solve` for each row, to the same bits."""
+        inputs = np.empty((len(states), self.data.stop))
         inputs[:, self.state], inputs[:, self.parameters] = states, parameters
         inputs[:, self.data], mapped = data, self._in_use(len(states)).mapped
+        limits, rows = np.full(len(states), LONGEST_STEP), np.arange(len(states))
+
+        def newton(rows: Index) -> Vector:
+            some = len(rows) < len(inputs)
+            trial = mapped["newton"](inputs[rows] if some else inputs, limits[rows])
+            inputs[rows if some else slice(None), self.unknowns] = trial[:, :-1]
+            return np.minimum(trial[:, -1], 1.0)
+
         if self.size:
-            inputs[:, self.unknowns] = mapped["guess"](inputs)
-            open_rows, limit = np.arange(len(states)), LONGEST_STEP
-            for iteration in range(200):
-                limit *= 0.95 if iteration > 20 else 1
-                limits = np.full((len(open_rows), 1), limit)
-                trial = mapped["newton"](inputs[open_rows], limits)
-                inputs[open_rows, self.unknowns] = trial[:, :-1]
-                open_rows = open_rows[trial[:, -1] > LAST_STEP]
-                if not len(open_rows):
+            inputs[:, self.unknowns], before = mapped["guess"](inputs), np.zeros(len(rows))
+            for iteration in range(patience):
+                more = _needs_more(lengths := newton(rows), before)
+                rows, before = rows[more], lengths[more]
+                if not len(rows):
                     break
+                if iteration > 20:
+                    limits[rows] *= 0.95
+            inputs[rows, self.unknowns] = np.nan
         results = mapped["finish"](inputs)
+        for _ in range(POLISHES if self.size else 0):
+            if not len(rows := np.flatnonzero(results[:, -1] > POLISHED)):
+                break
+            newton(rows)
+            results[rows] = mapped["finish"](inputs[rows])
         results[~(results[:, -1] < RESIDUAL)] = np.nan
-        return results
+        return StepSolution(self, inputs, results)
+
+    def reread_rows(self, step: StepSolution, states: Vector, parameters: Vector) -> StepSolution:
+        """`reread` for each row. One that then fails is not solved."""
+        inputs = step.inputs.copy()
+        inputs[:, self.state], inputs[:, self.parameters] = states, parameters
+        again = StepSolution(self, inputs, self._in_use(0).mapped["finish"](inputs))
+        if (moved := step.solved & ~again.solved).any():
+            fresh = self.solve_rows(states[moved], parameters[moved])
+            again.inputs[moved], again.results[moved] = fresh.inputs, fresh.results
+        return again
+
+    def vjp_rows(
+        self, step: StepSolution, end_seeds: Any, output_seeds: Any = 0.0
+    ) -> tuple[Vector, Vector]:
+        seeds = np.empty((len(step.inputs), self.outputs.stop))
+        seeds[:, self.end], seeds[:, self.outputs] = end_seeds, output_seeds
+        gradient = self._in_use(len(seeds)).mapped_adjoint(step.inputs, seeds)
+        return gradient[:, self.end], gradient[:, self.end.stop :]
 
     def _in_use(self, solves: int) -> _Functions:
         self._solves += solves
@@ -233,6 +275,11 @@ class _Functions:
         return {name: MappedFunction(made) for name, made in self.single.items()}
 
     @cached_property
+    def mapped_adjoint(self) -> MappedFunction:
+        with SYMBOLIC:
+            return MappedFunction(self.adjoint)
+
+    @cached_property
     def adjoint(self) -> ca.Function:
         """The implicit function theorem, in reverse."""
         e, size = self._equations, self._equations.unknowns.numel()
@@ -271,6 +318,11 @@ class _Buffers:
         point_at(buffer, arguments, result)
         self._buffers.append(buffer)
         return call
+
+
+def _needs_more(length: Any, before: Any) -> Any:
+    """Two steps show how fast it converges, and so how long the next would be. False for NaN."""
+    return (length > LAST_STEP) & (length * length * length >= 0.1 * POLISHED * before * before)
 
 
 def _slices(*parts: SX) -> list[slice]:

@@ -6,14 +6,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation import radau
-from oleoduct.solvers.collocation.dae import Dae, RadauCollocation, initialise, project
+from oleoduct.solvers.collocation.dae import Dae, RadauCollocation, consistent, initialise, project
 from oleoduct.solvers.collocation.implicit_step import ImplicitStep, StepSolution
-from oleoduct.solvers.collocation.piecewise import DEGREE, PiecewiseLinear
+from oleoduct.solvers.collocation.piecewise import PiecewiseLinear, PolynomialFit
 from oleoduct.solvers.functions import SYMBOLIC, MappedFunction, function
 
 MAX_ELEMENTS = 20_000
@@ -26,18 +27,20 @@ PATIENCE, CREEP = 200, 1e-5
 """A march that so many tries take less than this share further is held at the edge of a law."""
 FEW_POINTS = 60
 """A forcing with no more points than this gets an element boundary at each."""
-FORCING_ALLOWANCE = 10
-"""A forcing's detail within an element may cause this many times the tolerance."""
+STRETCH = 0.1
+"""An element may be longer by this share of itself, if that saves one."""
+NEWTON_STEPS = 10
 
 
 @dataclass
 class Element:
-    """One element, with the projections on to any forcing's polynomial and off it."""
+    """One element, with the projections on to any forcing's polynomial and off it. It is `curved`
+    if the forcing bends within it."""
 
     steps: list[StepSolution]
     collocation: StepSolution
     error: float
-    excess: float
+    curved: bool = False
 
 
 @dataclass
@@ -67,28 +70,32 @@ class Integrator:
     """Marches one DAE over its span, and repeats with a shorter element any whose error is too
     large. The lengths follow Hairer and Wanner, Solving Ordinary Differential Equations II, IV.8.
 
-    `peaks`, `tallies` and `magnitudes` are places in the extras of an element's collocation.
+    `carried`, `peaks`, `tallies` and `magnitudes` are places in the extras of a collocation.
     """
 
     def __init__(self, dae: Dae) -> None:
         self.dae = dae
         self._radau = RadauCollocation(dae)
         self.initialise = ImplicitStep(initialise(dae))
+        self.consistent = ImplicitStep(consistent(dae))
         self.collocation = ImplicitStep(self._radau.equations)
         self.project = None if dae.driven is None else ImplicitStep(project(dae))
         count = dae.algebraic.numel()
-        self._carried = slice(1, 1 + count)
+        self.carried = slice(1, 1 + count)
         self.peaks = slice(1 + count, 1 + count + dae.watched.numel())
         self.tallies = slice(self.peaks.stop, self.peaks.stop + dae.tallied.numel())
         self.magnitudes = slice(self.tallies.stop, None)
         self._unguessed, self._zeros = [math.nan] * count, [0.0] * count
 
     @cached_property
-    def nodes(self) -> MappedFunction:
-        """From an element's inputs, its state at the start and at each node."""
+    def polynomial(self) -> MappedFunction:
+        """From an element's inputs: the state at its start, the coefficients of each power of the
+        fraction, and the state at its end."""
         with SYMBOLIC:
-            states = self._radau.states
-            return MappedFunction(function([self.collocation.inputs], self.dae.state, states[:]))
+            start, states = self.dae.state, self._radau.states
+            powers = (states - start) @ radau.FROM_CHANGES
+            results = start, powers[:], states[:, -1]
+            return MappedFunction(function([self.collocation.inputs], *results, cse=False))
 
     def march(
         self,
@@ -108,9 +115,8 @@ class Integrator:
         if initial is None:
             return solved
         algebraic = initial.unknowns
-        size = FIRST_STEP * tolerance ** (1 / radau.POINTS) / (initial.extras[0] * length + 1e-300)
-        a, exponent = 0.0, -1 / (radau.POINTS + 1)
-        for stop in self._stops(span, forcing, stops):
+        a, size = 0.0, first_size(float(initial.extras[0]), length, tolerance)
+        for stop in stops_in(span, forcing, stops):
             tries, mark = 0, a
             while a < stop:
                 if (tries := tries + 1) % PATIENCE == 0:
@@ -119,7 +125,7 @@ class Integrator:
                     mark = a
                 if size < SHORTEST**2:
                     return solved
-                pieces = math.ceil((stop - a) / size - 0.1) if size < stop - a else 1
+                pieces = math.ceil((stop - a) / size - STRETCH) if size < stop - a else 1
                 b = stop if pieces <= 1 else a + (stop - a) / pieces
                 if b - a < SHORTEST * b or len(solved.elements) >= MAX_ELEMENTS:
                     return solved
@@ -127,19 +133,18 @@ class Integrator:
                 if element is None:
                     size = (b - a) / 4
                     continue
-                growth = SAFETY * (element.excess / tolerance + 1e-30) ** exponent
-                if element.excess > tolerance:
-                    # Short enough that rounding `pieces` cannot give the same element again.
-                    size = (b - a) * min(max(growth, 0.1), 0.7 if forcing else 0.8)
+                factor = growth(element.error, tolerance, element.curved)
+                if element.error > tolerance:
+                    least, most = shrinkage(forcing)
+                    size = (b - a) * min(max(factor, least), most)
                     continue
-                # Where a forcing's detail leads the error, the estimate says less about the next.
-                growth = min(growth, 2 if element.error > element.excess else 6)
-                size = max((b - a) * growth, size if b == stop else 0)
+                factor = min(factor, most_growth(element.curved))
+                size = max((b - a) * factor, size if b == stop else 0)
                 solved.elements.append(element)
                 extras = element.collocation.extras
                 if extras[self.peaks.start] > 0:
                     return solved
-                a, state, algebraic = b, element.steps[-1].end, extras[self._carried]
+                a, state, algebraic = b, element.steps[-1].end, extras[self.carried]
         solved.complete = True
         return solved
 
@@ -154,43 +159,68 @@ class Integrator:
         forcing: PiecewiseLinear | None,
     ) -> Element | None:
         if forcing is None or self.project is None:
-            collocation = self.collocation.solve(state, parameters, [a, b, *algebraic.tolist()], 10)
-            if collocation is None or not (error := float(collocation.extras[0])) < math.inf:
-                return None
-            return Element([collocation], collocation, error, error)
-        start, end = (span[0] + fraction * (span[1] - span[0]) for fraction in (a, b))
+            step = self._collocated(state, parameters, [a, b, *algebraic.tolist()])
+            return Element([step], step, float(step.extras[0])) if step else None
+        start, end = span[0] + a * (span[1] - span[0]), span[0] + b * (span[1] - span[0])
         if end <= start:
             return None
-        fit, half = forcing.fit(start, end), (end - start) / 2
-        signs = (-1.0) ** np.arange(DEGREE + 1)
-        slope = -fit.coefficients @ (signs * np.arange(DEGREE + 1)) / half
-        on = self.project.solve(state, parameters, [a, start, fit.coefficients @ signs, slope])
-        initial = on and self.initialise.solve(on.end, parameters, [start, slope, *algebraic])
+        fit = forcing.fit(start, end)
+        on = self.project.solve(state, parameters, [a, *fit.first])
+        data = [start, fit.first.slope, *algebraic.tolist()]
+        initial = on and self.consistent.solve(on.end, parameters, data)
         if on is None or initial is None:
             return None
-        data = [a, b, *initial.unknowns, start + half, half, *fit.coefficients]
-        collocation = self.collocation.solve(on.end, parameters, data, 10)
-        if collocation is None or not (error := float(collocation.extras[0])) < math.inf:
+        data = [a, b, *initial.unknowns.tolist(), *forcing_data(fit, forcing)]
+        collocation = self._collocated(on.end, parameters, data)
+        off = collocation and self.project.solve(collocation.end, parameters, [b, *fit.last])
+        if collocation is None or off is None:
             return None
-        off = self.project.solve(collocation.end, parameters, [b, end, *forcing.at(end, "left")])
-        if off is None:
-            return None
-        stiffness, response = initial.extras[1], np.abs(initial.extras[2:])
-        exposure = np.full(len(response), fit.area)
-        exposure[self.dae.coupled] = min(fit.area, fit.peak / (stiffness + 1e-300))
-        detail = float((response * exposure / collocation.extras[self.magnitudes]).max())
-        excess = max(error, detail / FORCING_ALLOWANCE)
-        return Element([on, collocation, off], collocation, max(error, detail), excess)
+        error = float(collocation.extras[0])
+        return Element([on, collocation, off], collocation, error, bool(fit.peak > 0))
 
-    @staticmethod
-    def _stops(
-        span: tuple[float, float], forcing: PiecewiseLinear | None, stops: Sequence[float]
-    ) -> list[float]:
-        if forcing is not None and len(forcing.positions) <= FEW_POINTS:
-            stops = [*stops, *forcing.positions.tolist()]
-        fractions = [0.0]
-        for stop in sorted(stops):
-            fraction = (stop - span[0]) / (span[1] - span[0])
-            if fractions[-1] + 1e-12 < fraction < 1 - 1e-12:
-                fractions.append(fraction)
-        return [*fractions[1:], 1.0]
+    def _collocated(
+        self, state: Vector, parameters: Vector, data: list[float]
+    ) -> StepSolution | None:
+        step = self.collocation.solve(state, parameters, data, NEWTON_STEPS)
+        return step if step and step.extras[0] < math.inf else None
+
+
+def forcing_data(fit: PolynomialFit, forcing: PiecewiseLinear) -> list[float]:
+    return [fit.middle, fit.half, *fit.coefficients, fit.peak, fit.area, forcing.excursion]
+
+
+def stops_in(
+    span: tuple[float, float], forcing: PiecewiseLinear | None, stops: Sequence[float] = ()
+) -> list[float]:
+    """The fractions of the span at which an element must end."""
+    if forcing is not None and len(forcing.positions) <= FEW_POINTS:
+        stops = [*stops, *forcing.positions.tolist()]
+    fractions = [0.0]
+    for stop in sorted(stop for stop in stops if span[0] < stop < span[1]):
+        fraction = (stop - span[0]) / (span[1] - span[0])
+        if fractions[-1] + 1e-12 < fraction < 1 - 1e-12:
+            fractions.append(fraction)
+    return [*fractions[1:], 1.0]
+
+
+# These take the numbers of one march, or arrays for many.
+
+
+def first_size(pace: Any, length: Any, tolerance: float) -> Any:
+    return FIRST_STEP * tolerance ** (1 / radau.POINTS) / (pace * length + 1e-300)
+
+
+def growth(error: Any, tolerance: float, curved: Any) -> Any:
+    """What an element's length is multiplied by, to meet the tolerance. A shorter element leaves
+    out finer detail of a forcing, so that error falls with half the order."""
+    return SAFETY * (error / tolerance + 1e-30) ** (-(1 + curved) / (radau.POINTS + 1))
+
+
+def most_growth(curved: Any) -> Any:
+    """The detail of a forcing in one element says little of that in the next."""
+    return 6 - 4 * curved
+
+
+def shrinkage(forcing: PiecewiseLinear | None) -> tuple[float, float]:
+    """After a rejection: short enough that rounding cannot give the same element again."""
+    return 0.1, 0.7 if forcing else 0.8

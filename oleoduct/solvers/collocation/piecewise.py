@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -11,22 +13,36 @@ from oleoduct.solvers.arrays import Vector
 
 DEGREE = 4
 _GAUSS_POINTS, _GAUSS_WEIGHTS = legendre.leggauss(3)
+_SHARES = (_GAUSS_POINTS + 1) / 2
 _POWERS = np.arange(DEGREE + 1)
 _SUMS = np.add.outer(_POWERS, _POWERS)
 _FROM_MOMENTS = np.linalg.inv((1 + (-1.0) ** _SUMS) / (_SUMS + 1))
+_AT_START = np.array([(-1.0) ** _POWERS, -_POWERS * (-1.0) ** _POWERS])
 
 
-@dataclass(frozen=True)
-class PolynomialFit:
+class Line(NamedTuple):
+    """A straight line through a `value` at a `position`."""
+
+    position: float
+    value: float
+    slope: float
+
+
+class PolynomialFit(NamedTuple):
     """The least-squares polynomial over an element, in a variable that runs from -1 to 1.
 
     What it leaves out is orthogonal to every polynomial of its degree, so it has almost no effect
-    at the element's end. `peak` and `area` bound the remainder and its running integral.
+    at the element's end. `peak` and `area` bound the remainder and its running integral. `first`
+    is the polynomial's tangent at the start, and `last` is the forcing itself at the end.
     """
 
-    coefficients: Vector
+    middle: float
+    half: float
+    coefficients: list[float]
     peak: float
     area: float
+    first: Line
+    last: Line
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,35 +52,40 @@ class PiecewiseLinear:
     positions: Vector
     values: Vector
 
-    def at(self, position: float, side: str) -> tuple[float, float]:
-        """The value, and the slope on the `"left"` or the `"right"`."""
-        found = self.positions.searchsorted(position, "left" if side == "left" else "right")
-        index = min(max(int(found), 1), len(self.positions) - 1)
-        x0, x1 = self.positions[index - 1 : index + 1]
-        u0, u1 = self.values[index - 1 : index + 1]
-        slope = (u1 - u0) / (x1 - x0)
-        return u0 + slope * (position - x0), slope
-
-    def between(self, start: float, end: float) -> slice:
-        """The points strictly inside, by more than round-off."""
-        margin = 1e-14 * max(abs(start), abs(end))
-        first, last = self.positions.searchsorted([start + margin, end - margin]).tolist()
-        return slice(first, max(first, last))
+    @cached_property
+    def excursion(self) -> float:
+        """The furthest that it gets from its first value."""
+        return float(np.abs(self.values - self.values[0]).max())
 
     def fit(self, start: float, end: float) -> PolynomialFit:
-        inside, middle, half = self.between(start, end), (start + end) / 2, (end - start) / 2
-        if inside.start == inside.stop:
-            value, slope = self.at(middle, "left")
-            return PolynomialFit(np.array([value, slope * half] + [0.0] * (DEGREE - 1)), 0.0, 0.0)
-        knots = np.concatenate([[-1.0], (self.positions[inside] - middle) / half, [1.0]])
-        first, last = self.at(start, "right")[0], self.at(end, "left")[0]
-        values = np.concatenate([[first], self.values[inside], [last]])
-        widths, shares = np.diff(knots)[:, None], (_GAUSS_POINTS + 1) / 2
-        points = knots[:-1, None] + widths * shares
-        samples = values[:-1, None] + np.diff(values)[:, None] * shares
-        weights = widths * _GAUSS_WEIGHTS / 2
-        basis = np.vander(points.ravel(), DEGREE + 1, increasing=True)
-        coefficients = _FROM_MOMENTS @ ((weights * samples).ravel() @ basis)
-        remainder = samples.ravel() - basis @ coefficients
-        area = np.abs(np.cumsum(weights.ravel() * remainder)).max() * half
-        return PolynomialFit(coefficients, float(np.abs(remainder).max()), float(area))
+        middle, half = (start + end) / 2, (end - start) / 2
+        # A point within round-off of an end is not inside.
+        margin = 1e-14 * max(abs(start), abs(end))
+        low, high = self.positions.searchsorted((start + margin, end - margin)).tolist()
+        low = min(max(low, 1), len(self.positions) - 1)
+        high = min(max(high, low), len(self.positions) - 1)
+        first, last = self._leg(low, start), self._leg(high, end)
+        if low == high:
+            straight = [first.value + first.slope * half, first.slope * half] + [0.0] * (DEGREE - 1)
+            return PolynomialFit(middle, half, straight, 0.0, 0.0, first, last)
+        knots = (self.positions[low - 1 : high + 1, None] - middle) / half
+        values = self.values[low - 1 : high + 1, None].copy()
+        knots[0], knots[-1], values[0], values[-1] = -1, 1, first.value, last.value
+        widths = knots[1:] - knots[:-1]
+        samples = (values[:-1] + (values[1:] - values[:-1]) * _SHARES).ravel()
+        weights, basis = (widths * _GAUSS_WEIGHTS).ravel(), np.empty((DEGREE + 1, len(samples)))
+        basis[0], basis[1:] = 1, (knots[:-1] + widths * _SHARES).ravel()
+        basis = np.multiply.accumulate(basis)
+        coefficients = _FROM_MOMENTS @ (basis @ (weights * samples)) / 2
+        remainder = samples - coefficients @ basis
+        peak, area = abs(remainder).max(), abs((weights * remainder).cumsum()).max() * half / 2
+        value, slope = (_AT_START @ coefficients).tolist()
+        tangent = Line(start, value, slope / half)
+        return PolynomialFit(middle, half, coefficients.tolist(), peak, area, tangent, last)
+
+    def _leg(self, point: int, position: float) -> Line:
+        """The leg that ends at the point of this number."""
+        x0, x1 = self.positions[point - 1 : point + 1].tolist()
+        u0, u1 = self.values[point - 1 : point + 1].tolist()
+        slope = (u1 - u0) / (x1 - x0)
+        return Line(position, u0 + slope * (position - x0), slope)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.polynomial import Legendre, Polynomial
+from numpy.polynomial import Legendre, Polynomial, legendre
 
 POINTS = 5
 """Odd, since only then does a decaying solution keep its sign over an element of any length."""
@@ -27,9 +27,9 @@ ERROR_PER_DEFECT = float(np.abs(_NODAL.integ()(NODES)).max() / abs(_NODAL(0.0)))
 """The greatest error within an element, for a unit mismatch of slope at its start."""
 
 ALL_NODES = np.concatenate([[0.0], NODES])
-_COEFFICIENTS = np.array([basis.coef for basis in _lagrange(ALL_NODES)]).T
-
-
-def interpolation_weights(fractions: np.ndarray) -> np.ndarray:
-    """For each fraction of an element, the weights of the values at its start and its nodes."""
-    return np.vander(fractions, POINTS + 1, increasing=True) @ _COEFFICIENTS
+SPECTRUM = np.linalg.inv(legendre.legvander(2 * ALL_NODES - 1, POINTS))
+"""From the slopes at the start and at the nodes, their Legendre coefficients."""
+ERROR_PER_TERM = ERROR_PER_DEFECT / abs(float(SPECTRUM[-1, 0]))
+"""The greatest error within an element, for a unit last coefficient."""
+FROM_CHANGES = np.array([basis.coef[1:] for basis in _lagrange(ALL_NODES)[1:]])
+"""From the changes of a state up to each node, the coefficients of each power of the fraction."""
