@@ -164,7 +164,7 @@ class Case(Presented):
         numbers = {}
         for path, given in values.items():
             known = self.numbers.get(path)
-            if known is None or _reorders(path) or not isinstance(given, str | float | int):
+            if known is None or reorders(path) or not isinstance(given, str | float | int):
                 return self._reread(values)
             try:
                 quantity = read_quantity(given, known.param.kind, path)
@@ -181,7 +181,7 @@ class Case(Presented):
     def with_si(self, values: Mapping[str, float]) -> Case:
         """A copy with these SI numbers, each on the basis (mass or volume) that it already has."""
         edits = {path: _Si(float(value)) for path, value in values.items() if self.number(path)}
-        if any(map(_reorders, values)):
+        if any(map(reorders, values)):
             return self._reread(edits)
         return self._renumbered({path: edit.value for path, edit in edits.items()}, edits)
 
@@ -362,7 +362,7 @@ def _check_format(version: Any) -> None:
         )
 
 
-def _reorders(path: str) -> bool:
+def reorders(path: str) -> bool:
     """Whether the number is in a table whose order is part of the structure."""
     return ".temperatures." in path or ".curve." in path
 

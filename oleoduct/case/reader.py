@@ -52,11 +52,16 @@ class Number:
         return value if self.unit.kind == self.param.kind else TAGGED[self.kind](value)
 
 
+def within_bounds(value: Any, param: Param) -> Any:
+    """For a number, or for each in an array."""
+    return (value >= param.low if param.closed else value > param.low) & (value <= param.high)
+
+
 def check_bounds(value: float, number: Number, place: str) -> None:
     param = number.param
     if param.whole and value != round(value):
         raise InputError(f"is {value:g}, but must be a whole number. Round it.", place)
-    if param.low < value <= param.high or (param.closed and value == param.low):
+    if within_bounds(value, param):
         return
     if value <= 0 <= param.low and number.kind == "temperature":
         need = "above absolute zero"

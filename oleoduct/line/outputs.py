@@ -7,6 +7,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from oleoduct.case.case import Case
+from oleoduct.line.compiled import compile_line
 from oleoduct.line.solution import Solution
 from oleoduct.model.quantities import SAFE_TIME
 from oleoduct.solvers.arrays import Vector
@@ -34,10 +36,14 @@ def endings_of(solution: Solution, paths: Sequence[str]) -> tuple[Vector, Vector
 
 
 def reports_safe_time(solution: Solution) -> bool:
+    return has_safe_time(solution.case)
+
+
+def has_safe_time(case: Case) -> bool:
     """It costs as much as dozens of solves, so a summary has it only if the case shows an interest:
     it says so, or its design names it, or it gives what a wall or a soil stores and has a limit
     that cooling can reach."""
-    case, line = solution.case, solution.line
+    line = compile_line(case)
     said = case.table("transient").get(SAFE_TIME)
     if case.layout.at_rest or said is not None:
         return bool(said) and not case.layout.at_rest

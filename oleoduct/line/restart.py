@@ -11,8 +11,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from oleoduct.case.case import Case
 from oleoduct.case.layout.pieces import PieceKind
 from oleoduct.errors import Notice, worded
+from oleoduct.line.compiled import compile_line
 from oleoduct.line.diagnosis import failure
 from oleoduct.line.limits import LIMIT_ALLOWANCE
 from oleoduct.line.profile.sampler import ProfileSampler
@@ -47,9 +49,13 @@ class Restart:
     limit: float
 
 
+def checks_restart(case: Case) -> bool:
+    line = compile_line(case)
+    return "max_pressure" in line.limits and line.yields
+
+
 def restart_notices(solution: Solution) -> list[Notice]:
-    line, case = solution.line, solution.case
-    if "max_pressure" not in line.limits or not line.yields:
+    if not checks_restart(case := solution.case):
         return []
     cold = solution if case.layout.at_rest else Solution(case.stopped(), {})
     if not cold.complete:

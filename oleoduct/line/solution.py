@@ -10,8 +10,8 @@ import numpy as np
 from oleoduct.case.case import Case
 from oleoduct.case.layout.slack import Stretch, with_stretches
 from oleoduct.errors import InputError, NoSolutionError
-from oleoduct.line.compiled import CompiledJunction, Slot, compile_line
-from oleoduct.line.levels import balance, levels_of
+from oleoduct.line.compiled import CompiledJunction, CompiledLine, Slot, compile_line
+from oleoduct.line.levels import Levels, balance, levels_of
 from oleoduct.line.unknowns import conditions_of, unknowns_of
 from oleoduct.model.paths import FLOW, INLET_PRESSURE, OUTLET_PRESSURE
 from oleoduct.model.quantities import not_an_output
@@ -26,7 +26,7 @@ from oleoduct.units.tagged import VolumeFlow
 
 BY_VOLUME = "standard_flow"
 _PRESSURE = STATE.index(PRESSURE)
-_EMPTY = np.zeros(len(STATE))
+EMPTY = np.zeros(len(STATE))
 
 
 class Solution:
@@ -75,27 +75,20 @@ class Solution:
         stretches: Sequence[Stretch],
     ) -> Vector:
         """Find the compiled line, and return its parameters."""
-        layout, forcing, guesses = case.layout, None, {**(case.held or {}), **guesses}
-        start, end = case.span
-        if case.route:
-            forcing = PiecewiseLinear(case.route.distance, case.route.elevation)
-            guesses |= {"line.start": start, "line.end": end, "line.elevation": forcing.values[0]}
-        for path, share in layout.spaced.items():
-            guesses[path] = start + share * (end - start)
+        layout, guesses = case.layout, {**(case.held or {}), **guesses}
         if stretches:
-            layout, positions = with_stretches(layout, stretches, {**guesses, **case.values})
+            known = {**guesses, **_positions(case), **case.values}
+            layout, positions = with_stretches(layout, stretches, known)
             guesses |= positions
         self.case, self.stretches, self.line = case, stretches, compile_line(case, layout)
         self.unknowns = (*unknowns_of(case), *layout.slack_drops)
         self.levels = levels_of(layout, INLET_PRESSURE in case.free)
-        # A lone level that nothing depends on is the inlet's, and one march is shifted to it.
-        count = len(self.levels.unknowns)
-        self._levels_follow = count > 1 or (count == 1 and self.line.depends_on_pressure)
-        self._options = tolerance or case.tolerance, forcing, stops
-        return np.array([*case.values.values(), *(guesses.get(path, 0.0) for path in layout.added)])
+        self._levels_follow = levels_follow(self.levels, self.line)
+        self._options = tolerance or case.tolerance, route_forcing(case), stops
+        return parameters_of(case, self.line, guesses)
 
     def _march(self, parameters: Vector) -> bool:
-        self.trajectory = march(self.line.links, _EMPTY, parameters, *self._options)
+        self.trajectory = march(self.line.links, EMPTY, parameters, *self._options)
         return self.trajectory.complete
 
     def _balance(self, parameters: Vector) -> bool:
@@ -199,9 +192,9 @@ class Solution:
         """The integral over the line of one of the segments' `estimates`."""
         total = 0.0
         for link, solved in self.trajectory.segments():
-            segment = self.line.segments[link]
-            place = segment.integrator.tallies.start + [*segment.system.estimates].index(name)
-            total += sum(element.collocation.extras[place] for element in solved.elements)
+            place = self.line.segments[link].tally(name)
+            for element in solved.elements:
+                total += element.collocation.extras[place]
         return float(total)
 
     def probe(self, distance: float, link: int | None = None) -> tuple[Probe, tuple[str, ...]]:
@@ -308,6 +301,30 @@ class Solution:
             return self.line.outputs[output]
         except KeyError:
             raise InputError(not_an_output(output, self.line.outputs)) from None
+
+
+def levels_follow(levels: Levels, line: CompiledLine) -> bool:
+    """A lone level that nothing depends on is the inlet's, and one march is shifted to it."""
+    count = len(levels.unknowns)
+    return count > 1 or (count == 1 and line.depends_on_pressure)
+
+
+def route_forcing(case: Case) -> PiecewiseLinear | None:
+    return PiecewiseLinear(case.route.distance, case.route.elevation) if case.route else None
+
+
+def parameters_of(case: Case, line: CompiledLine, guesses: Mapping[str, float]) -> Vector:
+    known = {**guesses, **_positions(case)}
+    return np.array([*case.values.values(), *(known.get(path, 0.0) for path in line.layout.added)])
+
+
+def _positions(case: Case) -> dict[str, float]:
+    """Those that follow from the route or the length."""
+    start, end = case.span
+    found = {path: start + share * (end - start) for path, share in case.layout.spaced.items()}
+    if case.route:
+        found |= {"line.start": start, "line.end": end, "line.elevation": case.route.elevation[0]}
+    return found
 
 
 def _following(rows: Vector, places: list[int]) -> Vector:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from oleoduct.line.solution import Solution
 from oleoduct.model.paths import INLET_PRESSURE, PART_FULL
 from oleoduct.solvers.arrays import Vector
 from oleoduct.units.display import show_span
+
+HAIR = 1e-10
 
 
 @dataclass(frozen=True)
@@ -75,19 +78,23 @@ class ProfileSampler:
 
 def ample_margin(solution: Solution) -> float | None:
     """The margin over the vapour pressure at the collocation points, if it is so wide that no
-    sampling is needed. On an even slope, pressure strays between them by a small part of its range.
-    """
+    sampling is needed."""
     needed = solution.peak("pressure_needed")
     margin = solution.value(INLET_PRESSURE) - needed
-    spare = 0.02 * (abs(needed) + abs(solution.peak("pressure_gained")))
+    spare = spare_margin(needed, solution.peak("pressure_gained"))
     return None if solution.case.route or margin <= spare else float(margin)
+
+
+def spare_margin(needed: Any, gained: Any) -> Any:
+    """On an even slope, pressure strays between those points by a small part of its range."""
+    return 0.02 * (abs(needed) + abs(gained))
 
 
 def shares_along(distance: Vector) -> Vector:
     """Each row of a profile as a share of the length. Rows at one place are set a hair apart, so
     that interpolation keeps every state at a station."""
     repeats = np.arange(len(distance)) - distance.searchsorted(distance)
-    return (distance - distance[0]) / (distance[-1] - distance[0]) + 1e-10 * repeats
+    return (distance - distance[0]) / (distance[-1] - distance[0]) + HAIR * repeats
 
 
 def least_of(samples: Iterable[Sample], reading: str, sign: float = 1.0) -> Extreme | None:

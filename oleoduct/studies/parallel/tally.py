@@ -77,7 +77,8 @@ class Tally:
                     self._first_warned[code] = batch.start + batch.notes.index(note)
 
     def _bound(self, batch: Batch) -> None:
-        allowed = np.array([note.within_limits for note in batch.notes])
+        within = {note: note.within_limits for note in set(batch.notes)}
+        allowed = np.array([*map(within.get, batch.notes)])
         self.within_limits += int(allowed.sum())
         self.solved.take_in(batch, batch.values)
         self.allowed.take_in(batch, np.where(allowed[:, None], batch.values, np.nan))

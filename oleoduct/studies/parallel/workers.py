@@ -12,12 +12,15 @@ from contextlib import contextmanager
 from typing import Any
 
 from oleoduct.errors import InputError, OleoductError, quoted
+from oleoduct.solvers.lanes import LANES
 from oleoduct.studies.outcome import Progress
 from oleoduct.studies.parallel.batches import Batch, Job
 
 BATCH_SECONDS = 0.1
 """Long enough to hide the cost of sending a batch, and short enough to cancel at once."""
-MAX_BATCH = 500
+LANES_SECONDS = 2.0
+"""A batch that is marched in step may take this long, if it needs to in order to fill the lanes."""
+MAX_BATCH = 16 * LANES
 MAX_AHEAD = 256
 """Batches begun and not yet handed back, which bounds the memory."""
 WORTH_STARTING = 3.0
@@ -76,7 +79,10 @@ class _Queue:
     def learn(self, batch: Batch, seconds: float) -> Batch:
         # The least of a few, since a batch that had to compile says little of the rest.
         self.recent.append(max(seconds / len(batch.notes), 1e-9))
-        self.size = max(1, min(int(BATCH_SECONDS / min(self.recent)), 4 * self.size, MAX_BATCH))
+        size = int(BATCH_SECONDS / min(self.recent))
+        if batch.in_step:
+            size = max(size // LANES * LANES, min(int(LANES_SECONDS / min(self.recent)), LANES))
+        self.size = max(1, min(size, (16 if batch.in_step else 4) * self.size, MAX_BATCH))
         return batch
 
     def cancel(self) -> None:

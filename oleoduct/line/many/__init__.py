@@ -1,0 +1,1 @@
+"""Many rows of numbers for one case, solved in step."""
