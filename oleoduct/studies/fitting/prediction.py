@@ -3,31 +3,28 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain, repeat
+from typing import Any
 
 import numpy as np
 
 from oleoduct.case.case import Case
 from oleoduct.errors import InputError, NoSolutionError, Notice, OleoductError, SlackFlowError
-from oleoduct.line.end_conditions import solve
+from oleoduct.line.many.screening import can_screen, groups_of
 from oleoduct.line.solution import Solution
-from oleoduct.solvers.arrays import Vector
-from oleoduct.solvers.nlp.transcription import shape
+from oleoduct.solvers.arrays import Index, Mask, Vector
 from oleoduct.studies.fitting.biases import Bias
+from oleoduct.studies.fitting.experiments import Experiments
 from oleoduct.studies.fitting.records import Records
 from oleoduct.studies.outcome import Progress
 from oleoduct.studies.records.roles import ALONG
 from oleoduct.studies.simulate import Result
 from oleoduct.tables.table import row_list
 
-_SOLVES_A_REPORT = 50
-_ELEMENTS_KEPT = 5000
-
 
 class Predictor:
-    """Solves each experiment afresh. It keeps the last solutions only while they are few, so that
-    memory stays small."""
+    """Solves each experiment afresh, for each set of values."""
 
     def __init__(
         self,
@@ -39,7 +36,7 @@ class Predictor:
         self.records, self.paths, self.progress = records, list(paths), progress
         self.biases = self._followed = list(biases)
         self.failure: OleoductError | None = None
-        self._kept: tuple[list[float], list[Solution]] = [], []
+        self._kept: tuple[list[float], Experiments] | None = None
         self._last: tuple[list[float], Vector, Vector] | None = None
 
     def __call__(self, values: Vector) -> tuple[Vector, Vector]:
@@ -81,14 +78,26 @@ class Predictor:
         biased = {at: own for at, own in enumerate(self._sizes(values), count) if own[0].path}
         paths = [*self.paths, *(bias.path for bias, _ in biased.values())]
         predicted, found = np.empty(len(records)), np.empty((len(records), len(paths)))
-        names, quantities = records.names, records.quantity.tolist()
-        distances = records.distance.tolist()
-        for entries, solution in self._solutions(values):
+        names, edges, experiments = records.names, records.edges, self._experiments(values)
+        # A reading along the line needs an element of its own, so its experiment is solved alone.
+        along = np.array([name in ALONG for name in names])[records.quantity]
+        alone = np.logical_or.reduceat(along, edges[:-1])
+        left = ~alone
+        for numbers, solutions in experiments.in_step(left, self._teller(left, alone)):
+            if solutions.complete.any():
+                entries, rows = self._entries(numbers)
+                for quantity in np.unique(records.quantity[entries]).tolist():
+                    own, name = records.quantity[entries] == quantity, names[quantity]
+                    predicted[entries[own]] = solutions[name][rows[own]]
+                    found[entries[own]] = solutions.gradient(name, paths)[rows[own]]
+                left[numbers[solutions.complete]] = False
+        left |= alone
+        for number, solution in experiments.one_by_one(left, self._teller(left)):
             columns = [solution.line.index[path] for path in paths]
             known: dict[tuple[str, float], tuple[float, Vector]] = {}
-            for entry in entries:
-                name = names[quantities[entry]]
-                key = name, distances[entry] if name in ALONG else 0.0
+            for entry in range(edges[number], edges[number + 1]):
+                name = names[records.quantity[entry]]
+                key = name, float(records.distance[entry]) if name in ALONG else 0.0
                 if key not in known:
                     known[key] = measure(solution, *key, columns)
                 predicted[entry], found[entry] = known[key]
@@ -103,7 +112,8 @@ class Predictor:
         rows: dict[str, set[int]] = defaultdict(set)
         examples: dict[str, list[str]] = {}
         records = self.records
-        for entries, solution in self._solutions(values):
+        for numbers, solution in self._groups(values):
+            entries = self._entries(numbers)[0]
             try:
                 result = Result(solution)
                 codes = result.warning_codes
@@ -123,36 +133,51 @@ class Predictor:
         return found
 
     def case_of(self, experiment: int, values: Vector, changes: dict[str, float]) -> Case:
-        case, given = self.records.case, self.records.conditions_of(experiment) | changes
+        given = self._true(self.records.conditions_of(experiment) | changes, values)
+        return self.records.case.with_si(given)
+
+    def _true(self, conditions: Mapping[str, Any], values: Vector) -> dict[str, Any]:
+        """The conditions less their biases, with the fitted numbers. They may be arrays."""
+        given = dict(conditions)
         for bias, size in self._sizes(values):
             if bias.path and size:
-                reading = np.array(given.get(bias.path, case.values[bias.path]))
-                given[bias.path] = float(bias.true(reading, size)[0])
-        return case.with_si(given | dict(zip(self.paths, values.tolist(), strict=False)))
+                reading = np.array(given.get(bias.path, self.records.case.values[bias.path]))
+                given[bias.path] = bias.true(reading, size)[0]
+        return given | dict(zip(self.paths, values.tolist(), strict=False))
 
-    def _solutions(self, values: Vector) -> Iterator[tuple[range, Solution]]:
-        records, edges = self.records, self.records.edges.tolist()
-        if self._kept[0] != values.tolist():
-            self._kept = values.tolist(), []
-        kept, elements = self._kept[1], 0
-        for count, start in enumerate(edges[:-1]):
-            if self.progress and count % _SOLVES_A_REPORT == 0:
-                self.progress(count, records.count)
-            try:
-                if count < len(kept):
-                    solution = kept[count]
-                else:
-                    solution = solve(self.case_of(records.experiment[start], values, {}))
-            except InputError as error:
-                raise InputError(str(error), records.place(start)) from None
-            except NoSolutionError as error:
-                raise NoSolutionError(f"{records.place(start)}: {error}", error.details) from None
-            elements += sum(shape(solution.trajectory))
-            if count == len(kept) and elements < _ELEMENTS_KEPT:
-                kept.append(solution)
-            yield range(start, edges[count + 1]), solution
-        if self.progress:
-            self.progress(records.count, records.count)
+    def _experiments(self, values: Vector) -> Experiments:
+        if not self._kept or self._kept[0] != values.tolist():
+            records = self.records
+            conditions = records.conditions[records.experiment[records.edges[:-1]]]
+            given = self._true(dict(zip(records.paths, conditions.T, strict=True)), values)
+            numbers = {path: np.broadcast_to(own, records.count) for path, own in given.items()}
+            self._kept = values.tolist(), Experiments(records, numbers)
+        return self._kept[1]
+
+    def _groups(self, values: Vector) -> Iterator[tuple[Index, Solution]]:
+        """Groups of experiments that get the same warnings, with the solution of the first of each.
+        They come in order, since the first is the one that a warning describes."""
+        experiments, left = self._experiments(values), np.full(self.records.count, True)
+        tell, groups = self._teller(left), dict[int, Index]()
+        for numbers, solutions in experiments.in_step(left & can_screen(self.records.case), tell):
+            for group in groups_of(solutions):
+                groups[int(numbers[group[0]])], left[numbers[group[1:]]] = numbers[group], False
+        for number, solution in experiments.one_by_one(left, tell):
+            yield groups.get(number, np.array([number])), solution
+
+    def _entries(self, numbers: Index) -> tuple[Index, Index]:
+        """The measurements of these experiments, and for each the place of its own among them."""
+        firsts = self.records.edges[numbers]
+        counts = self.records.edges[numbers + 1] - firsts
+        places = np.repeat(np.arange(len(numbers)), counts)
+        return np.arange(len(places)) + (firsts + counts - counts.cumsum())[places], places
+
+    def _teller(self, *left: Mask) -> Callable[[], None]:
+        def tell() -> None:
+            if self.progress:
+                self.progress(self.records.count - int(np.sum(left)), self.records.count)
+
+        return tell
 
 
 def measure(
