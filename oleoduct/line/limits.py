@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from oleoduct.errors import Notice
 from oleoduct.line.profile.sampler import Extreme, ProfileSampler, below_zero, least_of, where
@@ -47,9 +49,13 @@ def samples_by_limit(sampler: ProfileSampler) -> dict[Limit, list[Sample]]:
 def limit_in(solution: Solution, link: int, name: str) -> Limit:
     path = solution.line.layout.pieces[link].binding[f"limits.{name}"]
     value, kind = solution.value(path), solution.case.numbers[path].kind
-    # A low pressure is only as exact as the drop that leads to it.
-    size = max(value, solution["friction_drop"]) if kind == "pressure" else value
-    return Limit(name, value, kind, LIMIT_ALLOWANCE * (1 if "viscosity" in kind else size))
+    return Limit(name, value, kind, float(allowance_of(value, kind, solution["friction_drop"])))
+
+
+def allowance_of(value: Any, kind: str, friction_drop: Any) -> Any:
+    """A low pressure is only as exact as the drop that leads to it. Takes numbers or arrays."""
+    size = np.maximum(value, friction_drop) if kind == "pressure" else value
+    return LIMIT_ALLOWANCE * (1 if "viscosity" in kind else size)
 
 
 def broken_limits(sampler: ProfileSampler) -> list[Notice]:

@@ -206,9 +206,9 @@ TRANSITION = {
 
 @pytest.mark.parametrize("values", [KNOT, TRANSITION], ids=["knot of a table", "transition"])
 def test_the_reported_error_bounds_the_whole_line_s_wherever_a_kink_falls(values):
-    """Sliding the kink along an element passes places where its usual estimate is blind to it."""
+    """At the first four, the mismatch of slope all but vanishes, and alone let 2e-4 pass."""
     case, worst = plain_line(values), 0.0
-    for warmer in np.linspace(0, 4, 60):
+    for warmer in [-2.218, -1.767, 11.617, 13.271, *np.linspace(-15, 15, 30)]:
         moved = case.with_si({"inlet.temperature": case.values["inlet.temperature"] + warmer})
         result, exact = simulate(moved), simulate(moved.with_tolerance(1e-11))
         own, true = (each.sampler.columns(observed=False) for each in (result, exact))

@@ -12,6 +12,7 @@ from oleoduct.model.states import STATE_NAMES
 from oleoduct.solvers.arrays import Vector
 
 
+@np.errstate(all="ignore")
 def profiles_of(solutions: Solutions, names: Sequence[str], shares: Vector) -> Vector:
     """By row, name and share of the length. The shares are as `shares_along` gives them, with the
     states at one station a hair apart."""

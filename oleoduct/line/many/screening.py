@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oleoduct.case.case import Case
-from oleoduct.line.limits import LIMIT_ALLOWANCE
+from oleoduct.line.limits import allowance_of
 from oleoduct.line.many.solutions import Solutions, needs_one_march
 from oleoduct.line.notices import HIGH_PRESSURE, WALL_EFFECT
 from oleoduct.line.outputs import has_safe_time
@@ -26,6 +26,7 @@ from oleoduct.solvers.collocation import radau
 INTERVALS = 16
 """Of an even grid over each segment. A parabola dips between its points by 0.4 % of its range."""
 DOUBT = 0.01
+"""The share of its range by which a reading may be below its least sample."""
 _STATES_AT_ONCE = 20_000
 
 
@@ -34,6 +35,7 @@ def can_screen(case: Case) -> bool:
     return needs_one_march(case) and not (checks_restart(case) or has_safe_time(case))
 
 
+@np.errstate(all="ignore")
 def groups_of(solutions: Solutions) -> list[Index]:
     line, clear = solutions.line, solutions.complete.copy()
     if not clear.any():
@@ -85,10 +87,8 @@ def _margins(solutions: Solutions) -> dict[str, _Least]:
     found: dict[str, _Least] = {}
     for link, name, least, doubt in _sampled(solutions):
         if path := solutions.line.layout.pieces[link].binding.get(name):
-            size = (
-                1 + abs(solutions.value(path)) + ("pressure" in name) * solutions["friction_drop"]
-            )
-            doubt = doubt + 2 * LIMIT_ALLOWANCE * size
+            kind, friction = solutions.case.numbers[path].kind, solutions["friction_drop"]
+            least = least + allowance_of(solutions.value(path), kind, friction)
         own = found.setdefault(name, _Least(least - doubt, least + doubt))
         own.low, own.high = np.minimum(own.low, least - doubt), np.minimum(own.high, least + doubt)
     return found
@@ -120,15 +120,22 @@ def _sampled(solutions: Solutions) -> Iterator[tuple[int, str, Vector, Vector]]:
                 for name, values in on_each_row(inside).items():
                     least[name] = np.minimum(least[name], values.min(axis=1))
         for name, values in grid.items():
-            spread, unseen = values.max(axis=1) - least[name], values.min(axis=1) - least[name]
-            # A dip between two points is at most an eighth of the second difference.
-            bending = abs(np.diff(values, 2)).max(axis=1) / 2 + unseen / 10
-            yield link, name, least[name], np.minimum(DOUBT * spread, bending) + 1e-5 * spread
+            yield link, name, least[name], _doubt(values, least[name])
     for waypoint in solutions.line.waypoints:
         link, states = waypoint.segment, solutions.marched.junctions[waypoint.link].end
         positions = solutions.meshes[link].span[waypoint.fraction][:, None]
         for name, values in _read(solutions, link, every, positions, states).items():
             yield link, name, values[:, 0], np.zeros(count)
+
+
+def _doubt(grid: Vector, least: Vector) -> Vector:
+    """How far a reading may dip below its least sample. Between two points of the grid it can do
+    so only if it bends more than it slopes, and then by an eighth of the second difference."""
+    bends = abs(np.diff(grid, 2))[:, [0, *range(INTERVALS - 1), -1]]
+    dips = np.maximum(2 * np.maximum(bends[:, 1:], bends[:, :-1]) - abs(np.diff(grid)), 0) / 4
+    lowest = (np.minimum(grid[:, 1:], grid[:, :-1]) - dips).min(axis=1)
+    spread, off_grid = grid.max(axis=1) - least, grid.min(axis=1) - least
+    return np.minimum(np.maximum(least - lowest, off_grid / 10), DOUBT * spread) + 1e-9 * spread
 
 
 def _read(

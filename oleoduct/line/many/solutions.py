@@ -96,6 +96,7 @@ class Solutions:
                 total[each.rows] += each.collocation.extras[:, segment.tally(name)]
         return total
 
+    @np.errstate(all="ignore")
     def gradient(self, output: str, paths: Sequence[str]) -> Vector:
         """By the numbers at these paths, with the end conditions kept."""
         places = [self.line.index[path] for path in (*paths, INLET_PRESSURE)]
