@@ -137,6 +137,7 @@ class CompiledSegment(CompiledSystem):
             tallied=column(system.estimates.values()),
             kinked=_places("friction_drop", "heat_loss"),
             unsampled=_places("heat_loss", "flow_work"),
+            summed=_places("friction_drop", "elevation_drop"),
         )
         self.integrator = Integrator(self.dae)
         self.peak = {name: index for index, name in enumerate(system.peaks, 1)}

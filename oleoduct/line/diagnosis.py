@@ -8,7 +8,7 @@ import numpy as np
 
 from oleoduct.case.layout.pieces import PieceKind
 from oleoduct.errors import InputError, NoSolutionError, OleoductError, SlackFlowError
-from oleoduct.line.profile.sampler import ProfileSampler, ample_margin, spans
+from oleoduct.line.profile.sampler import ProfileSampler, is_clearly_full, spans
 from oleoduct.line.profile.samples import PipeSample
 from oleoduct.line.slack.faults import verify_full
 from oleoduct.line.solution import Solution
@@ -34,7 +34,7 @@ def verify(solution: Solution, sampler: ProfileSampler) -> None:
     """Raise unless the line runs full where it must, and every station can do what is asked."""
     failed = _failed_junction(solution)
     doubtful = isinstance(failed, SlackFlowError) or solution.line.layout.may_run_slack
-    if doubtful or not ample_margin(solution):
+    if doubtful or not is_clearly_full(solution):
         verify_full(sampler)
     if failed:
         raise failed

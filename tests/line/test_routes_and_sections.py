@@ -6,6 +6,8 @@ import pytest
 
 import oleoduct
 from oleoduct import SlackFlowError, simulate
+from oleoduct.line.profile.sampler import is_clearly_full
+from oleoduct.line.solution import Solution
 from tests.support import plain_line
 
 G = 9.80665
@@ -198,3 +200,14 @@ def test_each_limit_warns_where_it_is_broken():
     )
     assert spans["max_pressure"] == pytest.approx((1000, 5000), abs=1)
     assert spans["min_temperature"] == pytest.approx((5000, 10_000), abs=1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_rough_line_is_never_taken_for_full_when_it_is_short_at_one_crest(seed):
+    x = np.linspace(0, 10_000, 400)
+    z = np.cumsum(np.random.default_rng(seed).normal(0, 6, 400))
+    case = routed(np.column_stack([x, z]), {"outlet.pressure": 60e5, "inlet.flow": 5})
+    ample = simulate(case)
+    assert is_clearly_full(ample.solution)
+    least = 60e5 - ample.extremes["tightest_margin"]["value"]
+    assert not is_clearly_full(Solution(case.with_si({"outlet.pressure": least + 1}), {}))

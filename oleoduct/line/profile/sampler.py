@@ -14,11 +14,14 @@ import numpy as np
 
 from oleoduct.line.profile.samples import PartFullSample, PipeSample, Sample, WaypointSample
 from oleoduct.line.solution import Solution
+from oleoduct.model.constants import GRAVITY
 from oleoduct.model.paths import INLET_PRESSURE, PART_FULL
 from oleoduct.solvers.arrays import Vector
 from oleoduct.units.display import show_span
 
 HAIR = 1e-10
+DENSEST = 1.5
+"""No fluid on a line is this many times as dense as at both its ends."""
 
 
 @dataclass(frozen=True)
@@ -77,12 +80,23 @@ class ProfileSampler:
 
 
 def ample_margin(solution: Solution) -> float | None:
-    """The margin over the vapour pressure at the collocation points, if it is so wide that no
-    sampling is needed."""
+    """The least margin over the vapour pressure on an even slope, if it is so wide that the
+    collocation points tell it well enough."""
+    if solution.case.route or not is_clearly_full(solution):
+        return None
+    return float(solution.value(INLET_PRESSURE) - solution.peak("pressure_needed"))
+
+
+def is_clearly_full(solution: Solution) -> bool:
+    """Whether the collocation points show it, so that no sampling is needed."""
     needed = solution.peak("pressure_needed")
-    margin = solution.value(INLET_PRESSURE) - needed
     spare = spare_margin(needed, solution.peak("pressure_gained"))
-    return None if solution.case.route or margin <= spare else float(margin)
+    if solution.case.route:
+        segments = solution.trajectory.segments()
+        climb = max(element.stray for _, solved in segments for element in solved.elements)
+        density = max(solution["inlet_density"], solution["outlet_density"])
+        spare += DENSEST * density * GRAVITY * climb
+    return bool(solution.value(INLET_PRESSURE) - needed > spare)
 
 
 def spare_margin(needed: Any, gained: Any) -> Any:

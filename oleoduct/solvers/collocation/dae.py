@@ -7,6 +7,7 @@ forcing function.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -18,8 +19,8 @@ from oleoduct.solvers.collocation.implicit_step import ImplicitEquations
 from oleoduct.solvers.collocation.linear import solve_in_order
 from oleoduct.solvers.collocation.piecewise import DEGREE
 
-KINK_ALLOWANCE = 4
-"""Where the terms of a series do not fall, the error is about this many times what one implies."""
+KINK_ALLOWANCE = 8
+"""Where the terms of a series do not fall, the error may be this many times what one implies."""
 FORCING_ALLOWANCE = 10
 """A forcing's detail within an element may cause this many times the tolerance."""
 
@@ -33,8 +34,7 @@ class Dae:
     markedly. Errors are relative to a state's size plus its entry in `floors`, or plus all that the
     forcing will change it by. The greatest value of each entry in `watched` is kept, and a march
     halts once the first is positive. Each entry in `tallied` is integrated, and nothing depends on
-    it. The rates of the states numbered in `kinked` may bend abruptly, and the states in
-    `unsampled` are read only at the ends of elements.
+    it.
     """
 
     state: SX
@@ -52,7 +52,11 @@ class Dae:
     driven: int | None = None
     tallied: SX = field(default_factory=lambda: SX(0, 1))
     kinked: tuple[int, ...] = ()
+    """The states whose rates may bend abruptly."""
     unsampled: tuple[int, ...] = ()
+    """Those that are read only at the ends of elements."""
+    summed: tuple[int, ...] = ()
+    """Those that are parts of one quantity, against which a forcing's detail is measured."""
 
     @cached_property
     def moving(self) -> list[int]:
@@ -91,7 +95,7 @@ class Dae:
         return ca.densify(ca.jacobian(self.rates, self.slope))
 
 
-def pick(vector: SX, indices: list[int]) -> SX:
+def pick(vector: SX, indices: Sequence[int]) -> SX:
     return ca.vertcat(SX(0, 1), *(vector[index] for index in indices))
 
 
@@ -311,5 +315,7 @@ class RadauCollocation:
             exposure[index] *= ca.fmin(stiffness * self._size, 1)
         for index in dae.coupled:
             exposure[index] = ca.fmin(self._area, self._peak / stiffness)
-        response = ca.densify(jacobian @ pick(climb, dae.coupled))
-        return ca.norm_inf(response * exposure / magnitudes)
+        response, sizes = ca.densify(jacobian @ pick(climb, dae.coupled)), SX(magnitudes)
+        for index in dae.summed:
+            sizes[index] = ca.norm_inf(pick(magnitudes, dae.summed))
+        return ca.norm_inf(response * exposure / sizes)

@@ -34,13 +34,13 @@ NEWTON_STEPS = 10
 
 @dataclass
 class Element:
-    """One element, with the projections on to any forcing's polynomial and off it. It is `curved`
-    if the forcing bends within it."""
+    """One element, with the projections on to any forcing's polynomial and off it. If the forcing
+    bends within it, it may `stray` so far from a straight line between two nodes."""
 
     steps: list[StepSolution]
     collocation: StepSolution
     error: float
-    curved: bool = False
+    stray: float = 0.0
 
 
 @dataclass
@@ -107,7 +107,7 @@ class Integrator:
         stops: Sequence[float] = (),
     ) -> SegmentSolution:
         """`stops` are positions at which an element must end."""
-        solved, length = SegmentSolution(state, span), span[1] - span[0]
+        solved = SegmentSolution(state, span)
         initial = self.initialise.solve(state, parameters, [span[0], 0.0, *self._unguessed])
         if initial is None:
             # A guess may lie outside the domain of a law, and the unknowns are of order one.
@@ -115,7 +115,7 @@ class Integrator:
         if initial is None:
             return solved
         algebraic = initial.unknowns
-        a, size = 0.0, first_size(float(initial.extras[0]), length, tolerance)
+        a, size = 0.0, float(first_size(float(initial.extras[0]), span, tolerance, forcing))
         for stop in stops_in(span, forcing, stops):
             tries, mark = 0, a
             while a < stop:
@@ -133,12 +133,12 @@ class Integrator:
                 if element is None:
                     size = (b - a) / 4
                     continue
-                factor = growth(element.error, tolerance, element.curved)
+                factor = growth(element.error, tolerance, element.stray > 0)
                 if element.error > tolerance:
                     least, most = shrinkage(forcing)
                     size = (b - a) * min(max(factor, least), most)
                     continue
-                factor = min(factor, most_growth(element.curved))
+                factor = min(factor, most_growth(element.stray > 0))
                 size = max((b - a) * factor, size if b == stop else 0)
                 solved.elements.append(element)
                 extras = element.collocation.extras
@@ -175,8 +175,7 @@ class Integrator:
         off = collocation and self.project.solve(collocation.end, parameters, [b, *fit.last])
         if collocation is None or off is None:
             return None
-        error = float(collocation.extras[0])
-        return Element([on, collocation, off], collocation, error, bool(fit.peak > 0))
+        return Element([on, collocation, off], collocation, float(collocation.extras[0]), fit.stray)
 
     def _collocated(
         self, state: Vector, parameters: Vector, data: list[float]
@@ -206,8 +205,13 @@ def stops_in(
 # These take the numbers of one march, or arrays for many.
 
 
-def first_size(pace: Any, length: Any, tolerance: float) -> Any:
-    return FIRST_STEP * tolerance ** (1 / radau.POINTS) / (pace * length + 1e-300)
+def first_size(pace: Any, span: Any, tolerance: float, forcing: PiecewiseLinear | None) -> Any:
+    """As a share of the span. The pace at its start knows nothing of a forcing's detail."""
+    size = FIRST_STEP * tolerance ** (1 / radau.POINTS) / (pace * (span[1] - span[0]) + 1e-300)
+    if forcing is None:
+        return size
+    first, last = forcing.positions.searchsorted(span)
+    return np.where(last - first > FEW_POINTS, np.minimum(size, 1 / 4), size)
 
 
 def growth(error: Any, tolerance: float, curved: Any) -> Any:

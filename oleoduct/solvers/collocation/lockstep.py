@@ -137,13 +137,13 @@ class _Segment:
     def march(self, states: Vector) -> list[Round]:
         """Moves `states` to the end of the span."""
         integrator, going = self._integrator, self._marched.complete
-        tolerance, (start, end), count = self._marched.tolerance, self._span, len(states)
+        tolerance, forcing, count = self._marched.tolerance, self._marched.forcing, len(states)
         unguessed = np.full((count, integrator.dae.algebraic.numel()), np.nan)
-        data = np.column_stack([start, np.zeros(count), unguessed])
+        data = np.column_stack([self._span[0], np.zeros(count), unguessed])
         initial = integrator.initialise.solve_rows(states, self._parameters, data)
         going &= initial.solved
         algebraic, stops, rounds = initial.unknowns.copy(), self._stops(), []
-        sizes = control.first_size(initial.extras[:, 0], end - start, tolerance)
+        sizes = control.first_size(initial.extras[:, 0], self._span, tolerance, forcing)
         reached, (passed, tries) = np.zeros(count), np.zeros((2, count), np.intp)
         while len(rows := np.flatnonzero(going & (reached < 1))):
             a, size, stop = reached[rows], sizes[rows], stops[rows, passed[rows]]
@@ -160,7 +160,7 @@ class _Segment:
             growth = control.growth(extras[:, 0], tolerance, curved)
             longer = (b - a) * np.minimum(growth, control.most_growth(curved))
             longer = np.maximum(longer, np.where(b == stop, size, 0))
-            shorter = (b - a) * np.clip(growth, *control.shrinkage(self._marched.forcing))
+            shorter = (b - a) * np.clip(growth, *control.shrinkage(forcing))
             sizes[rows] = np.where(kept, longer, np.where(solved, shorter, (b - a) / 4))
 
             if not kept.all():
@@ -203,7 +203,7 @@ class _Segment:
         data = np.column_stack([a, b, initial.unknowns, polynomial])
         step = integrator.collocation.solve_rows(initial.end, parameters, data, patience)
         off = integrator.project.solve_rows(step.end, parameters, np.column_stack([b, last]))
-        return [on, step, off], np.array([fit.peak > 0 for fit in fits])[which]
+        return [on, step, off], np.array([fit.stray > 0 for fit in fits])[which]
 
     def _stops(self) -> Vector:
         """For each row, the fractions at which an element must end, padded with ones."""

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.collocation import radau
 
 DEGREE = 4
 _GAUSS_POINTS, _GAUSS_WEIGHTS = legendre.leggauss(3)
@@ -17,7 +18,9 @@ _SHARES = (_GAUSS_POINTS + 1) / 2
 _POWERS = np.arange(DEGREE + 1)
 _SUMS = np.add.outer(_POWERS, _POWERS)
 _FROM_MOMENTS = np.linalg.inv((1 + (-1.0) ** _SUMS) / (_SUMS + 1))
-_AT_START = np.array([(-1.0) ** _POWERS, -_POWERS * (-1.0) ** _POWERS])
+_NODES = 2 * radau.ALL_NODES - 1
+_AT_NODES = np.power.outer(_NODES, _POWERS)
+_SLOPE_AT_START = -_POWERS * (-1.0) ** _POWERS
 
 
 class Line(NamedTuple):
@@ -32,8 +35,9 @@ class PolynomialFit(NamedTuple):
     """The least-squares polynomial over an element, in a variable that runs from -1 to 1.
 
     What it leaves out is orthogonal to every polynomial of its degree, so it has almost no effect
-    at the element's end. `peak` and `area` bound the remainder and its running integral. `first`
-    is the polynomial's tangent at the start, and `last` is the forcing itself at the end.
+    at the element's end. `peak` and `area` bound the remainder and its running integral, and
+    `stray` the forcing's distance from straight lines between the collocation points. `first` is
+    the polynomial's tangent at the start, and `last` is the forcing itself at the end.
     """
 
     middle: float
@@ -41,6 +45,7 @@ class PolynomialFit(NamedTuple):
     coefficients: list[float]
     peak: float
     area: float
+    stray: float
     first: Line
     last: Line
 
@@ -67,7 +72,7 @@ class PiecewiseLinear:
         first, last = self._leg(low, start), self._leg(high, end)
         if low == high:
             straight = [first.value + first.slope * half, first.slope * half] + [0.0] * (DEGREE - 1)
-            return PolynomialFit(middle, half, straight, 0.0, 0.0, first, last)
+            return PolynomialFit(middle, half, straight, 0.0, 0.0, 0.0, first, last)
         knots = (self.positions[low - 1 : high + 1, None] - middle) / half
         values = self.values[low - 1 : high + 1, None].copy()
         knots[0], knots[-1], values[0], values[-1] = -1, 1, first.value, last.value
@@ -79,9 +84,11 @@ class PiecewiseLinear:
         coefficients = _FROM_MOMENTS @ (basis @ (weights * samples)) / 2
         remainder = samples - coefficients @ basis
         peak, area = abs(remainder).max(), abs((weights * remainder).cumsum()).max() * half / 2
-        value, slope = (_AT_START @ coefficients).tolist()
-        tangent = Line(start, value, slope / half)
-        return PolynomialFit(middle, half, coefficients.tolist(), peak, area, tangent, last)
+        at_nodes = _AT_NODES @ coefficients
+        stray = abs(np.interp(knots, _NODES, at_nodes) - values).max()
+        tangent = Line(start, float(at_nodes[0]), float(_SLOPE_AT_START @ coefficients) / half)
+        bounds = float(peak), float(area), float(max(stray, peak))
+        return PolynomialFit(middle, half, coefficients.tolist(), *bounds, tangent, last)
 
     def _leg(self, point: int, position: float) -> Line:
         """The leg that ends at the point of this number."""
