@@ -13,6 +13,8 @@ from casadi import SX
 
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.cancelling import stop_if_cancelled
+from oleoduct.solvers.nlp.assembly import Assembly
+from oleoduct.solvers.nlp.blocks import Blocks
 from oleoduct.solvers.nlp.interrupts import interruptible
 
 Groups = Mapping[Hashable, SX]
@@ -23,6 +25,7 @@ _OPTIONS = {
     "print_time": False,
     "show_eval_warnings": False,
     "calc_lam_p": False,
+    "no_nlp_grad": True,
     "ipopt": {
         "sb": "yes",
         "print_level": 0,
@@ -62,15 +65,24 @@ class Program:
     """IPOPT, with the exact Jacobian and Hessian, on named groups of symbols and constraints."""
 
     def __init__(
-        self, variables: Groups, constants: Groups, objective: SX, constraints: Groups
+        self,
+        variables: Groups,
+        constants: Groups,
+        objective: SX,
+        constraints: Groups,
+        blocks: Blocks,
     ) -> None:
         groups = {"x": variables, "p": constants, "g": constraints}
         self._sizes = {
             kind: {name: part.numel() for name, part in parts.items()}
             for kind, parts in groups.items()
         }
-        problem = {kind: ca.densify(ca.vertcat(*parts.values())) for kind, parts in groups.items()}
-        self._solver = ca.nlpsol("design", "ipopt", {**problem, "f": objective}, _OPTIONS)
+        x, p, g = (ca.densify(ca.vertcat(*parts.values())) for parts in groups.values())
+        assembly = Assembly(x, p, objective, g, blocks)
+        stop_if_cancelled()
+        self._solver = ca.nlpsol(
+            "design", "ipopt", assembly.problem, _OPTIONS | assembly.derivatives
+        )
 
     def solve(
         self, values: Mapping[Hashable, Any], bounds: Mapping[Hashable, tuple[Any, Any]]

@@ -13,6 +13,8 @@ from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.chain import Trajectory
 from oleoduct.solvers.collocation.dae import pick
 from oleoduct.solvers.collocation.implicit_step import ImplicitStep, StepSolution
+from oleoduct.solvers.functions import function
+from oleoduct.solvers.nlp.blocks import Blocks
 
 
 def shape(trajectory: Trajectory) -> tuple[int, ...]:
@@ -25,7 +27,8 @@ class Transcription:
 
     The `lifted` states get a variable wherever they change, which keeps the program sparse. The
     rest stay sums, and cost nothing unless they are read. One that is `implied` by the others is
-    written in them.
+    written in them. Nor does a state get a variable while it follows from the `given` symbols
+    alone, since each variable that an element reads makes its derivatives dearer.
 
     The mesh and the states' scales are `constants`, so they change with no rebuild. For each link,
     `states` has the state at its start and after each element, and `results` a junction's outputs
@@ -37,10 +40,13 @@ class Transcription:
         self,
         trajectory: Trajectory,
         parameters: SX,
+        given: SX,
         lifted: Collection[int],
         implied: Mapping[int, Callable[[SX], SX]],
+        blocks: Blocks,
     ) -> None:
-        self._lifted = lifted
+        self._lifted: list[list[int]] = []
+        fixed = {symbol.element_hash() for symbol in ca.symvar(given)}
         size = len(trajectory.steps(0)[0].start)
         scales, state = SX.sym("scale", size), SX.zeros(size)
         variables, constants, residuals = [], [scales], []
@@ -56,13 +62,21 @@ class Transcription:
                     inputs = ca.vertcat(unknowns, state, local, data)
                     if isinstance(link.part, ImplicitStep):
                         self.results[number] = _reported(step.solver)(inputs)
-                    residual, state, excess = _balanced(step.solver)(inputs)
-                    switches = enumerate(step.solver.equations.needs)
-                    self.switches += [(unknowns[row], excess[k]) for k, row in switches]
+                    if step.solver.size and not isinstance(link.part, ImplicitStep):
+                        element, carried = _element(step.solver)
+                        results = blocks.call(element, inputs)
+                        residual = results[: step.solver.size]
+                        state = carried * state + results[step.solver.size :]
+                    else:
+                        residual, state, excess = _balanced(step.solver)(inputs)
+                        switches = enumerate(step.solver.equations.needs)
+                        self.switches += [(unknowns[row], excess[k]) for k, row in switches]
                     variables.append(unknowns)
                     constants.append(data)
                     residuals.append(residual)
-                for index in self._changed(group):
+                changed = (n for n in lifted if any(n in _changes(step.solver) for step in group))
+                self._lifted.append([n for n in changed if not _follows_from(state[n], fixed)])
+                for index in self._lifted[-1]:
                     variables.append(scaled := SX.sym("y"))
                     residuals.append(state[index] / scales[index] - scaled)
                     state[index] = scales[index] * scaled
@@ -79,20 +93,27 @@ class Transcription:
         # A total that is zero here, as an idle heater's duty, may be large in another design.
         scales[scales == 0] = 1e3
         variables, constants = [], [scales]
-        for group in groups:
+        for group, lifted in zip(groups, self._lifted, strict=True):
             variables += [step.unknowns for step in group]
-            variables.append((group[-1].end / scales)[self._changed(group)])
+            variables.append((group[-1].end / scales)[lifted])
             constants += [step.data for step in group]
         return np.concatenate(variables), np.concatenate(constants)
 
-    def _changed(self, group: list[StepSolution]) -> list[int]:
-        return [n for n in self._lifted if any(n in _changes(step.solver) for step in group)]
+
+def read(solver: ImplicitStep, state: SX, parameters: SX) -> SX:
+    """The outputs of a step that has no unknowns."""
+    return _reported(solver)(ca.vertcat(state, parameters))[0]
 
 
-def read(solver: ImplicitStep, *inputs: SX) -> tuple[SX, SX]:
+def sensed(blocks: Blocks, solver: ImplicitStep, *inputs: SX) -> tuple[SX, SX]:
     """The outputs and the residuals of a step, from its unknowns, state, parameters and data."""
-    packed = ca.vertcat(*inputs)
-    return _reported(solver)(packed)[0], _balanced(solver)(packed)[0]
+    results = blocks.call(_sensor(solver), ca.vertcat(*inputs))
+    count = solver.equations.outputs.numel()
+    return results[:count, 0], results[count:, 0]
+
+
+def _follows_from(expression: SX, symbols: Collection[int]) -> bool:
+    return all(symbol.element_hash() in symbols for symbol in ca.symvar(expression))
 
 
 def _groups(trajectory: Trajectory, link: int) -> list[list[StepSolution]]:
@@ -114,6 +135,30 @@ def _balanced(solver: ImplicitStep) -> ca.Function:
     excess = ca.vertcat(SX(0, 1), *(e.unknowns[row] - need for row, need in e.needs.items()))
     results = [ca.densify(result) for result in (smooth, e.end, excess)]
     return ca.Function("balanced", [solver.inputs], results, {"cse": True})
+
+
+@lru_cache(maxsize=512)
+def _element(solver: ImplicitStep) -> tuple[ca.Function, ca.DM]:
+    """The residuals and the end, less the start of each state that is only added to, and a one for
+    each such state. An element then reads no running total."""
+    e = solver.equations
+    results, carried = ca.vertcat(e.residual, e.end), ca.DM.zeros(e.state.numel())
+    readers = np.diff(ca.jacobian_sparsity(results, e.state).colind())
+    lone = [n for n in _changes(solver) if readers[n] == 1]
+    slopes = ca.jacobian(pick(e.end, lone), pick(e.state, lone))
+    totals = [n for k, n in enumerate(lone) if slopes[k, k].is_one()]
+    for n in range(e.state.numel()):
+        if ca.is_equal(e.end[n], e.state[n]):
+            carried[n], results[solver.size + n] = 1, 0
+    carried[totals] = 1
+    results = ca.sparsify(ca.substitute(results, pick(e.state, totals), SX.zeros(len(totals))))
+    return ca.Function("element", [solver.inputs], [results], {"cse": True}), carried
+
+
+@lru_cache(maxsize=512)
+def _sensor(solver: ImplicitStep) -> ca.Function:
+    e = solver.equations
+    return function([solver.inputs], e.outputs, e.residual)
 
 
 @lru_cache(maxsize=512)

@@ -17,6 +17,7 @@ from casadi import SX
 from oleoduct.case.studies.design import Design
 from oleoduct.line.solution import Solution
 from oleoduct.solvers.functions import SYMBOLIC
+from oleoduct.solvers.nlp.blocks import Blocks
 from oleoduct.solvers.nlp.ipopt import Program
 from oleoduct.solvers.nlp.transcription import shape
 from oleoduct.studies.optimize.requirements import ALLOWANCE, Requirement, quantity
@@ -101,14 +102,14 @@ class Formulation:
         variables: dict[Hashable, SX] = {name: given.pop(name) for name in ("design", "slack")}
         chosen = given["low"] + given["width"] * variables["design"]
         scenarios: list[ScenarioProgram] = []
-        self._scenarios = scenarios
+        self._scenarios, blocks = scenarios, Blocks()
         for index, solution in enumerate(solutions):
             own = {
                 v.path: chosen[n]
                 for n, v in enumerate(design.variables)
                 if v.scenario in (None, index)
             }
-            scenarios.append(scenario := ScenarioProgram(solution, own))
+            scenarios.append(scenario := ScenarioProgram(solution, own, blocks))
             if stops:
                 given[index, "stop"], scenario.endings = stops[index].written(variables["design"])
             variables[index, "variables"] = scenario.variables
@@ -133,7 +134,7 @@ class Formulation:
             + given["elastic"] * ca.sumsqr(variables["slack"])
             + given["penalty"] * sum(on * excess for on, excess in switches)
         )
-        self._program = Program(variables, given, objective, constraints)
+        self._program = Program(variables, given, objective, constraints, blocks)
 
     def solve(
         self,

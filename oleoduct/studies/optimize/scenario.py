@@ -16,7 +16,8 @@ from oleoduct.model.quantities import SAFE_TIME
 from oleoduct.model.states import DROP, PRESSURE, STATE, STATE_NAMES, TOTAL
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.integrator import SegmentSolution
-from oleoduct.solvers.nlp.transcription import Transcription, read
+from oleoduct.solvers.nlp.blocks import Blocks
+from oleoduct.solvers.nlp.transcription import Transcription, read, sensed
 from oleoduct.studies.optimize.requirements import Requirement, is_output
 
 _PRESSURE_SCALE = 1e6
@@ -54,7 +55,7 @@ class ScenarioProgram:
 
     endings: SX
 
-    def __init__(self, solution: Solution, chosen: Mapping[str, SX]) -> None:
+    def __init__(self, solution: Solution, chosen: Mapping[str, SX], blocks: Blocks) -> None:
         self._solution, self._line = solution, (line := solution.line)
         self._outputs = {name for name in line.outputs if is_output(solution, name)}
         self._places = [line.index[path] for path in solution.unknowns]
@@ -68,10 +69,12 @@ class ScenarioProgram:
             parameters[place] = share * parameters[line.spacing.length]
         inlet = parameters[line.index[INLET_PRESSURE]]
         implied = {STATE.index(PRESSURE): lambda state: inlet - ca.dot(_DROP, state)}
-        self.transcription = Transcription(solution.trajectory, parameters, _LIFTED, implied)
+        self.transcription = Transcription(
+            solution.trajectory, parameters, given, _LIFTED, implied, blocks
+        )
         self._spots = _spots(solution)
         self._walls = {
-            spot: self._wall(spot)
+            spot: self._wall(spot, blocks)
             for spot in self._spots
             if line.segments[spot.segment].wall_readings
         }
@@ -130,7 +133,7 @@ class ScenarioProgram:
             if reading in segment.wall_readings:
                 found.append(self._walls[spot].readings[segment.wall_readings.index(reading)])
             elif reading in segment.readings and requirement.holds_in(self._solution, spot.link):
-                readings, _ = read(segment.sensor, *self._inputs(spot))
+                readings = read(segment.sensor, *self._inputs(spot))
                 found.append(readings[segment.readings.index(reading)])
         return ca.vertcat(*found)
 
@@ -153,12 +156,14 @@ class ScenarioProgram:
         local = self._parameters[self._line.links[spot.segment].index.tolist()]
         return self.transcription.states[spot.link][spot.index], local
 
-    def _wall(self, spot: _Spot) -> _Wall:
+    def _wall(self, spot: _Spot, blocks: Blocks) -> _Wall:
         sensor = self._line.segments[spot.segment].wall_sensor
         unknowns, fraction = SX.sym("z", sensor.size), SX.sym("fraction")
         start, end = (self._parameters[place] for place in self._line.links[spot.segment].span)
         data = ca.vertcat(start + fraction * (end - start), SX.zeros(1 + sensor.size))
-        return _Wall(unknowns, fraction, *read(sensor, unknowns, *self._inputs(spot), data))
+        return _Wall(
+            unknowns, fraction, *sensed(blocks, sensor, unknowns, *self._inputs(spot), data)
+        )
 
 
 def _spots(solution: Solution) -> list[_Spot]:
