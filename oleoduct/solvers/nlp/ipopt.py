@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import casadi as ca
@@ -13,6 +14,7 @@ from casadi import SX
 
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.cancelling import stop_if_cancelled
+from oleoduct.solvers.functions import SYMBOLIC
 from oleoduct.solvers.nlp.assembly import Assembly
 from oleoduct.solvers.nlp.blocks import Blocks
 from oleoduct.solvers.nlp.interrupts import interruptible
@@ -21,7 +23,8 @@ Groups = Mapping[Hashable, SX]
 
 # MUMPS keeps global state.
 _IPOPT = threading.Lock()
-_OPTIONS = {
+_SUCCESS = "Solve_Succeeded"
+_OPTIONS: dict[str, Any] = {
     "print_time": False,
     "show_eval_warnings": False,
     "calc_lam_p": False,
@@ -43,6 +46,15 @@ _OPTIONS = {
         "bound_relax_factor": 0.0,
     },
 }
+_WARM_START = {
+    "warm_start_init_point": "yes",
+    "mu_init": 1e-7,
+    "warm_start_bound_push": 1e-7,
+    "warm_start_slack_bound_push": 1e-7,
+    "warm_start_mult_bound_push": 1e-7,
+    # One that takes longer than a cold start was not near the answer.
+    "max_iter": 12,
+}
 
 
 @dataclass(frozen=True)
@@ -55,10 +67,11 @@ class NlpSolution:
     objective: float
     values: dict[Hashable, Vector]
     multiplier: dict[Hashable, Vector]
+    program: Program
 
     @property
     def converged(self) -> bool:
-        return self.status in ("Solve_Succeeded", "Solved_To_Acceptable_Level")
+        return self.status in (_SUCCESS, "Solved_To_Acceptable_Level")
 
 
 class Program:
@@ -79,27 +92,42 @@ class Program:
         }
         x, p, g = (ca.densify(ca.vertcat(*parts.values())) for parts in groups.values())
         assembly = Assembly(x, p, objective, g, blocks)
-        stop_if_cancelled()
-        self._solver = ca.nlpsol(
-            "design", "ipopt", assembly.problem, _OPTIONS | assembly.derivatives
-        )
+        self._problem, self._options = assembly.problem, _OPTIONS | assembly.derivatives
+        self._cold = ca.nlpsol("design", "ipopt", self._problem, self._options)
+
+    @cached_property
+    def _warm(self) -> ca.Function:
+        with SYMBOLIC:
+            options = self._options | {"ipopt": _OPTIONS["ipopt"] | _WARM_START}
+            return ca.nlpsol("design", "ipopt", self._problem, options)
 
     def solve(
-        self, values: Mapping[Hashable, Any], bounds: Mapping[Hashable, tuple[Any, Any]]
+        self,
+        values: Mapping[Hashable, Any],
+        bounds: Mapping[Hashable, tuple[Any, Any]],
+        near: NlpSolution | None = None,
     ) -> NlpSolution:
-        """`values` has the constants and the variables' starts. What has no `bounds` is free."""
-        stop_if_cancelled()
+        """`values` has the constants and the variables' starts. What has no `bounds` is free. If
+        the start is `near` an earlier answer of this program, its multipliers are tried first."""
         low, high = ({name: pair[side] for name, pair in bounds.items()} for side in (0, 1))
         arguments = {"x0": self._packed("x", values, 0.0), "p": self._packed("p", values, np.nan)}
         for kind in "xg":
             arguments[f"lb{kind}"] = self._packed(kind, low, -np.inf)
             arguments[f"ub{kind}"] = self._packed(kind, high, np.inf)
+        if near and near.program is self:
+            multipliers = {f"lam_{k}0": self._packed(k, near.multiplier, 0.0) for k in "xg"}
+            if (answer := self._run(self._warm, arguments | multipliers)).status == _SUCCESS:
+                return answer
+        return self._run(self._cold, arguments)
+
+    def _run(self, solver: ca.Function, arguments: Mapping[str, Vector]) -> NlpSolution:
+        stop_if_cancelled()
         with _IPOPT, interruptible():
-            found = self._solver(**arguments)
-            status = self._solver.stats()["return_status"]
+            found = solver(**arguments)
+            status = solver.stats()["return_status"]
         results = self._unpacked("x", found["x"]) | self._unpacked("g", found["g"])
         multiplier = self._unpacked("x", found["lam_x"]) | self._unpacked("g", found["lam_g"])
-        return NlpSolution(status, float(found["f"]), results, multiplier)
+        return NlpSolution(status, float(found["f"]), results, multiplier, self)
 
     def _packed(self, kind: str, given: Mapping[Hashable, Any], absent: float) -> Vector:
         sizes = self._sizes[kind].items()

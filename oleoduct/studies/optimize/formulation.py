@@ -18,7 +18,7 @@ from oleoduct.case.studies.design import Design
 from oleoduct.line.solution import Solution
 from oleoduct.solvers.functions import SYMBOLIC
 from oleoduct.solvers.nlp.blocks import Blocks
-from oleoduct.solvers.nlp.ipopt import Program
+from oleoduct.solvers.nlp.ipopt import NlpSolution, Program
 from oleoduct.solvers.nlp.transcription import shape
 from oleoduct.studies.optimize.requirements import ALLOWANCE, Requirement, quantity
 from oleoduct.studies.optimize.scenario import ScenarioProgram
@@ -60,6 +60,7 @@ class Proposal:
     variable_worth: list[float]
     overdone: bool
     """Whether a heater or a pump does more than is needed, for want of a firmer penalty."""
+    answer: NlpSolution
 
 
 def propose(
@@ -69,8 +70,10 @@ def propose(
     goal: Goal,
     extra: Mapping[Requirement, float],
     stops: Sequence[StopModel] = (),
+    near: Proposal | None = None,
 ) -> Proposal:
-    """Solve from these solutions, on their meshes, keeping an `extra` margin where one is given."""
+    """Solve from these solutions, on their meshes, keeping an `extra` margin where one is given.
+    `near` is the proposal that they come from, if it needs only a small correction."""
     lines: tuple[object, ...] = tuple(
         (each.line, each.unknowns, shape(each.trajectory)) for each in solutions
     )
@@ -83,7 +86,7 @@ def propose(
             if len(_programs) > _KEPT:
                 del _programs[next(iter(_programs))]
         formulation = _programs[key]
-    return formulation.solve(design, solutions, wanted, goal, extra, stops)
+    return formulation.solve(design, solutions, wanted, goal, extra, stops, near)
 
 
 class Formulation:
@@ -144,6 +147,7 @@ class Formulation:
         goal: Goal,
         extra: Mapping[Requirement, float],
         stops: Sequence[StopModel],
+        near: Proposal | None,
     ) -> Proposal:
         shares = [scenario.weight for scenario in design.scenarios]
         size, unit = (
@@ -180,7 +184,7 @@ class Formulation:
         for index, (scenario, solution) in enumerate(zip(self._scenarios, solutions, strict=True)):
             start, constants, bounds[index, "variables"] = scenario.values(solution)
             values[index, "variables"], values[index, "constants"] = start, constants
-        answer = self._program.solve(values, bounds)
+        answer = self._program.solve(values, bounds, near.answer if near else None)
 
         # An interior-point method stops just short of the bounds that it presses on.
         chosen, multiplier = answer.values["design"], answer.multiplier["design"]
@@ -202,4 +206,5 @@ class Formulation:
             worth,
             np.where((at_low | at_high) & (high > low), multiplier * size / width, 0.0).tolist(),
             bool((answer.values["switches"].reshape(-1, 2).min(axis=1) > 1e-4).any()),
+            answer,
         )

@@ -25,7 +25,10 @@ FIRM = 10.0
 """The penalty starts light, to let an idle heater come on, and rises to this."""
 SAME_DESIGN = 1e-3
 """Designs closer than this share of each variable's range are one design."""
-_MESH_SIZES = sorted({math.ceil(2 ** (power / 2)) for power in range(2, 32)})
+_MESH_SIZES = sorted({math.ceil(2 ** (power / 2)) for power in range(32)})
+_FEW_SEGMENTS = 8
+"""A line with no more than this has at least two elements in each. The spare one costs less there
+than the further rounds that it saves."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,7 @@ class Search:
         design, extra = trial.design, dict[Requirement, float]()
         summits = [set[Stretch]() for _ in design.scenarios]
         stops: list[StopModel] = []
+        near: Proposal | None = None
         for _ in range(MAX_ROUNDS):
             for index, solution in enumerate(trial.solutions):
                 summits[index].update(solution.stretches)
@@ -84,8 +88,8 @@ class Search:
             if design.names_safe_time:
                 earlier = itertools.zip_longest(range(len(meshed)), stops)
                 stops = [StopModel(trial, index, before) for index, before in earlier]
-            proposal = propose(design, meshed, wanted, goal, extra, stops)
-            self.status = proposal.status
+            proposal = propose(design, meshed, wanted, goal, extra, stops, near)
+            self.status, near = proposal.status, None
             if not proposal.converged:
                 return None
             if proposal.overdone and goal.penalty < FIRM:
@@ -123,6 +127,8 @@ class Search:
                 # What error is left is the mesh's own, so that much is kept in hand.
                 for each, shortfall in fresh.broken.items():
                     extra[each] = extra.get(each, 0.0) + 1.1 * shortfall
+            if goal.is_plain and not held_back and max([gap, *errors]) < 100 * AGREEMENT:
+                near = proposal
             trial = fresh
         self.status = "a fresh solve does not confirm its answer"
         return None
@@ -137,11 +143,13 @@ class Search:
     def _edges(self, index: int, solution: Solution) -> list[float]:
         loose = solution.case.tolerance * (30 if solution.case.route else 300)
         coarse, stops = solution.remeshed(loose, self._stops[index]), []
-        for link, solved in (coarse if coarse.complete else solution).trajectory.segments():
+        segments = (coarse if coarse.complete else solution).trajectory.segments()
+        least = 2 if len(segments) <= _FEW_SEGMENTS else 1
+        for link, solved in segments:
             edges = solved.edges.tolist()
             size = next(size for size in _MESH_SIZES if size >= len(edges) - 1)
             key = index, solution.line, link
-            size = self._sizes[key] = max(size, self._sizes.get(key, 0))
+            size = self._sizes[key] = max(size, self._sizes.get(key, least))
             while len(edges) <= size:
                 widest = int(np.diff(edges).argmax())
                 edges.insert(widest + 1, (edges[widest] + edges[widest + 1]) / 2)
