@@ -1,4 +1,4 @@
-"""The objective round an optimum: along each variable, over two, and against a second objective."""
+"""The objective round an optimum: over one or two variables, and against a second objective."""
 
 from __future__ import annotations
 
@@ -7,16 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oleoduct.case.studies.design import kind_of
 from oleoduct.solvers.arrays import Vector
 from oleoduct.studies.optimize.formulation import Goal
 from oleoduct.studies.optimize.requirements import Trial, requirements
 from oleoduct.studies.optimize.search import Search
 
-FLAT = 0.01
-"""The share by which the objective may worsen, within the flat range."""
-FLAT_TEMPERATURE = 0.5
-"""The kelvins by which it may, if it is a temperature."""
 SLICE_POINTS = 31
 MAP_POINTS = 21
 FINE_POINTS = 201
@@ -69,7 +64,7 @@ def objective_map(best: Trial, places: Sequence[int]) -> ObjectiveMap:
     found: dict[Hashable, Vector] = {}
     for index in np.ndindex(objective.shape):
         changes = {place: axis[i] for place, axis, i in zip(places, axes, index, strict=True)}
-        if trial := _moved(best, changes):
+        if trial := best.moved(changes):
             objective[index] = trial.objective
             for each in requirements(trial.design, trial.solutions):
                 for spot, margin in enumerate(trial.local_margins(each)):
@@ -78,32 +73,6 @@ def objective_map(best: Trial, places: Sequence[int]) -> ObjectiveMap:
     margins = np.stack([np.ones(objective.shape), *found.values()], axis=-1)
     margins[np.isnan(objective)] = np.nan
     return ObjectiveMap(axes, objective, margins)
-
-
-def flat_range(best: Trial, place: int) -> tuple[float, float]:
-    """How far one variable can move alone, staying feasible and within `FLAT` of the optimum."""
-    design, variable = best.design, best.design.variables[place]
-
-    is_temperature = kind_of(best.solutions[0].case, design.objective) == "temperature"
-    allowance = FLAT_TEMPERATURE if is_temperature else FLAT * abs(best.objective)
-
-    def acceptable(value: float) -> bool:
-        if not (trial := _moved(best, {place: value})):
-            return False
-        return design.sign * (trial.objective - best.objective) <= allowance and not trial.broken
-
-    def reach(bound: float) -> float:
-        good = best.values[place]
-        for bad in np.linspace(good, bound, 5)[1:].tolist():
-            if not acceptable(bad):
-                for _ in range(8):
-                    middle = (good + bad) / 2
-                    good, bad = (middle, bad) if acceptable(middle) else (good, middle)
-                break
-            good = bad
-        return good
-
-    return reach(variable.low), reach(variable.high)
 
 
 def front(best: Trial, search: Search) -> list[Trial]:
@@ -119,9 +88,3 @@ def front(best: Trial, search: Search) -> list[Trial]:
         if step := search.descend(found[-1], Goal(ceiling=ceiling)):
             found.append(step.trial)
     return [*found, far.trial]
-
-
-def _moved(best: Trial, changes: dict[int, float]) -> Trial | None:
-    values = [float(changes.get(place, value)) for place, value in enumerate(best.values)]
-    trial = Trial.attempt(best.design, values)
-    return trial if isinstance(trial, Trial) else None

@@ -15,7 +15,7 @@ from oleoduct.errors import Notice, OleoductError
 from oleoduct.line.outputs import output_of, reports_safe_time
 from oleoduct.line.solution import Solution
 from oleoduct.model.quantities import SAFE_TIME
-from oleoduct.studies.optimize import landscape
+from oleoduct.studies.optimize import flat, landscape
 from oleoduct.studies.optimize.cautions import free_additives, stalling, thin_suction
 from oleoduct.studies.optimize.requirements import Trial
 from oleoduct.studies.optimize.search import LocalOptimum, Search
@@ -156,14 +156,14 @@ class Optimum(Outcome):
     def flatness(self) -> str:
         """How much worse the objective may be within the flat ranges."""
         if self.kind == "temperature":
-            return show(landscape.FLAT_TEMPERATURE, "temperature_difference")
-        return show(landscape.FLAT, "fraction")
+            return show(flat.FLAT_TEMPERATURE, "temperature_difference")
+        return show(flat.FLAT, "fraction")
 
     @cached_property
     def flat_ranges(self) -> dict[Variable, tuple[float, float]]:
         """For each continuous variable alone, the feasible range within `flatness` of the best."""
         return {
-            variable: landscape.flat_range(self.best, place)
+            variable: flat.flat_range(self.best, place)
             for place, variable in enumerate(self.design.variables)
         }
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -167,6 +167,12 @@ class Trial:
         except OleoductError as error:
             return error
 
+    def moved(self, changes: Mapping[int, float]) -> Trial | None:
+        """With the variables at these places changed. None if that does not solve."""
+        values = [float(changes.get(place, value)) for place, value in enumerate(self.values)]
+        trial = Trial.attempt(self.design, values)
+        return trial if isinstance(trial, Trial) else None
+
     def mean(self, name: str, place: str = "optimize") -> float:
         """An output's mean over the scenarios, by weight."""
         pairs = zip(self.design.scenarios, self.solutions, strict=True)
@@ -181,7 +187,12 @@ class Trial:
 
     @cached_property
     def margins(self) -> dict[Requirement, float]:
-        return {each: self._margin(each) for each in requirements(self.design, self.solutions)}
+        return {each: min(margins) for each, margins in self.spread_margins.items()}
+
+    @cached_property
+    def spread_margins(self) -> dict[Requirement, list[float]]:
+        """The `local_margins` of each requirement, or one margin if it is ample everywhere."""
+        return {each: self._margins(each) for each in requirements(self.design, self.solutions)}
 
     @property
     def broken(self) -> dict[Requirement, float]:
@@ -225,8 +236,8 @@ class Trial:
         held = (s for s in sampler.everywhere if requirement.holds_in(sampler.solution, s.place))
         return [sample for sample in held if requirement.reading in sample.readings]
 
-    def _margin(self, requirement: Requirement) -> float:
+    def _margins(self, requirement: Requirement) -> list[float]:
         solution = self.solutions[requirement.scenario]
         if requirement.reading == FULL_FLOW and (margin := ample_margin(solution)):
-            return margin
-        return min(self.local_margins(requirement))
+            return [margin]
+        return self.local_margins(requirement)
