@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 
 import numpy as np
@@ -96,9 +97,14 @@ class _Axis:
 
 
 def _least(readings: Readings, span: list[float], values: Vector) -> Vector:
-    """The least quantity at each value, on parabolas through the three readings nearest the span."""
+    """The least quantity at each value, on parabolas through the readings nearest the span."""
     nodes = sorted(readings, key=lambda node: max(span[0] - node, node - span[1]))[:3]
-    keys = [key for key in readings[nodes[0]] if all(key in readings[node] for node in nodes)]
+    keys = [
+        key
+        for first in nodes[:1]
+        for key in readings[first]
+        if all(math.isfinite(readings[node].get(key, math.nan)) for node in nodes)
+    ]
     found = np.zeros((len(keys), len(values)))
     for node in nodes:
         factors = [(values - other) / (node - other) for other in nodes if other != node]

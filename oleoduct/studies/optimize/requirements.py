@@ -6,9 +6,10 @@ import itertools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
+from sympy import Expr
 
 from oleoduct.case.layout.pieces import PieceKind
 from oleoduct.case.studies.design import Bound, Design
@@ -112,12 +113,18 @@ def requirements(design: Design, solutions: Sequence[Solution]) -> list[Requirem
                 continue
             for place, check in enumerate(solution.line.parts[link].system.checks):
                 # A number of the case is kept from being negative by its own bounds.
-                negated = check.excess.is_Mul and piece.binding.get(str(-check.excess))
+                negated = check.excess.is_Mul and piece.binding.get(_negated(check.excess))
                 if negated not in solution.case.numbers and (known := _station_check(check)):
                     name, kind = f"{known[0]} {piece.name}", known[1]
                     cushion = 1e-6 * _SCALES.get(kind, 1.0)
                     found.append(Requirement(index, name, kind, None, "", (link, place), cushion))
     return found
+
+
+@lru_cache(maxsize=512)
+def _negated(excess: Expr) -> str:
+    """Kept, since SymPy prints slowly and every trial asks."""
+    return str(-excess)
 
 
 def _on_copies(bound: Bound, solution: Solution) -> list[Bound]:

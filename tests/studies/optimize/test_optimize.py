@@ -231,3 +231,19 @@ def test_a_diluent_that_is_free_or_displaces_crude_is_pointed_out():
     careless = case.with_values({"inlet.flow_of": None, "economics.diluent_price": None})
     codes = [{w.code for w in optimize(each, starts=1).warnings} for each in (case, careless)]
     assert "free_additive" in codes[1] - codes[0]
+
+
+def test_a_line_of_many_segments_with_one_element_in_each():
+    """Valves that take nothing divide the line, and leave its optimum as it was."""
+    valves = [
+        {"name": f"v{n}", "kind": "valve", "at": f"{2 * n} km", "pressure_drop": 0}
+        for n in range(1, 10)
+    ]
+    whole, divided = (
+        optimize(heated({CEILING: "35 barg", "stations": stations}), starts=1)
+        for stations in ([], valves)
+    )
+    assert divided.variables == pytest.approx(whole.variables, rel=1e-5)
+    assert [each["worth"] for each in divided.active] == pytest.approx(
+        [each["worth"] for each in whole.active], rel=1e-4
+    )
