@@ -54,7 +54,7 @@ class Transcription:
         self.switches: list[tuple[SX, SX]] = []
         self.results: dict[int, tuple[SX, SX]] = {}
         for number, link in enumerate(trajectory.links):
-            local = ca.vertcat(SX(0, 1), *(parameters[index] for index in link.index.tolist()))
+            local = parameters[link.index.tolist(), 0]
             self.states.append([state])
             for group in _groups(trajectory, number):
                 for step in group:
@@ -124,8 +124,13 @@ def _groups(trajectory: Trajectory, link: int) -> list[list[StepSolution]]:
 @lru_cache(maxsize=512)
 def _changes(solver: ImplicitStep) -> list[int]:
     e = solver.equations
-    changed = (i for i in range(e.end.numel()) if not ca.is_equal(e.end[i], e.state[i]))
-    return [i for i in changed if not e.end[i].is_zero()]
+    return [n for n in _replaced(solver) if not e.end[n].is_zero()]
+
+
+def _replaced(solver: ImplicitStep) -> list[int]:
+    e = solver.equations
+    pairs = zip(ca.vertsplit(ca.densify(e.end)), ca.vertsplit(e.state), strict=True)
+    return [n for n, (end, start) in enumerate(pairs) if end.element_hash() != start.element_hash()]
 
 
 @lru_cache(maxsize=512)
@@ -147,10 +152,9 @@ def _element(solver: ImplicitStep) -> tuple[ca.Function, ca.DM]:
     lone = [n for n in _changes(solver) if readers[n] == 1]
     slopes = ca.jacobian(pick(e.end, lone), pick(e.state, lone))
     totals = [n for k, n in enumerate(lone) if slopes[k, k].is_one()]
-    for n in range(e.state.numel()):
-        if ca.is_equal(e.end[n], e.state[n]):
-            carried[n], results[solver.size + n] = 1, 0
-    carried[totals] = 1
+    same = sorted({*range(e.state.numel())} - {*_replaced(solver)})
+    results[[solver.size + n for n in same]] = 0
+    carried[same + totals] = 1
     results = ca.sparsify(ca.substitute(results, pick(e.state, totals), SX.zeros(len(totals))))
     return ca.Function("element", [solver.inputs], [results], {"cse": True}), carried
 

@@ -73,6 +73,7 @@ class ScenarioProgram:
             solution.trajectory, parameters, given, _LIFTED, implied, blocks
         )
         self._spots = _spots(solution)
+        self._readings: dict[_Spot, SX] = {}
         self._walls = {
             spot: self._wall(spot, blocks)
             for spot in self._spots
@@ -133,8 +134,9 @@ class ScenarioProgram:
             if reading in segment.wall_readings:
                 found.append(self._walls[spot].readings[segment.wall_readings.index(reading)])
             elif reading in segment.readings and requirement.holds_in(self._solution, spot.link):
-                readings = read(segment.sensor, *self._inputs(spot))
-                found.append(readings[segment.readings.index(reading)])
+                if spot not in self._readings:
+                    self._readings[spot] = read(segment.sensor, *self._inputs(spot))
+                found.append(self._readings[spot][segment.readings.index(reading)])
         return ca.vertcat(*found)
 
     def values(self, solution: Solution) -> tuple[Vector, Vector, tuple[Vector, Vector]]:

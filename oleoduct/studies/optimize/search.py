@@ -27,8 +27,8 @@ SAME_DESIGN = 1e-3
 """Designs closer than this share of each variable's range are one design."""
 _MESH_SIZES = sorted({math.ceil(2 ** (power / 2)) for power in range(32)})
 _FEW_SEGMENTS = 8
-"""A line with no more than this has at least two elements in each. The spare one costs less there
-than the further rounds that it saves."""
+"""A line with no more than this has at least two elements in each, to leave room for the design to
+change. On a longer line the spare elements would be half of IPOPT's time."""
 
 
 @dataclass(frozen=True)
