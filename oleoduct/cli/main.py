@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -61,7 +63,16 @@ def overview(
         load_file(path)
 
 
+def _spare_the_collector() -> None:
+    """SymPy makes many objects that live to the end. Searching them for cycles, again and again
+    and once more on leaving, is a quarter of a short command."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        _spare_the_collector()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     # The solves are small, and a pool of BLAS threads only slows the start and the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
