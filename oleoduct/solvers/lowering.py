@@ -10,6 +10,8 @@ import numpy as np
 import sympy as sp
 from casadi import SX
 
+from oleoduct.solvers.scalars import greater, lesser, over, plus, times
+
 QUADRATURE_POINTS = 24
 
 _ALIKE = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf"
@@ -41,13 +43,13 @@ class Lowering:
         if node.is_Atom:
             return SX(float(node))
         if node.is_Add:
-            return reduce(ca.plus, map(self, node.args))
+            return reduce(plus, map(self, node.args))
         if node.is_Mul:
             return self._product(node.args)
         if node.is_Pow:
             return self._power(node.base, node.exp)
         if isinstance(node, sp.Max | sp.Min):
-            return reduce(ca.fmax if isinstance(node, sp.Max) else ca.fmin, map(self, node.args))
+            return reduce(greater if isinstance(node, sp.Max) else lesser, map(self, node.args))
         if isinstance(node, sp.Integral):
             return self._integral(node)
         if isinstance(node, sp.Derivative):
@@ -60,13 +62,14 @@ class Lowering:
         return _FUNCTIONS[node.func](self(node.args[0]))
 
     def _product(self, factors: Iterable[sp.Expr]) -> SX:
-        above, below = SX(1), SX(1)
+        above, below = [], []
         for factor in factors:
-            if factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
-                below *= self._power(factor.base, -factor.exp)
+            if factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative:
+                below.append(self._power(factor.base, -factor.exp))
             else:
-                above *= self(factor)
-        return above / below
+                above.append(self(factor))
+        product = reduce(times, above or [SX(1)])
+        return over(product, reduce(times, below)) if below else product
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> SX:
         if exponent == sp.S.Half:

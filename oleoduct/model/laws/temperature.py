@@ -92,7 +92,8 @@ def table(
     if not positive:
         return monotone_cubic(temperature, temperatures, values)
     knots = [-1000 / knot for knot in temperatures]
-    return exp(monotone_cubic(-1000 / temperature, knots, [log(value) for value in values]))
+    logarithm = monotone_cubic(-1000 / temperature, knots, [log(value) for value in values])
+    return exp(logarithm, evaluate=False)
 
 
 @law("temperature", USER, variables={"T": "temperature"})
@@ -148,7 +149,8 @@ def dead_oil(
 
 
 def log10(x: Expr) -> Expr:
-    return log(x) / math.log(10)
+    # SymPy may take a second to ask itself whether a long argument is zero.
+    return log(x, evaluate=False) / math.log(10)
 
 
 @dead_oil("Beal (1946)", (10, 52.5), (98, 250))

@@ -112,6 +112,9 @@ def _hermite(
         width, rise = knots[i + 1] - knots[i], values[i + 1] - values[i]
         # At a knot each neighbour then supplies half the slope, as min and max split their ties.
         t = unit_clamp((x - knots[i]) / width)
-        bend = width * t * (1 - t) * (slopes[i] * (1 - t) - slopes[i + 1] * t)
-        terms.append(rise * t**2 * (3 - 2 * t) + bend)
+        first, last = width * slopes[i], width * slopes[i + 1]
+        # Horner's form, whose coefficients do not depend on x, is the cheapest to differentiate.
+        terms.append(
+            t * (first + t * (3 * rise - 2 * first - last + t * (first + last - 2 * rise)))
+        )
     return sp.Add(*terms)

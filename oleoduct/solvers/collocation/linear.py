@@ -5,6 +5,8 @@ from __future__ import annotations
 import casadi as ca
 from casadi import SX
 
+from oleoduct.solvers.scalars import minus, over, times
+
 
 def solve_in_order(matrix: SX, right: SX) -> SX:
     """Gaussian elimination with no pivoting, for matrices whose diagonal leads.
@@ -18,18 +20,18 @@ def solve_in_order(matrix: SX, right: SX) -> SX:
     places = matrix.sparsity().get_triplet()
     for row, column, entry in zip(*places, ca.vertsplit(matrix.nz[:]), strict=True):
         rows[row][column] = entry
-    sides = ca.vertsplit(ca.densify(right))
+    sides, zero = ca.vertsplit(ca.densify(right)), SX(0)
     for pivot, leading in enumerate(rows):
         for index in range(pivot + 1, size):
             if pivot in (below := rows[index]):
-                factor = below.pop(pivot) / leading[pivot]
+                factor = over(below.pop(pivot), leading[pivot])
                 for column, entry in leading.items():
                     if column > pivot:
-                        below[column] = below.get(column, 0) - factor * entry
-                sides[index] = sides[index] - factor * sides[pivot]
+                        below[column] = minus(below.get(column, zero), times(factor, entry))
+                sides[index] = minus(sides[index], times(factor, sides[pivot]))
     for pivot in reversed(range(size)):
         for column, entry in rows[pivot].items():
             if column > pivot:
-                sides[pivot] = sides[pivot] - entry * sides[column]
-        sides[pivot] = sides[pivot] / rows[pivot][pivot]
+                sides[pivot] = minus(sides[pivot], times(entry, sides[column]))
+        sides[pivot] = over(sides[pivot], rows[pivot][pivot])
     return ca.vertcat(*sides)
