@@ -5,11 +5,12 @@ of its route, and in every state between its stations.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from oleoduct.case.layout.pieces import PieceKind
+from oleoduct.case.route import Route
 from oleoduct.line.compiled import CheckValues, Waypoint
 from oleoduct.line.profile.part_full import uniform_flow
 from oleoduct.line.solution import Solution
@@ -115,21 +116,32 @@ class PipeSample(Sample):
         case, edges = solution.case, solved.edges
         start, end = solved.span[0], solved.span[1] if solved.complete else edges[-1]
         spacing = (case.span[1] - case.span[0]) / GRID_INTERVALS
-        widths = np.diff(edges)
+        widths = edges[1:] - edges[:-1]
         nodes = edges[:-1, None] + widths[:, None] * radau.NODES
-        grid = np.linspace(*case.span, GRID_INTERVALS + 1)
         # Without a route, a short element marks a sharp feature that the grid would miss.
-        extra = case.route.distance if case.route else nodes[widths < 3 * spacing].ravel()
-        if case.route:
-            nearest = np.minimum(extra.searchsorted(grid - 1e-6 * spacing), len(extra) - 1)
-            gaps = np.abs(grid - extra[nearest])
-            grid = grid[gaps > 1e-6 * spacing] if len(extra) < 5 * GRID_INTERVALS else grid[:0]
-        inner = np.concatenate([grid, extra])
+        extra = nodes[widths < 3 * spacing].ravel() if case.route is None else ()
+        inner = np.concatenate([_grid(case.route or case.span), extra])
         margin = 1e-13 * max(abs(start), abs(end))
         inner = inner[(inner > start + margin) & (inner < end - margin)]
-        shown = np.concatenate([[start], inner, [end]])
-        distance = np.unique(np.concatenate([shown, np.clip(nodes.ravel(), start, end)]))
-        return distance, np.isin(distance, shown)
+        hidden = np.minimum(np.maximum(nodes.ravel(), start), end)
+        distance = np.concatenate([(start, end), inner, hidden])
+        # Of equal distances the first is kept, and those that are shown come first.
+        order = distance.argsort(kind="stable")
+        distance = distance[order]
+        kept = np.concatenate([(True,), distance[1:] > distance[:-1]])
+        return distance[kept], order[kept] < len(inner) + 2
+
+
+@lru_cache(maxsize=8)
+def _grid(along: Route | tuple[float, float]) -> Vector:
+    """Even steps over a span. A route adds its own points, or has only those if they are many."""
+    if not isinstance(along, Route):
+        return np.linspace(*along, GRID_INTERVALS + 1)
+    points = along.distance
+    grid, spacing = np.linspace(points[0], points[-1], GRID_INTERVALS + 1, retstep=True)
+    nearest = np.minimum(points.searchsorted(grid - 1e-6 * spacing), len(points) - 1)
+    apart = np.abs(grid - points[nearest]) > 1e-6 * spacing
+    return np.concatenate([grid[apart & (len(points) < 5 * GRID_INTERVALS)], points])
 
 
 class PartFullSample(PipeSample):
