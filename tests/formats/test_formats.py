@@ -23,8 +23,24 @@ def keys_of(value, prefix=""):
     return {prefix}
 
 
-def test_a_case_of_format_1_opens_whole():
-    assert oleoduct.load(CASE).to_toml() == CASE.read_text(encoding="utf-8")
+OPTIMAL, CALIBRATED = HERE / "optimal_format_1.toml", HERE / "calibrated_format_1.toml"
+
+
+@pytest.mark.parametrize("path", [CASE, OPTIMAL, CALIBRATED], ids=lambda path: path.stem)
+def test_a_case_of_format_1_opens_whole(path):
+    assert oleoduct.load(path).to_toml() == path.read_text(encoding="utf-8")
+
+
+def test_an_optimum_of_format_1_costs_what_it_did_and_is_still_the_optimum():
+    case = oleoduct.load(OPTIMAL)
+    assert oleoduct.simulate(case).summary["annual_cost"] == pytest.approx(1_026_657.372, rel=1e-8)
+    found = oleoduct.optimize(case, starts=1).variables
+    assert found == pytest.approx({path: case.values[path] for path in found}, rel=1e-5)
+
+
+def test_a_calibration_of_format_1_keeps_its_covariance():
+    drop = oleoduct.uncertainty(oleoduct.load(CALIBRATED), samples=64).outputs["pressure_drop"]
+    assert [drop["nominal"], drop["sd"]] == pytest.approx([905_090.225, 4962.033], rel=1e-6)
 
 
 def stored(name):
@@ -69,10 +85,16 @@ def test_a_sweep_of_format_1_opens_whole_and_says_that_its_model_is_old(folder):
     assert again.columns["annual_cost"][1] == pytest.approx(1_102_382, rel=1e-4)
 
 
-def test_half_a_sweep_of_format_1_is_not_finished_with_another_model(folder):
-    with closing(sqlite3.connect(folder / "sweep.db")) as database, database:
-        database.execute("DELETE FROM batches WHERE stop = 3")
-    sheet = (folder / "sweep.csv").read_bytes()
-    with pytest.raises(oleoduct.InputError, match="since been corrected"):
-        saved_sweep(folder)
-    assert (folder / "sweep.csv").read_bytes() == sheet
+def test_an_interrupted_sweep_of_format_1_is_not_finished_with_another_model(tmp_path):
+    folder = shutil.copytree(HERE / "unfinished_sweep_format_1", tmp_path / "sweep")
+    sheet, rows = (folder / "sweep.csv").read_bytes(), saved_rows(folder)
+    with pytest.raises(oleoduct.InputError, match=r"6 of this sweep's 12 rows.* been corrected"):
+        oleoduct.sweep(oleoduct.load(OPTIMAL), {"inlet.temperature": "60:80 degC:12"}, out=folder)
+    assert ((folder / "sweep.csv").read_bytes(), saved_rows(folder)) == (sheet, rows)
+
+
+def saved_rows(folder):
+    with closing(sqlite3.connect(folder / "sweep.db")) as database:
+        return [
+            database.execute(f"SELECT * FROM {name}").fetchall() for name in ("facts", "batches")
+        ]

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from oleoduct import __version__
 from oleoduct.case import datums
 from oleoduct.case.case import Case
 from oleoduct.case.route import ROUTE
@@ -32,6 +31,8 @@ if TYPE_CHECKING:
 
 _WITHOUT_EFFECT = ("name", "description", "optimize", "uncertainty")
 _MAX_PROBES = 20
+_FINGERPRINTED_BY = "0.1.0"
+"""Part of every stored fingerprint. It does not follow the version, or no old folder would open."""
 _MAX_VARIANTS = 256
 
 
@@ -119,7 +120,7 @@ class SweepGrid:
         document = {k: v for k, v in self.case.to_dict().items() if k not in _WITHOUT_EFFECT}
         layout = [[(column.path, column.kind) for column in axis] for axis in self.axes]
         named = [column.values.tolist() for column in self.columns if not column.kind]
-        facts = [__version__, document, dict(self.case.values), self.shape, layout, named]
+        facts = [_FINGERPRINTED_BY, document, dict(self.case.values), self.shape, layout, named]
         digest = hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode())
         route_names = [name for c in self.columns if c.path == ROUTE for name in c.values]
         routes = [self._variant({ROUTE: name}) for name in route_names]

@@ -18,7 +18,7 @@ from oleoduct.studies.parallel.batches import Batch, RowStatus
 from oleoduct.studies.parallel.spreadsheet import csv_header, csv_rows
 
 DATABASE, SHEET = "sweep.db", "sweep.csv"
-MODEL = 2
+MODEL = 3
 """Goes up whenever results are corrected, so that one sweep never mixes rows from two models."""
 _APPLICATION_ID = 0x4F4C454F
 _MEND = "Choose another folder, or replace it with --force (overwrite=True in Python)."
@@ -59,8 +59,7 @@ class Checkpoint:
         outdated = self.model != model
         if different and not overwrite:
             raise InputError(
-                "holds a different sweep: the case, the values or the version of Oleoduct "
-                f"differ. {_MEND}",
+                f"holds a different sweep: the case or the values differ. {_MEND}",
                 str(self._sheet.with_name(DATABASE)),
             )
         if outdated and not overwrite and self.count < self._grid.size:
