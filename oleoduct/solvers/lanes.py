@@ -18,8 +18,11 @@ LANES = 128
 
 
 def in_lanes(scalar: ca.Function) -> ca.Function:
-    """The equal of `scalar.map(LANES)`, for an SX function of dense vectors with one result."""
+    """The equal of `scalar.map(LANES)`, for an SX function of dense vectors with one result. An
+    operation that is repeated on the same operands is done once."""
     inputs = [MX.sym("rows", scalar.nnz_in(index), LANES) for index in range(scalar.n_in())]
+    rows = [ca.horzsplit(each.T) for each in inputs]
+    made: dict[tuple[object, ...], MX] = {}
     work: dict[int, MX] = {}
     results = [MX(1, 1)] * scalar.nnz_out(0)
     with _as_written():
@@ -29,14 +32,16 @@ def in_lanes(scalar: ca.Function) -> ca.Function:
             if operation == ca.OP_OUTPUT:
                 results[place] = work[given[0]]
             elif operation == ca.OP_INPUT:
-                work[place] = inputs[given[0]][given[1], :].T
+                work[place] = made.setdefault(("input", *given), rows[given[0]][given[1]])
             elif operation == ca.OP_CONST:
-                work[place] = MX(scalar.instruction_constant(number))
-            elif len(given) == 1:
-                work[place] = MX.unary(operation, work[given[0]])
+                value = scalar.instruction_constant(number)
+                work[place] = made.setdefault((value.hex(),), MX(value))
             else:
-                work[place] = MX.binary(operation, work[given[0]], work[given[1]])
-        columns = [ca.repmat(each, LANES // each.numel(), 1) for each in results]
+                operands = [work[index] for index in given]
+                if (key := (operation, *map(id, operands))) not in made:
+                    made[key] = (MX.unary, MX.binary)[len(given) - 1](operation, *operands)
+                work[place] = made[key]
+        columns = [each if each.numel() > 1 else ca.repmat(each, LANES) for each in results]
         return ca.Function("lanes", inputs, [ca.densify(ca.horzcat(*columns)).T])
 
 

@@ -35,8 +35,10 @@ def thinned(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 def listed(values: Any) -> list[Any]:
     """An array for JSON, with None for whatever is not a number."""
     values = np.ma.filled(np.ma.asarray(values, float), np.nan)
+    if (finite := np.isfinite(values)).all():
+        return values.tolist()
     cells = values.astype(object)
-    cells[~np.isfinite(values)] = None
+    cells[~finite] = None
     return cells.tolist()
 
 

@@ -112,7 +112,8 @@ class ImplicitStep:
         self.end, self.outputs, self.extras = _slices(e.end, e.outputs, e.extras)
         self.size = e.unknowns.numel()
         self.inputs = ca.vertcat(*inputs)
-        self._solves, self._functions = 0, _Functions(equations, self.inputs, cse=False)
+        self._functions = self._plain = _Functions(equations, self.inputs, cse=False)
+        self._solves = 0
 
     def solve(
         self, state: Vector, parameters: Vector, data: Any = 0.0, patience: int = 200
@@ -186,7 +187,7 @@ class ImplicitStep:
         """`solve` for each row, to the same bits."""
         inputs = np.empty((len(states), self.data.stop))
         inputs[:, self.state], inputs[:, self.parameters] = states, parameters
-        inputs[:, self.data], mapped = data, self._in_use(len(states)).mapped
+        inputs[:, self.data], mapped = data, self._plain.mapped
         limits, rows = np.full(len(states), LONGEST_STEP), np.arange(len(states))
 
         def newton(rows: Index) -> Vector:
@@ -218,7 +219,7 @@ class ImplicitStep:
         """`reread` for each row. One that then fails is not solved."""
         inputs = step.inputs.copy()
         inputs[:, self.state], inputs[:, self.parameters] = states, parameters
-        again = StepSolution(self, inputs, self._in_use(0).mapped["finish"](inputs))
+        again = StepSolution(self, inputs, self._plain.mapped["finish"](inputs))
         if (moved := step.solved & ~again.solved).any():
             fresh = self.solve_rows(states[moved], parameters[moved])
             again.inputs[moved], again.results[moved] = fresh.inputs, fresh.results
@@ -229,17 +230,14 @@ class ImplicitStep:
     ) -> tuple[Vector, Vector]:
         seeds = np.empty((len(step.inputs), self.outputs.stop))
         seeds[:, self.end], seeds[:, self.outputs] = end_seeds, output_seeds
-        gradient = self._in_use(len(seeds)).mapped_adjoint(step.inputs, seeds)
+        gradient = self._plain.mapped_adjoint(step.inputs, seeds)
         return gradient[:, self.end], gradient[:, self.end.stop :]
 
-    def _in_use(self, solves: int) -> _Functions:
-        self._solves += solves
+    def _buffers(self) -> _Buffers:
+        self._solves += 1
         if self._solves > WORTH_OPTIMISING and not self._functions.cse:
             self._functions = _Functions(self.equations, self.inputs, cse=True)
-        return self._functions
-
-    def _buffers(self) -> _Buffers:
-        functions = self._in_use(1)
+        functions = self._functions
         try:
             return functions.threads.space
         except AttributeError:

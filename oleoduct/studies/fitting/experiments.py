@@ -32,16 +32,17 @@ class Experiments:
 
     def in_step(self, left: Mask, tell: Callable[[], None]) -> Iterator[tuple[Index, Solutions]]:
         """Batches of those that are `left`. The caller strikes off those that it is done with."""
-        case, waiting, size = self._records.case, np.flatnonzero(left), LANES
-        while len(waiting) >= FEWEST_ROWS and needs_one_march(case):
+        case, waiting = self._records.case, np.flatnonzero(left)
+        if len(waiting) < FEWEST_ROWS or not needs_one_march(case):
+            return
+        each = _elements_of(self.solution(0))
+        size = min(max(_ELEMENTS_KEPT // (LANES * each), 1) * LANES, _MOST_ROWS)
+        for chosen in np.split(waiting, range(size, len(waiting), size)):
             tell()
-            chosen, waiting = waiting[:size], waiting[size:]
-            solutions = self._together.get(chosen.tobytes())
+            solutions = self._together.get(key := chosen.tobytes())
             solutions = solutions or Solutions(case, self._paths, self._numbers[chosen])
-            if chosen.tobytes() not in self._together and self._has_room(solutions.elements):
-                self._together[chosen.tobytes()] = solutions
-            lanes = _ELEMENTS_KEPT * len(chosen) // (LANES * max(solutions.elements, 1))
-            size = min(max(lanes, 1) * LANES, _MOST_ROWS)
+            if key not in self._together and self._has_room(solutions.elements):
+                self._together[key] = solutions
             yield chosen, solutions
 
     def one_by_one(self, left: Mask, tell: Callable[[], None]) -> Iterator[tuple[int, Solution]]:
@@ -63,10 +64,14 @@ class Experiments:
             raise InputError(str(error), records.place(first)) from None
         except NoSolutionError as error:
             raise NoSolutionError(f"{records.place(first)}: {error}", error.details) from None
-        if self._has_room(sum(len(part.elements) for _, part in solution.trajectory.segments())):
+        if self._has_room(_elements_of(solution)):
             self._alone[number] = solution
         return solution
 
     def _has_room(self, elements: int) -> bool:
         self._elements += elements
         return self._elements < _ELEMENTS_KEPT
+
+
+def _elements_of(solution: Solution) -> int:
+    return sum(len(part.elements) for _, part in solution.trajectory.segments())

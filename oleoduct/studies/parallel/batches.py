@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,8 +47,6 @@ class Batch:
     values: np.ndarray
     notes: list[RowStatus]
     profiles: list[np.ndarray] = field(default_factory=list)
-    in_step: bool = False
-    """Whether more such rows would be marched together."""
 
     @property
     def stop(self) -> int:
@@ -76,6 +74,11 @@ class Job:
     on_page: bool = field(default_factory=is_on_the_page)
     version: str = field(default_factory=lambda: __version__)
 
+    @property
+    def in_step(self) -> bool:
+        """Whether such rows are marched together, and so gain by being many."""
+        return _goes_in_step(self.cases[0])
+
     def solve(self) -> Batch:
         if self.version != __version__:
             raise OleoductError(f"a worker has Oleoduct {__version__}, not {self.version}")
@@ -90,7 +93,7 @@ class Job:
                     self._in_step(case, np.array(rows), sheet)
             for row in np.flatnonzero(sheet.kinds < 0).tolist():
                 sheet.enter(np.array([row]), *self._alone(row, sheet.profiles))
-        return replace(sheet.batch(self.start), in_step=_goes_in_step(self.cases[0]))
+        return sheet.batch(self.start)
 
     def _in_step(self, case: Case, rows: Index, sheet: _Sheet) -> None:
         solutions = Solutions(case, self.paths, self.numbers[rows])

@@ -63,7 +63,7 @@ class _Queue:
     def __init__(self, jobs: Jobs, start: int, stop: int) -> None:
         self.jobs, self.next, self.stop = jobs, start, stop
         self.ahead: deque[tuple[Job, Future[Timed]]] = deque()
-        self.size = 1
+        self.size, self.in_step = 1, start < stop and jobs(start, start + 1).in_step
         self.recent: deque[float] = deque(maxlen=3)
 
     @property
@@ -80,9 +80,9 @@ class _Queue:
         # The least of a few, since a batch that had to compile says little of the rest.
         self.recent.append(max(seconds / len(batch.notes), 1e-9))
         size = int(BATCH_SECONDS / min(self.recent))
-        if batch.in_step:
+        if self.in_step:
             size = max(size // LANES * LANES, min(int(LANES_SECONDS / min(self.recent)), LANES))
-        self.size = max(1, min(size, (16 if batch.in_step else 4) * self.size, MAX_BATCH))
+        self.size = max(1, min(size, (16 if self.in_step else 4) * self.size, MAX_BATCH))
         return batch
 
     def cancel(self) -> None:
@@ -102,7 +102,7 @@ class _Remote(_Queue):
                 raise InputError(f"{wanted}, not {quoted(executor)}.", "executor")
             self.client, executor = executor, executor.get_executor(pure=False)
         self.executor = executor
-        self.size = max(1, min((stop - start) // MAX_AHEAD, 8))
+        self.size = max(1, min((stop - start) // MAX_AHEAD, LANES if self.in_step else 8))
 
     def advance(self) -> Batch | None:
         try:

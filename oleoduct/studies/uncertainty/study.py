@@ -304,7 +304,11 @@ class Uncertainty(Outcome):
 
 
 def _percentiles(values: np.ndarray) -> dict[str, Any]:
-    found = np.percentile(values, PERCENTILES, axis=0)
+    # NumPy sorts in a fraction of the time that it takes to select several ranks.
+    ordered = np.sort(values.T)
+    ranks = np.array(PERCENTILES) / 100 * (len(values) - 1)
+    below, above = (ordered[..., side(ranks).astype(int)] for side in (np.floor, np.ceil))
+    found = (below + (above - below) * (ranks % 1)).T
     levels = (f"{level:g}" for level in PERCENTILES)
     return dict(zip(levels, found if values.ndim > 1 else found.tolist(), strict=True))
 
