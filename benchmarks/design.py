@@ -74,5 +74,5 @@ def optimum() -> None:
         )
         errors = f"{error:.0e} and {abs(slsqp(starts, digits) / exact - 1):.0e}"
         rows.append((starts, seconds(ours), seconds(theirs), f"{theirs / ours:.2g}", errors))
-    headers = ("Starts", "Oleoduct", "SLSQP over `solve_ivp`", "Times ours", "Errors in cost")
+    headers = ("Starts", "Oleoduct", "SLSQP over `solve_ivp`", "Relative time", "Errors in cost")
     table("The optimum of the heated crude", headers, rows)

@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +12,7 @@ from scipy.optimize import least_squares
 
 import oleoduct
 from benchmarks.peers.with_scipy import heated_crude
-from benchmarks.timing import command, seconds, table
+from benchmarks.timing import command, race, seconds, table, timed
 
 FREE = [
     "fluid.rheology.consistency.reference",
@@ -24,12 +21,6 @@ FREE = [
 ]
 GUESS, TRUTH = np.array([13.55, 0.925, 0.035]), np.array([17.0, 0.88, 0.05])
 ERRORS = {"pressure_drop": "1 %", "outlet_temperature": "0.2 K"}
-
-
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.perf_counter()
-    result = work()
-    return time.perf_counter() - start, result
 
 
 def rheograms() -> None:
@@ -82,17 +73,20 @@ def records() -> None:
         return np.concatenate([(drop / observed[:, 0] - 1) / 0.01, (outlet - observed[:, 1]) / 0.2])
 
     oleoduct.fit(case, data[:10], FREE, errors=ERRORS)
-    ours, calibration = timed(lambda: oleoduct.fit(case, data, FREE, errors=ERRORS))
-    theirs, fitted = timed(lambda: least_squares(residuals, np.zeros(3)))
-    gap = np.abs(
-        [calibration.case.values[path] for path in FREE] / (GUESS * np.exp(fitted.x)) - 1
-    ).max()
-    headers = ("Oleoduct", "`least_squares` over `solve_ivp`", "Times ours", "Estimates differ by")
-    table(
-        "Three parameters from 1,000 records",
-        headers,
-        [(seconds(ours), seconds(theirs), f"{theirs / ours:.2g}", f"{gap:.0e}")],
-    )
+    ours = partial(oleoduct.fit, case, data, FREE, errors=ERRORS)
+    theirs = partial(least_squares, residuals, np.zeros(3))
+    (first, calibration), fitted = timed(ours), theirs()
+    again, scripted = race([ours, theirs], 3, 1.0)
+    found = [calibration.case.values[path] for path in FREE]
+    gap = np.abs(found / (GUESS * np.exp(fitted.x)) - 1).max()
+    times = {
+        "Oleoduct": again,
+        "Oleoduct, the first such fit in a process": first,
+        "`least_squares` over `solve_ivp`": scripted,
+    }
+    rows = [(name, seconds(time), f"{scripted / time:.3g}") for name, time in times.items()]
+    title = f"Three parameters from 1,000 records, agreeing to {gap:.0e}"
+    table(title, ("", "Time", "Speed, relative to SciPy"), rows)
 
 
 def year() -> None:

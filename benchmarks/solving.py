@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import itertools
+import os
 from collections.abc import Callable
 from functools import partial
+from unittest import mock
 
 import oleoduct
 from benchmarks.cold_wall.held_out import FORMER
 from benchmarks.peers import with_pandapipes, with_scipy
-from benchmarks.timing import TRUNK, command, process, race, seconds, table
+from benchmarks.timing import TRUNK, command, process, race, seconds, table, timed
 
 INLET = 313.15
 SWEEP_CASES = 50_000
 COLD_WALL = TRUNK.parents[1] / "tests" / "references" / "cold_wall"
 Solver = Callable[[float], tuple[float, float]]
+UNCERTAIN = {
+    "inputs": {
+        "inlet.temperature": {"distribution": "normal", "sd": "2 K"},
+        "surroundings.overall_u": {"distribution": "normal", "sd": "10 %"},
+    }
+}
 WITH_FILMS = {
     "fluid.thermal_conductivity": 0.13,
     "pipe.layers": [{"name": "coating", "thickness": 0.02, "conductivity": 0.25}],
@@ -64,7 +72,7 @@ def resolve() -> None:
             for (name, solver), time in zip(solvers.items(), times, strict=True)
         ]
         title = "A re-solve with a changed number" + ", with the inner film computed" * films
-        table(title, ("", "Time", "Times ours", "Error"), rows)
+        table(title, ("", "Time", "Relative time", "Error"), rows)
 
 
 def wall() -> None:
@@ -75,29 +83,54 @@ def wall() -> None:
         default, former = race([changing(partial(ours, case), inlet) for case in cases])
         (resolving,) = race([partial(oleoduct.cross_section, cases[0])], 1, 0)
         rows.append((path.stem, seconds(default), f"{default / former:.2f}", seconds(resolving)))
-    headers = "", "A re-solve", "Times that with the former laws", "`cross_section`"
+    headers = "", "A re-solve", "Relative time", "`cross_section`"
     table("The cold wall", headers, rows)
 
 
 def sweep() -> None:
+    """The first sweep also rewrites the compiled functions in lanes, so it is timed apart."""
     case, net = oleoduct.load(TRUNK), with_pandapipes.network()
     vary = {"inlet.temperature": f"35 degC:45 degC:{SWEEP_CASES}"}
-    peers = {
-        "SciPy on fluids, one core": scipy_solver(False),
-        "pandapipes, bidirectional, one core": partial(
-            with_pandapipes.solve, net, mode="bidirectional"
-        ),
-        "pandapipes, sequential, one core": partial(with_pandapipes.solve, net, mode="sequential"),
+    uncertain = case.with_values({"uncertainty": UNCERTAIN})
+    studies = {
+        f"`sweep`, {SWEEP_CASES:,} cases": (partial(oleoduct.sweep, case, vary), SWEEP_CASES),
+        **{
+            f"`uncertainty`, {count:,} samples": (
+                partial(oleoduct.uncertainty, uncertain, samples=count, sobol=False),
+                count,
+            )
+            for count in (32_768, 1024)
+        },
     }
-    whole, *times = race(
-        [lambda: oleoduct.sweep(case, vary), *map(changing, peers.values())], 3, 1.0
-    )
-    each = whole / SWEEP_CASES
+    peers = {
+        "SciPy on fluids": scipy_solver(False),
+        "pandapipes, sequential": partial(with_pandapipes.solve, net, mode="sequential"),
+    }
+    with mock.patch.dict(os.environ, LOKY_MAX_CPU_COUNT="1"):
+        oleoduct.simulate(case)
+        first = timed(next(iter(studies.values()))[0])[0]
+        times = race([*(study for study, _ in studies.values()), *map(changing, peers.values())], 5)
+    counts = [count for _, count in studies.values()] + [1] * len(peers)
+    each = {n: time / c for n, time, c in zip([*studies, *peers], times, counts, strict=True)}
+    each = {"The first such `sweep` in a process": first / SWEEP_CASES} | each
     rows = [
-        (name, seconds(time), f"{time / each:.3g}")
-        for name, time in zip(["Oleoduct, all cores", *peers], [each, *times], strict=True)
+        (name, seconds(time), f"{each['SciPy on fluids'] / time:.3g}")
+        for name, time in each.items()
     ]
-    table(f"A sweep of {SWEEP_CASES:,} cases", ("", "For each case", "Times ours"), rows)
+    table("Many cases on one core", ("", "Time per case", "Speed, relative to SciPy"), rows)
+
+
+def batches() -> None:
+    rows = []
+    for name, count in (("heated_crude", 20_000), ("subsea", 5000), ("hilly", 1000)):
+        case = oleoduct.example(name)
+        inlet = case.values["inlet.temperature"]
+        vary = {"inlet.temperature": f"{inlet - 10} K:{inlet + 10} K:{count}"}
+        with mock.patch.dict(os.environ, LOKY_MAX_CPU_COUNT="1"):
+            contenders = [partial(oleoduct.sweep, case, vary), changing(partial(ours, case), inlet)]
+            together, alone = race(contenders, 3)
+        rows.append((f"`{name}`", seconds(together / count), seconds(alone)))
+    table("Other lines, on one core", ("", "Per case in a sweep", "A re-solve alone"), rows)
 
 
 def commands() -> None:

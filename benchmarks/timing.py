@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 TRUNK = Path(__file__).parent / "trunk.toml"
 
@@ -42,6 +43,12 @@ def race(
     return [statistics.median(times) for times in found]
 
 
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
 def process(*arguments: object) -> tuple[float, float]:
     """The seconds and the peak megabytes of a Python process. Windows gives no megabytes."""
     launch = [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
@@ -54,6 +61,8 @@ def command(*arguments: object) -> tuple[float, float]:
 
 
 def seconds(value: float) -> str:
+    if value < 1e-4:
+        return f"{1e6 * value:.3g} µs"
     return f"{value:.3g} s" if value >= 1 else f"{1000 * value:.3g} ms"
 
 

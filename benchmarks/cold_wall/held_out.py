@@ -55,7 +55,7 @@ def table() -> str:
     headers = (
         "Lines",
         "Count",
-        "Within target",
+        "Within tolerance",
         "Drop, %",
         "Heat, %",
         "Drop with the former laws, %",
