@@ -34,6 +34,8 @@ TOLERANCES = {"temperature": 0.05, RESTART: 5e-3, "safe_time": safe_time.TOLERAN
 """In kelvins, and as shares."""
 _INTERVALS = 240
 _FLOWS_SOLVED = 13
+_NO_GEL = 1e-30
+"""In Pa. The stress at rest of a typed flow curve is read at a rate that is not quite zero."""
 _NO_FLOW = 1e-12
 """Of the running flow."""
 
@@ -267,7 +269,7 @@ class Shutdown(Outcome):
         from scipy.interpolate import PchipInterpolator
 
         stop, cooling = self._stop, self._stop.cooling
-        if stop.gel.any() or STIFF not in self.running.solution.line.limits:
+        if stop.gel.max() > _NO_GEL or STIFF not in self.running.solution.line.limits:
             return None
         last = math.ceil(stop.steps[-1])
         steps = np.unique((last * np.linspace(0, 1, _FLOWS_SOLVED) ** 0.6).round().astype(int))

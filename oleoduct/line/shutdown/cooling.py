@@ -68,7 +68,7 @@ class Cooling:
         self.line = self._running(shares, directions)
         pieces = solution.line.layout.pieces
         self._cells = {link: lowered(pieces[link].structure, False) for link in shares}
-        sizes = [1 + cell.nodes for cell in self._cells.values()]
+        sizes = [points.state_size(cell) for cell in self._cells.values()]
         self._fluid = np.cumsum([0, *np.repeat(sizes, np.diff(edges))])[:-1]
         start = self.iteration(points.running)
         self._require(start.converge(1e-7, least=3), 0.0)
@@ -142,9 +142,9 @@ class Cooling:
         for link, own in self.places.items():
             piece, cell = solution.line.layout.pieces[link], self._cells[link]
             local = [solution.value(piece.binding[path]) for path in cell.system.parameters]
-            first = self._fluid[own.start]
-            rows = slice(first, first + (1 + cell.nodes) * (own.stop - own.start))
-            states = (self.states[n][rows].reshape(-1, 1 + cell.nodes).T for n in (0, step))
+            first, size = self._fluid[own.start], points.state_size(cell)
+            rows = slice(first, first + size * (own.stop - own.start))
+            states = (self.states[n][rows].reshape(-1, size).T for n in (0, step))
             with SYMBOLIC:
                 gained = points.stored(piece.structure)(*states, self.line[0, own].T, local).full()[
                     0

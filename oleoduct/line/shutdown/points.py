@@ -24,16 +24,22 @@ READ = ("gel", "density", "vapor_pressure")
 Equations = Callable[[Structure], PointFunction]
 
 
+def state_size(made: LoweredCell) -> int:
+    return 2 + made.nodes
+
+
 class _Point:
-    """The symbols of a place: the running line's state there, then its distance; and the
-    temperatures of its fluid and its nodes."""
+    """The symbols of a place: the running line's state there, then its distance; and its own
+    state, which is the `temperatures` of its fluid and its nodes, then the extent of any
+    redissolution."""
 
     def __init__(self, made: LoweredCell, guesses: int) -> None:
         self.made, self.duration = made, SX.sym("duration")
-        sizes = {"line": len(CARRIED) + 1, "state": 1 + made.nodes, "guess": guesses}
+        sizes = {"line": len(CARRIED) + 1, "state": state_size(made), "guess": guesses}
         self.inputs = {name: SX.sym(name, size) for name, size in sizes.items()}
         self.line, self.place = named(self.inputs["line"]), ca.vertcat(self.inputs["line"][-1], 0)
-        self.state, self.guess = self.inputs["state"].elements(), self.inputs["guess"]
+        *self.temperatures, self.extent = self.inputs["state"].elements()
+        self.guess = self.inputs["guess"]
 
     def function(self, **outputs: SX) -> PointFunction:
         shared = ca.vertcat(self.duration, self.made.fresh, self.made.parameters)
@@ -42,7 +48,7 @@ class _Point:
 
 @lru_cache(maxsize=256)
 def running(structure: Structure) -> PointFunction:
-    """The steady `state` behind the running fluid, and the `time` in which that would cool."""
+    """The steady `state` behind the running fluid, and the `time` in which that would change."""
     made = lowered(structure, True)
     point = _Point(made, made.unknowns.numel())
     fluid = point.line["temperature"]
@@ -63,7 +69,9 @@ def running(structure: Structure) -> PointFunction:
     guess, residuals = made.algebra_at(point.line, faces, point.place, point.guess)
     better, change = newton_step(point.guess, guess, residuals, made.fresh)
     nodes, time = behind(better)
-    return point.function(guess=better, change=change, state=ca.vertcat(fluid, *nodes), time=time)
+    time = ca.fmin(time, 1 / (made.of_fluid(point.line, fluid)["dissolving"] + 1e-30))
+    state = ca.vertcat(fluid, *nodes, point.line["extent"])
+    return point.function(guess=better, change=change, state=state, time=time)
 
 
 @lru_cache(maxsize=256)
@@ -72,20 +80,25 @@ def cooling(structure: Structure) -> PointFunction:
     made = lowered(structure, False)
     watched = [0, *(1 + node for node in made.faces)]
     point = _Point(made, 1 + len(watched) + made.unknowns.numel())
-    line, state, (warming, *offsets) = point.line, point.state, point.guess.elements()
+    line, state, (warming, *offsets) = point.line, point.temperatures, point.guess.elements()
     fluid, *faces = (state[node] + offset for node, offset in zip(watched, offsets, strict=False))
     unknowns = point.guess[1 + len(watched) :, 0]
-    terms = made.at(line | {"temperature": fluid}, faces, point.place, unknowns)
+    # Solids go on dissolving at rest.
+    left = ca.exp(
+        -made.of_fluid(line | {"extent": SX(0)}, fluid)["dissolving"] * point.duration / 2
+    )
+    midway, extent = (1 - (1 - point.extent) * left**halves for halves in (1, 2))
+    terms = made.at(line | {"temperature": fluid, "extent": midway}, faces, point.place, unknowns)
     capacities = [made.mean_capacity(line, state[0], state[0] + warming)[1], *terms.capacities]
     ambient, traced = terms["ambient"], [0] * bool(made.nodes) + [terms["tracing"]]
     start = [temperature - ambient for temperature in state]
     end, mean = step_ladder(capacities, [0, *terms.conductances], start, traced, point.duration)
     shifts = [end[0] - start[0], *(mean[node] - start[node] for node in watched)]
-    cooled = made.of_fluid(line, ambient + end[0])
+    cooled = made.of_fluid(line | {"extent": extent}, ambient + end[0])
     return point.function(
         guess=ca.vertcat(*shifts, terms.unknowns),
         change=greatest(ca.vertcat(*shifts) - point.guess[: len(shifts)], terms.change, made.fresh),
-        state=ambient + ca.vertcat(*end),
+        state=ca.vertcat(ambient + ca.vertcat(*end), extent),
         lost=point.duration * (terms.conductances[-1] * mean[-1] - terms["tracing"]),
         excess=terms.excess,
         **{name: cooled[name] for name in READ},
@@ -97,7 +110,8 @@ def moving(structure: Structure) -> PointFunction:
     """The `friction` of the line's flow through the fluid and the wall as they stand."""
     made = lowered(structure, True)
     point = _Point(made, made.unknowns.numel())
-    line, faces = point.line | {"temperature": point.state[0]}, point.state[1:]
+    fluid, *faces = point.temperatures
+    line = point.line | {"temperature": fluid, "extent": point.extent}
     terms = made.at(line, [faces[node] for node in made.faces], point.place, point.guess)
     friction = terms["resisting"] - terms["density"] * GRAVITY * terms["slope"]
     return point.function(guess=terms.unknowns, change=terms.change, friction=friction)
@@ -132,7 +146,7 @@ def stored(structure: Structure) -> ca.Function:
     parameters."""
     made = lowered(structure, False)
     with SYMBOLIC:
-        first, last = _Point(made, 0), SX.sym("last", 1 + made.nodes)
-        gained = made.stored(first.line, first.state, last.elements())
+        first, last = _Point(made, 0), SX.sym("last", state_size(made))
+        gained = made.stored(first.line, first.temperatures, last.elements()[:-1])
         given = [first.inputs["state"], last, first.inputs["line"], made.parameters]
         return ca.Function("stored", given, [gained])
