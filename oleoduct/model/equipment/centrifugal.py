@@ -68,7 +68,9 @@ def follow_curve(site: Site) -> None:
     builder, water = site.builder, WaterCurves(site)
     running, ratio, count = _setting(site)
     b = _viscosity_parameter(site, water, ratio, running)
-    flow_factor = builder.apply("flow_factor", pumps.flow_correction, b=b)
+    # On a very viscous oil the corrections fall to nothing, and a stopped pump must not feel that.
+    felt = builder.define("running_viscosity_parameter", running * b)
+    flow_factor = builder.apply("flow_factor", pumps.flow_correction, b=felt)
     rated = builder.define("rated_water_flow", site.volume_flow / (count * flow_factor * ratio))
     load = builder.define("flow_ratio", rated / water.best_flow)
     head_factor = builder.apply(
@@ -77,11 +79,13 @@ def follow_curve(site: Site) -> None:
     water_head = builder.define("water_head", water.head(rated) * ratio**2)
     water_efficiency = builder.define("water_efficiency", water.efficiency(rated))
     head = builder.define("head", running * greater(head_factor, 0.01) * water_head)
-    efficiency_factor = builder.apply("efficiency_factor", pumps.efficiency_correction, b=b)
+    efficiency_factor = builder.apply("efficiency_factor", pumps.efficiency_correction, b=felt)
     efficiency = efficiency_factor * water_efficiency
     rise = builder.define("pressure_rise", site.density * GRAVITY * head)
     required = running * ratio**2 * water.npsh_required(rated * flow_factor)
-    site.lift(rise, site.volume_flow * greater(rise, 0) / efficiency, required, running)
+    site.lift(
+        rise, site.volume_flow * greater(rise, 0) / greater(efficiency, 1e-30), required, running
+    )
     site.outputs |= {
         "head": head,
         "efficiency": running * efficiency,

@@ -105,10 +105,16 @@ class FlowCurve:
         argument = self.builder.define(f"{name}_{taken}", sp.exp(logarithm, evaluate=False))
         return logarithm, self.at(argument, name)
 
+    def stress_near(self, rate: Expr) -> Expr:
+        """A guess, for a law that takes the stress. The typical viscosity alone can overshoot until
+        the crude seems too thin for a blending law, so the overshoot is halved on a log scale."""
+        stress = rate * self.typical_viscosity
+        return stress * sp.sqrt(rate / self._of_crude(stress).rate, evaluate=False)
+
     def with_rate(self, rate: Expr, name: str) -> Shear:
         if not self.takes_stress:
             return self.at(rate, name)
-        logarithm, point = self.unknown(name, rate * self.typical_viscosity)
+        logarithm, point = self.unknown(name, self.stress_near(rate))
         self.builder.require(logarithm, sp.log(point.rate / rate, evaluate=False))
         return point
 

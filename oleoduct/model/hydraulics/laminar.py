@@ -20,7 +20,7 @@ def laminar_wall(curve: FlowCurve, duct: Duct, nominal: Expr) -> tuple[Shear, Ex
             # In a round pipe it is 8v/D (3/4 + 1/4n), and here 8v/Dh (b + a/n).
             rate = duct.b * nominal + duct.a * (4 * rate - 3 * nominal)
         return curve.at(builder.define("laminar_shear_rate", rate), "laminar"), nominal
-    guess = nominal * (curve.typical_viscosity if curve.takes_stress else 1.2)
+    guess = curve.stress_near(nominal) if curve.takes_stress else 1.2 * nominal
     logarithm, wall = curve.unknown("laminar", guess)
     carried = carried_rate(curve, duct, wall)
     builder.require(logarithm, sp.log(carried / nominal, evaluate=False))

@@ -211,3 +211,44 @@ def test_a_limit_at_the_temperature_of_the_surroundings_is_never_reached():
 def test_a_bare_number_of_hours_is_refused():
     with pytest.raises(oleoduct.InputError, match='such as "72 h"'):
         oleoduct.shutdown(plain_line(), "72")
+
+
+def test_solids_go_on_dissolving_while_the_line_stands():
+    solids = {
+        "model": "einstein",
+        "mass_fraction": 0.02,
+        "density": 1100,
+        "redissolution": {"rate": 1 / HOUR, "final_ratio": 4},
+    }
+    values = {"fluid.rheology": GEL | {"yield_stress": 10}, "fluid.solids": solids}
+    case = plain_line(values | {"pipe.length": 500})
+    stop = oleoduct.shutdown(case, "6 h")
+    # The solids that are still whole fall along the line as they do in time.
+    transit = stop.running.summary["residence_time"] / HOUR
+    whole = -math.expm1(-transit) / transit * np.exp(-stop.columns["time"] / HOUR)
+    gel = stop.columns["restart_pressure"]
+    assert gel / gel[0] == pytest.approx((4 - 3 * whole) / (4 - 3 * whole[0]), rel=2e-3)
+
+
+def test_a_typed_curve_with_no_yield_stress_has_a_restart_flow():
+    typed = {"model": "formula", "expression": "mu * shear_rate", "constants": {"mu": 0.5}}
+    flows = [
+        oleoduct.shutdown(plain_line({"limits.max_pressure": 30e5, **own}), "1 h").columns
+        for own in ({}, {"fluid.rheology": typed})
+    ]
+    assert flows[1]["restart_flow"] == pytest.approx(flows[0]["restart_flow"], rel=1e-3)
+
+
+def test_a_diluted_crude_that_thins_steeply_can_run_slack_and_stop():
+    """At the stress of its viscosity at rest, it would be too thin for the blending law."""
+    diluent = {"model": "refutas", "fraction": 0.15, "density": 800, "viscosity": 0.002}
+    values = {
+        "fluid.rheology": {"model": "steiger_ory", "a": 0.57, "c": 0.01},
+        "fluid.diluent": diluent,
+        "pipe": {"inner_diameter": 0.11, "route": [[0, 0], [300, 10], [1600, -150], [2000, -150]]},
+        "inlet.flow": 8,
+        "solve.slack": True,
+    }
+    stop = oleoduct.shutdown(plain_line(values), "1 h")
+    assert 0 < stop.running.columns["filling"].min() < 1
+    assert all(np.isfinite(column).all() for column in stop.running.columns.values())

@@ -84,6 +84,15 @@ def test_a_stopped_pump_is_bypassed(stop):
     assert np.isfinite(stopped.solution.gradient("outlet_pressure")).all()
 
 
+def test_a_stopped_pump_is_bypassed_by_an_oil_that_it_could_never_pump():
+    tar = {"fluid.rheology.viscosity": 1e9, "inlet.pressure": None, "outlet.pressure": 1e5}
+    stopped, absent = (
+        run(1e-6, tar | own) for own in ({"stations.p.parallel": 0}, {"stations": None})
+    )
+    assert stopped.summary == pytest.approx(absent.summary)
+    assert np.isfinite(stopped.solution.gradient("inlet_pressure")).all()
+
+
 def test_the_fewest_pumps_that_serve_are_chosen():
     problem = {
         "objective": "stations.p.power",
