@@ -30,9 +30,10 @@ def error_bound(sampler: ProfileSampler) -> float:
     solution, coarse = sampler.solution, sampler.solution.trajectory
     if not (fine := coarse.refined(SPLIT)).complete:
         return SPLIT * sum(_estimates(coarse))
+    positions = {each.link: each.distance for each in sampler.samples}
     own, finer = (
-        np.concatenate([march.sample(each.link, each.distance)[0] for each in sampler.samples])
-        for march in (coarse, fine)
+        np.concatenate([sampled[link][0] for link in positions])
+        for sampled in (coarse.samples(positions), fine.samples(positions))
     )
     change, losses = own - finer, [place for place in _DROPS if place != _HEAD]
     pressure = abs(finer[-1, losses].sum()) + np.abs(finer[:, _HEAD]).max() + 1e-300

@@ -62,7 +62,7 @@ def failure(solution: Solution) -> OleoductError:
     part = solution.line.parts[link]
     checks = part.system.checks
     if solved and solved.elements:
-        sample = PipeSample(solution, link, solved)
+        (sample,) = PipeSample.of(solution, [link])
         for check, excess in sample.checks:
             if check.fatal and (found := spans(sample.distance, excess)):
                 return error_of(solution, link, check, show_span(found[0][0], found[0][0]))

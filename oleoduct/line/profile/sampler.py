@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from oleoduct.line.profile.samples import PartFullSample, PipeSample, Sample, WaypointSample
+from oleoduct.line.profile.samples import PipeSample, Sample, WaypointSample
 from oleoduct.line.solution import Solution
 from oleoduct.model.constants import GRAVITY
-from oleoduct.model.paths import INLET_PRESSURE, PART_FULL
+from oleoduct.model.paths import INLET_PRESSURE
 from oleoduct.solvers.arrays import Vector
 from oleoduct.units.display import show_span
 
@@ -38,14 +38,8 @@ class ProfileSampler:
     @cached_property
     def samples(self) -> list[Sample]:
         """The pipe alone."""
-        solution, pieces = self.solution, self.solution.line.layout.pieces
-        return [
-            (PartFullSample if PART_FULL in pieces[link].structure else PipeSample)(
-                solution, link, part
-            )
-            for link, part in solution.trajectory.segments()
-            if part.elements
-        ]
+        marched = self.solution.trajectory.segments()
+        return PipeSample.of(self.solution, [link for link, part in marched if part.elements])
 
     @cached_property
     def everywhere(self) -> list[Sample]:

@@ -4,8 +4,10 @@ of its route, and in every state between its stations.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from oleoduct.line.profile.part_full import uniform_flow
 from oleoduct.line.solution import Solution
 from oleoduct.model.constants import GRAVITY, TURBULENT_REYNOLDS
 from oleoduct.model.limits import MAX_VISCOSITY
+from oleoduct.model.paths import PART_FULL
 from oleoduct.model.states import STATE_NAMES
 from oleoduct.model.symbolic.system import Check
 from oleoduct.solvers.arrays import Vector
@@ -106,10 +109,17 @@ class WaypointSample(Sample):
 class PipeSample(Sample):
     """One segment, with its collocation points among those that are not shown."""
 
-    def __init__(self, solution: Solution, link: int, solved: SegmentSolution) -> None:
-        distance, shown = self._positions(solution, solved)
-        states, near = solution.trajectory.sample(link, distance)
-        super().__init__(solution, link, distance, shown, states, near)
+    @staticmethod
+    def of(solution: Solution, links: Sequence[int]) -> list[Sample]:
+        """Each is a `PartFullSample` if it was marched as that."""
+        trajectory, pieces = solution.trajectory, solution.line.layout.pieces
+        solved = dict(trajectory.segments())
+        places = {link: PipeSample._positions(solution, solved[link]) for link in links}
+        sampled = trajectory.samples({link: distance for link, (distance, _) in places.items()})
+        kinds = {
+            n: PartFullSample if PART_FULL in pieces[n].structure else PipeSample for n in links
+        }
+        return [kinds[link](solution, link, *places[link], *sampled[link]) for link in links]
 
     @staticmethod
     def _positions(solution: Solution, solved: SegmentSolution) -> tuple[Vector, np.ndarray]:
@@ -148,8 +158,8 @@ class PartFullSample(PipeSample):
     """A segment that was marched at the vapour pressure. If that passed over shallow pools, their
     pressure is put back here."""
 
-    def __init__(self, solution: Solution, link: int, solved: SegmentSolution) -> None:
-        super().__init__(solution, link, solved)
+    def __init__(self, solution: Solution, link: int, *arrays: Any) -> None:
+        super().__init__(solution, link, *arrays)
         lost = self._states[:, _SLACK_DROP]
         self.pooled = lost - least_ahead(lost)
         self._states[:, _PRESSURE] += self.pooled

@@ -6,14 +6,16 @@ conditions at the far end leave only a small system in the unknown parameters.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from oleoduct.solvers.arrays import Vector
-from oleoduct.solvers.collocation.dense import DenseOutput
+from oleoduct.solvers.collocation.dense import DenseOutput, fractions_of
 from oleoduct.solvers.collocation.implicit_step import ImplicitStep, StepSolution
 from oleoduct.solvers.collocation.integrator import Integrator, SegmentSolution
 from oleoduct.solvers.collocation.piecewise import PiecewiseLinear
@@ -145,13 +147,32 @@ class Trajectory:
 
     def sample(self, link: int, positions: Vector) -> tuple[Vector, Vector]:
         """The state at each position in a segment, and a guess at its algebraic unknowns."""
-        solved, integrator = self._segment(link)
-        inputs = np.array([each.collocation.inputs for each in solved.elements])
-        dense, edges = DenseOutput(integrator, inputs, self.forcing, self.tolerance), solved.edges
-        which = edges[1:-1].searchsorted(positions, "left")
-        widths = np.maximum(edges[1:] - edges[:-1], 1e-300)
-        fractions = np.minimum(np.maximum((positions - edges[which]) / widths[which], 0), 1)
-        return dense.states(which, fractions, positions), dense.algebraic(which, fractions)
+        return self.samples({link: positions})[link]
+
+    def samples(self, positions: Mapping[int, Vector]) -> dict[int, tuple[Vector, Vector]]:
+        """The same by link. Segments that share their equations are sampled together."""
+        alike: dict[Integrator, dict[int, Vector]] = defaultdict(dict)
+        for link, own in positions.items():
+            alike[self._segment(link)[1]][link] = own
+        return dict(pair for group in alike.items() for pair in self._sampled(*group))
+
+    def _sampled(
+        self, integrator: Integrator, positions: Mapping[int, Vector]
+    ) -> Iterator[tuple[int, tuple[Vector, Vector]]]:
+        segments = [self._segment(link)[0] for link in positions]
+        inputs = [element.collocation.inputs for each in segments for element in each.elements]
+        firsts = itertools.accumulate((len(each.elements) for each in segments), initial=0)
+        triples = zip(segments, positions.values(), firsts, strict=False)
+        which = np.concatenate([s.edges[1:-1].searchsorted(x) + first for s, x, first in triples])
+        starts = np.concatenate([each.edges[:-1] for each in segments])
+        ends = np.concatenate([each.edges[1:] for each in segments])
+        every, first = np.concatenate([*positions.values()]), 0
+        fractions = fractions_of(every, which, starts, ends)
+        dense = DenseOutput(integrator, np.array(inputs), self.forcing, self.tolerance)
+        states, near = dense.states(which, fractions, every), dense.algebraic(which, fractions)
+        for link, own in positions.items():
+            rows = slice(first, first := first + len(own))
+            yield link, (states[rows], near[rows])
 
     def _segment(self, link: int) -> tuple[SegmentSolution, Integrator]:
         solved, integrator = self.parts[link], self.links[link].part

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import casadi as ca
 from casadi import SX
@@ -23,6 +23,8 @@ KINK_ALLOWANCE = 8
 """Where the terms of a series do not fall, the error may be this many times what one implies."""
 FORCING_ALLOWANCE = 10
 """A forcing's detail within an element may cause this many times the tolerance."""
+_IN_REVERSE = {"allow_forward": False}
+"""Each residual reads only a part of the graph, so this takes a fifth less arithmetic."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,21 +75,28 @@ class Dae:
         inputs = [self.state, self.algebraic, self.parameters, self.position, self.slope]
         return ca.Function("point", inputs, list(results))
 
-    @cached_property
+    @property
     def linearised(self) -> tuple[SX, SX]:
         """Derivatives of the rates and of the algebraic unknowns by the coupled states."""
-        return self._derivatives(pick(self.state, self.coupled))
+        rates, following = self._derivatives
+        return rates[:, :-1], following[:, :-1]
 
-    @cached_property
+    @property
     def drift(self) -> tuple[SX, SX]:
         """The same by the position, for equations that depend on it directly."""
-        return self._derivatives(self.position)
+        rates, following = self._derivatives
+        return rates[:, -1], following[:, -1]
 
-    def _derivatives(self, by: SX) -> tuple[SX, SX]:
-        by_unknowns = ca.jacobian(self.residuals, self.algebraic)
-        following = -solve_in_order(by_unknowns, ca.jacobian(self.residuals, by))
-        direct = ca.jacobian(self.rates, by)
-        return direct + ca.jacobian(self.rates, self.algebraic) @ following, following
+    @cached_property
+    def _derivatives(self) -> tuple[SX, SX]:
+        count, by = (
+            self.algebraic.numel(),
+            ca.vertcat(pick(self.state, self.coupled), self.position),
+        )
+        every = ca.vertcat(self.algebraic, by)
+        jacobian = ca.jacobian(self.residuals, every, _IN_REVERSE)
+        following = -solve_in_order(jacobian[:, :count], jacobian[:, count:])
+        return ca.jtimes(self.rates, every, ca.vertcat(following, SX.eye(by.numel()))), following
 
     @cached_property
     def climb(self) -> SX:
@@ -173,9 +182,18 @@ class RadauCollocation:
         self._algebraic = SX.sym("z", dae.algebraic.numel(), radau.POINTS)
         self._changes = SX.sym("dy", len(dae.coupled), radau.POINTS)
 
-        evaluate = dae.function(dae.rates, dae.residuals)
-        found = [evaluate(*self._at(node, self._coupled_at(node))) for node in range(radau.POINTS)]
-        self._rates = ca.horzcat(*(rates for rates, _ in found))
+        # One call for each node lets all its results share their work. The integrals are not known
+        # until every node has its rates, so symbols stand for them until then.
+        integrated = [index for index in dae.moving if index not in dae.coupled]
+        standing = SX.sym("integral", len(integrated), radau.POINTS)
+        evaluate = dae.function(dae.rates, dae.residuals, self._block(), dae.watched, dae.tallied)
+        found = []
+        for node in range(radau.POINTS):
+            state = self._coupled_at(node)
+            state[integrated, 0] = standing[:, node]
+            found.append(evaluate(*self._at(node, state)))
+        rates, residuals, blocks, at_nodes, tallied = zip(*found, strict=True)
+        self._rates = ca.horzcat(*rates)
         integrals = self._size * self._rates @ radau.MATRIX.T
         self.states = ca.repmat(dae.state, 1, radau.POINTS) + integrals
         defects = SX(len(dae.coupled), radau.POINTS)
@@ -187,10 +205,10 @@ class RadauCollocation:
         rates, jacobian, following, drift, floors, watched = initial(
             dae.state, self._first, dae.parameters, *self._place(0.0)
         )
-        watch, tallies = dae.function(dae.watched, dae.tallied), SX.zeros(dae.tallied.shape)
-        for node, weight in enumerate(radau.MATRIX[-1].tolist()):
-            here, tallied = watch(*self._at(node, self.states[:, node]))
-            watched, tallies = ca.fmax(watched, here), tallies + weight * self._size * tallied
+        watched = ca.substitute(
+            reduce(ca.fmax, at_nodes, watched), ca.vec(standing), ca.vec(self.states[integrated, :])
+        )
+        tallies = self._size * (ca.horzcat(*tallied) @ radau.MATRIX[-1])
         end = self.states[:, -1]
         # A floor that is itself a running total is still zero where the first element starts.
         last, climb = dae.function(dae.floors, dae.climb)(*self._at(radau.POINTS - 1, end))
@@ -208,7 +226,7 @@ class RadauCollocation:
             end,
             ca.vertcat(ca.vec(self._algebraic), ca.vec(self._changes)),
             self._guess(rates, jacobian, following, drift),
-            ca.vertcat(*(residuals for _, residuals in found), ca.vec(defects)),
+            ca.vertcat(*residuals, ca.vec(defects)),
             ca.vertcat(a, b, self._first, self._forcing),
             extras=ca.vertcat(
                 # The greatest of the three, written so that a NaN in the first is kept.
@@ -221,20 +239,22 @@ class RadauCollocation:
             scale=ca.vertcat(
                 SX.ones(self._algebraic.numel()), stiffness * SX.ones(defects.numel())
             ),
-            jacobian=self._jacobian(),
+            jacobian=self._jacobian(blocks),
         )
 
-    def _jacobian(self) -> SX:
-        """From one small block at each node. Differentiating the whole element at once takes
-        nearly twice the arithmetic."""
-        dae, count = self.dae, self.dae.algebraic.numel()
+    def _block(self) -> SX:
+        """The scaled Jacobian at one node."""
+        dae = self.dae
         results = ca.vertcat(dae.residuals, pick(dae.rates, dae.coupled))
         unknowns = ca.vertcat(dae.algebraic, pick(dae.state, dae.coupled))
-        block = ca.jacobian(results, unknowns, {"allow_forward": False})
-        scales = ca.vertcat(ca.DM.ones(count), self._scales)
-        evaluate = dae.function(ca.diag(1 / scales) @ block @ ca.diag(scales))
-        blocks = [evaluate(*self._at(node, self._coupled_at(node))) for node in range(radau.POINTS)]
-        parts = slice(0, count), slice(count, scales.numel())
+        scales = ca.vertcat(ca.DM.ones(dae.algebraic.numel()), self._scales)
+        return ca.diag(1 / scales) @ ca.jacobian(results, unknowns, _IN_REVERSE) @ ca.diag(scales)
+
+    def _jacobian(self, blocks: Sequence[SX]) -> SX:
+        """From the block at each node. Differentiating the whole element at once takes nearly twice
+        the arithmetic."""
+        dae, count = self.dae, self.dae.algebraic.numel()
+        parts = slice(0, count), slice(count, count + len(dae.coupled))
         residuals, rates = (
             ca.horzcat(
                 *(ca.diagcat(*(each[rows, columns] for each in blocks)) for columns in parts)

@@ -67,3 +67,9 @@ class DenseOutput:
                 ripple = abs(held - row) < min(self._tolerance, 1e-5) * abs(held)
                 np.copyto(row, held, where=ripple)
         return found.T
+
+
+def fractions_of(positions: Vector, which: Index, starts: Vector, ends: Vector) -> Vector:
+    """How far each position is along the element numbered in `which`."""
+    widths = np.maximum(ends - starts, 1e-300)
+    return np.minimum(np.maximum((positions - starts[which]) / widths[which], 0), 1)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import itertools
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -26,8 +26,6 @@ LAST_STEP = 1e-5
 RESIDUAL = 1e-7
 POLISHED, POLISHES = 1e-9, 4
 LONGEST_STEP = 3.0
-WORTH_OPTIMISING = 3000
-"""Finding common subexpressions saves a quarter of each solve, and costs what this many save."""
 
 
 def _nothing() -> SX:
@@ -112,8 +110,7 @@ class ImplicitStep:
         self.end, self.outputs, self.extras = _slices(e.end, e.outputs, e.extras)
         self.size = e.unknowns.numel()
         self.inputs = ca.vertcat(*inputs)
-        self._functions = self._plain = _Functions(equations, self.inputs, cse=False)
-        self._solves = 0
+        self._functions, self._threads = _Functions(equations, self.inputs), threading.local()
 
     def solve(
         self, state: Vector, parameters: Vector, data: Any = 0.0, patience: int = 200
@@ -169,7 +166,7 @@ class ImplicitStep:
         if space.adjoint is None:
             with SYMBOLIC:
                 space.adjoint = space.bind(
-                    space.functions.adjoint, [space.inputs, space.seeds], space.gradient
+                    self._functions.adjoint, [space.inputs, space.seeds], space.gradient
                 )
         space.inputs[:] = step.inputs
         space.seeds[self.end], space.seeds[self.outputs] = end_seed, output_seed
@@ -187,7 +184,7 @@ class ImplicitStep:
         """`solve` for each row, to the same bits."""
         inputs = np.empty((len(states), self.data.stop))
         inputs[:, self.state], inputs[:, self.parameters] = states, parameters
-        inputs[:, self.data], mapped = data, self._plain.mapped
+        inputs[:, self.data], mapped = data, self._functions.mapped
         limits, rows = np.full(len(states), LONGEST_STEP), np.arange(len(states))
 
         def newton(rows: Index) -> Vector:
@@ -219,7 +216,7 @@ class ImplicitStep:
         """`reread` for each row. One that then fails is not solved."""
         inputs = step.inputs.copy()
         inputs[:, self.state], inputs[:, self.parameters] = states, parameters
-        again = StepSolution(self, inputs, self._plain.mapped["finish"](inputs))
+        again = StepSolution(self, inputs, self._functions.mapped["finish"](inputs))
         if (moved := step.solved & ~again.solved).any():
             fresh = self.solve_rows(states[moved], parameters[moved])
             again.inputs[moved], again.results[moved] = fresh.inputs, fresh.results
@@ -230,42 +227,37 @@ class ImplicitStep:
     ) -> tuple[Vector, Vector]:
         seeds = np.empty((len(step.inputs), self.outputs.stop))
         seeds[:, self.end], seeds[:, self.outputs] = end_seeds, output_seeds
-        gradient = self._plain.mapped_adjoint(step.inputs, seeds)
+        gradient = self._functions.mapped_adjoint(step.inputs, seeds)
         return gradient[:, self.end], gradient[:, self.end.stop :]
 
     def _buffers(self) -> _Buffers:
-        self._solves += 1
-        if self._solves > WORTH_OPTIMISING and not self._functions.cse:
-            self._functions = _Functions(self.equations, self.inputs, cse=True)
-        functions = self._functions
         try:
-            return functions.threads.space
+            return self._threads.space
         except AttributeError:
             with SYMBOLIC:
-                functions.threads.space = _Buffers(self, functions)
-            return functions.threads.space
+                self._threads.space = _Buffers(self, self._functions.single)
+            return self._threads.space
 
 
 class _Functions:
-    """A step's functions, each made when it is first needed. They give the same bits with `cse`
-    as without."""
+    """A step's functions, each made when it is first needed. Seeking their common subexpressions
+    would take as long as thousands of solves, and save a twentieth of each."""
 
-    def __init__(self, equations: ImplicitEquations, inputs: SX, cse: bool) -> None:
-        self._equations, self._inputs, self.cse = equations, inputs, cse
-        self.threads = threading.local()
+    def __init__(self, equations: ImplicitEquations, inputs: SX) -> None:
+        self._equations, self._inputs = equations, inputs
 
     @cached_property
     def single(self) -> dict[str, ca.Function]:
         with SYMBOLIC:
-            e, limit, inputs, cse = self._equations, SX.sym("limit"), self._inputs, self.cse
+            e, limit, inputs = self._equations, SX.sym("limit"), self._inputs
             health = ca.norm_1(ca.vertcat(0, e.residual / e.scale)) + 1e-300 * ca.norm_1(e.end)
-            made = {"finish": function([inputs], e.end, e.outputs, e.extras, health, cse=cse)}
+            made = {"finish": function([inputs], e.end, e.outputs, e.extras, health, cse=False)}
             if size := e.unknowns.numel():
                 step = solve_in_order(e.by_unknowns, e.residual)
                 length = ca.sqrt(ca.sumsqr(step) / size)
                 moved = e.unknowns - step * ca.fmin(1, limit / length)
-                made["guess"] = function([inputs], e.guess, cse=cse)
-                made["newton"] = function([inputs, limit], moved, length, cse=cse)
+                made["guess"] = function([inputs], e.guess, cse=False)
+                made["newton"] = function([inputs, limit], moved, length, cse=False)
             return made
 
     @cached_property
@@ -288,14 +280,13 @@ class _Functions:
         if size:
             multipliers = solve_in_order(e.by_unknowns.T, direct[:size])
             gradient -= ca.jtimes(e.residual, given, multipliers, True)
-        return function([self._inputs, seeds], gradient, cse=self.cse)
+        return function([self._inputs, seeds], gradient, cse=False)
 
 
 class _Buffers:
     """One thread's arrays, bound to the functions so that a call converts nothing."""
 
-    def __init__(self, solver: ImplicitStep, made: _Functions) -> None:
-        self.functions, functions = made, made.single
+    def __init__(self, solver: ImplicitStep, functions: Mapping[str, ca.Function]) -> None:
         self._buffers: list[Any] = []
         self.inputs = np.zeros(solver.inputs.numel())
         self.results = np.zeros(solver.extras.stop + 1)

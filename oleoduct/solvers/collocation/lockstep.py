@@ -15,7 +15,7 @@ import numpy as np
 from oleoduct.solvers.arrays import Index, Mask, Vector
 from oleoduct.solvers.collocation import integrator as control
 from oleoduct.solvers.collocation.chain import Link
-from oleoduct.solvers.collocation.dense import DenseOutput
+from oleoduct.solvers.collocation.dense import DenseOutput, fractions_of
 from oleoduct.solvers.collocation.implicit_step import ImplicitStep, StepSolution
 from oleoduct.solvers.collocation.integrator import Integrator
 from oleoduct.solvers.collocation.piecewise import PiecewiseLinear
@@ -98,10 +98,8 @@ class Mesh:
             starts = np.where(self.edges[0, own] > self.span[0, self.rows[own]], 0, -np.inf)
             reached = positions[self.rows[own]] > (starts + self.edges[0, own])[:, None]
             which[self.rows[own]] = np.where(reached, own[:, None], which[self.rows[own]])
-        (start, end), places = self.edges, which.ravel()
-        widths = np.maximum(end - start, 1e-300)[places]
-        fractions = np.clip((positions.ravel() - start[places]) / widths, 0, 1)
-        states = self.dense.states(places, fractions, positions.ravel(), only)
+        fractions = fractions_of(positions.ravel(), which.ravel(), *self.edges)
+        states = self.dense.states(which.ravel(), fractions, positions.ravel(), only)
         return states.reshape(*positions.shape, -1)
 
 

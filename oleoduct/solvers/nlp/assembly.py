@@ -7,11 +7,16 @@ it as symbols, which are given values by mapping each block over its calls.
 
 from __future__ import annotations
 
+import os
+
 import casadi as ca
 import numpy as np
 from casadi import MX, SX
 
 from oleoduct.solvers.nlp.blocks import Blocks
+
+_WORK_OF_A_THREAD = 150_000
+"""Operations, which take about ten times as long as starting one."""
 
 
 class Assembly:
@@ -75,21 +80,29 @@ class Assembly:
         arguments = evaluate(*(each.arguments for each in self._batches))
         for each, argument in zip(self._batches, arguments, strict=True):
             symbols.append(each.results)
-            values.append(each.block.values.map(len(each))(argument))
+            values.append(_mapped(each.block.values, len(each))(argument))
         whole = _stacked([each.nz[:] for each in expressions])
         for each, argument, slopes in zip(self._batches, arguments, self._slopes, strict=True):
             is_read = np.reshape(ca.which_depends(whole, ca.vec(slopes), 1, False), (len(each), -1))
             if entries := np.flatnonzero(is_read.any(axis=0)).tolist():
                 symbols.append(slopes[entries, :])
-                values.append(each.block.jacobian(tuple(entries)).map(len(each))(argument))
+                values.append(_mapped(each.block.jacobian(tuple(entries)), len(each))(argument))
         if weights is not None:
             edges = np.cumsum([0, *(each.results.numel() for each in self._batches)]).tolist()
             shares = evaluate(*ca.vertsplit(weights, edges))
             for each, argument, share in zip(self._batches, arguments, shares, strict=True):
-                mapped = each.block.hessian.map(len(each))
+                mapped = _mapped(each.block.hessian, len(each))
                 values.append(mapped(argument, ca.reshape(share, -1, len(each))))
             symbols += self._curvatures
         return evaluate(*expressions)
+
+
+def _mapped(block: ca.Function, calls: int) -> ca.Function:
+    """Shared among threads, if that is worth their starting."""
+    threads = min(block.n_instructions() * calls // _WORK_OF_A_THREAD, os.cpu_count() or 1, calls)
+    if threads < 2 or "-DCASADI_WITH_THREAD" not in ca.CasadiMeta.compiler_flags().split():
+        return block.map(calls)
+    return block.map(calls, "thread", threads)
 
 
 def _stacked(matrices: list[SX]) -> SX:
