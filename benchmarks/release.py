@@ -20,7 +20,7 @@ import statistics, time, oleoduct
 case, times = oleoduct.example("hilly"), []
 for step in range(100):
     start = time.perf_counter()
-    oleoduct.simulate(case.with_values({"inlet.temperature": 338.15 + step / 100})).summary
+    oleoduct.simulate(case.with_values({"inlet.flow": f"{420 + step / 10} m^3/h"})).summary
     times.append(time.perf_counter() - start)
 print(statistics.median(times))
 """

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 TRUNK = Path(__file__).parent / "trunk.toml"
 
@@ -25,11 +26,12 @@ print(taken, peak)
 """
 
 
+@mock.patch("oleoduct.solvers.collocation.implicit_step.REMEMBERED", 0)
 def race(
     contenders: Sequence[Callable[[], object]], rounds: int = 7, each: float = 0.25
 ) -> list[float]:
     """The median seconds for one call of each. They take turns, so that a machine whose speed
-    drifts treats them alike."""
+    drifts treats them alike. No step is remembered from one call to the next."""
     for contender in contenders:
         contender()
     found: list[list[float]] = [[] for _ in contenders]

@@ -26,6 +26,7 @@ LAST_STEP = 1e-5
 RESIDUAL = 1e-7
 POLISHED, POLISHES = 1e-9, 4
 LONGEST_STEP = 3.0
+REMEMBERED = 256
 
 
 def _nothing() -> SX:
@@ -115,34 +116,26 @@ class ImplicitStep:
     def solve(
         self, state: Vector, parameters: Vector, data: Any = 0.0, patience: int = 200
     ) -> StepSolution | None:
-        """Solve by Newton's method from the step's own guess. None if that fails."""
+        """Solve by Newton's method from the step's own guess. None if that fails.
+
+        Much of a line is often marched again just as before, at another level of pressure or
+        behind a heater. The unknowns that were found for the same bits are then taken again.
+        """
         stop_if_cancelled()
         space = self._buffers()
-        inputs, trial, unknowns = space.inputs, space.trial, space.unknowns
+        inputs = space.inputs
         inputs[self.state], inputs[self.parameters], inputs[self.data] = state, parameters, data
-        if self.size:
-            space.guess()
-            space.limit[0], before = LONGEST_STEP, 0.0
-            for iteration in range(patience):
-                space.newton()
-                unknowns[:] = space.trial_unknowns
-                length = min(float(trial[-1]), 1.0)
-                if not _needs_more(length, before):
-                    break
-                before = length
-                if iteration > 20:
-                    # Ever shorter steps break a cycle about a point of inflection.
-                    space.limit[0] *= 0.95
-            else:
-                return None
-        space.finish()
-        # Where the equations bend sharply, even a short step leaves more than its square.
-        for _ in range(POLISHES if self.size and space.results[-1] > POLISHED else 0):
-            space.newton()
-            unknowns[:] = space.trial_unknowns
+        if not self.size:
             space.finish()
-            if not space.results[-1] > POLISHED:
-                break
+        elif (known := space.found.get(key := inputs[space.deciding].tobytes())) is not None:
+            space.unknowns[:] = known
+            space.finish()
+        elif space.converge(patience):
+            space.found[key] = space.unknowns.copy()
+            while len(space.found) > REMEMBERED:
+                del space.found[next(iter(space.found))]
+        else:
+            return None
         # A NaN or an infinity anywhere in the end state fails this too.
         if not space.results[-1] < RESIDUAL:
             return None
@@ -230,6 +223,13 @@ class ImplicitStep:
         gradient = self._functions.mapped_adjoint(step.inputs, seeds)
         return gradient[:, self.end], gradient[:, self.end.stop :]
 
+    @cached_property
+    def deciding(self) -> Index:
+        """The places of the inputs that the unknowns depend on."""
+        e = self.equations
+        read = ca.which_depends(ca.vertcat(e.guess, e.residual / e.scale), self.inputs, 1, False)
+        return np.flatnonzero(read[self.size :]) + self.size
+
     def _buffers(self) -> _Buffers:
         try:
             return self._threads.space
@@ -299,6 +299,33 @@ class _Buffers:
         if solver.size:
             self.guess = self.bind(functions["guess"], [self.inputs], self.unknowns)
             self.newton = self.bind(functions["newton"], [self.inputs, self.limit], self.trial)
+            self.deciding, self.found = solver.deciding, dict[bytes, Vector]()
+
+    def converge(self, patience: int) -> bool:
+        """Newton's method, which leaves the unknowns and the results in their arrays."""
+        self.guess()
+        self.limit[0], before = LONGEST_STEP, 0.0
+        for iteration in range(patience):
+            self.newton()
+            self.unknowns[:] = self.trial_unknowns
+            length = min(float(self.trial[-1]), 1.0)
+            if not _needs_more(length, before):
+                break
+            before = length
+            if iteration > 20:
+                # Ever shorter steps break a cycle about a point of inflection.
+                self.limit[0] *= 0.95
+        else:
+            return False
+        self.finish()
+        # Where the equations bend sharply, even a short step leaves more than its square.
+        for _ in range(POLISHES):
+            if not self.results[-1] > POLISHED:
+                break
+            self.newton()
+            self.unknowns[:] = self.trial_unknowns
+            self.finish()
+        return bool(self.results[-1] < RESIDUAL)
 
     def bind(
         self, made: ca.Function, arguments: Sequence[Vector], result: Vector

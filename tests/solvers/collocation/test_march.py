@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from oleoduct.solvers.collocation import radau
+from oleoduct.solvers.collocation import implicit_step, radau
 from oleoduct.solvers.collocation.chain import Link, march
 from oleoduct.solvers.collocation.dae import Dae
 from oleoduct.solvers.collocation.implicit_step import ImplicitEquations, ImplicitStep
@@ -93,3 +93,14 @@ def test_lowering_agrees_with_sympy():
     evaluate = ca.Function("f", [lower(x)], [lower(parts + sp.Derivative(u, x))])
     expected = (parts.subs(u, named) + named.diff(x)).subs(x, 2.5).evalf()
     assert float(evaluate(2.5)) == pytest.approx(float(expected), rel=1e-13)
+
+
+def test_a_remembered_step_changes_no_bit_and_spares_newton_s_method(decay, monkeypatch):
+    monkeypatch.setattr(implicit_step, "REMEMBERED", 0)
+    parameters = np.array([7.0, 0.0, 1.0])
+    afresh = march(decay, np.array([1.0, 5.0]), parameters, 1e-6)
+    monkeypatch.undo()
+    march(decay, np.array([1.0, 4.999]), parameters, 1e-6)
+    monkeypatch.delattr(implicit_step._Buffers, "converge")
+    again = march(decay, np.array([1.0, 5.0]), parameters, 1e-6)
+    assert again.parts[-1].end.tolist() == afresh.parts[-1].end.tolist()
