@@ -21,7 +21,12 @@ STATIONS = [
 ]
 LIMITS = {"max_pressure": 30e5, "min_temperature": 318, "max_velocity": 1.2}
 HOT = {"inlet.temperature": (280, 380), "inlet.flow": (-5, 120)}
+GEL = {
+    "fluid.rheology": {"model": "bingham", "plastic_viscosity": WARMING, "yield_stress": 20},
+    "limits": LIMITS,
+}
 LINES = {
+    "gel": (lambda: thick(GEL), HOT),
     "limits": (lambda: thick({"limits": LIMITS}), HOT | {"outlet.pressure": (1e4, 9e5)}),
     "downhill": (
         lambda: thick({"pipe.elevation_change": -300}),
@@ -119,6 +124,9 @@ def test_a_profile_does_not_depend_on_its_batch():
     np.testing.assert_array_equal(solved(case, paths, numbers, **options).profiles, alone)
 
 
-@pytest.mark.parametrize("name", ["three_flows", "waxy_shutdown"])
-def test_a_case_that_needs_more_than_one_march_is_solved_alone(name):
-    assert not can_screen(oleoduct.example(name))
+def test_a_case_that_needs_more_than_one_march_is_solved_alone():
+    assert not can_screen(oleoduct.example("three_flows"), ["inlet.temperature"])
+    assert not can_screen(oleoduct.example("waxy_shutdown"), ["inlet.temperature"])
+    assert not can_screen(thick(GEL), ["surroundings.temperature"])
+    assert not can_screen(thick(GEL), ["outlet.pressure"])
+    assert can_screen(thick(GEL), HOT)

@@ -6,12 +6,13 @@ that is refused, or too near a limit to tell from a few samples, is in no group.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from oleoduct.case.case import Case
+from oleoduct.line.compiled import compile_line
 from oleoduct.line.limits import allowance_of
 from oleoduct.line.many.solutions import Solutions, needs_one_march
 from oleoduct.line.notices import HIGH_PRESSURE, WALL_EFFECT
@@ -19,7 +20,7 @@ from oleoduct.line.outputs import has_safe_time
 from oleoduct.line.profile.sampler import spare_margin
 from oleoduct.line.restart import checks_restart
 from oleoduct.line.slack.faults import MARGIN
-from oleoduct.model.paths import INLET_PRESSURE
+from oleoduct.model.paths import FLOW, INLET_PRESSURE, OUTLET_PRESSURE
 from oleoduct.solvers.arrays import Index, Mask, Vector
 from oleoduct.solvers.collocation import radau
 
@@ -30,9 +31,15 @@ DOUBT = 0.01
 _STATES_AT_ONCE = 20_000
 
 
-def can_screen(case: Case) -> bool:
-    """A restart or a safe time is a further solve for each row."""
-    return needs_one_march(case) and not (checks_restart(case) or has_safe_time(case))
+def can_screen(case: Case, paths: Collection[str]) -> bool:
+    """With the numbers at these paths differing. A safe time is a further solve for each row, and
+    so is a restart, unless they all stop the same line."""
+    if not needs_one_march(case) or has_safe_time(case):
+        return False
+    if not checks_restart(case):
+        return True
+    felt = compile_line(case.stopped()).used - {FLOW}
+    return OUTLET_PRESSURE in case.numbers and felt.isdisjoint(paths)
 
 
 @np.errstate(all="ignore")

@@ -159,7 +159,8 @@ class Predictor:
         They come in order, since the first is the one that a warning describes."""
         experiments, left = self._experiments(values), np.full(self.records.count, True)
         tell, groups = self._teller(left), dict[int, Index]()
-        for numbers, solutions in experiments.in_step(left & can_screen(self.records.case), tell):
+        screened = left & can_screen(self.records.case, self.records.paths)
+        for numbers, solutions in experiments.in_step(screened, tell):
             for group in groups_of(solutions):
                 groups[int(numbers[group[0]])], left[numbers[group[1:]]] = numbers[group], False
         for number, solution in experiments.one_by_one(left, tell):

@@ -77,7 +77,7 @@ class Job:
     @property
     def in_step(self) -> bool:
         """Whether such rows are marched together, and so gain by being many."""
-        return _goes_in_step(self.cases[0])
+        return _goes_in_step(self.cases[0], self.paths)
 
     def solve(self) -> Batch:
         if self.version != __version__:
@@ -88,7 +88,8 @@ class Job:
         with display_units(self.units), on_the_page(self.on_page):
             for case, rows in rows_of.items():
                 # A profile is read in step however few the rows, so that it is always read alike.
-                if (len(rows) >= FEWEST_ROWS or rows[0] < self.profiled) and _goes_in_step(case):
+                is_worth_it = len(rows) >= FEWEST_ROWS or rows[0] < self.profiled
+                if is_worth_it and _goes_in_step(case, self.paths):
                     assert isinstance(case, Case)
                     self._in_step(case, np.array(rows), sheet)
             for row in np.flatnonzero(sheet.kinds < 0).tolist():
@@ -138,9 +139,9 @@ class Job:
         return np.array([np.interp(self.fractions, shares, columns[name]) for name in PROFILED])
 
 
-def _goes_in_step(case: Case | str) -> bool:
+def _goes_in_step(case: Case | str, paths: Sequence[str]) -> bool:
     try:
-        return isinstance(case, Case) and can_screen(case)
+        return isinstance(case, Case) and can_screen(case, paths)
     except (OleoductError, ArithmeticError, ValueError):
         return False
 
