@@ -211,3 +211,14 @@ def test_a_rough_line_is_never_taken_for_full_when_it_is_short_at_one_crest(seed
     assert is_clearly_full(ample.solution)
     least = 60e5 - ample.extremes["tightest_margin"]["value"]
     assert not is_clearly_full(Solution(case.with_si({"outlet.pressure": least + 1}), {}))
+
+
+def test_the_head_is_right_within_an_element_over_which_the_density_changes():
+    x = np.linspace(0, 30, 70)
+    z = np.cumsum(np.random.default_rng(1).normal(0, 0.002, 70))
+    values = {"fluid.thermal_expansion": 7e-4, "fluid.rheology.viscosity": 1e-3, "inlet.flow": 0.05}
+    case = routed(np.column_stack([x, z]), values)
+    head, exact = (
+        simulate(case.with_tolerance(t)).columns["elevation_drop"] for t in (1e-6, 1e-10)
+    )
+    assert head == pytest.approx(exact, abs=1e-5 * np.abs(exact).max())

@@ -21,8 +21,9 @@ from oleoduct.solvers.collocation.piecewise import DEGREE
 
 KINK_ALLOWANCE = 8
 """Where the terms of a series do not fall, the error may be this many times what one implies."""
-FORCING_ALLOWANCE = 10
-"""A forcing's detail within an element may cause this many times the tolerance."""
+FORCING_ALLOWANCE = 4
+"""A forcing's detail within an element may cause this many times the tolerance. It is measured
+against up to twice the forcing's whole effect, and so stays within ten times."""
 _IN_REVERSE = {"allow_forward": False}
 """Each residual reads only a part of the graph, so this takes a fifth less arithmetic."""
 
@@ -201,8 +202,9 @@ class RadauCollocation:
             defects[row, :] = self._changes[row, :] - integrals[index, :] / dae.scales[index]
             self.states[index, :] = dae.state[index] + self._changes[row, :] * dae.scales[index]
 
-        initial = dae.function(dae.rates, *dae.linearised, dae.drift[1], dae.floors, dae.watched)
-        rates, jacobian, following, drift, floors, watched = initial(
+        read = dae.floors, dae.watched, dae.climb
+        initial = dae.function(dae.rates, *dae.linearised, dae.drift[1], *read)
+        rates, jacobian, following, drift, floors, watched, first_climb = initial(
             dae.state, self._first, dae.parameters, *self._place(0.0)
         )
         watched = ca.substitute(
@@ -219,7 +221,7 @@ class RadauCollocation:
         stiffness = 1 + self._size * ca.norm_1(ca.vertcat(0, ca.vec(jacobian[dae.coupled, :])))
         error = self._error(rates, jacobian, magnitudes)
         hidden = self._hidden_error(rates, magnitudes) / stiffness
-        detail = self._detail(jacobian, climb, magnitudes) / FORCING_ALLOWANCE
+        detail = self._detail(jacobian, first_climb, climb, magnitudes) / FORCING_ALLOWANCE
         self.equations = ImplicitEquations(
             dae.state,
             dae.parameters,
@@ -324,9 +326,10 @@ class RadauCollocation:
             error = ca.fmax(error, predicted / magnitudes[index])
         return (self._peak <= 0) * radau.ERROR_PER_TERM * self._size * error
 
-    def _detail(self, jacobian: SX, climb: SX, magnitudes: SX) -> SX:
-        """The error within the element from what the forcing's polynomial leaves out. At its end
-        only the part that feeds back is left."""
+    def _detail(self, jacobian: SX, first: SX, last: SX, magnitudes: SX) -> SX:
+        """The error within the element from what the forcing's polynomial leaves out: the rates
+        feel it, and the climb changes from `first` to `last`. Only feedback lasts to the end.
+        """
         dae = self.dae
         own = (jacobian[index, column] for column, index in enumerate(dae.coupled))
         stiffness = ca.norm_inf(ca.vertcat(1e-300, *own))
@@ -335,7 +338,8 @@ class RadauCollocation:
             exposure[index] *= ca.fmin(stiffness * self._size, 1)
         for index in dae.coupled:
             exposure[index] = ca.fmin(self._area, self._peak / stiffness)
-        response, sizes = ca.densify(jacobian @ pick(climb, dae.coupled)), SX(magnitudes)
+        response = ca.fabs(jacobian @ pick(first, dae.coupled)) + ca.fabs(last - first) / self._size
+        sizes = SX(magnitudes)
         for index in dae.summed:
             sizes[index] = ca.norm_inf(pick(magnitudes, dae.summed))
         return ca.norm_inf(response * exposure / sizes)
