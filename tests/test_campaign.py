@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 import oleoduct
-from benchmarks.campaign import verdicts
-from benchmarks.campaign.problems import FLOW, Problem, changed, draw_problem, solved_line
-from benchmarks.campaign.verdicts import judge
+from benchmarks.campaign.draw import draw_problem
+from benchmarks.campaign.paths import FLOW, changed
+from benchmarks.campaign.problems import Problem
+from benchmarks.campaign.reference.line import integrate
+from benchmarks.campaign.verdicts import judge as judging
+from benchmarks.campaign.verdicts.judge import judge
 from oleoduct.errors import InputError, NoSolutionError
 from oleoduct.line.solution import Solution
 
@@ -24,7 +27,7 @@ LINE = {
 def forward(values):
     line = changed(LINE, values)
     case = changed(line, {"outlet.pressure": 5e5})
-    return Problem(case, line, "", "", solved_line(line))
+    return Problem(case, line, "", "", integrate(line))
 
 
 def between_pressures(values):
@@ -35,7 +38,7 @@ def between_pressures(values):
 
 @pytest.mark.parametrize("index", range(12))
 def test_a_random_case_is_solved_or_rightly_refused(index):
-    verdict = judge(draw_problem(SEED, index, per_structure=6))
+    verdict = judge(draw_problem(SEED, index, "line", per_structure=6))
     assert verdict.outcome in ("solved", "refused"), verdict
 
 
@@ -57,9 +60,9 @@ def test_the_judge_stops_a_hang(monkeypatch):
         while True:
             pass
 
-    monkeypatch.setattr(verdicts, "WALL_LIMIT", 0.05)
+    monkeypatch.setattr(judging, "TIME_LIMIT", 0.05)
     monkeypatch.setattr(oleoduct, "simulate", spin)
-    assert judge(forward({})).outcome == "hang"
+    assert judge(forward({})).outcome == "slow"
 
 
 def test_a_line_can_enter_at_the_temperature_where_it_stays():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Sequence
 from typing import Any
 
 CASES_PER_STRUCTURE = 25
@@ -14,8 +15,16 @@ class Dice:
     Numbers come from the case's own."""
 
     def __init__(self, seed: int, index: int, per_structure: int = CASES_PER_STRUCTURE) -> None:
-        self._shared = random.Random(f"structure {seed} {index // per_structure}")
+        self._structure = f"structure {seed} {index // per_structure}"
+        self._shared = random.Random(self._structure)
         self.own = random.Random(f"numbers {seed} {index}")
+
+    def rewind(self) -> None:
+        """To draw the same structure again, with other numbers."""
+        self._shared.seed(self._structure)
+
+    def some(self, options: Sequence[str], count: int) -> list[str]:
+        return self._shared.sample(options, count)
 
     def choice(self, *options: Any) -> Any:
         return self._shared.choice(options)

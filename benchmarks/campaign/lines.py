@@ -4,23 +4,34 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from benchmarks.campaign.crudes import draw_fluid
 from benchmarks.campaign.dice import Dice
+from benchmarks.campaign.reference.course import Stretch, stretches_of
+from benchmarks.campaign.reference.duct import duct_of
 from benchmarks.campaign.reference.friction import Friction, Section
 from benchmarks.campaign.reference.mixture import Mixture, State
-from benchmarks.campaign.reference.properties import NoFlowError, Table, UndecidedError
+from benchmarks.campaign.reference.properties import (
+    UNDEFINED,
+    NoFlowError,
+    Oil,
+    Table,
+    UndecidedError,
+)
 
 PACES = {"ordinary": 10, "transition": 5, "trickle": 4, "rest": 1}
 
 
-def draw_line(dice: Dice) -> tuple[Table, str]:
-    """A case that lacks only its pressures, and how its flow was chosen."""
+def draw_line(dice: Dice, adapt: Callable[[Dice, Table], None] | None = None) -> tuple[Table, str]:
+    """A case that lacks only its pressures, and how its flow was chosen. `adapt` may change the
+    fluid or the pipe before the flow and the length are fitted to them."""
     bore, length = dice.decades(0.01, 1.5), dice.decades(1, 1e6)
     pipe: Table = {"inner_diameter": bore, "roughness": dice.own.choice([0.0, 4.5e-5, 4e-4])}
-    surroundings = _surroundings(dice, pipe)
+    kind = dice.choice("air", "air", "water", "water", "soil", "coefficient")
+    surroundings = draw_surroundings(dice, pipe, kind)
     ambient = surroundings["temperature"]
     inlet = ambient + dice.own.choice([0.0, -10.0, 30.0, 60.0, 110.0]) * dice.even(0.3, 1)
     case = {
@@ -30,6 +41,8 @@ def draw_line(dice: Dice) -> tuple[Table, str]:
         "inlet": {"temperature": inlet},
     }
     _extras(dice, case)
+    if adapt:
+        adapt(dice, case)
     (pace,) = dice.own.choices(list(PACES), list(PACES.values()))
     velocity = dice.decades(1e-9, 1e-2) if pace == "trickle" else dice.decades(0.01, 6)
     with contextlib.suppress(NoFlowError, UndecidedError, ValueError, ArithmeticError):
@@ -37,7 +50,7 @@ def draw_line(dice: Dice) -> tuple[Table, str]:
             velocity, pace = _transitional(dice, case, velocity)
         # Most lines are cut to a drop that a pump could give. The rest may well overheat.
         if dice.sometimes(0.85):
-            gradient = 4 * _section(case, velocity, (ambient + inlet) / 2).stress / bore
+            gradient = _gradient(case, velocity)
             length = min(length, max(dice.decades(1e6, 5e7) / gradient, 1.0))
     case["inlet"]["flow"] = 0.0 if pace == "rest" else velocity * unit_flow(case)
     pipe |= _course(dice, length)
@@ -46,12 +59,37 @@ def draw_line(dice: Dice) -> tuple[Table, str]:
 
 def unit_flow(case: Table) -> float:
     """The flow that runs at about 1 m/s."""
-    return case["fluid"]["density"] * math.pi * case["pipe"]["inner_diameter"] ** 2 / 4
+    return Oil(case["fluid"], 288.15).standard * duct_of(case["pipe"]).area
+
+
+def rough_gradient(case: Table) -> float | None:
+    """Of friction, midway between the inlet's temperature and the ambient one, if it has any."""
+    with contextlib.suppress(NoFlowError, UndecidedError, *UNDEFINED):
+        if flow := case["inlet"]["flow"]:
+            return _gradient(case, flow / unit_flow(case))
+    return None
+
+
+def is_possible(line: Table) -> bool:
+    """Whether the pipe is as long as its rise, and lies where the ground is said to be."""
+    for stretch in stretches_of(line):
+        layers, outside = stretch.pipe.get("layers", ()), stretch.surroundings
+        radius = stretch.duct.heated / (2 * math.pi) + sum(layer["thickness"] for layer in layers)
+        partly = abs(outside.get("burial", {}).get("depth", 0))
+        if not partly < radius < outside.get("depth", math.inf):
+            return False
+    return abs(line["pipe"].get("elevation_change", 0)) <= line["pipe"].get("length", 0)
+
+
+def _gradient(case: Table, velocity: float) -> float:
+    temperature = (case["surroundings"]["temperature"] + case["inlet"]["temperature"]) / 2
+    return 4 * _section(case, velocity, temperature).stress / duct_of(case["pipe"]).diameter
 
 
 def _section(case: Table, velocity: float, temperature: float) -> Section:
     state = State(Mixture(case["fluid"]), temperature, 0.0)
-    return Friction(case["pipe"], velocity * unit_flow(case)).section(state)
+    stretch = Stretch(0.0, 1.0, case["pipe"], case["surroundings"], [], (0.0, 1.0), 0.0)
+    return Friction(stretch, velocity * unit_flow(case)).section(state)
 
 
 def _transitional(dice: Dice, case: Table, otherwise: float) -> tuple[float, str]:
@@ -67,8 +105,8 @@ def _transitional(dice: Dice, case: Table, otherwise: float) -> tuple[float, str
     return low, "transition"
 
 
-def _surroundings(dice: Dice, pipe: Table) -> Table:
-    kind = dice.choice("air", "air", "water", "water", "soil", "coefficient")
+def draw_surroundings(dice: Dice, pipe: Table, kind: str) -> Table:
+    """It also gives the pipe its wall."""
     found: Table = {"kind": kind, "temperature": dice.even(250 if kind == "air" else 274, 315)}
     if dice.has(0.15):
         found["temperature_gradient"] = dice.even(-0.007, 0.007) * (kind != "water" or 0.05)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import itertools
 import math
 from dataclasses import dataclass
@@ -10,15 +12,10 @@ import numpy as np
 from fluids import friction
 from scipy.optimize import brentq
 
+from benchmarks.campaign.reference.course import Stretch
 from benchmarks.campaign.reference.mixture import STRESS_EXPLICIT, State
-from benchmarks.campaign.reference.properties import (
-    GRAVITY,
-    NoFlowError,
-    Table,
-    UndecidedError,
-    rounded_corner,
-    smoothstep,
-)
+from benchmarks.campaign.reference.properties import NoFlowError, UndecidedError, Vector, smoothstep
+from benchmarks.campaign.reference.slurry import added_fanning
 
 _NODES, _GAUSS = np.polynomial.legendre.leggauss(12)
 _PANELS = list(itertools.pairwise([-24, -15, -10, -7, -4.5, -2.5, -1, 0]))
@@ -49,10 +46,10 @@ class Section:
 
 
 class Friction:
-    def __init__(self, pipe: Table, mass_flow: float) -> None:
-        self.pipe, self.bore = pipe, pipe["inner_diameter"]
-        self._flux = mass_flow / (math.pi * self.bore**2 / 4)
-        self._last = math.nan
+    def __init__(self, stretch: Stretch, mass_flow: float) -> None:
+        self.pipe, self.duct, self.bore = stretch.pipe, stretch.duct, stretch.duct.diameter
+        self._flux, self._fittings = mass_flow / self.duct.area, stretch.fittings
+        self._last, self._last_turbulent = math.nan, 0.0
 
     def section(self, state: State) -> Section:
         velocity, mixture = self._flux / state.density, state.mixture
@@ -72,15 +69,16 @@ class Friction:
             found.stress += weight * excess * smoothstep(excess / laminar, 0, 0.01)
         return found
 
-    def gradient(self, section: Section, wall_factor: float, length: float) -> float:
+    def gradient(self, section: Section, wall_factor: float) -> float:
         """Pressure lost for each metre."""
         stress, pipe, reynolds = section.stress * wall_factor, self.pipe, section.reynolds
         if "friction" in section.state.mixture.solids:
-            stress *= 1 + self._durand(section)
+            carrier = section.velocity, self.bore, section.laminar / section.rate
+            stress += section.head * added_fanning(section.state, *carrier, stress / section.head)
         heads = 0.0
         if "mixing_loss" in pipe:
             heads += pipe["mixing_loss"]["a"] * reynolds ** -pipe["mixing_loss"]["b"] / self.bore
-        for fitting in pipe.get("fittings", ()):
+        for fitting, length in self._fittings:
             size = 1 + fitting["kd"] * (0.0254 / self.bore) ** 0.3
             heads += fitting["count"] * (fitting["k1"] / reynolds + fitting["ki"] * size) / length
         return 4 * stress / self.bore + heads * section.head
@@ -88,11 +86,8 @@ class Friction:
     def _laminar(self, state: State, nominal: float) -> tuple[float, float]:
         """The curve's parameter at the wall, and n′, from Rabinowitsch and Mooney's integral."""
         model = state.mixture.model
-        if model == "newtonian":
-            return nominal, 1.0
-        if model == "power_law" and len(state.volumes) == 1:
-            n = state.values["flow_index"]
-            return nominal * (0.75 + 0.25 / n), n
+        if n := _power_index(state):
+            return nominal * (self.duct.b + self.duct.a / n), n
         x, low, high = self._last, -math.inf, math.inf
         if math.isnan(x):
             x = 0.0 if model in STRESS_EXPLICIT else math.log(nominal)
@@ -105,10 +100,7 @@ class Friction:
                     raise
                 high, x = x, max(x - 2, (low + x) / 2)
                 continue
-            wall, rate = stresses[-1], float(rates[-1].real)
-            terms = (stresses.real / wall.real) ** 2 * rates.real * stresses.imag
-            carried = 4 * float(terms @ _WEIGHTS / wall.real) / _STEP
-            index = carried / (4 * rate - 3 * carried)
+            wall, (carried, index) = stresses[-1], self._carried(rates, stresses)
             step = math.log(nominal / carried) * index * float(wall.real * _STEP / wall.imag)
             if abs(step) < 1e-9:
                 self._last = x + step
@@ -117,6 +109,13 @@ class Friction:
             x += min(max(step, -5), 5)
             x = x if low < x < high else (low + high) / 2
         raise UndecidedError("the laminar stress")
+
+    def _carried(self, rates: Vector, stresses: Vector) -> tuple[float, float]:
+        """8v/D and n′ of the laminar flow whose wall is at the last of these probes."""
+        a, b, wall = self.duct.a, self.duct.b, float(stresses[-1].real)
+        terms = (stresses.real / wall) ** (b / a - 1) * rates.real * stresses.imag
+        carried = float(terms @ _WEIGHTS) / (a * _STEP * wall)
+        return carried, a * carried / (float(rates[-1].real) - b * carried)
 
     def _turbulent(self, section: Section, density: float) -> tuple[float, float]:
         """The Darcy factor and the wall's viscosity. Neither is taken below the laminar stress."""
@@ -127,26 +126,38 @@ class Friction:
         law = self.pipe.get("friction", {}).get("law", default)
         least = 0.36 if law == "dodge_metzner" and not plain else 0.01
 
+        power, resistance = _power_index(state), self.duct.a + self.duct.b
+
+        @functools.cache
         def at(x: float) -> tuple[float, float, float]:
             """By how much the law's 1/√f exceeds the true one, then f and the viscosity."""
-            rates, stresses = state.curve(section.parameter * math.exp(x) * _PROBES)
-            rate, stress = float(rates[-1].real), float(stresses[-1].real)
+            if power:
+                rate, stress = section.rate * math.exp(x), section.laminar * math.exp(power * x)
+            else:
+                rates, stresses = state.curve(section.parameter * math.exp(x) * _PROBES)
+                rate, stress = float(rates[-1].real), float(stresses[-1].real)
             darcy = 4 * stress / section.head
             if law.endswith("wilson_thomas"):
-                area = (stresses.real * rates.imag) @ _WEIGHTS / (_STEP * stress * rate)
-                units = rate * self.bore / math.sqrt(stress / density)
+                area = 1 / (1 + power)
+                if not power:
+                    area = float((stresses.real * rates.imag) @ _WEIGHTS) / (_STEP * stress * rate)
+                units = rate * self.bore / math.sqrt(stress / density) / resistance
                 given = self._wilson_thomas(law, units, 2 * area, state.yield_stress / stress)
+            elif power:
+                given = self._by_reynolds(law, section.reynolds, power, darcy)
             else:
-                terms = (stresses.real / stress) ** 2 * rates.real * stresses.imag
-                carried = 4 * float(terms @ _WEIGHTS) / (_STEP * stress)
-                n = max(carried / (4 * rate - 3 * carried), least)
+                carried, n = self._carried(rates, stresses)
+                n = max(n, least)
                 reynolds = 64 / darcy * (carried * self.bore / (8 * section.velocity)) ** n
                 given = self._by_reynolds(law, max(reynolds, 1000), n, darcy)
             return given - darcy**-0.5, darcy, stress / rate
 
+        if at(0.0)[0] > 0:
+            return at(0.0)[1:]
         low, high = 0.0, 0.1
-        if at(low)[0] > 0:
-            return at(low)[1:]
+        with contextlib.suppress(NoFlowError):
+            near = max(self._last_turbulent - 0.01, 0.0), self._last_turbulent + 0.01
+            low, high = near if at(near[0])[0] < 0 < at(near[1])[0] else (low, high)
         while high < 60:
             try:
                 if at(high)[0] > 0:
@@ -157,7 +168,8 @@ class Friction:
                 if high - low < 1e-6:
                     raise
                 high = (low + high) / 2
-        return at(brentq(lambda x: at(x)[0], low, high, xtol=1e-11))[1:]
+        self._last_turbulent = brentq(lambda x: at(x)[0], low, high, xtol=1e-11)
+        return at(self._last_turbulent)[1:]
 
     def _by_reynolds(self, law: str, reynolds: float, n: float, darcy: float) -> float:
         rough = self.pipe["roughness"] / self.bore
@@ -165,6 +177,12 @@ class Friction:
             return -2 * math.log10(rough / 3.7 + 2.51 / (reynolds * math.sqrt(darcy)))
         if law == "blasius":
             return friction.Blasius(reynolds) ** -0.5
+        if law == "drew":
+            return (0.0056 + 0.5 / reynolds**0.32) ** -0.5
+        if law == "petukhov":
+            return 0.79 * math.log(reynolds) - 1.64
+        if law == "swamee_jain":
+            return -2 * math.log10(rough / 3.7 + 5.74 / reynolds**0.9)
         if law == "zigrang_sylvester":
             return friction.Zigrang_Sylvester_1(reynolds, rough) ** -0.5
         return self._dodge_metzner(reynolds * (darcy / 4) ** (1 - n / 2), n, 1.0)
@@ -184,15 +202,9 @@ class Friction:
         group = 16 * (n * units / ((3 * n + 1) * math.sqrt(8))) ** n
         return self._dodge_metzner(group, n, 10 ** (-gain / math.sqrt(32)))
 
-    def _durand(self, section: Section) -> float:
-        state, solids = section.state, section.state.mixture.solids
-        density = 2 * section.head / section.velocity**2
-        buoyancy = abs(solids["density"] / density - 1)
-        kinematic = section.laminar / section.rate / density
-        weight = 4 * GRAVITY * buoyancy * solids["particle_size"] ** 3 / (3 * kinematic**2)
-        falling = math.log(weight / 24)
-        for other in (math.log(weight / 30) / 1.375, math.log(weight / 0.44) / 2):
-            falling -= rounded_corner(falling - other, 0.05)
-        root_drag = math.sqrt(weight) / math.exp(falling)
-        group = section.velocity**2 * root_drag / (GRAVITY * self.bore * buoyancy)
-        return solids["friction"]["k"] * state.solids_fraction * group**-1.5
+
+def _power_index(state: State) -> float:
+    """The flow index if the curve is a power law, which needs no quadrature. Otherwise zero."""
+    if state.mixture.model == "power_law" and len(state.volumes) == 1:
+        return state.values["flow_index"]
+    return float(state.mixture.model == "newtonian")

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.optimize import brentq
 
 from benchmarks.campaign.reference.properties import (
     NoFlowError,
@@ -53,6 +55,29 @@ class Mixture:
         self.constants = fluid["rheology"].get("constants", {})
         self.kinetics = self.solids.get("redissolution", {})
         self.dissolving = property_of(self.kinetics.get("rate", 0.0))
+        self.vapor_pressure = property_of(fluid.get("vapor_pressure", 0.0), may_vanish=True)
+
+    def pure(self, liquid: str) -> Mixture:
+        found = copy.copy(self)
+        found.shares, found.solid_share = {name: float(name == liquid) for name in self.shares}, 0.0
+        return found
+
+    def blended(self, added: Mixture, weight: float) -> Mixture:
+        found = copy.copy(self)
+        found.shares = {n: own + weight * (added.shares[n] - own) for n, own in self.shares.items()}
+        found.solid_share += weight * (added.solid_share - self.solid_share)
+        return found
+
+    def heat_capacity(self, temperature: float) -> float:
+        total = self.solid_share * self.crude.heat_capacity(temperature) if self.solids else 0.0
+        for name, part in self.liquids.items():
+            total += self.shares[name] * part.heat_capacity(temperature)
+        return total
+
+    def heat(self, start: float, end: float) -> float:
+        """By Simpson's rule, which is exact: no heat capacity here is more than a cubic."""
+        ends = self.heat_capacity(start) + self.heat_capacity(end)
+        return (end - start) * (ends + 4 * self.heat_capacity((start + end) / 2)) / 6
 
 
 class State:
@@ -60,14 +85,13 @@ class State:
 
     def __init__(self, mixture: Mixture, temperature: float, extent: float) -> None:
         self.mixture, self.temperature, self.extent = m, t, _ = mixture, temperature, extent
-        self.volumes = {name: m.shares[name] / part.density(t) for name, part in m.liquids.items()}
-        self.liquid_volume = sum(self.volumes.values())
-        volume = self.liquid_volume + (m.solid_share / m.solids["density"] if m.solids else 0)
-        self.density, self.solids_fraction = 1 / volume, 1 - self.liquid_volume / volume
-        self.expansion, self.heat_capacity = 0.0, m.solid_share * m.crude.heat_capacity(t)
+        self.volumes, liquid, swelling = {}, 0.0, 0.0
         for name, part in m.liquids.items():
-            self.expansion += self.volumes[name] * part.expansion(t) / volume
-            self.heat_capacity += m.shares[name] * part.heat_capacity(t)
+            self.volumes[name] = own = m.shares[name] / part.density(t)
+            liquid, swelling = liquid + own, swelling + own * part.expansion(t)
+        volume = liquid + (m.solid_share / m.solids["density"] if m.solids else 0)
+        self.liquid_volume, self.expansion = liquid, swelling / volume
+        self.density, self.solids_fraction = 1 / volume, 1 - liquid / volume
         self.values = {key: law(t) for key, law in m.parameters.items()} | m.constants
         self.cut, self.inverted = self.volumes.get("water", 0) / self.liquid_volume, 0.0
         if m.at_rest and not self.values.get("yield_stress"):
@@ -77,6 +101,18 @@ class State:
         self.crowding = self._crowding() if "model" in m.solids else 1.0
         self.thickening = self.crowding * (1 + (m.kinetics.get("final_ratio", 1) - 1) * extent)
         self.yield_stress = self.thickening * self.values.get("yield_stress", 0.0)
+
+    @property
+    def heat_capacity(self) -> float:
+        return self.mixture.heat_capacity(self.temperature)
+
+    def viscosity(self, rate: float) -> float:
+        """The apparent one, at a shear rate."""
+        parameter = rate
+        if self.mixture.model in STRESS_EXPLICIT:
+            found = brentq(lambda x: math.log(self._crude(math.exp(x))[0] / rate), -60, 40)
+            parameter = math.exp(found)
+        return float(self.curve(parameter)[1]) / rate
 
     def curve(self, parameter: Any) -> tuple[Any, Any]:
         rate, stress = self._crude(parameter)
@@ -132,11 +168,13 @@ class State:
             heavy = m.diluent["alpha"] * self.volumes["crude"]
             weight = heavy / (heavy + self.volumes["diluent"])
             return crude**weight * light ** (1 - weight)
-        first = np.log(1e6 * crude / m.crude.density(t) + 0.8)
+        is_one = isinstance(crude, float)
+        log, exp = (math.log, math.exp) if is_one else (np.log, np.exp)
+        first = log(1e6 * crude / m.crude.density(t) + 0.8)
         second = math.log(1e6 * light / m.liquids["diluent"].density(t) + 0.8)
-        if min(np.real(first).min(), second) <= 0:
+        if min(first if is_one else first.real.min(), second) <= 0:
             raise NoFlowError("law")
-        return 1e-6 * (np.exp(first ** (1 - by_mass) * second**by_mass) - 0.8) * oil / volume
+        return 1e-6 * (exp(first ** (1 - by_mass) * second**by_mass) - 0.8) * oil / volume
 
     def _inversion(self) -> float:
         given = self.mixture.emulsion["inversion"]
@@ -181,7 +219,7 @@ class State:
             return 1 + 3 * share / _room(share, 0.52)
         if table["model"] == "krieger_dougherty":
             return _room(share, table["max_packing"]) ** (-2.5 * table["max_packing"])
-        mass, dilute = table["mass_fraction"], table["dilute_slope"]
+        mass, dilute = self.mixture.solid_share, table["dilute_slope"]
         beyond = rounded_corner(mass - table["critical_fraction"], 0.005)
         return 1 + dilute * (mass - beyond) + table["concentrated_slope"] * beyond
 

@@ -7,14 +7,21 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from fluids.atmosphere import ATMOSPHERE_1976
+from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
 Table = dict[str, Any]
 Property = Callable[[float], float]
+Vector = NDArray[np.float64]
 
 GRAVITY = 9.80665
 WATER_AT_60F, SIXTY_F = 999.016, 519.67 / 1.8
+TABLE_BAND = 0.05
+"""Half the width, in logarithms, over which one row of a table gives way to the next."""
+UNDEFINED = (ValueError, ArithmeticError, TypeError)
+"""How a formula fails outside its domain. A complex power ends in the last."""
 
 
 class NoFlowError(Exception):
@@ -130,7 +137,8 @@ def _hermite(xs: list[float], ys: list[float]) -> Property:
 
 class Oil:
     def __init__(self, table: Table, reference: float) -> None:
-        self.standard = standard = table["density"]
+        self._law = property_of(table["density"]) if isinstance(table["density"], dict) else None
+        self.standard = standard = self._law(reference) if self._law else table["density"]
         self._beta = table.get("thermal_expansion", 613.9723 / standard**2)
         self._reference, gravity = reference, standard / WATER_AT_60F
         self.heat_capacity: Property = lambda t: (1684.8 + 3.391 * (t - 273.15)) / gravity**0.5
@@ -140,9 +148,13 @@ class Oil:
             self.conductivity = property_of(table["thermal_conductivity"])
 
     def density(self, temperature: float) -> float:
+        if self._law:
+            return self._law(temperature)
         return self.standard * math.exp(self._beta * (self._reference - temperature))
 
     def expansion(self, temperature: float) -> float:
+        if self._law:
+            return math.log(self._law(temperature - 0.01) / self._law(temperature + 0.01)) / 0.02
         return self._beta
 
 

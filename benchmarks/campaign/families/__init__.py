@@ -1,0 +1,1 @@
+"""What each family of cases adds to a plain line."""

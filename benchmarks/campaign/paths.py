@@ -1,0 +1,33 @@
+"""Read and change the tables of a case by path."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+from benchmarks.campaign.reference.properties import Table
+
+FLOW, TEMPERATURE = "inlet.flow", "inlet.temperature"
+
+
+def value_at(case: Table, path: str) -> Any:
+    node: Any = case
+    for key in path.split("."):
+        if isinstance(node, list):
+            node = {entry["name"]: entry for entry in node}
+        node = node.get(key) if isinstance(node, dict) else None
+    return node
+
+
+def changed(case: Table, values: Mapping[str, Any]) -> Table:
+    """A copy with these values by path. None removes a key."""
+    case = copy.deepcopy(case)
+    for path, value in values.items():
+        owner, _, key = path.rpartition(".")
+        table = (value_at(case, owner) or case.setdefault(owner, {})) if owner else case
+        if value is None:
+            del table[key]
+        else:
+            table[key] = value
+    return case
