@@ -13,7 +13,7 @@ from benchmarks.campaign.reference.march import March, Row, Span
 from benchmarks.campaign.reference.properties import UNDEFINED, NoFlowError, Table
 from benchmarks.campaign.reference.slack import GradeLine, settled
 
-TIGHT = 1e-9
+TIGHT, TIGHTEST = 1e-9, 1e-11
 
 
 class Profile:
@@ -32,6 +32,8 @@ class Profile:
         self.backwards = max((each.backwards for each in self.passages.values()), default=-math.inf)
         self.pressure_scale = self.friction + float(np.abs(rows[:, 2] - rows[:, 4]).max()) + 1e-300
         """Friction, and the greatest head of the column and the stations."""
+        self.pipe_scale = self.friction + self.slack_drop + march.head
+        """The same without the stations, and with the loss of slack flow."""
         self.heat_scale = float(np.abs(rows[:, 3]).max()) + march.capacity + 1e-300
         """The most heat lost up to any point, and that which warms the flow by a kelvin."""
         self.heat_noise = 1e-11 * march.conductance

@@ -34,6 +34,8 @@ class March:
         self._stream = Stream(self.supplied, flow, inlet, extent)
         self.capacity, self.conductance = flow * self._stream.state.heat_capacity, 0.0
         self.rows: list[Row] = [[first.start, inlet, 0.0, 0.0, 0.0, extent]]
+        self.head = self._risen = 0.0
+        """The greatest static head, which leaves out what the stations add."""
         self.passages: dict[str, tuple[int, Passage]] = {}
         self.pieces: list[tuple[Stretch, Stream]] = []
         self._steps: list[tuple[float, float, Callable[[float], Vector], float, float]] = []
@@ -45,6 +47,7 @@ class March:
                 passage = through(station, self._stream, upstream, self.supplied)
                 self.passages[station["name"]] = len(self.rows) - 1, passage
                 self._jump(passage)
+                self._risen += passage.rise
             if stretch and flow and stretch.duct != upstream.duct:
                 self._jump(into_bore(self._stream, upstream, stretch))
             if stretch:
@@ -94,6 +97,7 @@ class March:
             excess, *rest = solver.y.tolist()
             distance = end if solver.status == "finished" else start + float(solver.t)
             self.rows.append([distance, balances.ambient(float(solver.t)) + excess, *rest])
+            self.head = max(self.head, abs(rest[0] - rest[2] + self._risen))
             if not 150 < self.rows[-1][1] < HOTTEST:
                 raise NoFlowError("overheating")
             self._steps.append((distance, start, solver.dense_output(), ambient, warming))

@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.campaign.paths import FLOW
 from benchmarks.campaign.problems import Problem
 from benchmarks.campaign.reference.course import span_of
-from benchmarks.campaign.reference.line import Profile
+from benchmarks.campaign.reference.line import TIGHTEST, Profile
 from benchmarks.campaign.verdicts.conditions import misses, pressures, reference_for
 from benchmarks.campaign.verdicts.points import missed_flow
 from benchmarks.campaign.verdicts.verdict import AGREEMENT, Verdict
@@ -18,8 +18,7 @@ from oleoduct.line.solution import Solution
 from oleoduct.studies.simulate import Result
 
 PROBES = (0.05, 0.3, 0.5, 0.85)
-REFERENCE_ERROR = 2e-7
-UNDERSTATEMENT = 10
+REFERENCE_ERROR = 1e-8
 BACKWARDS = 1.0
 """The pascals by which the model lets a pump with a set point brake, or such a valve boost."""
 _OF_ONE_WALL = (
@@ -31,11 +30,23 @@ Errors = dict[str, float]
 
 
 def answered(problem: Problem, result: Result) -> Verdict:
+    verdict = _against(problem, result, reference_for(problem, result.solution))
+    if verdict.outcome != "solved":
+        # At a kink the error may be the reference's own, so it tries harder before it accuses.
+        verdict = _against(problem, result, reference_for(problem, result.solution, TIGHTEST))
+    if (
+        verdict.outcome != "wrong"
+        and FLOW in problem.unknowns
+        and (flaw := missed_flow(problem, result))
+    ):
+        return Verdict("missed flow", flaw, verdict.error)
+    return verdict
+
+
+def _against(problem: Problem, result: Result, truth: Profile) -> Verdict:
     solution = result.solution
-    truth = reference_for(problem, solution)
-    bounded = end_errors(solution, truth)
-    errors = bounded | _profile_errors(problem, result, truth)
-    errors |= condition_errors(problem, solution, truth) | _station_errors(result, truth)
+    bounded = end_errors(solution, truth) | _profile_errors(problem, result, truth)
+    errors = bounded | condition_errors(problem, solution, truth) | _station_errors(result, truth)
     name, error = worst(errors)
     noise = AGREEMENT * truth.pressure_scale
     if not error <= AGREEMENT:
@@ -46,9 +57,7 @@ def answered(problem: Problem, result: Result) -> Verdict:
         return Verdict("wrong", "a pump brakes, or a valve boosts", error)
     if flaw := _misfilled(result, truth):
         return Verdict("wrong", flaw, error)
-    if FLOW in problem.unknowns and (flaw := missed_flow(problem, result)):
-        return Verdict("missed flow", flaw, error)
-    if flaw := _flaw(problem, result, bounded):
+    if flaw := _flaw(problem, result) or _understated(result.error_estimate, bounded, truth):
         return Verdict("flawed", flaw, error)
     return Verdict("solved", "", error)
 
@@ -128,7 +137,7 @@ def _misfilled(result: Result, truth: Profile) -> str:
     return f"the filling at {distance[differs][0]:g}" if differs.any() else ""
 
 
-def _flaw(problem: Problem, result: Result, bounded: Errors) -> str:
+def _flaw(problem: Problem, result: Result) -> str:
     json.dumps(result.to_dict())
     local = _OF_ONE_WALL if "sections" in problem.case else ()
     gaps = [name for name, values in result.columns.items() if not np.isfinite(values).all()]
@@ -141,7 +150,12 @@ def _flaw(problem: Problem, result: Result, bounded: Errors) -> str:
             return str(refusal)
         if not finite.all():
             return f"no gradient by {result.solution.line.paths[finite.argmin()]}"
-    name, error = worst(bounded)
-    if error > UNDERSTATEMENT * result.error_estimate + REFERENCE_ERROR:
-        return f"the error in {name} is {error:.1e}, but its estimate {result.error_estimate:.1e}"
+    return ""
+
+
+def _understated(estimate: float, errors: Errors, truth: Profile) -> str:
+    for name, error in errors.items():
+        bound = estimate * (truth.pipe_scale / truth.pressure_scale if "drop" in name else 1)
+        if not abs(error) <= bound + REFERENCE_ERROR:
+            return f"the error in {name} is {abs(error):.1e}, but its estimate {bound:.1e}"
     return ""

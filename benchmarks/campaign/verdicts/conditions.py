@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.campaign.lines import is_possible, unit_flow
 from benchmarks.campaign.paths import FLOW, changed, value_at
 from benchmarks.campaign.problems import RANGES, Problem
-from benchmarks.campaign.reference.line import Profile, integrate
+from benchmarks.campaign.reference.line import TIGHT, Profile, integrate
 from benchmarks.campaign.reference.properties import NoFlowError, Table, UndecidedError
 from benchmarks.campaign.verdicts.verdict import AGREEMENT
 from oleoduct.line.solution import Solution
@@ -21,10 +21,10 @@ def found_by(problem: Problem, solution: Solution) -> dict[str, float]:
     return {path: solution.value(path) for path in (*problem.unknowns, *problem.rises)}
 
 
-def reference_for(problem: Problem, solution: Solution) -> Profile:
+def reference_for(problem: Problem, solution: Solution, tolerance: float = TIGHT) -> Profile:
     """The reference's line, for the values that the solver found."""
-    if found := found_by(problem, solution):
-        return integrate(changed(problem.line, found))
+    if (found := found_by(problem, solution)) or tolerance != TIGHT:
+        return integrate(changed(problem.line, found), tolerance)
     if isinstance(problem.forward, Exception):
         raise problem.forward
     return problem.forward
