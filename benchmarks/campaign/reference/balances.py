@@ -20,7 +20,7 @@ from benchmarks.campaign.reference.properties import (
 from benchmarks.campaign.reference.stations import Stream
 from benchmarks.campaign.reference.wall import Wall
 
-MAX_STEPS = 5000
+MAX_STEPS = 2000
 LSODA_STEPS = 400
 """LSODA can miss the stiffness of a line that has settled, so BDF takes over after these,
 or when it fails."""
@@ -102,6 +102,9 @@ class Balances:
                 first = (run - along) * 1e-4**restarts
                 solver = LSODA(self.rates, along, y, run, first_step=first, **options)
                 continue
+            if run - solver.t < 1e-13 * run:
+                # BDF may land a round-off short of the end, and then fail to take that step.
+                solver.status = "finished"
             if solver.status == "failed":
                 if isinstance(solver, BDF):
                     break

@@ -18,7 +18,7 @@ from oleoduct.line.end_conditions import solve
 _CAUSES = {
     "overheating": ("temperature leaves the range", "where no oil is a liquid"),
     "packing": ("packing limit",),
-    "law": ("no physical value", "no finite solution"),
+    "law": ("no physical value", "no finite solution", "at rest have no solution"),
     "no effect": ("has no effect",),
     "not fixed": ("do not fix",),
     "unreachable": ("cannot be reached", "No steady flow"),

@@ -31,6 +31,9 @@ def judge_stop(problem: Problem, answer: Shutdown) -> Verdict:
     if flaw := flaw or _safe_time(problem, answer, stop, allowed["safe_time"], radial):
         return Verdict("wrong", flaw)
     json.dumps(answer.to_dict())
+    moves = "yield_stress" not in problem.line["fluid"]["rheology"]
+    if moves and "max_pressure" in problem.case["limits"] and "restart_flow" not in answer.columns:
+        return Verdict("flawed", "no restart flow, though the oil has no yield stress")
     return Verdict("solved")
 
 
@@ -58,10 +61,11 @@ def _history(
             error = columns[f"{name}_temperature"][row] - true
             if not abs(error) <= allowed["temperature"] + radial:
                 return f"the {name} temperature after {time:g} s, by {error:.3f} K"
-    if "yield_stress" not in problem.line["fluid"]["rheology"]:
-        return "a restart pressure with no gel" if columns["restart_pressure"].any() else ""
+    gels = "yield_stress" in problem.line["fluid"]["rheology"]
     bands = {
         row: [stop.restart(columns["time"][row], outlet, shift)[0] for shift in (radial, -radial)]
+        if gels
+        else [0.0]
         for row in _ROWS
     }
     # A gel that takes far less than the running friction is of no account.
