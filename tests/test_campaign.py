@@ -1,17 +1,23 @@
 """A sample of the random campaign, and a case for each kind of failure that it has found."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import oleoduct
-from benchmarks.campaign.draw import draw_problem
+from benchmarks.campaign.__main__ import main
+from benchmarks.campaign.draw import FAMILIES, draw_problem
 from benchmarks.campaign.paths import FLOW, changed
 from benchmarks.campaign.problems import Problem
 from benchmarks.campaign.reference.line import integrate
+from benchmarks.campaign.reference.soil import soil_modes
+from benchmarks.campaign.reference.stop import Stop
 from benchmarks.campaign.verdicts import judge as judging
 from benchmarks.campaign.verdicts.judge import judge
 from oleoduct.errors import InputError, NoSolutionError
 from oleoduct.line.solution import Solution
+from oleoduct.studies.simulate import Result
 
 SEED = 3
 AIR = {"kind": "air", "temperature": 258.0, "temperature_gradient": 8e-4}
@@ -22,6 +28,10 @@ LINE = {
     "surroundings": {"kind": "coefficient", "temperature": 290.0, "overall_u": 20.0},
     "inlet": {"temperature": 340.0, "flow": 1.0},
 }
+PUMP = {"name": "pump", "kind": "pump", "at": 4e3, "pressure_rise": 1e6, "efficiency": 0.7}
+HILL = {"pipe.route": [[0.0, 0.0], [3e3, 300.0], [6e3, -400.0], [1e4, -400.0]]}
+HILL |= {"pipe.length": None, "pipe.elevation_change": None, "fluid.rheology.viscosity": 0.1}
+HILL |= {"solve.slack": True, "outlet.pressure": 5e5}
 
 
 def forward(values):
@@ -36,23 +46,113 @@ def between_pressures(values):
     return Problem(case, given.line, "", "", given.forward, [FLOW])
 
 
-@pytest.mark.parametrize("index", range(12))
-def test_a_random_case_is_solved_or_rightly_refused(index):
-    verdict = judge(draw_problem(SEED, index, "line", per_structure=6))
-    assert verdict.outcome in ("solved", "refused"), verdict
+def outcome(problem, values):
+    """If the solver is given other values than the reference has."""
+    return judge(replace(problem, case=changed(problem.case, values))).outcome
+
+
+def stop(values):
+    rheology = {"model": "bingham", "plastic_viscosity": 0.1}
+    rheology["yield_stress"] = {"law": "exponential", "reference": 5.0, "at": 300.0, "b": 0.1}
+    given = forward({"fluid.rheology": rheology, "surroundings.overall_u": 1.0, "pipe.length": 2e3})
+    case, cooling = changed(given.case, values), Stop(given.line, given.forward)
+    return replace(given, case=case, duration=2e5, stop=cooling)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_random_cases_are_solved_or_rightly_refused(family):
+    verdicts = [judge(draw_problem(SEED, index, family)) for index in range(2)]
+    assert {verdict.outcome for verdict in verdicts} - {"refused"} == {"solved"}, verdicts
+
+
+def test_workers_judge_their_cases(capsys):
+    assert main(["--seed", str(SEED), "--family", "line", "--only", "0", "--workers", "2"]) == 0
+    assert "Outcomes: {'refused': 1}" in capsys.readouterr().out
 
 
 def test_the_judge_sees_a_slightly_wrong_answer():
     true = forward({})
-    other = changed(true.case, {"fluid.rheology.viscosity": 0.50002})
-    assert judge(true).outcome == "solved"
-    assert judge(Problem(other, true.line, "", "", true.forward)).outcome == "wrong"
+    assert outcome(true, {}) == "solved"
+    assert outcome(true, {"fluid.rheology.viscosity": 0.50002}) == "wrong"
+
+
+def test_the_judge_sees_an_error_above_its_estimate():
+    values = {"fluid.rheology.viscosity": 0.5000002, "solve.tolerance": 1e-9}
+    assert outcome(forward({}), values) == "flawed"
 
 
 def test_the_judge_sees_a_refusal_of_what_has_a_solution():
-    true = forward({})
-    other = changed(true.case, {"fluid.rheology.viscosity": 1e6})
-    assert judge(Problem(other, true.line, "", "", true.forward)).outcome == "unsolved"
+    assert outcome(forward({}), {"fluid.rheology.viscosity": 1e6}) == "unsolved"
+
+
+def test_the_judge_sees_a_wrong_station():
+    true = forward({"stations": [PUMP]})
+    assert outcome(true, {}) == "solved"
+    # The line forgets this heat before the outlet, so only the station shows it.
+    assert outcome(true, {"stations.pump.efficiency": 0.7001}) == "wrong"
+
+
+def test_the_judge_sees_a_set_point_that_is_missed_or_cannot_be_held():
+    true = forward({"stations": [PUMP]})
+    suction = 5e5 + true.forward.drop - true.forward.drops_at("pump")["suction_pressure"]
+    values = {"stations.pump.pressure_rise": None, "stations.pump.suction_pressure": suction}
+    held = replace(true, case=changed(true.case, values), rises=["stations.pump.pressure_rise"])
+    assert outcome(held, {}) == "solved"
+    assert outcome(held, {"stations.pump.at": 4001.0}) == "wrong"
+    braking = {"stations.pump.suction_pressure": suction + 2e6}
+    assert outcome(held, braking) == "refused"
+    assert outcome(held, braking | {"stations.pump.at": 4100.0}) == "false cause"
+
+
+def test_the_judge_sees_wrong_slack_flow(monkeypatch):
+    true = forward(HILL)
+    assert len(true.forward.slack) == 1
+    assert outcome(true, {}) == "solved"
+    assert outcome(true, {"outlet.pressure": 5.01e5}) == "wrong"
+    assert outcome(true, {"solve.slack": False}) in ("unsolved", "false cause")
+    columns = Result.columns.func
+    full = property(lambda result: columns(result) | {"filling": 1 + columns(result)["filling"]})
+    monkeypatch.setattr(Result, "columns", full)
+    assert judge(true).detail.startswith("the filling")
+
+
+def test_the_judge_sees_a_missed_point_when_two_numbers_are_unknown():
+    true = between_pressures({"pipe.length": 100.0})
+    values = {"outlet.temperature": true.forward.temperature, "inlet.temperature": None}
+    both = replace(true, case=changed(true.case, values), unknowns=[FLOW, "inlet.temperature"])
+    assert judge(both).outcome == "solved"
+    assert judge(replace(both, line=changed(both.line, {FLOW: 0.5}))).outcome == "missed flow"
+
+
+def test_the_judge_sees_a_point_that_is_not_one(monkeypatch):
+    true, points = between_pressures({}), Result.operating_points.fget
+    false = {"mass_flow": 0.3, "stable": False}
+    monkeypatch.setattr(Result, "operating_points", property(lambda own: [false, *points(own)]))
+    assert judge(true).detail == "0.3 kg/s is no operating point"
+
+
+@pytest.mark.parametrize("limit", [{"min_temperature": 305.0}, {"max_pressure": 1.1e6}])
+def test_the_judge_sees_a_wrong_stop(limit, monkeypatch):
+    true, shutdown = stop({"limits": limit}), oleoduct.shutdown
+    assert judge(true).outcome == "solved"
+    for name, change, flaw in (
+        ("safe_time", 0.99, "not yet reached"),
+        ("safe_time", 1.01, "is passed after"),
+        ("least_temperature", 1.0003, "least temperature"),
+        ("restart_pressure", 1.01, "restart pressure"),
+    ):
+        answer = shutdown(oleoduct.Case.from_dict(true.case), true.duration)
+        (vars(answer) if name == "safe_time" else answer.columns)[name] *= change
+        monkeypatch.setattr(oleoduct, "shutdown", lambda *_, answer=answer: answer)
+        assert flaw in judge(true).detail
+
+
+def test_the_soil_of_the_reference_first_takes_heat_as_round_a_lone_cylinder():
+    capacities, conductances = soil_modes(depth=5.0)
+    time = 0.05
+    flow = 2 * np.pi / np.arccosh(5) + conductances @ np.exp(-time * conductances / capacities)
+    series = 1 / np.sqrt(np.pi * time) + 0.5 - np.sqrt(time / np.pi) / 4 + time / 8
+    assert flow == pytest.approx(2 * np.pi * series, rel=3e-3)
 
 
 def test_the_judge_stops_a_hang(monkeypatch):

@@ -42,7 +42,8 @@ def summarise(records: Sequence[Record]) -> bool:
     print("\nFlows:", dict(Counter(record.pace for record in records)))
     print("Outcomes:", dict(counts))
     print("Causes:", dict(Counter(v.detail for v in verdicts if v.outcome == "refused")))
-    share = counts["solved"] / max(counts["solved"] + sum(counts[name] for name in FAILURES), 1)
+    failed = sum(counts[name] for name in FAILURES)
+    share = 1 - failed / max(counts["solved"] + failed, 1)
     print(f"Solved, of those judged and not rightly refused: {100 * share:.2f} %")
     for title, outcomes in (
         ("Silently wrong", SILENT),

@@ -13,7 +13,7 @@ from scipy.linalg import eigh, solveh_banded
 
 from benchmarks.campaign.reference.properties import Vector
 
-_RINGS, _SECTORS = 120, 28
+_RINGS, _SECTORS = 120, 44
 
 
 def soil_modes(depth: float) -> tuple[Vector, Vector]:
@@ -33,7 +33,7 @@ def soil_modes(depth: float) -> tuple[Vector, Vector]:
     bands[0] = (radial[1:] + radial[:-1] + around[:, 1:] + around[:, :-1]).ravel()
     bands[1], bands[-1, :-_SECTORS] = -around[:, 1:].ravel(), -radial[1:-1].ravel()
     held, basis = areas * np.repeat(eta / edge, _SECTORS), []
-    for rate in np.geomspace(1e-6, 1e4, 14):
+    for rate in np.geomspace(1e-6, 1e5, 24):
         shifted = np.vstack([bands[0] + rate * areas, bands[1:]])
         basis.append(solveh_banded(shifted, held, lower=True, check_finite=False))
     roots = np.sqrt(areas)[:, None]

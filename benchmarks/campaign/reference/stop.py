@@ -64,7 +64,7 @@ class Stop:
             gel, lost = gel + own[-1], np.concatenate([lost, lost[-1] + own + weight])
             vapor = np.concatenate([vapor, [*map(mixture.vapor_pressure, temperatures)]])
             if part is self._parts[-1] or part.stretch.end in self._pumps:
-                delivered = outlet if part is self._parts[-1] else ATMOSPHERE
+                delivered = ATMOSPHERE if part.stretch.end in self._pumps else outlet
                 demands = np.maximum(lost + vapor, lost[-1] + delivered)
                 needed = np.maximum.accumulate(demands[::-1])[::-1] - lost
                 greatest, lost, vapor = max(greatest, needed.max()), np.zeros(1), np.zeros(1)

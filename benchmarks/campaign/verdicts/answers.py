@@ -129,11 +129,13 @@ def _station_errors(result: Result, truth: Profile) -> Errors:
 def _misfilled(result: Result, truth: Profile) -> str:
     """The rows of the profile that are part full must be the reference's, but for their edges."""
     distance = result.columns["distance"]
-    shown = result.columns.get("filling", np.ones(len(distance))) < 1
+    filling = result.columns.get("filling", np.ones(len(distance)))
     edges, reach = np.ravel(truth.slack), 1e-3 * np.ptp(distance)
     junctions = [stretch.end for stretch, _ in truth.march.pieces]
     clear = np.abs(distance[:, None] - [*edges, *junctions]).min(axis=1) > reach
-    differs = clear & (shown != (edges.searchsorted(distance) % 2 == 1))
+    differs = (
+        clear & np.isfinite(filling) & ((filling < 1) != (edges.searchsorted(distance) % 2 == 1))
+    )
     return f"the filling at {distance[differs][0]:g}" if differs.any() else ""
 
 

@@ -77,7 +77,9 @@ def _unsound(problem: Problem, case: Case, cause: str) -> Verdict:
     spare = solution["inlet_pressure"] - truth.needed - 1e-3 * truth.pressure_scale
     if cause == "backwards":
         spare = -truth.backwards - AGREEMENT * truth.pressure_scale
-    if spare > 0 or (cause == "slack flow" and "outlet" in problem.line and truth.march.capacity):
+    elif truth.slack:
+        return Verdict("unsolved", "slack flow is refused, though the case allows it")
+    if spare > 0:
         return Verdict("false cause", f"{cause}, with {spare:.3g} Pa to spare", error)
     return Verdict("refused", cause)
 
