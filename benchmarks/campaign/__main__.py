@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import tomlkit
 
 from benchmarks.campaign.draw import FAMILIES, draw_problem
+from benchmarks.campaign.paths import with_units
 from benchmarks.campaign.runner import run
 from benchmarks.campaign.summary import summarise
 
@@ -28,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         problem = draw_problem(options.seed, options.show, options.family)
         if problem.duration:
             print(f'# oleoduct shutdown CASE --duration "{problem.duration!r} s"')
-        print(tomlkit.dumps({"format": 1, **problem.case}))
+        print(tomlkit.dumps({"format": 1, **with_units(problem.case)}))
         return 0
     indices = options.only or range(options.cases)
     records = run(options.seed, indices, options.family, options.workers, bool(options.only))

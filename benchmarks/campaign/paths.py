@@ -9,6 +9,7 @@ from typing import Any
 from benchmarks.campaign.reference.properties import Table
 
 FLOW, TEMPERATURE = "inlet.flow", "inlet.temperature"
+_SIDES = ("suction", "discharge")
 
 
 def value_at(case: Table, path: str) -> Any:
@@ -31,3 +32,14 @@ def changed(case: Table, values: Mapping[str, Any]) -> Table:
         else:
             table[key] = value
     return case
+
+
+def with_units(case: Table) -> Table:
+    """For the solver, which takes an extreme bare number for a slip in its unit and refuses it."""
+    units = {"outlet.temperature": "K", "limits.max_pressure": "Pa"}
+    for layer in case["pipe"].get("layers", ()):
+        units[f"pipe.layers.{layer['name']}.density"] = "kg/m3"
+    for station in case.get("stations", ()):
+        units |= {f"stations.{station['name']}.{side}_pressure": "Pa" for side in _SIDES}
+    given = ((path, value_at(case, path), unit) for path, unit in units.items())
+    return changed(case, {path: f"{float(value)!r} {unit}" for path, value, unit in given if value})

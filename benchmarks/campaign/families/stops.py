@@ -32,12 +32,6 @@ def add_storage(dice: Dice, case: Table) -> None:
 
 
 def stopped(dice: Dice, problem: Problem) -> Problem:
-    # A bare number as low as a foam's density is taken for one in g/cm³, and refused.
-    layers = problem.case["pipe"].get("layers", ())
-    densities = {
-        f"pipe.layers.{part['name']}.density": f"{part['density']!r} kg/m3" for part in layers
-    }
-    problem = replace(problem, case=changed(problem.case, densities))
     running, duration = problem.forward, dice.decades(3600, 30 * 86_400)
     if not isinstance(running, Profile) or not problem.line["inlet"]["flow"]:
         return problem

@@ -28,6 +28,8 @@ class InnerFilm:
         self.laws = self.pipe.get("inner_film", ("resolved_film", "gnielinski"))
         self.given = isinstance(self.laws, float)
         self.default = not self.given and self.laws[0] == "resolved_film"
+        if self.given:
+            return
         self.shape, conductivity = self.duct.a + self.duct.b, state.conductivity()
         self.viscosity = section.laminar * self.bore / (8 * section.velocity * self.shape)
         self.unit = self.bore / (self.duct.heated * conductivity)

@@ -47,6 +47,8 @@ def _against(problem: Problem, result: Result, truth: Profile) -> Verdict:
     solution = result.solution
     bounded = end_errors(solution, truth) | _profile_errors(problem, result, truth)
     errors = bounded | condition_errors(problem, solution, truth) | _station_errors(result, truth)
+    if truth.slack:
+        errors["slack drop"] = (solution["slack_drop"] - truth.slack_drop) / truth.pressure_scale
     name, error = worst(errors)
     noise = AGREEMENT * truth.pressure_scale
     if not error <= AGREEMENT:
@@ -102,10 +104,6 @@ def _profile_errors(problem: Problem, result: Result, truth: Profile) -> Errors:
         for row in np.flatnonzero(np.isclose(columns["distance"], distance, 1e-12, 0)).tolist():
             errors[f"drop at {distance:g}"] = (drops[row] - rise - drop) / truth.pressure_scale
             errors[f"temperature at {distance:g}"] = columns["temperature"][row] / temperature - 1
-    if truth.slack:
-        errors["slack drop"] = (
-            result.solution["slack_drop"] - truth.slack_drop
-        ) / truth.pressure_scale
     return errors
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 
 import oleoduct
+from benchmarks.campaign.paths import with_units
 from benchmarks.campaign.problems import Problem
 from benchmarks.campaign.reference.properties import NoFlowError, UndecidedError
 from benchmarks.campaign.verdicts.answers import answered
@@ -25,7 +26,7 @@ def judge(problem: Problem) -> Verdict:
     try:
         try:
             with time_limit(TIME_LIMIT):
-                case = oleoduct.Case.from_dict(problem.case)
+                case = oleoduct.Case.from_dict(with_units(problem.case))
                 answer = _attempt(problem, case)
         finally:
             seconds = time.process_time() - started
