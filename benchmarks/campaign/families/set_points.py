@@ -16,7 +16,7 @@ from benchmarks.campaign.reference.line import Profile
 from benchmarks.campaign.reference.properties import Table
 
 SUCTION, DISCHARGE = "suction_pressure", "discharge_pressure"
-LEAST_PRESSURE = 1e4
+LEAST_PRESSURE, GREATEST_PRESSURE = 1e4, 5e8
 
 
 def add_holders(dice: Dice, case: Table) -> None:
@@ -47,7 +47,8 @@ def with_set_points(dice: Dice, problem: Problem) -> Problem:
     held = problem
     for number, station in enumerate(holders):
         key = DISCHARGE if number < doubled else SUCTION
-        if (pressure := inlet - forward.drops_at(station["name"])[key]) < LEAST_PRESSURE:
+        pressure = inlet - forward.drops_at(station["name"])[key]
+        if not LEAST_PRESSURE <= pressure <= GREATEST_PRESSURE:
             return problem
         rise = forward.passages[station["name"]].rise
         # Some set points ask a pump to brake, or a valve to boost.

@@ -11,7 +11,7 @@ from benchmarks.campaign.reference.properties import NoFlowError, UndecidedError
 from benchmarks.campaign.verdicts.answers import answered
 from benchmarks.campaign.verdicts.refusals import cause_of, refused
 from benchmarks.campaign.verdicts.stops import judge_stop, refused_stop
-from benchmarks.campaign.verdicts.time_limit import Overtime, time_limit
+from benchmarks.campaign.verdicts.time_limit import Overtime, within
 from benchmarks.campaign.verdicts.verdict import Verdict
 from oleoduct.errors import OleoductError
 from oleoduct.studies.shutdown import Shutdown
@@ -25,9 +25,10 @@ def judge(problem: Problem) -> Verdict:
     started, seconds = time.process_time(), 0.0
     try:
         try:
-            with time_limit(TIME_LIMIT):
-                case = oleoduct.Case.from_dict(with_units(problem.case))
-                answer = _attempt(problem, case)
+            case = oleoduct.Case.from_dict(with_units(problem.case))
+            answer = within(
+                started + TIME_LIMIT - time.process_time(), lambda: _attempt(problem, case)
+            )
         finally:
             seconds = time.process_time() - started
         verdict = _judged(problem, case, answer)
@@ -60,8 +61,7 @@ def _judged(
             return refused_stop(problem, cause_of(answer), str(answer))
         return refused(problem, case, answer)
     # A result works out its profile and its warnings only when asked, and that may hang too.
-    with time_limit(TIME_LIMIT):
-        answer.to_dict()
+    within(TIME_LIMIT, answer.to_dict)
     if isinstance(answer, Result):
         return answered(problem, answer)
     running = answered(problem, answer.running)

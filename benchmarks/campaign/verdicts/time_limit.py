@@ -6,16 +6,18 @@ import _thread
 import signal
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from types import FrameType
+from typing import TypeVar
+
+Answer = TypeVar("Answer")
 
 
 class Overtime(BaseException):
     """Not an Exception, so that no solver takes it for a failed trial."""
 
 
-@contextmanager
-def time_limit(seconds: float) -> Iterator[None]:
+def within(seconds: float, calculate: Callable[[], Answer]) -> Answer:
     """For the main thread. A watcher stands in for the timer signals that Windows lacks."""
     deadline, left, expired = time.process_time() + seconds, threading.Event(), threading.Event()
 
@@ -26,17 +28,20 @@ def time_limit(seconds: float) -> Iterator[None]:
                 expired.set()
                 _thread.interrupt_main()
 
-    def interrupt(*_: object) -> None:
+    def interrupt(_: int, frame: FrameType | None) -> None:
         if not expired.is_set():
             raise KeyboardInterrupt
-        if not left.is_set():
+        # The cleaning up below must not be interrupted.
+        if running and frame and frame.f_code is not within.__code__:
             raise Overtime
 
+    running = True
     watcher, usual = threading.Thread(target=watch), signal.signal(signal.SIGINT, interrupt)
     watcher.start()
     try:
-        yield
+        return calculate()
     finally:
+        running = False
         left.set()
         watcher.join()
         signal.signal(signal.SIGINT, usual)
