@@ -131,9 +131,12 @@ def _misfilled(result: Result, truth: Profile) -> str:
     edges, reach = np.ravel(truth.slack), 1e-3 * np.ptp(distance)
     junctions = [stretch.end for stretch, _ in truth.march.pieces]
     clear = np.abs(distance[:, None] - [*edges, *junctions]).min(axis=1) > reach
-    differs = (
-        clear & np.isfinite(filling) & ((filling < 1) != (edges.searchsorted(distance) % 2 == 1))
-    )
+    part_full = edges.searchsorted(distance) % 2 == 1
+    for row in np.flatnonzero(part_full & clear).tolist():
+        # A liquid that cools may follow its vapour pressure down a slope too gentle to empty it.
+        here, ahead = (truth.march.at(distance[row] + step)[2] for step in (0, 1e-4 * reach))
+        part_full[row] = ahead < here
+    differs = clear & np.isfinite(filling) & ((filling < 1) != part_full)
     return f"the filling at {distance[differs][0]:g}" if differs.any() else ""
 
 
