@@ -12,6 +12,7 @@ from oleoduct.line.profile.sampler import ProfileSampler, is_clearly_full, spans
 from oleoduct.line.profile.samples import PipeSample
 from oleoduct.line.slack.faults import verify_full
 from oleoduct.line.solution import Solution
+from oleoduct.line.stoppage import checks_astray, film_folds
 from oleoduct.model.states import STATE_NAMES
 from oleoduct.model.symbolic.system import Check
 from oleoduct.model.thermal.wall_friction import feels_the_wall
@@ -70,9 +71,11 @@ def failure(solution: Solution) -> OleoductError:
     state = parts[-1].end if parts else np.zeros(len(STATE_NAMES))
     temperature = state[_TEMPERATURE] if parts else solution.value("inlet.temperature")
     place = f"{show_span(position, position)}, near {show(temperature, 'temperature')}"
-    if solved and feels_the_wall(solution.line.layout.pieces[link].structure):
+    piece, changes = solution.line.layout.pieces[link], [0.0, -0.5, 0.5, -5.0, 5.0]
+    if solved and feels_the_wall(piece.structure):
         place += " or at the wall, which is nearer the temperature of the surroundings"
-    for change in (0.0, -0.5, 0.5, -5.0, 5.0):
+        changes.append(solution.value(piece.binding["surroundings.temperature"]) - temperature)
+    for change in changes:
         nearby = state.copy()
         nearby[_TEMPERATURE] += change
         excesses = part.unsolved_checks(nearby, solution.local(link), position)
@@ -80,8 +83,19 @@ def failure(solution: Solution) -> OleoductError:
             fails = excess > 0 or (check.path and np.isnan(excess))
             if fails and check.fatal and not check.afterwards:
                 return error_of(solution, link, check, place)
+    for check, excess in zip(
+        checks, checks_astray(solution, link, solved) if solved else (), strict=False
+    ):
+        if excess > 0 and check.fatal and check.path:
+            return error_of(solution, link, check, place)
     if solved and len(solved.elements) >= MAX_ELEMENTS:
         cause = f"it needs more than {MAX_ELEMENTS} elements. Loosen solve.tolerance"
+    elif solved and solved.elements and film_folds(solution, link, solved):
+        cause = (
+            "the wall's temperature would jump there. A colder wall thickens the fluid so much that"
+            " its film worsens and the wall cools further. Remove pipe.inner_film to use the"
+            " default law, which has one solution"
+        )
     else:
         cause = (
             "the equations have no finite solution there. Check the laws and their parameters at"

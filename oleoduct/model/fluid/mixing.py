@@ -84,6 +84,14 @@ class Mixing:
             **self._blend,
         )
         FRACTIONS_BY_VOLUME.watch(self.builder, blend, "fluid.diluent", self._blend["by_volume"])
+        if thinnest := self._dilution.traits.thinnest:
+            message = (
+                f"the {self._dilution.name} law gives no physical value {{where}}: the crude alone "
+                f"thins to {1e6 * thinnest:g} cSt or less at the wall. Check "
+                "fluid.rheology at high shear rates, or choose another law."
+            )
+            excess = 1 - crude / (thinnest * self._blend["crude_density"])
+            self.builder.refuse(blend, "thin_crude", message, excess, "fluid.diluent.model")
         return blend
 
     def _prepare_water(self, typical: Expr) -> None:

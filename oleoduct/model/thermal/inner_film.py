@@ -15,12 +15,12 @@ from oleoduct.model.hydraulics.wall_stress import Turbulent
 from oleoduct.model.laws.cold_wall import FITTED, resolved_film, wall_heating
 from oleoduct.model.laws.inner_films import gnielinski
 from oleoduct.model.symbolic.catalogue import call
-from oleoduct.model.symbolic.smooth import blend, greater
+from oleoduct.model.symbolic.smooth import blend, greater, step
 from oleoduct.model.thermal.films import INNER, grashof, named_law
 
 LEAST_SUBLAYER_REYNOLDS = 2000
 """Gnielinski's film vanishes at 1,000, which a fluid that thickens with shear could reach."""
-FIRST_NUSSELT = 20
+FIRST_NUSSELT, FIRST_FILM = 20, 50
 GREATEST_OVERHEAT = 30
 """Kelvins. Oil that friction warms so far is much thinner, and makes little more heat."""
 SPREAD = 2.288
@@ -86,6 +86,14 @@ class InnerFilm:
             "local_flow_index": flow.flow_index,
             "plug": define("laminar_plug", flow.curve.yield_stress / flow.laminar.stress),
         }
+
+    @property
+    def first_guess(self) -> Expr:
+        """In W/m²/K. A turbulent film that starts far too low puts the wall near the temperature
+        of the surroundings, where the fluid's laws may have no value."""
+        flow = self.flow
+        nusselt = 0.03 * flow.turbulent_reynolds**0.8 * self.groups["prandtl"] ** 0.4
+        return FIRST_FILM + flow.turbulence * nusselt * self.conductivity / flow.diameter
 
     def nusselt(self, film: Expr) -> Expr:
         return self.builder.define("film_nusselt", film * self.flow.diameter / self.conductivity)
@@ -189,7 +197,9 @@ class InnerFilm:
         # A film takes the Reynolds number of the hydraulic diameter, which has no a + b in it.
         offered["reynolds"] *= flow.duct.resistance
         if "viscosity_ratio" in fast_law.arguments:
-            offered |= self.at_wall(surface.temperature)
+            # The fluid's laws may have no value at a wall that this law has no say in.
+            needed = step(flow.partly_turbulent, -0.01, 0)
+            offered |= self.at_wall(blend(bulk, surface.temperature, needed))
         regime = flow.partly_turbulent, flow.fully_turbulent
         fast = builder.apply("turbulent_nusselt", fast_law, INNER, *regime, **offered)
         nusselt = builder.define("nusselt", blend(slow, fast, flow.turbulence))

@@ -15,7 +15,7 @@ from oleoduct.model.laws.outer_films import buried, partly_buried
 from oleoduct.model.paths import OVERALL_U
 from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.thermal.films import INNER, OUTER, outer_film
-from oleoduct.model.thermal.inner_film import InnerFilm, Surface
+from oleoduct.model.thermal.inner_film import FIRST_FILM, InnerFilm, Surface
 from oleoduct.model.thermal.standing_film import StandingFilm
 
 BURIAL = "surroundings.burial"
@@ -128,7 +128,8 @@ class Wall:
             )
             return inner.coefficient(self.surface, warming, layer)
 
-        film = self._coefficient("inner_film", INNER, 50, correlation) if inner else sp.oo
+        guess = inner.first_guess if isinstance(inner, InnerFilm) else FIRST_FILM
+        film = self._coefficient("inner_film", INNER, guess, correlation) if inner else sp.oo
         parts.append(builder.define("inner_resistance", 1 / (film * perimeter)))
         # Seen from outside, heat released at the wall is a fluid hotter by what it takes to cross
         # the inner film.
@@ -203,9 +204,11 @@ class Wall:
         total = builder.apply("partly_buried_resistance", partly_buried, BURIAL, **soil)
         return total - inside
 
-    def _coefficient(self, name: str, path: str, guess: float, law: Callable[[], Expr]) -> Expr:
+    def _coefficient(
+        self, name: str, path: str, guess: Expr | float, law: Callable[[], Expr]
+    ) -> Expr:
         if self.builder.structure.is_number(path):
             return self.builder.number(path)
-        logarithm = self.builder.unknown(f"ln_{name}", sp.log(sp.Float(guess)))
+        logarithm = self.builder.unknown(f"ln_{name}", sp.log(1.0 * sp.S(guess)))
         self._pending.append((logarithm, law))
         return self.builder.define(name, sp.exp(logarithm, evaluate=False))

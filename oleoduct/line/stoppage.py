@@ -1,0 +1,47 @@
+"""The algebraic unknowns of a segment, examined where its march stopped."""
+
+from __future__ import annotations
+
+import casadi as ca
+import numpy as np
+
+from oleoduct.line.compiled import CheckValues
+from oleoduct.line.solution import Solution
+from oleoduct.model.thermal.films import INNER
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.collocation.integrator import SegmentSolution
+from oleoduct.solvers.functions import SYMBOLIC
+
+
+def checks_astray(solution: Solution, link: int, solved: SegmentSolution) -> Vector:
+    """The excess of each check where an iteration first leaves the domain of a law, as it does
+    for a turbulent wall. If it never does, none is positive."""
+    segment = solution.line.segments[link]
+    dae, place = segment.dae, (solution.local(link), solved.edges[-1], 0)
+    with SYMBOLIC:
+        evaluate = dae.function(dae.residuals, segment.check_values)
+        unknowns = dae.function(dae.guess)(solved.end, 0, *place).full().ravel()
+        for _ in range(200 if len(unknowns) else 0):
+            residuals, checks = (m.full().ravel() for m in evaluate(solved.end, unknowns, *place))
+            if not np.isfinite(residuals).all():
+                return np.nan_to_num(CheckValues.unpacked(checks).excess)
+            # Each residual rises with its own unknown, except in a fold just before the end of a
+            # law, which Newton's method would circle.
+            unknowns -= np.clip(residuals, -1, 1)
+    return np.zeros(len(segment.system.checks))
+
+
+def film_folds(solution: Solution, link: int, solved: SegmentSolution) -> bool:
+    """Whether the march ends where two solutions of a named inner film meet and vanish."""
+    segment = solution.line.segments[link]
+    if not solution.line.layout.pieces[link].structure.choice(INNER, ()):
+        return False
+    dae, unknowns = segment.dae, solved.elements[-1].collocation.extras[segment.integrator.carried]
+    with SYMBOLIC:
+        slopes = dae.function(ca.jacobian(dae.residuals, dae.algebraic))
+        matrix = slopes(solved.end, unknowns, solution.local(link), solved.edges[-1], 0).full()
+    names = [unknown.symbol.name for unknown in segment.system.unknowns]
+    if "ln_inner_film" not in names or not np.isfinite(matrix).all():
+        return False
+    film = names.index("ln_inner_film")
+    return bool(abs(np.linalg.pinv(matrix)[film, film]) > 100)

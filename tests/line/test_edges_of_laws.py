@@ -1,0 +1,81 @@
+"""Lines whose wall is near, or past, the end of one of the fluid's laws."""
+
+import numpy as np
+import pytest
+
+import oleoduct
+from oleoduct import InputError, NoSolutionError, simulate
+
+CELSIUS_POWER = {"law": "power", "reference": 0.5, "at": 283.0, "exponent": -1.0}
+FROST = {"kind": "air", "temperature": 250.0, "film": 200.0}
+
+
+def line(rheology, surroundings, flow, temperature, fluid=None, **pipe):
+    return oleoduct.Case.from_dict(
+        {
+            "fluid": {"density": 900.0, "rheology": rheology, **(fluid or {})},
+            "pipe": {"length": 2.0, "inner_diameter": 0.1, **pipe},
+            "surroundings": surroundings,
+            "inlet": {"temperature": temperature, "flow": flow},
+            "outlet": {"pressure": 5e5},
+        }
+    )
+
+
+def thinning_blend(flow):
+    diluent = {"model": "refutas", "fraction": 0.2, "density": 720.0, "viscosity": 2e-3}
+    rheology = {"model": "power_law", "consistency": 0.03, "flow_index": 0.32}
+    still = {"kind": "coefficient", "temperature": 300.0, "overall_u": 0.0}
+    return line(rheology, still, flow, 300.0, {"diluent": diluent}, inner_diameter=0.0134)
+
+
+def test_a_blend_has_a_whole_profile_or_is_refused_for_its_law():
+    refused = []
+    for flow in np.geomspace(0.003, 0.5, 30):
+        try:
+            columns = simulate(thinning_blend(flow)).columns
+        except InputError as error:
+            assert "refutas law gives no physical value" in str(error)
+            refused.append(True)
+            continue
+        assert all(np.isfinite(column).all() for column in columns.values())
+        assert 0.03 * columns["wall_shear_rate"].max() ** -0.68 / 900 > 2e-7
+        refused.append(False)
+    assert refused == sorted(refused) and not refused[0] and refused[-1]
+
+
+def test_a_turbulent_film_reads_nothing_at_the_wall_of_a_laminar_line():
+    rheology = {"model": "newtonian", "viscosity": CELSIUS_POWER}
+    own, other = (
+        simulate(line(rheology, FROST, 1.0, 280.0, inner_film=films, wall_viscosity=False))
+        for films in (["constant_temperature", fast] for fast in ("sieder_tate", "gnielinski"))
+    )
+    assert own.columns["wall_temperature"].max() < 273
+    assert own.summary["heat_loss"] == pytest.approx(other.summary["heat_loss"], rel=1e-9)
+
+
+def test_a_law_with_no_value_at_the_wall_is_named():
+    rheology = {"model": "newtonian", "viscosity": CELSIUS_POWER}
+    with pytest.raises(InputError, match=r"rheology\.viscosity: its power law .* at the wall"):
+        simulate(line(rheology, FROST, 1.0, 280.0, inner_film=["edwards", "sieder_tate"]))
+
+
+def test_a_turbulent_wall_above_freezing_is_solved_in_a_frost():
+    rheology = {"model": "newtonian", "viscosity": CELSIUS_POWER | {"reference": 2e-3}}
+    columns = simulate(line(rheology, FROST, 20.0, 283.0)).columns
+    film, bulk = columns["inner_film"], columns["temperature"]
+    assert columns["wall_temperature"] == pytest.approx((film * bulk + 200 * 250) / (film + 200))
+    assert columns["wall_temperature"].min() > 274
+
+
+def test_a_film_that_would_jump_says_so_and_the_default_is_solved():
+    gel = {"law": "table", "temperatures": [355.8, 370.8, 385.8, 400.8, 415.8]}
+    gel["values"] = [64.0, 25.5, 1.03, 0.07, 0.011]
+    rheology = {"model": "bingham", "yield_stress": gel, "plastic_viscosity": 2.5e-3}
+    soil = {"kind": "soil", "temperature": 300.0, "depth": 2.5, "conductivity": 1.1}
+    given = rheology, soil, 0.008, 410.0
+    with pytest.raises(NoSolutionError, match="would jump"):
+        simulate(
+            line(*given, inner_diameter=0.33, inner_film=["sieder_tate_laminar", "gnielinski"])
+        )
+    assert 300 < simulate(line(*given, inner_diameter=0.33)).summary["outlet_temperature"] < 410
