@@ -12,6 +12,9 @@ from itertools import pairwise
 
 import numpy as np
 
+FAR = 30
+"""A value is out of reach if it is this many times further off than a curve moves in one step."""
+
 
 @dataclass(frozen=True)
 class Point:
@@ -53,7 +56,18 @@ def _may_fold(left: Point, right: Point, noise: float) -> bool:
     return bool((sign * slopes).min() < 0.3 * min(abs(left.slope), abs(right.slope)))
 
 
-def turning_points(curve: ScalarFunction, points: Sequence[Point]) -> list[Point]:
+def may_reach_zero(left: Point, right: Point) -> bool:
+    """Whether turns between two points could hide a zero. They cannot if the curve is far from
+    zero for how much it moves, or turns away from it."""
+    moves = (abs(left.slope) + abs(right.slope)) * (right.x - left.x)
+    if min(abs(left.value), abs(right.value)) > FAR * (moves + abs(right.value - left.value)):
+        return False
+    return left.slope * right.slope > 0 or left.value * left.slope < 0
+
+
+def turning_points(
+    curve: ScalarFunction, points: Sequence[Point], tolerance: float = 1e-6
+) -> list[Point]:
     def slope(x: float) -> Point | None:
         point = curve(x)
         return point and Point(x, point.slope, math.nan)
@@ -62,7 +76,7 @@ def turning_points(curve: ScalarFunction, points: Sequence[Point]) -> list[Point
     for left, right in pairwise(points):
         if left.slope * right.slope < 0:
             ends = (Point(end.x, end.slope, math.nan) for end in (left, right))
-            turn = zero_between(slope, *ends, tolerance=1e-6)
+            turn = zero_between(slope, *ends, tolerance=tolerance)
             if turn and (point := curve(turn.x)):
                 turns.append(point)
     return turns
