@@ -13,6 +13,7 @@ from oleoduct.units.quantities import read_quantity
 
 _TEMPERATURE_STRIDE = 20.0
 _DECADES = 5
+_DENSITY = 950.0
 _TYPICAL = {"thickness": 0.02, "height": 10.0, "distance": 1e3, "fraction": 0.1, "roughness": 1e-4}
 _TYPICAL |= {"pressure_difference": 1e6, "heat_flow": 1e5, "heat_per_length": 10.0}
 _TYPICAL |= {"conductance": 1e4, "temperature": 320.0, "pressure": 1e6}
@@ -31,7 +32,16 @@ def typical(param: Param) -> float:
 
 def usual_flow(case: Case) -> float:
     """The flow that runs at about 1 m/s, by volume if the case gives its own so."""
-    return (1.0 if case.structure.basis(FLOW) else 950.0) * case.flow_area
+    return (1.0 if case.structure.basis(FLOW) else _DENSITY) * case.flow_area
+
+
+def delivered(case: Case) -> float:
+    """Roughly the sum of the fixed flows that stations take off, on the basis of `usual_flow`."""
+    paths = (
+        f"stations.{name}.flow" for name, each in case.layout.stations.items() if each.delivers
+    )
+    masses = (case.values.get(p, 0.0) * (_DENSITY if case.structure.basis(p) else 1) for p in paths)
+    return sum(masses) / (_DENSITY if case.structure.basis(FLOW) else 1)
 
 
 _SHAPES: dict[str, tuple[Callable[[float], float], ...]] = {

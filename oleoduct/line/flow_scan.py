@@ -14,14 +14,16 @@ from oleoduct.line.axes import usual_flow
 from oleoduct.line.slack.settling import settled
 from oleoduct.line.solution import Solution
 from oleoduct.model.paths import FLOW, INLET_PRESSURE
+from oleoduct.model.states import STATE_NAMES
 from oleoduct.model.thermal.wall_friction import feels_the_wall
-from oleoduct.solvers.roots.scalar import Point, refine, toward_domain_edge, turning_points, zeros
+from oleoduct.solvers.roots.scalar import FAR, Point, refine, toward_domain_edge, turning_points
 
 STEP = math.log(2)
 FASTEST, SLOWEST, LEAST = math.log(100), math.log(1e-8), math.log(1e-20)
 """Velocities, as logarithms. Below the slowest, the scan goes on only if the drop is in reach."""
 UNWARMED = 1.0
 """Kelvins at the outlet, for a step of one in x, that are too few to fold the curve."""
+_EXTENT = STATE_NAMES.index("extent")
 
 
 class FlowScan:
@@ -35,22 +37,26 @@ class FlowScan:
         self.unit = usual_flow(case)
         self.solutions: dict[float, Solution] = {}
         self.turns: list[Point] = []
+        self._feels_bends = -math.inf
         self._length = case.span[1] - case.span[0]
-        self._short = self._length / (100 * (1 + len(case.layout.stations)))
         self._feels_wall = any(
             feels_the_wall(piece.structure)
             for piece in case.layout.pieces
             if piece.kind == PieceKind.SEGMENT
         )
-        # Solids that dissolve or settle add the more friction, the slower the flow.
-        solids = ("redissolution.initial_extent", "friction.law")
-        self._has_solids = any(f"fluid.solids.{key}" in case.structure for key in solids)
 
     def solution(self, x: float) -> Solution:
         if x not in self.solutions:
             flow = {FLOW: self.unit * math.exp(x)}
             case = self.case.with_si(flow) if FLOW in self.case.numbers else self.case
-            self.solutions[x] = settled(case, flow)
+            # A slow flow feels each bend of a route. Once it takes an element for each, it takes
+            # far fewer if they end at the bends.
+            bends = case.route.distance.tolist() if case.route else []
+            stops = bends if x < self._feels_bends else []
+            self.solutions[x] = solution = settled(case, flow, stops)
+            elements = sum(len(part.elements) for _, part in solution.trajectory.segments())
+            if solution.complete and x < 0 and elements > len(bends):
+                self._feels_bends = max(self._feels_bends, x)
         return self.solutions[x]
 
     def __call__(self, x: float) -> Point | None:
@@ -72,19 +78,17 @@ class FlowScan:
             # Where the line stops solving before the drop is reached, look closer.
             if (good := tried[left]) and not tried[right] and good.value < drop:
                 points += toward_domain_edge(self, good, right, 12)
-            if (good := tried[right]) and not tried[left] and (good.value > drop or delivers):
+            falling = (good := tried[right]) and good.value > drop and good.slope > 0
+            if good and not tried[left] and (falling or delivers):
                 points += toward_domain_edge(self, good, left, 12)
-        points = refine(self, points, finest=0.02, noise=100 * self.case.tolerance)
-        self.turns = turning_points(self, points)
+        points.sort(key=lambda point: point.x)
+        for pair in itertools.pairwise([*points]):
+            if self._matters(*pair, points):
+                points += refine(self, pair, finest=0.02, noise=100 * self.case.tolerance)[1:-1]
+        points.sort(key=lambda point: point.x)
+        pairs = (pair for pair in itertools.pairwise(points) if self._matters(*pair, points))
+        self.turns = [turn for pair in pairs for turn in turning_points(self, pair)]
         return sorted([*points, *self.turns], key=lambda point: point.x)
-
-    def crossings(self, points: list[Point], drop: float) -> list[Point]:
-        def excess(x: float) -> Point | None:
-            point = self(x)
-            return point and Point(x, point.value - drop, point.slope)
-
-        shifted = [Point(point.x, point.value - drop, point.slope) for point in points]
-        return zeros(excess, shifted, tolerance=1e-10)
 
     @cached_property
     def static(self) -> Solution | None:
@@ -111,36 +115,73 @@ class FlowScan:
         tried, x, step = {}, 0.0, STEP
         while (x := x - step) > LEAST:
             point = tried[x] = self(x)
-            if point and self._has_levelled_off(point, drop):
+            last = [each for each in [*tried.values()][-3:] if each]
+            if len(last) == 3 and self._stays_clear(last, drop):
                 break
             if (point and self._is_settled(point)) or x < SLOWEST:
-                out_of_reach = point and x < SLOWEST and point.value - 20 * point.slope > drop
-                if point is None or point.value < drop or out_of_reach:
+                if point is None or (x < SLOWEST and point.value - 20 * max(point.slope, 0) > drop):
+                    break
+                # Solids that still age may bring the curve up to the drop at a lower flow yet.
+                least = min(0.01 * self.solution(x)["friction_drop"], (drop - point.value) / FAR)
+                if point.value < drop and -point.slope < least:
                     break
                 step = min(2 * step, 4)
+            elif point:
+                step = self._step_from(point)
         return tried
+
+    def _step_from(self, point: Point) -> float:
+        return STEP
+
+    def _matters(self, left: Point, right: Point, points: list[Point]) -> bool:
+        """Whether to look for turns between two neighbours among the `points`."""
+        return True
 
     def _hardly_cools(self, x: float) -> bool:
         """A correction for the wall's viscosity feels the cold however little heat is lost."""
         return not self._feels_wall and self.solution(x).peak("cooling_length") > 30 * self._length
 
-    def _has_levelled_off(self, point: Point, drop: float) -> bool:
-        """Whether a cold slack line is so near its static lift that no less flow can reach `drop`.
-        Creeping flows are slow to solve, and each takes several marches here."""
-        solution = self.solution(point.x)
-        cold = solution.stretches and solution.peak("cooling_length") < self._short
-        return bool(
-            cold and not self._has_solids and abs(point.value - drop) > 200 * abs(point.slope)
-        )
+    def _stays_clear(self, last: list[Point], drop: float) -> bool:
+        """Whether no less flow than the `last` three can bring a cold line to `drop`. It goes by
+        two chords: one may be level by chance, and the slopes of a creeping flow are noisy."""
+        point = last[-1]
+        solution, gap = self.solution(point.x), point.value - drop
+        if is_cold(solution) and settles(self.case) and not _still_ages(solution):
+            return gap > 0 and point.slope < -solution["friction_drop"] / 2
+        slope = max(abs((b.value - a.value) / (b.x - a.x)) for a, b in itertools.pairwise(last))
+        # With no line at rest to go by, a refusal quotes the last point as the limit.
+        quoted = gap > 0 and self.case.layout.stations and not solution.stretches
+        near_limit = not quoted or slope < 1e-5 * abs(point.value)
+        return abs(gap) > 100 * slope and near_limit and is_inert(solution)
 
     def _is_settled(self, point: Point) -> bool:
-        """Whether less flow only ever takes less pressure: the line is cold nearly all the way,
-        and its friction does not warm it."""
-        solution = self.solution(point.x)
-        if self._has_solids or point.slope < 0 or solution.peak("cooling_length") > self._short:
-            return False
-        gain = solution.slope("outlet_temperature", FLOW)
-        return bool(abs(gain * solution.value(FLOW)) < UNWARMED)
+        """Whether less flow only ever takes less pressure."""
+        return point.slope >= 0 and is_inert(self.solution(point.x))
+
+
+def is_inert(solution: Solution) -> bool:
+    """Whether less flow would leave the fluid as it is: cold, not warmed by its friction, and with
+    no solids that add the more friction the slower it flows."""
+    if not is_cold(solution) or settles(solution.case) or _still_ages(solution):
+        return False
+    return abs(solution.slope("outlet_temperature", FLOW) * solution.value(FLOW)) < UNWARMED
+
+
+def is_cold(solution: Solution) -> bool:
+    """Whether the line is at the temperature of its surroundings nearly all the way."""
+    (start, end), stations = solution.case.span, solution.case.layout.stations
+    return solution.peak("cooling_length") < (end - start) / (100 * (1 + len(stations)))
+
+
+def settles(case: Case) -> bool:
+    return "fluid.solids.friction.law" in case.structure
+
+
+def _still_ages(solution: Solution) -> bool:
+    """Whether solids take more than the first twentieth of any segment to dissolve."""
+    ends = (solved.end[_EXTENT] for _, solved in solution.trajectory.segments())
+    dissolves = "fluid.solids.redissolution.initial_extent" in solution.case.structure
+    return dissolves and min(ends) < 1 - 1e-9
 
 
 class DisplacedScan(FlowScan):

@@ -24,8 +24,8 @@ MAX_POOLS = 24
 whether it is full or not, so all but the deepest are marched as part of one stretch."""
 
 
-def settled(case: Case, guesses: Mapping[str, float]) -> Solution:
-    solution = Solution(case, guesses)
+def settled(case: Case, guesses: Mapping[str, float], stops: Sequence[float] = ()) -> Solution:
+    solution = Solution(case, guesses, stops=stops)
     if not (case.layout.may_run_slack and solution.complete) or ample_margin(solution):
         return solution
     for done in range(ROUNDS):
@@ -43,7 +43,8 @@ def settled(case: Case, guesses: Mapping[str, float]) -> Solution:
         )
         if starved and (done >= 3 or not (stretches or solution.stretches)):
             return solution
-        if not (solution := Solution(case, solution.guesses, stretches=stretches)).complete:
+        solution = Solution(case, solution.guesses, stops=stops, stretches=stretches)
+        if not solution.complete:
             return solution
     solution.complete = False
     return solution

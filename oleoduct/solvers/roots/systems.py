@@ -1,6 +1,6 @@
 """Damped Newton's method, with Deuflhard's test of monotonicity, for a few unknowns.
 
-A trust region is the fallback. A function returns None where it cannot be evaluated.
+A function returns None where it cannot be evaluated.
 """
 
 from __future__ import annotations
@@ -23,10 +23,16 @@ def faint(tolerance: float) -> float:
 
 
 def damped_newton(
-    system: VectorFunction, start: Vector, low: ArrayLike, high: ArrayLike, tolerance: float
+    system: VectorFunction,
+    start: Vector,
+    low: ArrayLike,
+    high: ArrayLike,
+    tolerance: float,
+    setbacks: float = math.inf,
 ) -> Vector | None:
     """Damped Newton within bounds, on unknowns and residuals of order one. It aims well below
-    `tolerance`, and settles for that if noise in the residuals stops it."""
+    `tolerance`, and settles for that if noise in the residuals stops it. Short of that, it gives
+    up after so many `setbacks`, which are steps that had to be shortened."""
     x, found = start, system(start)
     for _ in range(60):
         if found is None:
@@ -49,37 +55,11 @@ def damped_newton(
             if next_size < (1 - damping / 4) * size:
                 x = trial
                 break
+            if (setbacks := setbacks - 1) < 0 and np.abs(residual).max() >= tolerance:
+                return None
         else:
             return x if np.abs(residual).max() < tolerance else None
     return None
-
-
-def least_residual(
-    system: VectorFunction, start: Vector, low: Vector, high: Vector
-) -> Vector | None:
-    """Where a trust region brings the residuals nearest to zero. It is slower than Newton's
-    method, but is not led astray by an unknown that has almost no effect."""
-    from scipy.optimize import least_squares
-
-    found = system(start)
-
-    def residual(move: Vector) -> Vector:
-        nonlocal found
-        found = system(start + move)
-        return np.arcsinh(found[0]) if found else np.full(len(start), math.inf)
-
-    def jacobian(move: Vector) -> Vector:
-        assert found is not None
-        return np.nan_to_num(found[1]()) / np.hypot(1, found[0])[:, None]
-
-    if found is None:
-        return None
-    bounds = np.minimum(low - start, -1e-9), np.maximum(high - start, 1e-9)
-    with np.errstate(all="ignore"):
-        fitted = least_squares(
-            residual, 0 * start, jacobian, bounds, ftol=1e-4, xtol=1e-9, gtol=None, max_nfev=50
-        )
-    return start + fitted.x
 
 
 class Anderson:

@@ -1,0 +1,134 @@
+"""Every solution for several unknowns, along the curve where all the conditions but one hold."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from oleoduct.line.axes import Axis, usual_flow
+from oleoduct.line.flow_scan import FASTEST, STEP, is_inert
+from oleoduct.line.flow_search import CREEPING
+from oleoduct.line.shooting import Shooting
+from oleoduct.line.solution import Solution
+from oleoduct.model.paths import (
+    FLOW,
+    OUTLET_PRESSURE,
+)
+from oleoduct.solvers.arrays import Vector
+from oleoduct.solvers.roots.branches import Branches, Node
+from oleoduct.solvers.roots.systems import VectorFunction, faint
+
+SEED_FLOWS = (1, 10, 3, 0.3, 0.1, 0.01, 1e-3)
+"""Multiples of the guessed flow, from each of which the nearest branch is followed."""
+LONGEST_STRIDE = 2.0
+ROUGH = 1e-4
+"""The tolerance for following a curve. Each solution on it is then met at the case's own."""
+
+
+class Traced(NamedTuple):
+    """The solutions that the conditions fix, and at most one that they meet but barely fix."""
+
+    firm: list[Solution]
+    loose: list[Solution]
+
+
+def traced(problem: Shooting, *rounds: Sequence[Vector], every: bool = True) -> Traced:
+    """Unless `every` solution is asked for, one will do.
+
+    The outlet's pressure is the condition left open. Only while nothing is found are the others
+    left open in turn, and the later `rounds` of starts tried.
+
+    Raises:
+        NoSolutionError: If the conditions are met only where they do not fix an unknown.
+    """
+    firm: list[Solution] = []
+    loose: list[tuple[Solution, Axis]] = []
+    guide = Shooting(problem.case.with_tolerance(max(problem.case.tolerance, ROUGH)))
+    curves = [
+        Branches(_with_last(guide, path), partial(_stride, guide), faint(problem.tolerance))
+        for path in sorted(problem.conditions, key=lambda path: path != OUTLET_PRESSURE)
+    ]
+    for starts, curve in itertools.product(rounds, curves):
+        for near in (x for start in starts for x in curve.follow(np.clip(start, *problem.box))):
+            if solution := problem.newton_from(x := np.clip(near, *problem.box)):
+                gaps = (problem.place(solution) - problem.place(other) for other in firm)
+                if all(np.abs(gap).max() > 1e-4 for gap in gaps):
+                    firm.append(solution)
+            elif not loose and (found := _loose_near(problem, x)):
+                loose.append(found)
+            if (firm and not every) or (loose and not firm and curve is not curves[0]):
+                break
+        if firm:
+            return Traced(firm, [solution for solution, _ in loose if problem.is_met(solution)])
+        if loose:
+            raise problem.unfixed(loose[0][1])
+    return Traced([], [])
+
+
+def starts_over_flows(problem: Shooting) -> list[Vector]:
+    along = np.array([axis.path == FLOW for axis in problem.axes])
+    return [problem.position(problem.guesses) + math.log(factor) * along for factor in SEED_FLOWS]
+
+
+def _with_last(problem: Shooting, condition: str) -> VectorFunction:
+    rows = np.argsort([path == condition for path in problem.conditions], kind="stable")
+
+    def system(x: Vector) -> tuple[Vector, Callable[[], Vector]] | None:
+        found = problem.system(x) if np.all(np.clip(x, *problem.box) == x) else None
+        return found and (found[0][rows], lambda: found[1]()[rows])
+
+    return system
+
+
+def _stride(problem: Shooting, nodes: Sequence[Node]) -> float:
+    """The flow moves as it does in a scan, and stops once a cold line has levelled off."""
+    paths, last = [axis.path for axis in problem.axes], nodes[-1]
+    ends = nodes[-2:] if len(nodes) > 1 else []
+    far = bool(ends) and all(node.is_far(LONGEST_STRIDE) for node in ends)
+    recedes = bool(ends) and all(node.value * node.slope > 0 for node in ends)
+    longest = LONGEST_STRIDE * (2 if far or recedes else 1)
+    if FLOW not in paths or not (problem.last and problem.last.complete):
+        return longest
+    heading = float(last.tangent[paths.index(FLOW)])
+    pace = math.log(problem.last.value(FLOW) / usual_flow(problem.last.case))
+    if CREEPING < pace < FASTEST:
+        return min((1 + far) * STEP / (abs(heading) + 1e-9), longest)
+    if len(nodes) > 2 and heading < -0.99 and is_inert(problem.last):
+        change = np.ptp([node.value for node in nodes[-3:]])
+        if abs(last.value) * np.linalg.norm(last.x - nodes[-3].x) > 200 * change:
+            return 0.0
+    return longest
+
+
+def _loose_near(problem: Shooting, x: Vector) -> tuple[Solution, Axis] | None:
+    """Where the conditions are all but met near `x`, and the unknown that they do not fix."""
+    least = faint(problem.tolerance)
+    for _ in range(3):
+        if not (found := problem.system(x)):
+            return None
+        left, gains, directions = np.linalg.svd(np.nan_to_num(found[1]()))
+        steps = left.T @ found[0] / np.maximum(gains, 1e-3 * least)
+        x = np.clip(x - np.where(np.abs(steps) < 1, steps, 0) @ directions, *problem.box)
+    # With no slope to follow, the last of the residual cannot be removed.
+    if not (found := problem.system(x)) or np.abs(found[0]).max() > 30 * least:
+        return None
+    solution, weakest = problem.at(x.tolist()), problem.axes[int(np.abs(directions[-1]).argmax())]
+    axis = weakest if gains[-1] < least else problem.loose(x)
+    return (solution, axis) if solution and axis else None
+
+
+def scattered_starts(problem: Shooting) -> list[Vector]:
+    """The guess, and a fixed scatter of places round it."""
+    centre = problem.position(problem.guesses)
+    reach = np.array([12 if axis.path == FLOW else 3 for axis in problem.axes])
+    dice = np.random.default_rng(0)
+    starts = centre + dice.uniform(-reach, 3, (12, len(centre)))
+    for place, axis in enumerate(problem.axes):
+        if axis.kind == "temperature":
+            starts[:, place] = [*map(axis.position, dice.uniform(260, 420, len(starts)))]
+    return [centre, *starts]
