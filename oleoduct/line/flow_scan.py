@@ -55,7 +55,7 @@ class FlowScan:
             stops = bends if x < self._feels_bends else []
             self.solutions[x] = solution = settled(case, flow, stops)
             elements = sum(len(part.elements) for _, part in solution.trajectory.segments())
-            if solution.complete and x < 0 and elements > len(bends):
+            if solution.complete and elements > len(bends):
                 self._feels_bends = max(self._feels_bends, x)
         return self.solutions[x]
 
@@ -72,15 +72,12 @@ class FlowScan:
         tried = {**self._upward(drop), **self._downward(drop)}
         points = [point for point in tried.values() if point]
         order = sorted(tried)
-        # Just above the flow that deliveries take, the rest of the line runs through all its range.
-        delivers = self.case.layout.delivers
         for left, right in itertools.pairwise(order):
             # Where the line stops solving before the drop is reached, look closer.
             if (good := tried[left]) and not tried[right] and good.value < drop:
                 points += toward_domain_edge(self, good, right, 12)
-            falling = (good := tried[right]) and good.value > drop and good.slope > 0
-            if good and not tried[left] and (falling or delivers):
-                points += toward_domain_edge(self, good, left, 12)
+            if (good := tried[right]) and not tried[left]:
+                points += self._toward_least_flow(good, left, drop)
         points.sort(key=lambda point: point.x)
         for pair in itertools.pairwise([*points]):
             if self._matters(*pair, points):
@@ -129,6 +126,22 @@ class FlowScan:
             elif point:
                 step = self._step_from(point)
         return tried
+
+    def _toward_least_flow(self, good: Point, bad: float, drop: float) -> list[Point]:
+        """Points ever nearer to where the line stops solving, while `drop` is in reach."""
+        found = []
+        for _ in range(12):
+            reach = (3 if good.x < SLOWEST else math.inf) * (good.x - bad)
+            falls = good.slope > 0 and 0 < good.value - drop < reach * good.slope
+            # Just above the flow that deliveries take, the rest of the line runs through its range.
+            spent = good.x < SLOWEST and good.value < drop and self._is_settled(good)
+            if not (falls or (self.case.layout.delivers and not spent)):
+                break
+            if point := self(middle := (good.x + bad) / 2):
+                found.append(good := point)
+            else:
+                bad = middle
+        return found
 
     def _step_from(self, point: Point) -> float:
         return STEP
