@@ -18,7 +18,7 @@ from oleoduct.line.unknowns import levels_in, sought_in
 from oleoduct.model.paths import INLET_PRESSURE, OUTLET_PRESSURE
 from oleoduct.model.states import STATE_NAMES
 from oleoduct.solvers.arrays import Mask, Vector
-from oleoduct.solvers.collocation.lockstep import Mesh, march_all
+from oleoduct.solvers.collocation.lockstep import SegmentMeshes, march_all
 
 FEWEST_ROWS = 12
 """Fewer are solved sooner one at a time."""
@@ -72,8 +72,8 @@ class Solutions:
         return self.marched.parameters[:, self.line.links[link].index]
 
     @cached_property
-    def meshes(self) -> dict[int, Mesh]:
-        return {link: Mesh(self.marched, link) for link in self.line.segments}
+    def meshes(self) -> dict[int, SegmentMeshes]:
+        return {link: SegmentMeshes(self.marched, link) for link in self.line.segments}
 
     @cached_property
     def peaks(self) -> dict[int, Vector]:

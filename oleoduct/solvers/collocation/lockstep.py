@@ -75,7 +75,7 @@ class Trajectories:
         return found
 
 
-class Mesh:
+class SegmentMeshes:
     """All the elements of one segment. `rows` has the row of each, and `edges` its two ends."""
 
     def __init__(self, marched: Trajectories, link: int) -> None:

@@ -23,7 +23,7 @@ _AT_NODES = np.power.outer(_NODES, _POWERS)
 _SLOPE_AT_START = -_POWERS * (-1.0) ** _POWERS
 
 
-class Line(NamedTuple):
+class Tangent(NamedTuple):
     """A straight line through a `value` at a `position`."""
 
     position: float
@@ -46,8 +46,8 @@ class PolynomialFit(NamedTuple):
     peak: float
     area: float
     stray: float
-    first: Line
-    last: Line
+    first: Tangent
+    last: Tangent
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,13 +86,13 @@ class PiecewiseLinear:
         peak, area = abs(remainder).max(), abs((weights * remainder).cumsum()).max() * half / 2
         at_nodes = _AT_NODES @ coefficients
         stray = abs(np.interp(knots, _NODES, at_nodes) - values).max()
-        tangent = Line(start, float(at_nodes[0]), float(_SLOPE_AT_START @ coefficients) / half)
+        tangent = Tangent(start, float(at_nodes[0]), float(_SLOPE_AT_START @ coefficients) / half)
         bounds = float(peak), float(area), float(max(stray, peak))
         return PolynomialFit(middle, half, coefficients.tolist(), *bounds, tangent, last)
 
-    def _leg(self, point: int, position: float) -> Line:
+    def _leg(self, point: int, position: float) -> Tangent:
         """The leg that ends at the point of this number."""
         x0, x1 = self.positions[point - 1 : point + 1].tolist()
         u0, u1 = self.values[point - 1 : point + 1].tolist()
         slope = (u1 - u0) / (x1 - x0)
-        return Line(position, u0 + slope * (position - x0), slope)
+        return Tangent(position, u0 + slope * (position - x0), slope)

@@ -13,7 +13,7 @@ import casadi as ca
 import numpy as np
 from casadi import MX, SX
 
-from oleoduct.solvers.nlp.blocks import Blocks
+from oleoduct.solvers.nlp.blocks import BlockCalls
 
 _WORK_OF_A_THREAD = 150_000
 """Operations, which take about ten times as long as starting one."""
@@ -22,7 +22,7 @@ _WORK_OF_A_THREAD = 150_000
 class Assembly:
     """`problem` and `derivatives` are the problem and the options that `nlpsol` takes."""
 
-    def __init__(self, x: SX, p: SX, objective: SX, constraints: SX, blocks: Blocks) -> None:
+    def __init__(self, x: SX, p: SX, objective: SX, constraints: SX, blocks: BlockCalls) -> None:
         self._batches = batches = blocks.batches(x, ca.vertcat(objective, constraints))
         self._slopes = [SX.sym("slope", each.block.slopes.nnz(), len(each)) for each in batches]
         self._curvatures = [

@@ -11,7 +11,7 @@ import numpy as np
 from casadi import SX
 
 
-class Blocks:
+class BlockCalls:
     """The calls that a program makes. Its expressions hold a symbol for each of their results."""
 
     def __init__(self) -> None:
@@ -30,7 +30,7 @@ class Blocks:
         self.results = ca.vertcat(self.results, result.nz[:])
         return ca.densify(result)
 
-    def batches(self, variables: SX, expressions: SX) -> list[Batch]:
+    def batches(self, variables: SX, expressions: SX) -> list[MappedBlock]:
         """The calls of each function, cut down to the arguments that move with the `variables` and
         the results that the `expressions` read."""
         found = []
@@ -42,7 +42,7 @@ class Blocks:
             zero = tuple(n for n, row in enumerate(ca.vertsplit(arguments)) if row.is_zero())
             if kept:
                 block = _block(function, moving, zero, kept)
-                found.append(Batch(block, arguments, results[list(kept), :]))
+                found.append(MappedBlock(block, arguments, results[list(kept), :]))
         return found
 
 
@@ -88,7 +88,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Batch:
+class MappedBlock:
     """The calls of one block, with a column for each."""
 
     block: Block

@@ -16,7 +16,7 @@ from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.cancelling import stop_if_cancelled
 from oleoduct.solvers.functions import SYMBOLIC
 from oleoduct.solvers.nlp.assembly import Assembly
-from oleoduct.solvers.nlp.blocks import Blocks
+from oleoduct.solvers.nlp.blocks import BlockCalls
 from oleoduct.solvers.nlp.interrupts import interruptible
 
 Groups = Mapping[Hashable, SX]
@@ -83,7 +83,7 @@ class Program:
         constants: Groups,
         objective: SX,
         constraints: Groups,
-        blocks: Blocks,
+        blocks: BlockCalls,
     ) -> None:
         groups = {"x": variables, "p": constants, "g": constraints}
         self._sizes = {

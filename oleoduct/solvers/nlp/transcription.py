@@ -14,7 +14,7 @@ from oleoduct.solvers.collocation.chain import Trajectory
 from oleoduct.solvers.collocation.dae import pick
 from oleoduct.solvers.collocation.implicit_step import ImplicitStep, StepSolution
 from oleoduct.solvers.functions import function
-from oleoduct.solvers.nlp.blocks import Blocks
+from oleoduct.solvers.nlp.blocks import BlockCalls
 
 
 def shape(trajectory: Trajectory) -> tuple[int, ...]:
@@ -43,7 +43,7 @@ class Transcription:
         given: SX,
         lifted: Collection[int],
         implied: Mapping[int, Callable[[SX], SX]],
-        blocks: Blocks,
+        blocks: BlockCalls,
     ) -> None:
         self._lifted: list[list[int]] = []
         fixed = {symbol.element_hash() for symbol in ca.symvar(given)}
@@ -105,7 +105,7 @@ def read(solver: ImplicitStep, state: SX, parameters: SX) -> SX:
     return _reported(solver)(ca.vertcat(state, parameters))[0]
 
 
-def sensed(blocks: Blocks, solver: ImplicitStep, *inputs: SX) -> tuple[SX, SX]:
+def sensed(blocks: BlockCalls, solver: ImplicitStep, *inputs: SX) -> tuple[SX, SX]:
     """The outputs and the residuals of a step, from its unknowns, state, parameters and data."""
     results = blocks.call(_sensor(solver), ca.vertcat(*inputs))
     count = solver.equations.outputs.numel()

@@ -17,7 +17,7 @@ from casadi import SX
 from oleoduct.case.studies.design import Design
 from oleoduct.line.solution import Solution
 from oleoduct.solvers.functions import SYMBOLIC
-from oleoduct.solvers.nlp.blocks import Blocks
+from oleoduct.solvers.nlp.blocks import BlockCalls
 from oleoduct.solvers.nlp.ipopt import NlpSolution, Program
 from oleoduct.solvers.nlp.transcription import shape
 from oleoduct.studies.optimize.requirements import ALLOWANCE, Requirement, quantity
@@ -105,7 +105,7 @@ class Formulation:
         variables: dict[Hashable, SX] = {name: given.pop(name) for name in ("design", "slack")}
         chosen = given["low"] + given["width"] * variables["design"]
         scenarios: list[ScenarioProgram] = []
-        self._scenarios, blocks = scenarios, Blocks()
+        self._scenarios, blocks = scenarios, BlockCalls()
         for index, solution in enumerate(solutions):
             own = {
                 v.path: chosen[n]

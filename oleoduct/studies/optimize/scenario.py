@@ -16,7 +16,7 @@ from oleoduct.model.quantities import SAFE_TIME
 from oleoduct.model.states import DROP, PRESSURE, STATE, STATE_NAMES, TOTAL
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.integrator import SegmentSolution
-from oleoduct.solvers.nlp.blocks import Blocks
+from oleoduct.solvers.nlp.blocks import BlockCalls
 from oleoduct.solvers.nlp.transcription import Transcription, read, sensed
 from oleoduct.studies.optimize.requirements import Requirement, is_output
 
@@ -55,7 +55,7 @@ class ScenarioProgram:
 
     endings: SX
 
-    def __init__(self, solution: Solution, chosen: Mapping[str, SX], blocks: Blocks) -> None:
+    def __init__(self, solution: Solution, chosen: Mapping[str, SX], blocks: BlockCalls) -> None:
         self._solution, self._line = solution, (line := solution.line)
         self._outputs = {name for name in line.outputs if is_output(solution, name)}
         self._places = [line.index[path] for path in solution.unknowns]
@@ -158,7 +158,7 @@ class ScenarioProgram:
         local = self._parameters[self._line.links[spot.segment].index.tolist()]
         return self.transcription.states[spot.link][spot.index], local
 
-    def _wall(self, spot: _Spot, blocks: Blocks) -> _Wall:
+    def _wall(self, spot: _Spot, blocks: BlockCalls) -> _Wall:
         sensor = self._line.segments[spot.segment].wall_sensor
         unknowns, fraction = SX.sym("z", sensor.size), SX.sym("fraction")
         start, end = (self._parameters[place] for place in self._line.links[spot.segment].span)

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from oleoduct.solvers.nlp.assembly import Assembly
-from oleoduct.solvers.nlp.blocks import Blocks
+from oleoduct.solvers.nlp.blocks import BlockCalls
 from tests.solvers.nlp.whole import assert_same_derivatives
 
 U = ca.SX.sym("u", 5)
@@ -40,7 +40,7 @@ def one_call(call):
 
 @pytest.mark.parametrize("written", [tangled, fixed, unread, one_call])
 def test_assembled_derivatives_equal_those_of_the_whole(written):
-    blocks = Blocks()
+    blocks = BlockCalls()
     assembly = Assembly(X, P, *written(blocks.call), blocks)
     whole = written(lambda function, argument: function(argument))
     point = np.array([0.3, -0.7, 1.1, 0.5]), np.array([1.3, -0.4])

@@ -4,7 +4,7 @@ import casadi as ca
 import pytest
 
 from oleoduct.solvers.nlp import ipopt as nlp
-from oleoduct.solvers.nlp.blocks import Blocks
+from oleoduct.solvers.nlp.blocks import BlockCalls
 
 
 class PressesCtrlC(ca.Callback):
@@ -31,7 +31,7 @@ def test_ctrl_c_within_ipopt_stops_the_caller(monkeypatch, capsys):
     callback = PressesCtrlC()
     monkeypatch.setitem(nlp._OPTIONS, "iteration_callback", callback)
     x = ca.SX.sym("x")
-    program = nlp.Program({"x": x}, {"p": ca.SX.sym("p")}, (x - 3) ** 4, {"g": x}, Blocks())
+    program = nlp.Program({"x": x}, {"p": ca.SX.sym("p")}, (x - 3) ** 4, {"g": x}, BlockCalls())
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -5,7 +5,7 @@ import oleoduct
 from oleoduct.case.studies.design import read_design
 from oleoduct.solvers.nlp import ipopt
 from oleoduct.solvers.nlp.assembly import Assembly
-from oleoduct.solvers.nlp.blocks import Blocks
+from oleoduct.solvers.nlp.blocks import BlockCalls
 from oleoduct.studies.optimize.formulation import Formulation, Goal
 from oleoduct.studies.optimize.requirements import requirements
 from oleoduct.studies.optimize.starts import starting_trials
@@ -40,7 +40,7 @@ def test_a_line_has_the_derivatives_of_its_whole_transcription(name, changes, mo
     monkeypatch.setattr(ipopt.Program, "_run", run)
     with pytest.raises(StopIteration):
         Formulation(*problem, ()).solve(*problem, Goal(slack=1.0), {}, (), None)
-    monkeypatch.setattr(Blocks, "call", lambda _, function, argument: function(argument))
+    monkeypatch.setattr(BlockCalls, "call", lambda _, function, argument: function(argument))
     Formulation(*problem, ())
     ((x, _, objective, constraints, blocks), assembly), (whole, _) = built
     start, constants = points[0]

@@ -7,6 +7,7 @@ import pytest
 
 import oleoduct
 from oleoduct import InputError
+from oleoduct.solvers.collocation import implicit_step
 from oleoduct.studies.parallel import batches, workers
 from oleoduct.units.display import display_units
 from tests.support import plain_line
@@ -107,6 +108,7 @@ def test_two_runs_do_not_share_a_folder(tmp_path):
 
 def test_rows_in_a_folder_are_not_kept_in_memory(tmp_path, monkeypatch):
     monkeypatch.setattr(workers, "MAX_BATCH", 20)
+    monkeypatch.setattr(implicit_step, "REMEMBERED", 0)
     monkeypatch.setattr(workers, "WORTH_STARTING", float("inf"))
 
     def growth(out):
