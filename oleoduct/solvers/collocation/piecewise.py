@@ -1,4 +1,4 @@
-"""A piecewise linear forcing function, and its least-squares polynomial over one element."""
+"""A piecewise linear forcing function, and a polynomial that stands for it over one element."""
 
 from __future__ import annotations
 
@@ -16,8 +16,9 @@ DEGREE = 4
 _GAUSS_POINTS, _GAUSS_WEIGHTS = legendre.leggauss(3)
 _SHARES = (_GAUSS_POINTS + 1) / 2
 _POWERS = np.arange(DEGREE + 1)
-_SUMS = np.add.outer(_POWERS, _POWERS)
-_FROM_MOMENTS = np.linalg.inv((1 + (-1.0) ** _SUMS) / (_SUMS + 1))
+_SUMS = np.add.outer(_POWERS[:-2], _POWERS)
+_MOMENTS = 2 * (1 + (-1.0) ** _SUMS) / (_SUMS + 1)
+_FROM_CONDITIONS = np.linalg.inv([*_MOMENTS, (-1.0) ** _POWERS, 1.0**_POWERS])
 _NODES = 2 * radau.ALL_NODES - 1
 _AT_NODES = np.power.outer(_NODES, _POWERS)
 _SLOPE_AT_START = -_POWERS * (-1.0) ** _POWERS
@@ -32,12 +33,13 @@ class Tangent(NamedTuple):
 
 
 class PolynomialFit(NamedTuple):
-    """The least-squares polynomial over an element, in a variable that runs from -1 to 1.
+    """A polynomial over an element, in a variable that runs from -1 to 1.
 
-    What it leaves out is orthogonal to every polynomial of its degree, so it has almost no effect
-    at the element's end. `peak` and `area` bound the remainder and its running integral, and
-    `stray` the forcing's distance from straight lines between the collocation points. `first` is
-    the polynomial's tangent at the start, and `last` is the forcing itself at the end.
+    It meets the forcing at both ends, so that a derivative by the position of an end is right. What
+    it leaves out is orthogonal to every parabola, and so has almost no effect at the element's end.
+    `peak` and `area` bound that remainder and its running integral, and `stray` the forcing's
+    distance from straight lines between the collocation points. `first` is the polynomial's tangent
+    at the start, and `last` is the forcing's own at the end.
     """
 
     middle: float
@@ -81,7 +83,9 @@ class PiecewiseLinear:
         weights, basis = (widths * _GAUSS_WEIGHTS).ravel(), np.empty((DEGREE + 1, len(samples)))
         basis[0], basis[1:] = 1, (knots[:-1] + widths * _SHARES).ravel()
         basis = np.multiply.accumulate(basis)
-        coefficients = _FROM_MOMENTS @ (basis @ (weights * samples)) / 2
+        conditions = basis @ (weights * samples)
+        conditions[-2:] = first.value, last.value
+        coefficients = _FROM_CONDITIONS @ conditions
         remainder = samples - coefficients @ basis
         peak, area = abs(remainder).max(), abs((weights * remainder).cumsum()).max() * half / 2
         at_nodes = _AT_NODES @ coefficients
