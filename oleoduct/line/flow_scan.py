@@ -37,7 +37,7 @@ class FlowScan:
         self.unit = usual_flow(case)
         self.solutions: dict[float, Solution] = {}
         self.turns: list[Point] = []
-        self._feels_bends = -math.inf
+        self._feels_bends = False
         self._length = case.span[1] - case.span[0]
         self._feels_wall = any(
             feels_the_wall(piece.structure)
@@ -52,11 +52,10 @@ class FlowScan:
             # A slow flow feels each bend of a route. Once it takes an element for each, it takes
             # far fewer if they end at the bends.
             bends = case.route.distance.tolist() if case.route else []
-            stops = bends if x < self._feels_bends else []
+            stops = bends if self._feels_bends else []
             self.solutions[x] = solution = settled(case, flow, stops)
             elements = sum(len(part.elements) for _, part in solution.trajectory.segments())
-            if solution.complete and elements > len(bends):
-                self._feels_bends = max(self._feels_bends, x)
+            self._feels_bends |= solution.complete and elements > len(bends)
         return self.solutions[x]
 
     def __call__(self, x: float) -> Point | None:

@@ -89,6 +89,7 @@ class Solution:
 
     def _march(self, parameters: Vector) -> bool:
         self.trajectory = march(self.line.links, EMPTY, parameters, *self._options)
+        self._swept: dict[Slot, Vector] = {}
         return self.trajectory.complete
 
     def _balance(self, parameters: Vector) -> bool:
@@ -289,7 +290,9 @@ class Solution:
         return float(self.step(slot.link).outputs[slot.place])
 
     def _partials(self, slot: Slot) -> Vector:
-        return self._seeded(self.trajectory.junction(slot.link), slot.place)
+        if slot not in self._swept:
+            self._swept[slot] = self._seeded(self.trajectory.junction(slot.link), slot.place)
+        return self._swept[slot].copy()
 
     def _seeded(self, probe: Probe, place: int) -> Vector:
         seed = np.zeros(len(probe.outputs))
