@@ -22,12 +22,7 @@ from oleoduct.line.slack.settling import settled
 from oleoduct.line.solution import Solution
 from oleoduct.line.tracing import Traced, scattered_starts, starts_over_flows, traced
 from oleoduct.line.unknowns import levels_in, sought_in
-from oleoduct.model.paths import (
-    FLOW,
-    INLET_PRESSURE,
-    OUTLET_PRESSURE,
-    OUTLET_TEMPERATURE,
-)
+from oleoduct.model.paths import FLOW, INLET_PRESSURE, OUTLET_PRESSURE, OUTLET_TEMPERATURE
 from oleoduct.model.quantities import describe
 from oleoduct.solvers.roots.scalar import Point, refine, turning_points, with_domain_edges, zeros
 from oleoduct.solvers.roots.systems import faint

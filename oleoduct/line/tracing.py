@@ -15,10 +15,7 @@ from oleoduct.line.flow_scan import FASTEST, STEP, is_inert
 from oleoduct.line.flow_search import CREEPING
 from oleoduct.line.shooting import Shooting
 from oleoduct.line.solution import Solution
-from oleoduct.model.paths import (
-    FLOW,
-    OUTLET_PRESSURE,
-)
+from oleoduct.model.paths import FLOW, OUTLET_PRESSURE
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.roots.branches import Branches, Node
 from oleoduct.solvers.roots.systems import VectorFunction, faint
@@ -67,6 +64,9 @@ def traced(problem: Shooting, *rounds: Sequence[Vector], every: bool = True) -> 
             return Traced(firm, [solution for solution, _ in loose if problem.is_met(solution)])
         if loose:
             raise problem.unfixed(loose[0][1])
+    # Where no condition feels any unknown, there is no curve to follow.
+    if flat := _loose_near(problem, problem.position(problem.guesses)):
+        raise problem.unfixed(flat[1])
     return Traced([], [])
 
 

@@ -5,6 +5,8 @@ import pytest
 
 import oleoduct
 from oleoduct import InputError, NoSolutionError, simulate
+from oleoduct.line.solution import Solution
+from tests.support import plain_line
 
 CELSIUS_POWER = {"law": "power", "reference": 0.5, "at": 283.0, "exponent": -1.0}
 FROST = {"kind": "air", "temperature": 250.0, "film": 200.0}
@@ -79,3 +81,18 @@ def test_a_film_that_would_jump_says_so_and_the_default_is_solved():
             line(*given, inner_diameter=0.33, inner_film=["sieder_tate_laminar", "gnielinski"])
         )
     assert 300 < simulate(line(*given, inner_diameter=0.33)).summary["outlet_temperature"] < 410
+
+
+def test_a_march_gives_up_soon_where_the_wall_clings_to_the_edge_of_a_law():
+    """The viscosity is infinite at 0 °C, and the thick layer then holds the wall just above it."""
+    values = {
+        "fluid.rheology.viscosity": {"law": "power", "reference": 3, "at": 285.5, "exponent": -2.3},
+        "fluid.thermal_expansion": 7e-4,
+        "pipe": {"length": 570, "inner_diameter": 0.93},
+        "pipe.layers": [{"name": "coat", "thickness": 0.03, "conductivity": 0.2}],
+        "surroundings": {"kind": "air", "temperature": 261.4, "emissivity": 0.9},
+        "inlet": {"temperature": 312.7, "flow": 0.6},
+    }
+    solution = Solution(plain_line(values), {})
+    assert not solution.complete
+    assert 100 < len(solution.trajectory.parts[-1].elements) < 1000

@@ -14,6 +14,7 @@ from tests.support import plain_line
 
 WARMING = {"law": "andrade", "reference": 0.5, "at": 340, "b": 5000}
 RIDGE = [[0, 0], [3000, 90], [6000, 40], [10_000, 0]]
+ROUGH = [[100 * n, 3 * (n * n % 7) * (n < 12)] for n in range(70)]
 STATIONS = [
     {"name": "first", "kind": "pump", "at": 0, "pressure_rise": 2e5},
     {"name": "heater", "kind": "heater", "at": 4000, "temperature": 350},
@@ -39,6 +40,10 @@ LINES = {
     "stations": (
         lambda: thick({"stations": STATIONS, "limits": LIMITS}),
         HOT | {"stations.pump.at": (3000, 4000), "stations.pump.pressure_rise": (0, 2e6)},
+    ),
+    "creeping": (
+        lambda: thick({**on_route(ROUGH), "limits": LIMITS}),
+        {"inlet.flow": (1e-3, 0.3), "limits.min_temperature": (280, 300)},
     ),
     "hilly": (lambda: oleoduct.example("hilly"), {"inlet.temperature": (310, 360)}),
     "heated_crude": (
@@ -72,7 +77,7 @@ def solved(case, paths, numbers, **options):
 
 @pytest.mark.parametrize("name", LINES)
 def test_a_row_is_the_same_in_step_and_alone(name):
-    case, paths, numbers = drawn(name, 16 if name == "hilly" else 60)
+    case, paths, numbers = drawn(name, 16 if name in ("hilly", "creeping") else 60)
     together = solved(case, paths, numbers)
     alone = [solved(case, paths, row[None]) for row in numbers]
     assert together.notes == [each.notes[0] for each in alone]

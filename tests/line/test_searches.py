@@ -134,3 +134,16 @@ def test_a_flow_slower_than_the_scan_is_found_while_the_curve_still_rises():
     flow = 64 * 2e-9
     drop = Solution(plain_line({**values, "inlet.flow": flow}), {})["pressure_drop"]
     assert searched(values, drop)[1][0]["mass_flow"] == pytest.approx(flow, rel=1e-3)
+
+
+def test_two_numbers_that_no_condition_feels_are_said_not_to_be_fixed():
+    injection = {"name": "i", "kind": "injection", "at": 2000, "flow": 1e-7, "temperature": 350}
+    case = plain_line({"inlet.flow": 1e-6, "stations": [injection | {"fluid": "same"}]})
+    ends = oleoduct.simulate(case).summary
+    values = {
+        "inlet.pressure": ends["inlet_pressure"],
+        "outlet.temperature": ends["outlet_temperature"],
+        "solve.free": ["inlet.temperature", "stations.i.temperature"],
+    }
+    with pytest.raises(oleoduct.NoSolutionError, match="do not fix"):
+        oleoduct.simulate(case.with_values(values))

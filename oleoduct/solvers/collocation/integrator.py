@@ -25,6 +25,8 @@ SAFETY = 0.85
 """An element is this share of the length that should just meet the tolerance."""
 PATIENCE, CREEP = 200, 1e-5
 """A march that so many tries take less than this share further is held at the edge of a law."""
+CRAWL = 0.05
+"""So is one that gains less than this share, if Newton's method keeps failing."""
 FEW_POINTS = 60
 """A forcing with no more points than this gets an element boundary at each."""
 STRETCH = 0.1
@@ -116,30 +118,39 @@ class Integrator:
             return solved
         algebraic = initial.unknowns
         a, size = 0.0, float(first_size(float(initial.extras[0]), span, tolerance, forcing))
+        bend = 0.0
         for stop in stops_in(span, forcing, stops):
-            tries, mark = 0, a
+            tries, failures, mark = 0, 0, a
             while a < stop:
                 if (tries := tries + 1) % PATIENCE == 0:
-                    if a - mark < CREEP * a:
+                    crawls = failures > PATIENCE / 10 and a - mark < CRAWL * min(a, stop - a)
+                    if crawls or a - mark < CREEP * a:
                         return solved
-                    mark = a
+                    failures, mark = 0, a
                 if size < SHORTEST**2:
                     return solved
-                pieces = math.ceil((stop - a) / size - STRETCH) if size < stop - a else 1
-                b = stop if pieces <= 1 else a + (stop - a) / pieces
+                goal = bend if a < bend < stop else stop
+                pieces = math.ceil((goal - a) / size - STRETCH) if size < goal - a else 1
+                b = goal if pieces <= 1 else a + (goal - a) / pieces
                 if b - a < SHORTEST * b or len(solved.elements) >= MAX_ELEMENTS:
                     return solved
                 element = self.element(state, algebraic, parameters, span, a, b, forcing)
                 if element is None:
-                    size = (b - a) / 4
+                    size, failures = (b - a) / 4, failures + 1
                     continue
                 factor = growth(element.error, tolerance, element.stray > 0)
                 if element.error > tolerance:
                     least, most = shrinkage(forcing)
                     size = (b - a) * min(max(factor, least), most)
+                    if (
+                        forcing
+                        and element.stray
+                        and a < (near := next_bend(forcing, span, a, size))
+                    ):
+                        bend, size = float(near), max(size, float(near) - a)
                     continue
                 factor = min(factor, most_growth(element.stray > 0))
-                size = max((b - a) * factor, size if b == stop else 0)
+                size = max((b - a) * factor, size if b == goal else 0)
                 solved.elements.append(element)
                 extras = element.collocation.extras
                 if extras[self.peaks.start] > 0:
@@ -212,6 +223,18 @@ def first_size(pace: Any, span: Any, tolerance: float, forcing: PiecewiseLinear 
         return size
     first, last = forcing.positions.searchsorted(span)
     return np.where(last - first > FEW_POINTS, np.minimum(size, 1 / 4), size)
+
+
+def next_bend(forcing: PiecewiseLinear, span: Any, a: Any, size: Any) -> Any:
+    """The fraction at the forcing's next point, if an element of this size would pass fewer than
+    three, or else zero. It is then best to end there, and not to creep up to it."""
+    start, length, last = span[0], span[1] - span[0], len(forcing.positions) - 1
+    first = forcing.positions.searchsorted(start + (a + 1e-12) * length)
+    bend, third = (
+        (forcing.positions[np.minimum(first + skipped, last)] - start) / length
+        for skipped in (0, 2)
+    )
+    return bend * (third > a + size) * (bend < 1 - 1e-12)
 
 
 def growth(error: Any, tolerance: float, curved: Any) -> Any:

@@ -142,11 +142,12 @@ class _Segment:
         going &= initial.solved
         algebraic, stops, rounds = initial.unknowns.copy(), self._stops(), []
         sizes = control.first_size(initial.extras[:, 0], self._span, tolerance, forcing)
-        reached, (passed, tries) = np.zeros(count), np.zeros((2, count), np.intp)
+        (reached, bends), (passed, tries) = np.zeros((2, count)), np.zeros((2, count), np.intp)
         while len(rows := np.flatnonzero(going & (reached < 1))):
             a, size, stop = reached[rows], sizes[rows], stops[rows, passed[rows]]
-            pieces = np.where(size < stop - a, np.ceil((stop - a) / size - control.STRETCH), 1)
-            b = np.where(pieces <= 1, stop, a + (stop - a) / pieces)
+            goal = np.where((a < bends[rows]) & (bends[rows] < stop), bends[rows], stop)
+            pieces = np.where(size < goal - a, np.ceil((goal - a) / size - control.STRETCH), 1)
+            b = np.where(pieces <= 1, goal, a + (goal - a) / pieces)
             tries[rows] += 1
             stuck = (size < control.SHORTEST**2) | (b - a < control.SHORTEST * b)
             going[rows[stuck | (tries[rows] >= control.PATIENCE)]] = False
@@ -157,8 +158,13 @@ class _Segment:
             kept = solved & (extras[:, 0] <= tolerance)
             growth = control.growth(extras[:, 0], tolerance, curved)
             longer = (b - a) * np.minimum(growth, control.most_growth(curved))
-            longer = np.maximum(longer, np.where(b == stop, size, 0))
+            longer = np.maximum(longer, np.where(b == goal, size, 0))
             shorter = (b - a) * np.clip(growth, *control.shrinkage(forcing))
+            if forcing:
+                near = control.next_bend(forcing, self._span[:, rows], a, shorter)
+                lands = curved & solved & ~kept & (a < near)
+                bends[rows[lands]] = near[lands]
+                shorter = np.where(lands, np.maximum(shorter, near - a), shorter)
             sizes[rows] = np.where(kept, longer, np.where(solved, shorter, (b - a) / 4))
 
             if not kept.all():
