@@ -30,6 +30,8 @@ def error_bound(sampler: ProfileSampler) -> float:
     solution, coarse = sampler.solution, sampler.solution.trajectory
     if not (fine := coarse.refined(SPLIT)).complete:
         return SPLIT * sum(_estimates(coarse))
+    # With no tolerance, nothing of the finer profile is smoothed away as a ripple.
+    fine.tolerance = 0.0
     positions = {each.link: each.distance for each in sampler.samples}
     own, finer = (
         np.concatenate([sampled[link][0] for link in positions])
