@@ -20,7 +20,7 @@ from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.roots.branches import Branches, Node
 from oleoduct.solvers.roots.systems import VectorFunction, faint
 
-SEED_FLOWS = (1, 10, 3, 0.3, 0.1, 0.01, 1e-3)
+SEED_FLOWS = (1, 10, 3, 0.3, 0.1, 0.01, 1e-3, 1e-5, 1e-7)
 """Multiples of the guessed flow, from each of which the nearest branch is followed."""
 LONGEST_STRIDE = 2.0
 ROUGH = 1e-4
