@@ -11,7 +11,7 @@ from oleoduct.app.controls import Control, text
 from oleoduct.case.case import Case
 from oleoduct.case.placeholders import Placeholder
 from oleoduct.errors import InputError
-from oleoduct.line.axes import Axis
+from oleoduct.line.search.axes import Axis
 from oleoduct.units.display import shows_gauge, unit_label
 from oleoduct.units.kinds import ABSOLUTE_PRESSURES
 from oleoduct.units.quantities import read_quantity, read_unit, split_quantity, with_unit

@@ -23,7 +23,7 @@ from oleoduct.case.layout.pieces import PieceKind, arrange, system_of
 from oleoduct.case.nodes import TableNode
 from oleoduct.case.reader import Reader
 from oleoduct.errors import InputError, quoted, suggest
-from oleoduct.line.axes import typical
+from oleoduct.line.search.axes import typical
 from oleoduct.model.constants import COLDEST
 from oleoduct.model.paths import RHEOLOGY
 from oleoduct.model.quantities import describe

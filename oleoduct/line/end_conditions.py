@@ -14,13 +14,13 @@ import numpy as np
 from oleoduct.case.case import Case
 from oleoduct.case.layout.zones import doubled_zones
 from oleoduct.errors import NoSolutionError, OleoductError
-from oleoduct.line.axes import Axis
 from oleoduct.line.diagnosis import failure
-from oleoduct.line.flow_search import FlowSearch, no_flow
-from oleoduct.line.shooting import Shooting
+from oleoduct.line.search.axes import Axis
+from oleoduct.line.search.flow_search import FlowSearch, no_flow
+from oleoduct.line.search.shooting import Shooting
+from oleoduct.line.search.tracing import Traced, scattered_starts, starts_over_flows, traced
 from oleoduct.line.slack.settling import settled
 from oleoduct.line.solution import Solution
-from oleoduct.line.tracing import Traced, scattered_starts, starts_over_flows, traced
 from oleoduct.line.unknowns import levels_in, sought_in
 from oleoduct.model.paths import FLOW, INLET_PRESSURE, OUTLET_PRESSURE, OUTLET_TEMPERATURE
 from oleoduct.model.quantities import describe

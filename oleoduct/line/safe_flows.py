@@ -11,9 +11,9 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from oleoduct.line.flow_scan import FASTEST, STEP, FlowScan
 from oleoduct.line.limits import samples_by_limit
 from oleoduct.line.profile.sampler import ProfileSampler, ample_margin, least_of
+from oleoduct.line.search.flow_scan import FASTEST, STEP, FlowScan
 from oleoduct.line.slack.stretches import outside, slack_zones
 from oleoduct.line.solution import Solution
 from oleoduct.solvers.roots.scalar import Point, zero_between

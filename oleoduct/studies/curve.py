@@ -20,11 +20,11 @@ from oleoduct.errors import (
 )
 from oleoduct.line.diagnosis import failure, verify
 from oleoduct.line.end_conditions import OperatingPoint, operating_points, preferred
-from oleoduct.line.flow_scan import DisplacedScan, FlowScan
 from oleoduct.line.notices import notices, warning_codes
 from oleoduct.line.profile.sampler import ProfileSampler
 from oleoduct.line.restart import LIMIT
 from oleoduct.line.safe_flows import SLACK, STALL, Edge, SafeFlows
+from oleoduct.line.search.flow_scan import DisplacedScan, FlowScan
 from oleoduct.line.slack.faults import STARVED
 from oleoduct.line.solution import Solution
 from oleoduct.line.unknowns import levels_in, sought_in

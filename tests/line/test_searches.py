@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 import oleoduct
 from oleoduct import NoSolutionError, simulate
-from oleoduct.line.flow_search import FlowSearch
+from oleoduct.line.search.flow_search import FlowSearch
 from oleoduct.line.solution import Solution
 from tests.support import plain_line
 

@@ -10,7 +10,7 @@ from oleoduct.case.case import Case
 from oleoduct.case.new.document import USUAL_PRICES
 from oleoduct.case.placeholders import Placeholder
 from oleoduct.errors import InputError
-from oleoduct.line.axes import typical
+from oleoduct.line.search.axes import typical
 from oleoduct.model.symbolic.catalogue import CATALOGUE, Param
 from oleoduct.units.kinds import KINDS
 from oleoduct.units.quantities import read_quantity, split_quantity

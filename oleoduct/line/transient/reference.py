@@ -6,9 +6,9 @@ import numpy as np
 
 from oleoduct.case.case import Case
 from oleoduct.errors import NoSolutionError, Notice
-from oleoduct.line.axes import typical, usual_flow
 from oleoduct.line.diagnosis import failure
 from oleoduct.line.end_conditions import solve
+from oleoduct.line.search.axes import typical, usual_flow
 from oleoduct.line.solution import Solution
 from oleoduct.line.transient.schedule import Schedule
 from oleoduct.line.unknowns import sought_in

@@ -12,7 +12,8 @@ import numpy as np
 
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation import radau
-from oleoduct.solvers.collocation.dae import Dae, RadauCollocation, consistent, initialise, project
+from oleoduct.solvers.collocation.dae import Dae, consistent, initialise, project
+from oleoduct.solvers.collocation.element import RadauCollocation
 from oleoduct.solvers.collocation.implicit_step import ImplicitStep, StepSolution
 from oleoduct.solvers.collocation.piecewise import PiecewiseLinear, PolynomialFit
 from oleoduct.solvers.functions import SYMBOLIC, MappedFunction, function

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from oleoduct.case.case import Case
 from oleoduct.case.reader import check_bounds
 from oleoduct.errors import InputError, quoted, worded
-from oleoduct.line.axes import Axis
+from oleoduct.line.search.axes import Axis
 from oleoduct.studies.estimates import is_logarithmic, limits, read_range
 from oleoduct.units.display import difference_kind, show
 from oleoduct.units.quantities import check_proportional, read_quantity, split_quantity

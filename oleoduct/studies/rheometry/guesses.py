@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from oleoduct.line.axes import typical
+from oleoduct.line.search.axes import typical
 from oleoduct.model.symbolic.catalogue import SAME, Param
 from oleoduct.solvers.arrays import Vector
 from oleoduct.studies.rheometry.curves import MeasuredCurve

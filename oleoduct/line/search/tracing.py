@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oleoduct.line.axes import Axis, usual_flow
-from oleoduct.line.flow_scan import FASTEST, STEP, is_inert
-from oleoduct.line.flow_search import CREEPING
-from oleoduct.line.shooting import Shooting
+from oleoduct.line.search.axes import Axis, usual_flow
+from oleoduct.line.search.flow_scan import FASTEST, STEP, is_inert
+from oleoduct.line.search.flow_search import CREEPING
+from oleoduct.line.search.shooting import Shooting
 from oleoduct.line.solution import Solution
 from oleoduct.model.paths import FLOW, OUTLET_PRESSURE
 from oleoduct.solvers.arrays import Vector

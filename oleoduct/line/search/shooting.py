@@ -9,7 +9,7 @@ import numpy as np
 
 from oleoduct.case.case import Case
 from oleoduct.errors import InputError, NoSolutionError
-from oleoduct.line.axes import Axis, delivered, typical, usual_flow
+from oleoduct.line.search.axes import Axis, delivered, typical, usual_flow
 from oleoduct.line.slack.settling import settled
 from oleoduct.line.solution import Solution
 from oleoduct.line.unknowns import conditions_of, levels_in, sought_in

@@ -10,7 +10,7 @@ from typing import Any
 
 from oleoduct.case.case import Case
 from oleoduct.case.layout.pieces import PieceKind
-from oleoduct.line.axes import usual_flow
+from oleoduct.line.search.axes import usual_flow
 from oleoduct.line.slack.settling import settled
 from oleoduct.line.solution import Solution
 from oleoduct.model.paths import FLOW, INLET_PRESSURE

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from oleoduct.case.case import Case
 from oleoduct.errors import NoSolutionError, OleoductError
 from oleoduct.line.diagnosis import failure
-from oleoduct.line.flow_scan import STEP, FlowScan, is_cold, settles
+from oleoduct.line.search.flow_scan import STEP, FlowScan, is_cold, settles
 from oleoduct.model.paths import OUTLET_PRESSURE
 from oleoduct.solvers.roots.scalar import FAR, Point, may_reach_zero, zeros
 from oleoduct.units.display import show

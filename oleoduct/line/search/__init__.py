@@ -1,0 +1,1 @@
+"""The searches for an unknown flow and for freed numbers, which `end_conditions` chooses among."""
