@@ -28,6 +28,8 @@ from oleoduct.solvers.collocation.integrator import Integrator
 from oleoduct.solvers.functions import SYMBOLIC
 from oleoduct.solvers.lowering import Lowering
 
+OUTER_FILM = "ln_outer_film"
+
 
 class CheckValues(NamedTuple):
     """A row for each check: its excess, and the value and bounds of its range if it has one."""
@@ -138,6 +140,9 @@ class CompiledSegment(CompiledSystem):
             kinked=_places("friction_drop", "heat_loss"),
             unsampled=_places("heat_loss", "flow_work"),
             summed=_places("friction_drop", "elevation_drop"),
+            # Where a surface passes the temperature of still water, its film has several values
+            # over a short way. It carries almost no heat there.
+            folding=tuple(n for n, u in enumerate(system.unknowns) if u.symbol.name == OUTER_FILM),
         )
         self.integrator = Integrator(self.dae)
         self.peak = {name: index for index, name in enumerate(system.peaks, 1)}

@@ -49,6 +49,8 @@ class Dae:
     """Those that are read only at the ends of elements."""
     summed: tuple[int, ...] = ()
     """Those that are parts of one quantity, against which a forcing's detail is measured."""
+    folding: tuple[int, ...] = ()
+    """The algebraic unknowns that may jump to another branch where their own ends."""
 
     @cached_property
     def moving(self) -> list[int]:

@@ -27,7 +27,10 @@ SAFETY = 0.85
 PATIENCE, CREEP = 200, 1e-5
 """A march that so many tries take less than this share further is held at the edge of a law."""
 CRAWL = 0.05
-"""So is one that gains less than this share, if Newton's method keeps failing."""
+"""So is one that gains less than this share, if Newton's method keeps failing. After the first
+tries, only a survey has a reason to go on so."""
+FOLDED, MOST_JUMPS = 1e-6, 8
+"""Newton's method fails on an element of this share where its branch of solutions ends."""
 FEW_POINTS = 60
 """A forcing with no more points than this gets an element boundary at each."""
 STRETCH = 0.1
@@ -119,13 +122,14 @@ class Integrator:
             return solved
         algebraic = initial.unknowns
         a, size = 0.0, float(first_size(float(initial.extras[0]), span, tolerance, forcing))
-        bend = 0.0
+        bend, jumps = 0.0, MOST_JUMPS if self.dae.folding else 0
         for stop in stops_in(span, forcing, stops):
             tries, failures, mark = 0, 0, a
             while a < stop:
                 if (tries := tries + 1) % PATIENCE == 0:
-                    crawls = failures > PATIENCE / 10 and a - mark < CRAWL * min(a, stop - a)
-                    if crawls or a - mark < CREEP * a:
+                    early = tries == PATIENCE or (forcing and len(forcing.positions) > FEW_POINTS)
+                    least = CRAWL * (min(a, stop - a) if early else 4 * (stop - a))
+                    if (failures > PATIENCE / 10 and a - mark < least) or a - mark < CREEP * a:
                         return solved
                     failures, mark = 0, a
                 if size < SHORTEST**2:
@@ -138,6 +142,9 @@ class Integrator:
                 element = self.element(state, algebraic, parameters, span, a, b, forcing)
                 if element is None:
                     size, failures = (b - a) / 4, failures + 1
+                    if size < FOLDED * a and jumps:
+                        position, jumps = span[0] + a * (span[1] - span[0]), jumps - 1
+                        algebraic = self._past_fold(state, algebraic, parameters, position)
                     continue
                 factor = growth(element.error, tolerance, element.stray > 0)
                 if element.error > tolerance:
@@ -189,6 +196,20 @@ class Integrator:
             return None
         return Element([on, collocation, off], collocation, float(collocation.extras[0]), fit.stray)
 
+    def _past_fold(
+        self, state: Vector, algebraic: Vector, parameters: Vector, position: float
+    ) -> Vector:
+        """The unknowns on another branch, if one differs only in those that may fold."""
+        folding = np.isin(np.arange(len(algebraic)), self.dae.folding)
+        for side in (0.5, 2, -0.1, -0.3, -1):
+            other = self.consistent.solve(
+                state, parameters, [position, 0, *algebraic + side * folding]
+            )
+            change = abs(other.unknowns - algebraic) if other else 0 * algebraic
+            if other and change[folding].max() > 1e-2 and (change[~folding] < 0.05).all():
+                return other.unknowns
+        return algebraic
+
     def _collocated(
         self, state: Vector, parameters: Vector, data: list[float]
     ) -> StepSolution | None:
@@ -220,6 +241,8 @@ def stops_in(
 def first_size(pace: Any, span: Any, tolerance: float, forcing: PiecewiseLinear | None) -> Any:
     """As a share of the span. The pace at its start knows nothing of a forcing's detail."""
     size = FIRST_STEP * tolerance ** (1 / radau.POINTS) / (pace * (span[1] - span[0]) + 1e-300)
+    # Round-off in a rate that should be zero can make the pace absurd.
+    size = size + SHORTEST * (size < SHORTEST**2)
     if forcing is None:
         return size
     first, last = forcing.positions.searchsorted(span)

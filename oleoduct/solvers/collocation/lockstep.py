@@ -166,6 +166,7 @@ class _Segment:
                 bends[rows[lands]] = near[lands]
                 shorter = np.where(lands, np.maximum(shorter, near - a), shorter)
             sizes[rows] = np.where(kept, longer, np.where(solved, shorter, (b - a) / 4))
+            going[rows[~solved & (sizes[rows] < control.FOLDED * a)]] = False
 
             if not kept.all():
                 rows, b, stop, extras = rows[kept], b[kept], stop[kept], extras[kept]
