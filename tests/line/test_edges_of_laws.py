@@ -96,3 +96,27 @@ def test_a_march_gives_up_soon_where_the_wall_clings_to_the_edge_of_a_law():
     solution = Solution(plain_line(values), {})
     assert not solution.complete
     assert 100 < len(solution.trajectory.parts[-1].elements) < 1000
+
+
+def test_a_wall_may_pass_the_temperature_of_still_water():
+    """Friction warms the wall past it, and the outer film has several values on the way."""
+    values = {
+        "fluid.thermal_expansion": 4e-4,
+        "fluid.thermal_conductivity": 0.2,
+        "fluid.rheology.viscosity": 2.9,
+        "pipe": {"length": 15, "inner_diameter": 0.09},
+        "surroundings": {"kind": "water", "temperature": 306.5, "velocity": 0},
+        "inlet.flow": 34,
+    }
+    for inlet in np.linspace(299.5, 302, 11):
+        ends = oleoduct.simulate(plain_line(values | {"inlet.temperature": inlet})).summary
+        work = ends["pressure_drop"] / ends["inlet_density"] * (1 - 4e-4 * inlet)
+        warming = (work - ends["heat_loss"] / 34) / 2000
+        assert ends["outlet_temperature"] - inlet == pytest.approx(warming, rel=1e-3)
+
+
+def test_a_slack_line_is_refused_if_it_boils_at_its_outlet():
+    values = {"pipe.elevation_change": -400, "solve.slack": True, "fluid.vapor_pressure": 6e5}
+    with pytest.raises(oleoduct.SlackFlowError, match=r"boils at the outlet.* by 1 bar"):
+        oleoduct.simulate(plain_line(values))
+    assert oleoduct.simulate(plain_line(values | {"outlet.pressure": 6e5})).slack

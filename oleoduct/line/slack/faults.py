@@ -49,6 +49,7 @@ class Starved:
 
 
 def verify_full(sampler: ProfileSampler) -> None:
+    _verify_refilled(sampler)
     tightest = sampler.least(MARGIN)
     if not tightest or tightest.value >= 0:
         return
@@ -58,6 +59,20 @@ def verify_full(sampler: ProfileSampler) -> None:
         if slight and not (strict and strict.value < 0):
             return
     raise Trouble(sampler, tightest).error()
+
+
+def _verify_refilled(sampler: ProfileSampler) -> None:
+    """A stretch that reaches the outlet is at the vapour pressure, whatever is held beyond it."""
+    solution, last = sampler.solution, sampler.everywhere[-1:]
+    if not (solution.stretches and last):
+        return
+    vapor = float(last[0].sensed["pressure"][-1] - last[0].sensed[MARGIN][-1])
+    if (lacking := vapor - solution["outlet_pressure"]) > LOOSEST * resolution(solution):
+        boiling, more = show(vapor, "pressure"), show(lacking, "pressure_difference")
+        raise SlackFlowError(
+            f"The fluid boils at the outlet, where its vapour pressure is {boiling}. Raise"
+            f" {OUTLET_PRESSURE} by {more}, or cool the fluid."
+        )
 
 
 class Trouble:
