@@ -81,3 +81,21 @@ def scan(problem: Problem, values: Iterable[float]) -> Iterator[tuple[float, flo
 def brackets(problem: Problem, values: Iterable[float]) -> list[tuple[float, float]]:
     clear = [pair for pair in scan(problem, values) if not abs(pair[1]) < AGREEMENT]
     return [(a, b) for (a, left), (b, right) in itertools.pairwise(clear) if left * right < 0]
+
+
+def is_unfixed(problem: Problem, forward: Profile) -> bool:
+    """Whether the unknowns can move far, from values that meet the conditions, and still do."""
+    if problem.moved:
+        if len(problem.unknowns) > 1:
+            raise UndecidedError("two unknowns, and a moved target")
+        return sum(abs(miss) < AGREEMENT for _, miss in scan(problem, grid(problem))) > 1
+    slopes = []
+    for path in (*problem.unknowns, *problem.rises):
+        value = value_at(problem.line, path)
+        step = 20.0 if path.endswith("temperature") else value
+        step = forward.pressure_scale if path in problem.rises else step
+        # A difference to one side would take the curvature for a slope.
+        lines = (changed(problem.line, {path: value + side * step}) for side in (-1e-3, 1e-3))
+        below, above = (misses(problem.case, integrate(line, 1e-11)) for line in lines)
+        slopes.append(np.subtract(above, below) / 2e-3)
+    return bool(np.linalg.svd(slopes, compute_uv=False)[-1] < AGREEMENT)

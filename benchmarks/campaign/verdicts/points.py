@@ -8,8 +8,8 @@ import math
 from benchmarks.campaign.paths import FLOW, changed, value_at
 from benchmarks.campaign.problems import Problem
 from benchmarks.campaign.reference.line import integrate
-from benchmarks.campaign.reference.properties import NoFlowError
-from benchmarks.campaign.verdicts.conditions import brackets, found_by, grid, misses
+from benchmarks.campaign.reference.properties import NoFlowError, UndecidedError
+from benchmarks.campaign.verdicts.conditions import brackets, found_by, grid, is_unfixed, misses
 from benchmarks.campaign.verdicts.verdict import AGREEMENT
 from oleoduct.line.end_conditions import operating_points
 from oleoduct.studies.simulate import Result
@@ -33,6 +33,8 @@ def missed_flow(problem: Problem, result: Result) -> str:
             return f"{point[FLOW]:g} kg/s is no operating point"
     known = {path: value_at(problem.line, path) for path in shown}
     if not problem.moved and not any(_is_same(problem, known, point) for point in points):
+        if len(shown) > 1 and is_unfixed(problem, problem.forward):
+            raise UndecidedError("the conditions do not fix the point that the case was made from")
         return f"the case was made from {known[FLOW]:g} kg/s; found {flows}"
     between = [math.sqrt(low * high) for low, high in itertools.pairwise(flows)]
     for low, high in brackets(problem, [*grid(problem), *between]) if len(shown) == 1 else ():

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from benchmarks.campaign.paths import changed, value_at
 from benchmarks.campaign.problems import Problem
-from benchmarks.campaign.reference.line import Profile, integrate
 from benchmarks.campaign.reference.properties import NoFlowError, UndecidedError
 from benchmarks.campaign.verdicts.answers import condition_errors, end_errors, worst
-from benchmarks.campaign.verdicts.conditions import brackets, grid, misses, reference_for, scan
+from benchmarks.campaign.verdicts.conditions import (
+    brackets,
+    grid,
+    is_unfixed,
+    reference_for,
+    scan,
+)
 from benchmarks.campaign.verdicts.verdict import AGREEMENT, Verdict
 from oleoduct import Case
 from oleoduct.errors import OleoductError, SlackFlowError
@@ -49,7 +53,7 @@ def refused(problem: Problem, case: Case, refusal: OleoductError) -> Verdict:
         if np.nanmax(found) - np.nanmin(found) < AGREEMENT:
             return Verdict("refused", cause)
     loose = cause == "not fixed" or (cause == "no effect" and not scannable)
-    if loose and _is_unfixed(problem, problem.forward):
+    if loose and is_unfixed(problem, problem.forward):
         return Verdict("refused", cause)
     if flow := refusal.details.get("unstable_mass_flow"):
         if not scannable:
@@ -82,19 +86,3 @@ def _unsound(problem: Problem, case: Case, cause: str) -> Verdict:
     if spare > 0:
         return Verdict("false cause", f"{cause}, with {spare:.3g} Pa to spare", error)
     return Verdict("refused", cause)
-
-
-def _is_unfixed(problem: Problem, forward: Profile) -> bool:
-    """Whether the unknowns can move far, from values that meet the conditions, and still do."""
-    if problem.moved:
-        if len(problem.unknowns) > 1:
-            raise UndecidedError("two unknowns, and a moved target")
-        return sum(abs(miss) < AGREEMENT for _, miss in scan(problem, grid(problem))) > 1
-    slopes = []
-    for path in (*problem.unknowns, *problem.rises):
-        value = value_at(problem.line, path)
-        nearby = value + 0.2 if path.endswith("temperature") else value * 0.99
-        nearby = value + 0.01 * forward.pressure_scale if path in problem.rises else nearby
-        there = misses(problem.case, integrate(changed(problem.line, {path: nearby})))
-        slopes.append(np.subtract(there, misses(problem.case, forward)) * 100)
-    return bool(np.linalg.svd(slopes, compute_uv=False)[-1] < AGREEMENT)

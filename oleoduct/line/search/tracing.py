@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ ROUGH = 1e-4
 
 
 class Traced(NamedTuple):
-    """The solutions that the conditions fix, and at most one that they meet but barely fix."""
+    """The solutions that the conditions fix, and some that they meet but barely fix."""
 
     firm: list[Solution]
     loose: list[Solution]
@@ -50,7 +50,9 @@ def traced(problem: Shooting, *rounds: Sequence[Vector], every: bool = True) -> 
         Branches(_with_last(guide, path), partial(_stride, guide), faint(problem.tolerance))
         for path in sorted(problem.conditions, key=lambda path: path != OUTLET_PRESSURE)
     ]
-    for starts, curve in itertools.product(rounds, curves):
+    beside = _along_the_flow(guide) if every else []
+    creeping = [*filter(None, (_loose_near(problem, x) for x in beside))]
+    for starts, curve in itertools.product([[*rounds[0], *beside], *rounds[1:]], curves):
         for near in (x for start in starts for x in curve.follow(np.clip(start, *problem.box))):
             if solution := problem.newton_from(x := np.clip(near, *problem.box)):
                 gaps = (problem.place(solution) - problem.place(other) for other in firm)
@@ -61,18 +63,48 @@ def traced(problem: Shooting, *rounds: Sequence[Vector], every: bool = True) -> 
             if (firm and not every) or (loose and not firm and curve is not curves[0]):
                 break
         if firm:
-            return Traced(firm, [solution for solution, _ in loose if problem.is_met(solution)])
+            met = (solution for solution, _ in loose + creeping if problem.is_met(solution))
+            return Traced(firm, _new_flows(met, firm))
         if loose:
             raise problem.unfixed(loose[0][1])
     # Where no condition feels any unknown, there is no curve to follow.
-    if flat := _loose_near(problem, problem.position(problem.guesses)):
+    if flat := next(iter(creeping), None) or _loose_near(
+        problem, problem.position(problem.guesses)
+    ):
         raise problem.unfixed(flat[1])
     return Traced([], [])
+
+
+def _new_flows(solutions: Iterable[Solution], known: Sequence[Solution]) -> list[Solution]:
+    found: list[Solution] = []
+    for each in solutions:
+        if all(abs(each["mass_flow"] / old["mass_flow"] - 1) > 1e-2 for old in (*known, *found)):
+            found.append(each)
+    return found
 
 
 def starts_over_flows(problem: Shooting) -> list[Vector]:
     along = np.array([axis.path == FLOW for axis in problem.axes])
     return [problem.position(problem.guesses) + math.log(factor) * along for factor in SEED_FLOWS]
+
+
+def _along_the_flow(problem: Shooting) -> list[Vector]:
+    """Where the outlet's pressure is met with the other unknowns as guessed. A flow that creeps
+    forgets them, so it lies on no curve of the other conditions."""
+    start, paths = problem.position(problem.guesses), [axis.path for axis in problem.axes]
+    if len(paths) < 2 or FLOW not in paths or OUTLET_PRESSURE not in problem.conditions:
+        return []
+    held = np.delete(np.eye(len(paths)), paths.index(FLOW), 0)
+    row = problem.conditions.index(OUTLET_PRESSURE)
+
+    def system(x: Vector) -> tuple[Vector, Callable[[], Vector]] | None:
+        found = problem.system(x) if np.all(np.clip(x, *problem.box) == x) else None
+        return found and (
+            np.append(held @ (x - start), found[0][row]),
+            lambda: np.vstack([held, found[1]()[row]]),
+        )
+
+    return Branches(system, partial(_stride, problem), faint(problem.tolerance)).follow(start)
 
 
 def _with_last(problem: Shooting, condition: str) -> VectorFunction:
