@@ -91,6 +91,13 @@ def _flows(case: Case) -> list[OperatingPoint]:
     points = scan.trace(drop)
     crossings = scan.crossings(points)
     found = [OperatingPoint(scan.solution(zero.x), zero.slope > 0) for zero in crossings]
+    for zero, point in zip(crossings, found, strict=True):
+        if point.solution.stretches and abs(zero.slope) < 1e-12 * point.solution["friction_drop"]:
+            raise NoSolutionError(
+                f"The end conditions do not fix {FLOW}: the line is slack from its start, so a wide"
+                f" range of flows meets them. Give the flow in place of {head}.",
+                {"path": FLOW},
+            )
     if any(point.stable for point in found):
         return found
     raise no_flow(scan, points, crossings, source)

@@ -147,3 +147,9 @@ def test_two_numbers_that_no_condition_feels_are_said_not_to_be_fixed():
     }
     with pytest.raises(oleoduct.NoSolutionError, match="do not fix"):
         oleoduct.simulate(case.with_values(values))
+
+
+def test_an_inlet_at_the_vapour_pressure_does_not_fix_a_slack_flow():
+    values = {"pipe.elevation_change": -400, "solve.slack": True, "fluid.vapor_pressure": 5e4}
+    with pytest.raises(oleoduct.NoSolutionError, match="slack from its start"):
+        oleoduct.simulate(plain_line(values | {"inlet.flow": None, "inlet.pressure": 5e4}))
