@@ -29,8 +29,17 @@ def run(
     # Idle threads of the linear algebra spin, and their time would count against the limit.
     for name in _THREADS:
         os.environ.setdefault(name, "1")
+    records: list[Record] = []
     with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-        return list(itertools.chain.from_iterable(pool.map(task, groups)))
+        try:
+            for group in pool.map(task, groups):
+                records += group
+        except KeyboardInterrupt:
+            print(f"Stopped after the first {len(records):,} cases.", flush=True)
+            pool.shutdown(cancel_futures=True)
+            if not records:
+                raise
+    return records
 
 
 def _group(seed: int, family: str | None, verbose: bool, indices: list[int]) -> list[Record]:
