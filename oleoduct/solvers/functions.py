@@ -18,7 +18,7 @@ from oleoduct.solvers.lanes import LANES, in_lanes
 SYMBOLIC = threading.RLock()
 WORTH_LANES = 3000
 """Rewriting a function in lanes costs what it saves on this many rows."""
-_FEWEST_IN_LANES = 24
+_FEWEST_IN_LANES = LANES // 6
 
 
 class MappedFunction:

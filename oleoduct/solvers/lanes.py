@@ -13,7 +13,7 @@ from contextlib import contextmanager
 import casadi as ca
 from casadi import MX
 
-LANES = 128
+LANES = 192
 """Enough to hide the interpreter, and few enough that the work stays in the processor's cache."""
 
 
@@ -21,7 +21,6 @@ def in_lanes(scalar: ca.Function) -> ca.Function:
     """The equal of `scalar.map(LANES)`, for an SX function of dense vectors with one result. An
     operation that is repeated on the same operands is done once."""
     inputs = [MX.sym("rows", scalar.nnz_in(index), LANES) for index in range(scalar.n_in())]
-    rows = [ca.horzsplit(each.T) for each in inputs]
     made: dict[tuple[object, ...], MX] = {}
     work: dict[int, MX] = {}
     results = [MX(1, 1)] * scalar.nnz_out(0)
@@ -32,7 +31,7 @@ def in_lanes(scalar: ca.Function) -> ca.Function:
             if operation == ca.OP_OUTPUT:
                 results[place] = work[given[0]]
             elif operation == ca.OP_INPUT:
-                work[place] = made.setdefault(("input", *given), rows[given[0]][given[1]])
+                work[place] = made.setdefault(("input", *given), inputs[given[0]][given[1], :].T)
             elif operation == ca.OP_CONST:
                 value = scalar.instruction_constant(number)
                 work[place] = made.setdefault((value.hex(),), MX(value))

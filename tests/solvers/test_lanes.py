@@ -21,7 +21,7 @@ def scalar():
     return function([x, y], *results)
 
 
-@pytest.mark.parametrize("count", [0, 1, 23, 24, LANES - 1, LANES, 2 * LANES + 5, 3 * LANES - 1])
+@pytest.mark.parametrize("count", [0, 1, 31, 32, LANES - 1, LANES, 2 * LANES + 5, 3 * LANES - 1])
 def test_any_number_of_rows_gets_the_same_bits(scalar, count, monkeypatch):
     monkeypatch.setattr(functions, "WORTH_LANES", 0)
     random = np.random.default_rng(count)

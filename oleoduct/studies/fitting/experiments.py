@@ -16,7 +16,7 @@ from oleoduct.studies.fitting.records import Records
 
 _SOLVES_A_REPORT = 50
 _ELEMENTS_KEPT = 5000
-_MOST_ROWS = 16 * LANES
+_MOST_ROWS = 8 * LANES
 
 
 class Experiments:

@@ -20,7 +20,7 @@ BATCH_SECONDS = 0.1
 """Long enough to hide the cost of sending a batch, and short enough to cancel at once."""
 LANES_SECONDS = 2.0
 """A batch that is marched in step may take this long, if it needs to in order to fill the lanes."""
-MAX_BATCH = 16 * LANES
+MAX_BATCH = 8 * LANES
 MAX_AHEAD = 256
 """Batches begun and not yet handed back, which bounds the memory."""
 WORTH_STARTING = 3.0
