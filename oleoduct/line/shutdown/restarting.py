@@ -104,7 +104,8 @@ class Restarting:
                 taken, margin = np.array([(push.taken[0], push.margin[0]) for push in pushes]).T
                 room = taken + margin
                 sought = (room > 0) & np.isfinite(room)
-                excess = np.log(np.where(sought, np.maximum(taken, 1e-6 * room) / room, 1))
+                excess = np.zeros(len(room))
+                excess[sought] = np.log(np.maximum(taken, 1e-6 * room)[sought] / room[sought])
                 if np.abs(excess).max() < 1e-4:
                     found.append(
                         np.select([sought, room <= 0], [np.exp(x - excess / slope), 0], np.nan)
