@@ -35,11 +35,7 @@ def endings_of(solution: Solution, paths: Sequence[str]) -> tuple[Vector, Vector
     return ending_slopes(solution, *_safe_time(solution), paths)
 
 
-def reports_safe_time(solution: Solution) -> bool:
-    return has_safe_time(solution.case)
-
-
-def has_safe_time(case: Case) -> bool:
+def reports_safe_time(case: Case) -> bool:
     """It costs as much as dozens of solves, so a summary has it only if the case shows an interest:
     it says so, or its design names it, or it gives what a wall or a soil stores and has a limit
     that cooling can reach."""

@@ -107,7 +107,7 @@ class Result(Outcome):
         summary = self.solution.summary()
         if self.case.layout.may_run_slack:
             summary["residence_time"] = residence_time(self.sampler)
-        if reports_safe_time(self.solution):
+        if reports_safe_time(self.case):
             try:
                 summary[SAFE_TIME] = output_of(self.solution, SAFE_TIME)
             except (InputError, NoSolutionError) as error:
@@ -213,7 +213,7 @@ class Result(Outcome):
 
     @property
     def elements(self) -> int:
-        return sum(len(solved.elements) for _, solved in self.solution.trajectory.segments())
+        return self.solution.trajectory.elements
 
     @property
     def energy_residual(self) -> float:

@@ -16,7 +16,7 @@ from oleoduct.line.compiled import compile_line
 from oleoduct.line.limits import allowance_of
 from oleoduct.line.many.solutions import Solutions, needs_one_march
 from oleoduct.line.notices import HIGH_PRESSURE, WALL_EFFECT
-from oleoduct.line.outputs import has_safe_time
+from oleoduct.line.outputs import reports_safe_time
 from oleoduct.line.profile.sampler import spare_margin
 from oleoduct.line.restart import checks_restart
 from oleoduct.line.slack.faults import MARGIN
@@ -34,7 +34,7 @@ _STATES_AT_ONCE = 20_000
 def can_screen(case: Case, paths: Collection[str]) -> bool:
     """With the numbers at these paths differing. A safe time is a further solve for each row, and
     so is a restart, unless they all stop the same line."""
-    if not needs_one_march(case) or has_safe_time(case):
+    if not needs_one_march(case) or reports_safe_time(case):
         return False
     if not checks_restart(case):
         return True
@@ -54,7 +54,7 @@ def groups_of(solutions: Solutions) -> list[Index]:
             failing = solutions.peaks[link][:, -len(checks) :] > 0
         else:
             failing = solutions.marched.junctions[link].extras[:, : len(checks)] > 0
-        clear &= ~failing[:, [check.fatal for check in checks] or []].any(axis=1)
+        clear &= ~failing[:, [check.fatal for check in checks]].any(axis=1)
         signs += list(failing.T)
 
     needed, gained = solutions.peak("pressure_needed"), solutions.peak("pressure_gained")

@@ -54,8 +54,7 @@ class FlowScan:
             bends = case.route.distance.tolist() if case.route else []
             stops = bends if self._feels_bends else []
             self.solutions[x] = solution = settled(case, flow, stops)
-            elements = sum(len(part.elements) for _, part in solution.trajectory.segments())
-            self._feels_bends |= solution.complete and elements > len(bends)
+            self._feels_bends |= solution.complete and solution.trajectory.elements > len(bends)
         return self.solutions[x]
 
     def __call__(self, x: float) -> Point | None:

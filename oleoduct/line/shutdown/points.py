@@ -84,10 +84,7 @@ def cooling(structure: Structure) -> PointFunction:
     fluid, *faces = (state[node] + offset for node, offset in zip(watched, offsets, strict=False))
     unknowns = point.guess[1 + len(watched) :, 0]
     # Solids go on dissolving at rest.
-    left = ca.exp(
-        -made.of_fluid(line | {"extent": SX(0)}, fluid)["dissolving"] * point.duration / 2
-    )
-    midway, extent = (1 - (1 - point.extent) * left**halves for halves in (1, 2))
+    midway, extent = made.dissolved(line | {"extent": point.extent}, fluid, point.duration)
     terms = made.at(line | {"temperature": fluid, "extent": midway}, faces, point.place, unknowns)
     capacities = [made.mean_capacity(line, state[0], state[0] + warming)[1], *terms.capacities]
     ambient, traced = terms["ambient"], [0] * bool(made.nodes) + [terms["tracing"]]

@@ -105,10 +105,8 @@ def cell_step(structure: Structure, mode: Mode) -> PointFunction:
     mean["pressure"] = arriving["pressure"] - half_drop
     mean["elevation"] = arriving["elevation"] + climb / 2 + bulge
     if "extent" in old:
-        rate = made.of_fluid(mean | {"extent": SX(0)}, mean["temperature"])["dissolving"]
-        left = ca.exp(-rate * duration * (1 - passing) / 2)
-        mean["extent"] = 1 - (1 - start["extent"]) * left
-        end["extent"] = 1 - (1 - start["extent"]) * left**2
+        staying = duration * (1 - passing)
+        mean["extent"], end["extent"] = made.dissolved(mean, mean["temperature"], staying)
 
     faces = [nodes[node] + offset for node, offset in zip(made.faces, offsets, strict=True)]
     terms = made.at(mean, faces, where, guess[3 + len(faces) :, 0])

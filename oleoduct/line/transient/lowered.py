@@ -94,6 +94,12 @@ class LoweredCell(CompiledSystem):
         faces, unknowns = [temperature] * len(self.faces), SX.zeros(self.unknowns.shape)
         return self.given(state | {"temperature": temperature}, faces, SX.zeros(2), unknowns)
 
+    def dissolved(self, state: dict[str, SX], temperature: SX, duration: SX) -> tuple[SX, SX]:
+        """The extent of redissolution halfway through a step, and at its end."""
+        rate = self.of_fluid(state | {"extent": SX(0)}, temperature)["dissolving"]
+        whole, left = 1 - state["extent"], ca.exp(-rate * duration / 2)
+        return 1 - whole * left, 1 - whole * left**2
+
     def mean_capacity(
         self, state: dict[str, SX], first: SX, last: SX, points: int = 0
     ) -> tuple[SX, SX]:

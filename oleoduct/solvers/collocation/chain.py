@@ -60,6 +60,10 @@ class Trajectory:
     def segments(self) -> list[tuple[int, SegmentSolution]]:
         return [(n, part) for n, part in enumerate(self.parts) if isinstance(part, SegmentSolution)]
 
+    @property
+    def elements(self) -> int:
+        return sum(len(solved.elements) for _, solved in self.segments())
+
     def steps(self, link: int) -> list[StepSolution]:
         part = self.parts[link]
         return part.steps if isinstance(part, SegmentSolution) else [part]

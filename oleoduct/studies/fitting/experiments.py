@@ -35,7 +35,7 @@ class Experiments:
         case, waiting = self._records.case, np.flatnonzero(left)
         if len(waiting) < FEWEST_ROWS or not needs_one_march(case):
             return
-        each = _elements_of(self.solution(0))
+        each = self.solution(0).trajectory.elements
         size = min(max(_ELEMENTS_KEPT // (LANES * each), 1) * LANES, _MOST_ROWS)
         for chosen in np.split(waiting, range(size, len(waiting), size)):
             tell()
@@ -64,14 +64,10 @@ class Experiments:
             raise InputError(str(error), records.place(first)) from None
         except NoSolutionError as error:
             raise NoSolutionError(f"{records.place(first)}: {error}", error.details) from None
-        if self._has_room(_elements_of(solution)):
+        if self._has_room(solution.trajectory.elements):
             self._alone[number] = solution
         return solution
 
     def _has_room(self, elements: int) -> bool:
         self._elements += elements
         return self._elements < _ELEMENTS_KEPT
-
-
-def _elements_of(solution: Solution) -> int:
-    return sum(len(part.elements) for _, part in solution.trajectory.segments())

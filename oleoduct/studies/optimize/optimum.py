@@ -87,7 +87,7 @@ class Optimum(Outcome):
         summary = solution.summary()
         if self.design.names_safe_time and not solution.case.layout.at_rest:
             summary[SAFE_TIME] = output_of(solution, SAFE_TIME)
-        elif reports_safe_time(solution):
+        elif reports_safe_time(solution.case):
             # The warnings of the optimal line say why there is none.
             with suppress(OleoductError):
                 summary[SAFE_TIME] = output_of(solution, SAFE_TIME)
