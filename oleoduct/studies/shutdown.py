@@ -209,6 +209,12 @@ class Shutdown(Outcome):
             )
             found.append(Notice("no_limit", message))
         found += self._draining()
+        if self._restarts_by_flow and self._flows is None:
+            message = (
+                f"No restart flow is given, because the laws have no value at the flow that"
+                f" limits.{STIFF} could push. Check the flow curve at high shear rates."
+            )
+            found.append(Notice("restart_flow_unknown", message))
         if not self._is_met:
             message = "The finest grid does not meet the tolerances: see the estimated errors."
             found.append(Notice("coarse_grid", message))
@@ -263,18 +269,27 @@ class Shutdown(Outcome):
             cause = f"At rest, the outlet's pressure cannot keep the line full {show_span(*span)}."
             yield Notice("drains_at_rest", f"{cause} {effect}", span)
 
+    @property
+    def _restarts_by_flow(self) -> bool:
+        return self._stop.gel.max() <= _NO_GEL and STIFF in self.running.solution.line.limits
+
     @cached_property
     def _flows(self) -> tuple[Vector, float] | None:
         """Against time, and once cold for good. The line's is that of its weakest stretch."""
         from scipy.interpolate import PchipInterpolator
 
         stop, cooling = self._stop, self._stop.cooling
-        if stop.gel.max() > _NO_GEL or STIFF not in self.running.solution.line.limits:
+        if not self._restarts_by_flow:
             return None
         last = math.ceil(stop.steps[-1])
         steps = np.unique((last * np.linspace(0, 1, _FLOWS_SOLVED) ** 0.6).round().astype(int))
         readings = {name: np.array(rows)[steps, 0] for name, rows in cooling.readings.items()}
-        flows = np.nanmin(stop.restarting.flows([cooling.states[n] for n in steps], readings), 1)
+        try:
+            flows = np.nanmin(
+                stop.restarting.flows([cooling.states[n] for n in steps], readings), 1
+            )
+        except NoSolutionError:
+            return None
         try:
             state, settled = cooling.settled()
             cold = np.nanmin(

@@ -6,8 +6,9 @@ import json
 
 import numpy as np
 
+from benchmarks.campaign.paths import FLOW, changed, value_at
 from benchmarks.campaign.problems import Problem
-from benchmarks.campaign.reference.line import Profile
+from benchmarks.campaign.reference.line import Profile, integrate
 from benchmarks.campaign.reference.properties import NoFlowError, Table
 from benchmarks.campaign.reference.stop import ACCURACY, YEAR, Stop
 from benchmarks.campaign.verdicts.verdict import Verdict
@@ -32,9 +33,22 @@ def judge_stop(problem: Problem, answer: Shutdown) -> Verdict:
         return Verdict("wrong", flaw)
     json.dumps(answer.to_dict())
     moves = "yield_stress" not in problem.line["fluid"]["rheology"]
-    if moves and "max_pressure" in problem.case["limits"] and "restart_flow" not in answer.columns:
+    lacking = "max_pressure" in problem.case["limits"] and "restart_flow" not in answer.columns
+    if moves and lacking and not _laws_end_first(problem):
         return Verdict("flawed", "no restart flow, though the oil has no yield stress")
     return Verdict("solved")
+
+
+def _laws_end_first(problem: Problem) -> bool:
+    """Whether a rising flow leaves the domain of a law before it needs `max_pressure`."""
+    flow = value_at(problem.line, FLOW)
+    room = problem.case["limits"]["max_pressure"] - problem.case["outlet"]["pressure"]
+    try:
+        while integrate(changed(problem.line, {FLOW: (flow := 1.5 * flow)}), 1e-4).drop < room:
+            pass
+    except NoFlowError as error:
+        return error.cause == "law"
+    return False
 
 
 def _radial_share(line: Table) -> float:

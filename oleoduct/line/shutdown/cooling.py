@@ -31,6 +31,8 @@ PLACES, STEPS_TO_DOUBLE = 24, 3
 """At the coarsest `fineness`, which is 1."""
 _GRADING = 1.5
 """The places crowd towards the start of a segment, where the fluid cools fastest."""
+_COOLED = 4
+"""Cooling lengths, after which the fluid is nearly at the temperature of its surroundings."""
 _FIRST_TIME = 5000
 """Seconds for each m² of bore. The steps start in proportion to it, or to a tenth of the time
 constant of the fluid if that is less."""
@@ -200,8 +202,14 @@ def _shares(solution: Solution, link: int, fineness: int) -> Vector:
     """Of the way along a segment. Those of a finer set include these."""
     case, piece = solution.case, solution.line.layout.pieces[link]
     start, end = solution.trajectory.parameters[list(solution.line.links[link].span)]
-    count = max(round(PLACES * (end - start) / (case.span[1] - case.span[0])), 2) * fineness
-    shares = np.linspace(0, 1, count + 1) ** _GRADING
+    count = max(round(PLACES * (end - start) / (case.span[1] - case.span[0])), 2)
+    shares = np.linspace(0, 1, count * fineness + 1) ** _GRADING
+    # A slow flow is cold before the second place, and would otherwise count as warm up to it.
+    cooled = solution.peaks[link][solution.line.segments[link].peak["cooling_length"]]
+    if 0 < _COOLED * cooled < count**-_GRADING * (end - start):
+        shares = np.union1d(
+            shares, np.linspace(0, _COOLED, 2 * fineness + 1) * cooled / (end - start)
+        )
     if case.route and "surroundings.temperature_gradient" in piece.structure and end > start:
         # The coldest place may then be the top or the bottom of any stretch.
         along, heights = (case.route.distance - start) / (end - start), case.route.elevation

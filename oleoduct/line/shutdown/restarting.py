@@ -99,7 +99,11 @@ class Restarting:
                 for places, logarithm in zip(own, x, strict=True):
                     line[places, _FLOW] = math.exp(logarithm)
                 if not moving.converge(1e-3):
-                    break
+                    if before is None:
+                        break
+                    # The step went to a flow at which a law has no value.
+                    x = (x + before[0]) / 2
+                    continue
                 pushes = self.pushes(now | {"friction": moving.found["friction"]}, "friction")
                 taken, margin = np.array([(push.taken[0], push.margin[0]) for push in pushes]).T
                 room = taken + margin

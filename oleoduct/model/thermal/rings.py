@@ -23,7 +23,7 @@ from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.structure import Structure
 from oleoduct.model.thermal.wall import Layer, Wall
 
-LAYER_RINGS, SOIL_RINGS = 6, 16
+LAYER_RINGS, SOIL_RINGS = 12, 16
 _GRADING = 1.5
 _FAR_AREAS = (0.309, 4.751, 67.77, 3100)
 """Over π × depth²."""
