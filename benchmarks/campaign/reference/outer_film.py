@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import ht
 
-from benchmarks.campaign.reference.inner_film import grashof
+from benchmarks.campaign.reference.inner_film import LEAST_EXPANSION, grashof
 from benchmarks.campaign.reference.properties import TABLE_BAND, Air, Table, Water, smoothstep
 
 Correlation = Callable[[float, float, float], float]
@@ -96,11 +96,20 @@ class OuterFilm:
         if (second := ambient + rise * _SURFACE_WEIGHTS.get(self._natural, 0.5)) != first:
             kinematic, conductivity, prandtl = self._properties(second)
             ratio = prandtl / self._properties(surface)[2] if second == ambient else 1.0
-        rayleigh = prandtl * grashof(self._medium.expansion(second), rise, diameter, kinematic)
+        rayleigh = prandtl * grashof(self._expansion(ambient, second), rise, diameter, kinematic)
         natural = NATURAL[self._natural](rayleigh, prandtl, ratio) * conductivity
         black = 5.670374419e-8 * (surface**2 + ambient**2) * (surface + ambient)
         radiation = self._outside.get("emissivity", 0) * black
         return (forced**4 + natural**4) ** 0.25 / diameter + radiation
+
+    def _expansion(self, ambient: float, film: float) -> float:
+        """In water, the mean of its size over a straight line from the ambient value."""
+        middle = self._medium.expansion(film)
+        if isinstance(self._medium, Air):
+            return middle
+        size = math.hypot(middle, LEAST_EXPANSION)
+        half = math.hypot(middle - self._medium.expansion(ambient), LEAST_EXPANSION)
+        return size if size >= half else (size**2 + half**2) / (2 * half)
 
     def _properties(self, t: float) -> tuple[float, float, float]:
         medium = self._medium

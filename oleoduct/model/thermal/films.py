@@ -10,7 +10,7 @@ from oleoduct.model.fluid.components import Air, Water
 from oleoduct.model.laws.outer_films import churchill_bernstein, churchill_chu, radiation
 from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.catalogue import CATALOGUE, Law
-from oleoduct.model.symbolic.smooth import blend, magnitude
+from oleoduct.model.symbolic.smooth import blend, greater, magnitude
 
 INNER, OUTER = "pipe.inner_film", "surroundings.film"
 
@@ -33,7 +33,10 @@ def outer_film(builder: ModelBuilder, diameter: Expr, surface: Expr, ambient: Ex
             kinematic = medium.viscosity(film) / medium.density(film)
             reynolds = builder.define("reynolds", magnitude(velocity * diameter / kinematic, 1e-6))
             prandtl = builder.define("prandtl", _prandtl(medium, film))
-            buoyancy = grashof(medium.expansion(film), diameter, kinematic, surface - ambient)
+            expansion = medium.expansion(film)
+            if not in_air:
+                expansion = _across_layer(builder, expansion, medium.expansion(ambient))
+            buoyancy = grashof(expansion, diameter, kinematic, surface - ambient)
             buoyancy = builder.define("grashof", buoyancy)
             conductivity = medium.conductivity(film)
         offered = {
@@ -64,6 +67,19 @@ def named_law(builder: ModelBuilder, path: str, default: Law) -> Law:
     family = CATALOGUE[default.family]
     named = builder.structure.choice(path, ())
     return next((family[name] for name in named if name in family), default)
+
+
+def _across_layer(builder: ModelBuilder, at_film: Expr, at_ambient: Expr) -> Expr:
+    """The mean size of the expansion across the boundary layer, if it is linear there.
+
+    That is its size at the film temperature, unless the layer holds water at its densest. Taken at
+    one temperature it would vanish there, and one flow of heat would have three surface
+    temperatures.
+    """
+    at_film = builder.define("film_expansion", at_film)
+    reach = builder.define("expansion_reach", magnitude(at_film - at_ambient, LEAST_EXPANSION))
+    size = magnitude(at_film, LEAST_EXPANSION)
+    return builder.define("mean_expansion", size + greater(reach - size, 0) ** 2 / (2 * reach))
 
 
 def _prandtl(medium: Air | Water, temperature: Expr) -> Expr:

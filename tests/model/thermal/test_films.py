@@ -242,3 +242,16 @@ def test_a_traced_pipe_in_air_passes_one_heat_through_every_face():
     assert ours["inner_film"] * math.pi * 0.3 * (wall - 340) == pytest.approx(400 - lost)
     assert (wall - surface) / ht.R_cylinder(0.3, 0.36, 0.05, 1) == pytest.approx(lost)
     assert ours["outer_film"] * math.pi * 0.36 * (surface - 280) == pytest.approx(lost)
+
+
+def test_heat_loss_rises_steadily_through_the_density_maximum_of_water():
+    water = {"kind": "water", "temperature": 274.15, "velocity": 0, "salinity": 0}
+    case = plain_line({"surroundings": water, "pipe.inner_film": 1e6})
+    temperatures = np.linspace(274.5, 276.5, 81)
+    losses = [
+        at_inlet(oleoduct.simulate(case.with_si({"inlet.temperature": kelvins})))[
+            "heat_loss_per_length"
+        ]
+        for kelvins in temperatures.tolist()
+    ]
+    assert (np.diff(losses) > 0).all()
