@@ -12,5 +12,7 @@ WATER_AT_SIXTY_FAHRENHEIT = 999.016
 
 COLDEST, HOTTEST = 150.0, 750.0
 """No oil is a liquid outside these temperatures."""
+MOST_FRICTION = 1e15
+"""In Pa. Far beyond this, round-off in the heat of friction would bring a march to a crawl."""
 
 TURBULENT_REYNOLDS = 4000

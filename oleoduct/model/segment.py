@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Expr
 
 from oleoduct.model.closures import Closures
-from oleoduct.model.constants import COLDEST, GRAVITY, HOTTEST
+from oleoduct.model.constants import COLDEST, GRAVITY, HOTTEST, MOST_FRICTION
 from oleoduct.model.fluid.flow_curve import FlowCurve
 from oleoduct.model.fluid.mixture import Fluid
 from oleoduct.model.geometry.bore import duct_of
@@ -16,6 +16,7 @@ from oleoduct.model.geometry.duct import Duct
 from oleoduct.model.limits import margins, vapor_pressure
 from oleoduct.model.paths import AT_REST, PART_FULL
 from oleoduct.model.states import (
+    CAUSES,
     DISTANCE,
     DROP,
     DROPS,
@@ -39,6 +40,14 @@ LIQUID = Check(
     "liquid outside it. Friction, a pump or tracing adds more heat than the line can lose: check "
     "the flow, the bore and the viscosity.",
     greater(COLDEST - TEMPERATURE, TEMPERATURE - HOTTEST),
+    fatal=True,
+)
+
+BOUNDLESS = Check(
+    "boundless_pressure",
+    f"Friction takes more than {MOST_FRICTION:g} Pa {{where}}, which no pipe can hold. Check the"
+    " flow, the bore and the laws of the fluid.",
+    DROPS[CAUSES.index("friction")] / MOST_FRICTION - 1,
     fatal=True,
 )
 
@@ -191,7 +200,7 @@ def _finish(
         readings["restart_pressure"] = TOTAL["restart_pressure"]
     return builder.finish(
         SegmentSystem,
-        [LIQUID, *checks],
+        [LIQUID, BOUNDLESS, *checks],
         rates={name: rate for name, rate in rates.items() if rate != 0},
         # The pressure's error is that of the drops, which are held far tighter than its level.
         floors=floors | {"elevation": 1, "pressure": 1e30},
@@ -202,6 +211,7 @@ def _finish(
             "pressure_needed": DROP + vapor,
             "pressure_gained": -DROP,
             "cooling_length": cooling_length,
+            "turbulence": shown["turbulence"],
         },
         estimates={"neglected_drop": neglected_friction},
         audit={"energy": energy},

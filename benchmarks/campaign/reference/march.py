@@ -100,4 +100,6 @@ class March:
             self.head = max(self.head, abs(rest[0] - rest[2] + self._risen))
             if not 150 < self.rows[-1][1] < HOTTEST:
                 raise NoFlowError("overheating")
+            if rest[2] > 1e15:
+                raise NoFlowError("boundless friction")
             self._steps.append((distance, start, solver.dense_output(), ambient, warming))

@@ -21,6 +21,7 @@ from oleoduct.line.end_conditions import solve
 
 _CAUSES = {
     "overheating": ("temperature leaves the range", "where no oil is a liquid"),
+    "boundless friction": ("which no pipe can hold",),
     "packing": ("packing limit",),
     "law": ("no physical value", "no finite solution", "at rest have no solution"),
     "no effect": ("has no effect",),
@@ -50,6 +51,8 @@ def refused(problem: Problem, case: Case, refusal: OleoductError) -> Verdict:
     scannable = len(problem.unknowns) == 1 and not problem.rises
     if cause == "no effect" and scannable:
         found = [miss for _, miss in scan(problem, grid(problem))]
+        if np.isnan(found).all():
+            raise UndecidedError("no value of the unknown gives a sound line")
         if np.nanmax(found) - np.nanmin(found) < AGREEMENT:
             return Verdict("refused", cause)
     loose = cause == "not fixed" or (cause == "no effect" and not scannable)

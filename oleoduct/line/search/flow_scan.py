@@ -23,7 +23,9 @@ FASTEST, SLOWEST, LEAST = math.log(100), math.log(1e-8), math.log(1e-20)
 """Velocities, as logarithms. Below the slowest, the scan goes on only if the drop is in reach."""
 UNWARMED = 1.0
 """Kelvins at the outlet, for a step of one in x, that are too few to fold the curve."""
-_EXTENT = STATE_NAMES.index("extent")
+SWAMPED = 1e3
+"""After an injection that multiplies the flow by this, the mixture is all but what is injected."""
+_EXTENT, _MASS_FLOW = map(STATE_NAMES.index, ("extent", "mass_flow"))
 
 
 class FlowScan:
@@ -78,6 +80,9 @@ class FlowScan:
                 points += self._toward_least_flow(good, left, drop)
         points.sort(key=lambda point: point.x)
         for pair in itertools.pairwise([*points]):
+            points += filter(None, map(self, self._between(*pair)))
+        points.sort(key=lambda point: point.x)
+        for pair in itertools.pairwise([*points]):
             if self._matters(*pair, points):
                 points += refine(self, pair, finest=0.02, noise=100 * self.case.tolerance)[1:-1]
         points.sort(key=lambda point: point.x)
@@ -101,7 +106,7 @@ class FlowScan:
             point = tried[x] = self(x)
             past = point and point.value > drop and point.slope > 0
             # Once the line hardly cools, more flow only ever takes more pressure.
-            if past and (x > 3 or self._hardly_cools(x)):
+            if past and (x > 3 or self._hardly_cools(x)) and not _recovers(self.solution(x)):
                 break
             x += STEP
         return tried
@@ -144,6 +149,10 @@ class FlowScan:
     def _step_from(self, point: Point) -> float:
         return STEP
 
+    def _between(self, left: Point, right: Point) -> list[float]:
+        """Further places to try between two neighbours."""
+        return []
+
     def _matters(self, left: Point, right: Point, points: list[Point]) -> bool:
         """Whether to look for turns between two neighbours among the `points`."""
         return True
@@ -170,10 +179,19 @@ class FlowScan:
         return point.slope >= 0 and is_inert(self.solution(point.x))
 
 
+def _recovers(solution: Solution) -> bool:
+    """Whether a wider bore gives back enough pressure that it may outgrow the friction."""
+    return -solution["acceleration_drop"] > 0.01 * solution["friction_drop"]
+
+
 def is_inert(solution: Solution) -> bool:
-    """Whether less flow would leave the fluid as it is: cold, not warmed by its friction, and with
-    no solids that add the more friction the slower it flows."""
+    """Whether less flow would leave the fluid as it is: cold, not warmed by its friction, no
+    richer in what is injected, and with no solids that add the more friction the slower it flows.
+    """
     if not is_cold(solution) or settles(solution.case) or _still_ages(solution):
+        return False
+    first, *later = (solved.end[_MASS_FLOW] for _, solved in solution.trajectory.segments())
+    if any(first < flow < SWAMPED * first for flow in later):
         return False
     return abs(solution.slope("outlet_temperature", FLOW) * solution.value(FLOW)) < UNWARMED
 

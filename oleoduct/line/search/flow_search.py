@@ -38,6 +38,15 @@ class FlowSearch(FlowScan):
         far = abs(point.value - self.drop) > FAR * change
         return 3 * STEP if point.x < CREEPING and (far or is_cold(self.solution(point.x))) else STEP
 
+    def _between(self, left: Point, right: Point) -> list[float]:
+        """The transition is narrower than a step, and may fold the curve."""
+        slow, fast = self.solution(left.x), self.solution(right.x)
+        turns = slow.peak("turbulence") < 1 and fast.peak("turbulence") > 0
+        gap = min(abs(left.value - self.drop), abs(right.value - self.drop))
+        near = gap < max(slow["friction_drop"], fast["friction_drop"]) / 2
+        parts = round(8 * (right.x - left.x) / STEP) if turns and near else 0
+        return [left.x + (right.x - left.x) * part / parts for part in range(1, parts)]
+
     def _matters(self, left: Point, right: Point, points: list[Point]) -> bool:
         """The nearest point matters too, since a refusal quotes it."""
         nearest = min(points, key=lambda point: abs(point.value - self.drop))

@@ -15,14 +15,16 @@ from oleoduct.line.search.flow_scan import FASTEST, STEP, is_inert
 from oleoduct.line.search.flow_search import CREEPING
 from oleoduct.line.search.shooting import Shooting
 from oleoduct.line.solution import Solution
+from oleoduct.line.unknowns import sought_in
 from oleoduct.model.paths import FLOW, OUTLET_PRESSURE
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.roots.branches import Branches, Node
+from oleoduct.solvers.roots.scalar import Point, zero_between
 from oleoduct.solvers.roots.systems import VectorFunction, faint
 
 SEED_FLOWS = (1, 10, 3, 0.3, 0.1, 0.01, 1e-3, 1e-5, 1e-7)
 """Multiples of the guessed flow, from each of which the nearest branch is followed."""
-LONGEST_STRIDE = 2.0
+LONGEST_STRIDE, FEW_STARTS = 2.0, 4
 ROUGH = 1e-4
 """The tolerance for following a curve. Each solution on it is then met at the case's own."""
 
@@ -50,13 +52,16 @@ def traced(problem: Shooting, *rounds: Sequence[Vector], every: bool = True) -> 
         Branches(_with_last(guide, path), partial(_stride, guide), faint(problem.tolerance))
         for path in sorted(problem.conditions, key=lambda path: path != OUTLET_PRESSURE)
     ]
-    beside = _along_the_flow(guide) if every else []
+    beside, crossed = _along_the_flow(guide) if every else ([], [])
     creeping = [*filter(None, (_loose_near(problem, x) for x in beside))]
-    for starts, curve in itertools.product([[*rounds[0], *beside], *rounds[1:]], curves):
-        for near in (x for start in starts for x in curve.follow(np.clip(start, *problem.box))):
+    for starts, curve in itertools.product([[*crossed, *rounds[0], *beside], *rounds[1:]], curves):
+        # Once a whole range is known to meet the conditions, a few more starts will do.
+        wanted = (x for n, x in enumerate(starts) if every or not loose or n < FEW_STARTS)
+        for near in (x for start in wanted for x in curve.follow(np.clip(start, *problem.box))):
             if solution := problem.newton_from(x := np.clip(near, *problem.box)):
                 gaps = (problem.place(solution) - problem.place(other) for other in firm)
-                if all(np.abs(gap).max() > 1e-4 for gap in gaps):
+                racing = FLOW in sought_in(problem.case) and _pace(solution) > FASTEST
+                if not racing and all(np.abs(gap).max() > 1e-4 for gap in gaps):
                     firm.append(solution)
             elif not loose and (found := _loose_near(problem, x)):
                 loose.append(found)
@@ -88,23 +93,49 @@ def starts_over_flows(problem: Shooting) -> list[Vector]:
     return [problem.position(problem.guesses) + math.log(factor) * along for factor in SEED_FLOWS]
 
 
-def _along_the_flow(problem: Shooting) -> list[Vector]:
-    """Where the outlet's pressure is met with the other unknowns as guessed. A flow that creeps
-    forgets them, so it lies on no curve of the other conditions."""
+def _along_the_flow(problem: Shooting) -> tuple[list[Vector], list[Vector]]:
+    """With the other unknowns as guessed: where the outlet's pressure is met, and about where any
+    other condition is. A flow that creeps forgets those unknowns, so it lies on no curve of the
+    other conditions."""
     start, paths = problem.position(problem.guesses), [axis.path for axis in problem.axes]
     if len(paths) < 2 or FLOW not in paths or OUTLET_PRESSURE not in problem.conditions:
-        return []
+        return [], []
     held = np.delete(np.eye(len(paths)), paths.index(FLOW), 0)
     row = problem.conditions.index(OUTLET_PRESSURE)
+    passed: list[tuple[Vector, Vector]] = []
 
     def system(x: Vector) -> tuple[Vector, Callable[[], Vector]] | None:
         found = problem.system(x) if np.all(np.clip(x, *problem.box) == x) else None
+        if found:
+            passed.append((x, found[0]))
         return found and (
             np.append(held @ (x - start), found[0][row]),
             lambda: np.vstack([held, found[1]()[row]]),
         )
 
-    return Branches(system, partial(_stride, problem), faint(problem.tolerance)).follow(start)
+    met = Branches(system, partial(_stride, problem), faint(problem.tolerance)).follow(start)
+    passed.sort(key=lambda each: each[0][paths.index(FLOW)])
+    crossed = (
+        _crossing(problem, other, a, b, (before[other], after[other]))
+        for (a, before), (b, after) in itertools.pairwise(passed)
+        for other in np.flatnonzero(before * after < 0).tolist()
+        if other != row and abs(before[other] - after[other]) > faint(problem.tolerance)
+    )
+    return met, [x for x in crossed if x is not None]
+
+
+def _crossing(
+    problem: Shooting, row: int, a: Vector, b: Vector, ends: tuple[float, float]
+) -> Vector | None:
+    """Roughly where one residual changes sign between two places."""
+
+    def residual(share: float) -> Point | None:
+        found = problem.system(a + share * (b - a))
+        return found and Point(share, float(found[0][row]), math.nan)
+
+    left, right = (Point(share, value, math.nan) for share, value in enumerate(ends))
+    zero = zero_between(residual, left, right, tolerance=0.02)
+    return None if zero is None else a + zero.x * (b - a)
 
 
 def _with_last(problem: Shooting, condition: str) -> VectorFunction:
@@ -127,8 +158,9 @@ def _stride(problem: Shooting, nodes: Sequence[Node]) -> float:
     if FLOW not in paths or not (problem.last and problem.last.complete):
         return longest
     heading = float(last.tangent[paths.index(FLOW)])
-    pace = math.log(problem.last.value(FLOW) / usual_flow(problem.last.case))
-    if CREEPING < pace < FASTEST:
+    if (pace := _pace(problem.last)) > FASTEST:
+        return 0.0 if len(nodes) > 1 else STEP
+    if pace > CREEPING:
         return min((1 + far) * STEP / (abs(heading) + 1e-9), longest)
     if len(nodes) > 2 and heading < -0.99 and is_inert(problem.last):
         change = np.ptp([node.value for node in nodes[-3:]])
@@ -137,14 +169,23 @@ def _stride(problem: Shooting, nodes: Sequence[Node]) -> float:
     return longest
 
 
+def _pace(solution: Solution) -> float:
+    """The logarithm of the velocity in m/s, roughly."""
+    return math.log(solution.value(FLOW) / usual_flow(solution.case))
+
+
 def _loose_near(problem: Shooting, x: Vector) -> tuple[Solution, Axis] | None:
     """Where the conditions are all but met near `x`, and the unknown that they do not fix."""
     least = faint(problem.tolerance)
-    for _ in range(3):
+    for done in range(4):
         if not (found := problem.system(x)):
             return None
         left, gains, directions = np.linalg.svd(np.nan_to_num(found[1]()))
         steps = left.T @ found[0] / np.maximum(gains, 1e-3 * least)
+        # A step along a bent valley leaves its floor, so the last two only return to it.
+        steps[-1] *= done < 2
+        if np.abs(np.where(np.abs(steps) < 1, steps, 0)).max() < 1e-3 * least:
+            break
         x = np.clip(x - np.where(np.abs(steps) < 1, steps, 0) @ directions, *problem.box)
     # With no slope to follow, the last of the residual cannot be removed.
     if not (found := problem.system(x)) or np.abs(found[0]).max() > 30 * least:

@@ -114,12 +114,14 @@ def zero_between(
 def with_domain_edges(
     curve: ScalarFunction, tried: Mapping[float, Point | None], halvings: int
 ) -> list[Point]:
-    """The points tried, and more toward each place where the curve stops being defined."""
+    """The points tried, and more toward each place where the curve stops being defined. Fewer will
+    do where it heads away from zero."""
     points = [point for point in tried.values() if point]
     for pair in pairwise(sorted(tried)):
         for here, there in (pair, pair[::-1]):
             if (good := tried[here]) and not tried[there]:
-                points += toward_domain_edge(curve, good, there, halvings)
+                recedes = good.value * good.slope * (there - here) > 0
+                points += toward_domain_edge(curve, good, there, halvings // (1 + 2 * recedes))
     return points
 
 
