@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from oleoduct.line.profile.sampler import ProfileSampler
+from oleoduct.line.slack.stretches import graded_zones, misfit
 from oleoduct.line.solution import Solution
 from oleoduct.model.paths import OUTLET_PRESSURE, OUTLET_TEMPERATURE
 from oleoduct.model.states import DROPS, STATE_NAMES
 from oleoduct.solvers.collocation.chain import Trajectory
+from oleoduct.solvers.lowering import QUADRATURE_ERROR
 
 SPLIT = 3
 """Each element is cut into this many, which at least halves its error, even at a kink."""
@@ -42,11 +44,18 @@ def error_bound(sampler: ProfileSampler) -> float:
     changes = (
         np.abs(change[:, _DROPS].sum(axis=1) - change[:, _RISE]).max() / pressure,
         np.abs(change[:, _TEMPERATURE] / finer[:, _TEMPERATURE]).max(),
-        abs(change[-1, _HEAT]) / _heat_scale(solution),
+        abs(change[-1, _HEAT]) / (heat := _heat_scale(solution)),
     )
     scales = {OUTLET_PRESSURE: pressure, OUTLET_TEMPERATURE: finer[-1, _TEMPERATURE]}
     unmet = [abs(solution.residual(p)) / scales[p] for p in solution.conditions if p in scales]
-    return float(2 * max(changes) + max(_estimates(fine)) + max(unmet, default=0) + ROUND_OFF)
+    # The ends of a slack stretch are the same on both meshes, and settle only to the tolerance.
+    if solution.stretches:
+        volume_flow = solution["mass_flow"] / solution["inlet_density"]
+        scale = min(pressure, heat / volume_flow) if finer[-1, _HEAT] else pressure
+        unmet.append(2 * misfit(graded_zones(sampler)) / scale)
+    integrates = any(each.lower.integrates for each in solution.line.segments.values())
+    floor = QUADRATURE_ERROR if integrates else ROUND_OFF
+    return float(2 * max(changes) + max(_estimates(fine)) + max(unmet, default=0) + floor)
 
 
 def _estimates(trajectory: Trajectory) -> list[float]:

@@ -13,6 +13,8 @@ from casadi import SX
 from oleoduct.solvers.scalars import greater, lesser, over, plus, times
 
 QUADRATURE_POINTS = 24
+QUADRATURE_ERROR = 1e-7
+"""Relative, for a flow curve far past its knee."""
 
 _ALIKE = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf"
 _FUNCTIONS = {getattr(sp, name): getattr(ca, name) for name in _ALIKE.split()} | {sp.Abs: ca.fabs}
@@ -26,6 +28,7 @@ class Lowering:
 
     def __init__(self, definitions: Mapping[sp.Symbol, sp.Expr]) -> None:
         self._known: dict[sp.Expr, SX] = {}
+        self.integrates = False
         for symbol, value in definitions.items():
             self._known[symbol] = self(value)
 
@@ -80,6 +83,7 @@ class Lowering:
 
     def _integral(self, node: sp.Integral) -> SX:
         ((variable, start, end),) = node.limits
+        self.integrates = True
         points, weights = np.polynomial.legendre.leggauss(QUADRATURE_POINTS)
         half = (self(end) - self(start)) / 2
         integrand, total = self(node.function), SX(0)

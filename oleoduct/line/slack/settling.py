@@ -15,8 +15,9 @@ from oleoduct.case.layout.pieces import Layout, PieceKind
 from oleoduct.case.layout.slack import Stretch
 from oleoduct.line.profile.sampler import ProfileSampler, ample_margin
 from oleoduct.line.profile.samples import least_ahead
-from oleoduct.line.slack.stretches import Graded, graded, resolution, rising, slack_zones
+from oleoduct.line.slack.stretches import Graded, graded_zones, misfit, resolution, rising
 from oleoduct.line.solution import Solution
+from oleoduct.solvers.arrays import Vector
 
 ROUNDS, STRICT_ROUNDS = 12, 6
 MAX_POOLS = 24
@@ -29,13 +30,11 @@ def settled(case: Case, guesses: Mapping[str, float], stops: Sequence[float] = (
     if not (case.layout.may_run_slack and solution.complete) or ample_margin(solution):
         return solution
     for done in range(ROUNDS):
-        sampler = ProfileSampler(solution)
-        found = [each for zone in slack_zones(solution) for each in graded(sampler, zone)]
-        noise = resolution(solution)
-        misfit = max((np.abs(each.lift).max() for each in found), default=0.0)
-        if misfit < noise * 2 ** max(done + 1 - STRICT_ROUNDS, 0):
+        found, noise = graded_zones(ProfileSampler(solution)), resolution(solution)
+        if misfit(found) < noise * 2 ** max(done + 1 - STRICT_ROUNDS, 0):
             return solution
-        stretches = _stretches(solution.line.layout, found, noise)
+        bends = case.route.distance if case.route else np.zeros(0)
+        stretches = _stretches(solution.line.layout, found, noise, bends)
         # A starved pump is no answer, and leaves a misfit that no stretch removes.
         starved = any(
             each.ahead - each.full[-1] > noise and _next_kind(each) != PieceKind.BORE_CHANGE
@@ -50,12 +49,27 @@ def settled(case: Case, guesses: Mapping[str, float], stops: Sequence[float] = (
     return solution
 
 
+def _from_summit(stretch: Stretch, distance: Vector, full: Vector) -> Stretch:
+    """Within a leg the margin is smooth, and is least between two samples."""
+    middle = int(distance.searchsorted(stretch.start))
+    if not 0 < middle < len(distance) - 1:
+        return stretch
+    a, b, c = distance[middle - 1 : middle + 2].tolist()
+    before, after = np.diff(full[middle - 1 : middle + 2]) / (b - a, c - b)
+    if not before < 0 < after:
+        return stretch
+    least = (a + b) / 2 + (c - a) / 2 * float(before / (before - after))
+    return stretch._replace(start=min(least, (b + stretch.end) / 2))
+
+
 def _next_kind(each: Graded) -> PieceKind:
     pieces = each.sample.solution.line.layout.pieces
     return next(p.kind for p in pieces[each.sample.place + 1 :] if p.kind != PieceKind.REFILL)
 
 
-def _stretches(layout: Layout, found: Sequence[Graded], noise: float) -> list[Stretch]:
+def _stretches(
+    layout: Layout, found: Sequence[Graded], noise: float, bends: Vector
+) -> list[Stretch]:
     pipes = (each for each in found if each.sample.place == each.sample.link)
     stretches: list[Stretch] = []
     pools: list[float] = []
@@ -70,7 +84,9 @@ def _stretches(layout: Layout, found: Sequence[Graded], noise: float) -> list[St
             own.append(Stretch(link, float(distance[-1]), float(distance[-1])))
         depths = np.maximum.reduceat(full - floor, distance.searchsorted([s.start for s in own]))
         pools += [np.inf, *depths[:-1].tolist()][: len(own)]
-        stretches += own
+        stretches += (
+            each if each.start in bends else _from_summit(each, distance, full) for each in own
+        )
     deepest = sorted((depth for depth in pools if depth < np.inf), reverse=True)
     shallow = max([noise, *deepest[MAX_POOLS : MAX_POOLS + 1]])
     joined: list[Stretch] = []

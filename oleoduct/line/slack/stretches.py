@@ -68,6 +68,15 @@ def graded(sampler: ProfileSampler, zone: Zone) -> list[Graded]:
     return found[::-1]
 
 
+def graded_zones(sampler: ProfileSampler) -> list[Graded]:
+    return [each for zone in slack_zones(sampler.solution) for each in graded(sampler, zone)]
+
+
+def misfit(found: Iterable[Graded]) -> float:
+    """The greatest error in the pressure that comes from misplaced stretches, in Pa."""
+    return float(max((np.abs(each.lift).max() for each in found), default=0.0))
+
+
 def rising(distance: Vector, full: Vector, floor: Vector) -> list[tuple[float, float]]:
     """The stretches in which the floor rises."""
     gain, reach = np.diff(floor), np.diff(full)

@@ -18,8 +18,9 @@ from oleoduct.solvers.collocation.implicit_step import ImplicitEquations
 from oleoduct.solvers.collocation.linear import solve_in_order
 from oleoduct.solvers.collocation.piecewise import DEGREE
 
-KINK_ALLOWANCE = 8
-"""Where the terms of a series do not fall, the error may be this many times what one implies."""
+KINK_ALLOWANCE = 128
+"""A steep smooth rate hides a kink's share of the terms of a series. With this factor on what they
+imply, the error over the knots of a table stays within twice the tolerance."""
 FORCING_ALLOWANCE = 4
 """A forcing's detail within an element may cause this many times the tolerance. It is measured
 against up to twice the forcing's whole effect, and so stays within ten times."""
