@@ -1,5 +1,6 @@
 import os
 import socket
+import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import replace
@@ -143,6 +144,10 @@ def test_dask_gives_the_same_results_with_a_worker_lost_half_way(expected, capsy
             if done >= total / 2 and not lost:
                 lost.append(done)
                 psutil.Process(victim).kill()
+                # The rest of the sweep would otherwise be over before the scheduler knows.
+                deadline = time.monotonic() + 30
+                while address in client.nthreads() and time.monotonic() < deadline:
+                    time.sleep(0.01)
 
         assert rows(executor=client.get_executor(), progress=progress) == expected
         assert lost[0] < 0.6 * len(expected)
