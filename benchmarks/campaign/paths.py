@@ -42,4 +42,9 @@ def with_units(case: Table) -> Table:
     for station in case.get("stations", ()):
         units |= {f"stations.{station['name']}.{side}_pressure": "Pa" for side in _SIDES}
     given = ((path, value_at(case, path), unit) for path, unit in units.items())
-    return changed(case, {path: f"{float(value)!r} {unit}" for path, value, unit in given if value})
+    values: Table = {path: f"{float(value)!r} {unit}" for path, value, unit in given if value}
+    for key, law in case["fluid"]["rheology"].items():
+        if isinstance(law, dict) and "temperatures" in law:
+            kelvins = [f"{float(each)!r} K" for each in law["temperatures"]]
+            values[f"fluid.rheology.{key}.temperatures"] = kelvins
+    return changed(case, values)

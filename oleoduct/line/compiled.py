@@ -28,7 +28,8 @@ from oleoduct.solvers.collocation.integrator import Integrator
 from oleoduct.solvers.functions import SYMBOLIC
 from oleoduct.solvers.lowering import Lowering
 
-OUTER_FILM = "ln_outer_film"
+INNER_FILM = "ln_inner_film"
+_FILMS = (INNER_FILM, "ln_outer_film")
 
 
 class CheckValues(NamedTuple):
@@ -141,8 +142,8 @@ class CompiledSegment(CompiledSystem):
             unsampled=_places("heat_loss", "flow_work"),
             summed=_places("friction_drop", "elevation_drop"),
             # Where a surface passes the temperature of still water, its film has several values
-            # over a short way. It carries almost no heat there.
-            folding=tuple(n for n, u in enumerate(system.unknowns) if u.symbol.name == OUTER_FILM),
+            # over a short way. So may a named inner film, where a cold wall thickens the fluid.
+            folding=tuple(n for n, u in enumerate(system.unknowns) if u.symbol.name in _FILMS),
         )
         self.integrator = Integrator(self.dae)
         self.peak = {name: index for index, name in enumerate(system.peaks, 1)}

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,8 @@ from oleoduct.line.profile.sampler import ProfileSampler, is_clearly_full, spans
 from oleoduct.line.profile.samples import PipeSample
 from oleoduct.line.slack.faults import verify_full
 from oleoduct.line.solution import Solution
-from oleoduct.line.stoppage import checks_astray, film_folds
+from oleoduct.line.stoppage import checks_astray
+from oleoduct.model.constants import HOTTEST
 from oleoduct.model.states import STATE_NAMES
 from oleoduct.model.symbolic.system import Check
 from oleoduct.model.thermal.wall_friction import feels_the_wall
@@ -75,11 +78,14 @@ def failure(solution: Solution) -> OleoductError:
     if solved and feels_the_wall(piece.structure):
         place += " or at the wall, which is nearer the temperature of the surroundings"
         changes.append(solution.value(piece.binding["surroundings.temperature"]) - temperature)
+    if temperature > HOTTEST - 25:
+        # Many laws lose their value just short of that.
+        changes.append(25.0)
     for change in changes:
         nearby = state.copy()
         nearby[_TEMPERATURE] += change
         excesses = part.unsolved_checks(nearby, solution.local(link), position)
-        for check, excess in zip(checks, excesses, strict=True):
+        for check, excess in _laws_first(zip(checks, excesses, strict=True)):
             fails = excess > 0 or (check.path and np.isnan(excess))
             if fails and check.fatal and not check.afterwards:
                 return error_of(solution, link, check, place)
@@ -90,12 +96,6 @@ def failure(solution: Solution) -> OleoductError:
             return error_of(solution, link, check, place)
     if solved and len(solved.elements) >= MAX_ELEMENTS:
         cause = f"it needs more than {MAX_ELEMENTS} elements. Loosen solve.tolerance"
-    elif solved and solved.elements and film_folds(solution, link, solved):
-        cause = (
-            "the wall's temperature would jump there. A colder wall thickens the fluid so much that"
-            " its film worsens and the wall cools further. Remove pipe.inner_film to use the"
-            " default law, which has one solution"
-        )
     else:
         cause = (
             "the equations have no finite solution there. Check the laws and their parameters at"
@@ -104,10 +104,15 @@ def failure(solution: Solution) -> OleoductError:
     return NoSolutionError(f"The solution stops {place}: {cause}.", {"distance": position})
 
 
+def _laws_first(checks: Iterable[tuple[Check, Any]]) -> list[tuple[Check, Any]]:
+    """A law that has no value is the cause of whatever else goes wrong at the same place."""
+    return sorted(checks, key=lambda pair: not pair[0].path)
+
+
 def _failed_junction(solution: Solution) -> OleoductError | None:
     for link, step in enumerate(solution.trajectory.parts):
         checked = isinstance(step, StepSolution) and solution.line.parts[link].system.checks
-        for check, excess in solution.checks(link) if checked else ():
+        for check, excess in _laws_first(solution.checks(link) if checked else ()):
             if check.fatal and excess > 0 and (solution.complete or not check.afterwards):
                 amount = show(excess, "pressure_difference")
                 stated = replace(check, message=check.message.replace("{excess}", amount))

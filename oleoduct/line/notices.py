@@ -11,7 +11,7 @@ import numpy as np
 
 from oleoduct.case import placeholders
 from oleoduct.errors import Notice, worded
-from oleoduct.line.compiled import CheckValues
+from oleoduct.line.compiled import INNER_FILM, CheckValues
 from oleoduct.line.diagnosis import at_junction
 from oleoduct.line.limits import broken_limits
 from oleoduct.line.profile.sampler import ProfileSampler, merged, spans, where
@@ -122,7 +122,25 @@ def _general(solution: Solution) -> list[Notice]:
                 f" by {abs(gain):.1g} K. The inlet temperature found is very uncertain."
             )
             found.append(Notice("ill_conditioned", message))
-    return [*found, *neglected_wall(solution), *_loosely_fixed(solution)]
+    return [*found, *neglected_wall(solution), *_loosely_fixed(solution), *_jumps(solution)]
+
+
+def _jumps(solution: Solution) -> list[Notice]:
+    """Those of the outer film come where it carries almost no heat, and are of no account."""
+    places = []
+    for link, solved in solution.trajectory.segments():
+        for position, change in solved.jumps:
+            names = (each.symbol.name for each in solution.line.segments[link].system.unknowns)
+            if abs(dict(zip(names, change, strict=True)).get(INNER_FILM, 0)) > 0.05:
+                places.append((position, position))
+    if not places:
+        return []
+    message = (
+        f"The wall's temperature jumps {where(places)}: a colder wall thickens the fluid so much"
+        " that its film worsens and the wall cools further. Derivatives take that place as fixed."
+        " Remove pipe.inner_film to use the default law, which has one solution."
+    )
+    return [Notice("film_jump", message, (places[0][0], places[-1][1]))]
 
 
 def neglected_wall(solution: Solution) -> list[Notice]:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import casadi as ca
 import numpy as np
 
 from oleoduct.line.compiled import CheckValues
 from oleoduct.line.solution import Solution
-from oleoduct.model.thermal.films import INNER
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation.integrator import SegmentSolution
 from oleoduct.solvers.functions import SYMBOLIC
@@ -29,19 +27,3 @@ def checks_astray(solution: Solution, link: int, solved: SegmentSolution) -> Vec
             # law, which Newton's method would circle.
             unknowns -= np.clip(residuals, -1, 1)
     return np.zeros(len(segment.system.checks))
-
-
-def film_folds(solution: Solution, link: int, solved: SegmentSolution) -> bool:
-    """Whether the march ends where two solutions of a named inner film meet and vanish."""
-    segment = solution.line.segments[link]
-    if not solution.line.layout.pieces[link].structure.choice(INNER, ()):
-        return False
-    dae, unknowns = segment.dae, solved.elements[-1].collocation.extras[segment.integrator.carried]
-    with SYMBOLIC:
-        slopes = dae.function(ca.jacobian(dae.residuals, dae.algebraic))
-        matrix = slopes(solved.end, unknowns, solution.local(link), solved.edges[-1], 0).full()
-    names = [unknown.symbol.name for unknown in segment.system.unknowns]
-    if "ln_inner_film" not in names or not np.isfinite(matrix).all():
-        return False
-    film = names.index("ln_inner_film")
-    return bool(abs(np.linalg.pinv(matrix)[film, film]) > 100)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import oleoduct
-from oleoduct import InputError, NoSolutionError, simulate
+from oleoduct import InputError, simulate
 from oleoduct.line.solution import Solution
 from tests.support import plain_line
 
@@ -70,17 +70,18 @@ def test_a_turbulent_wall_above_freezing_is_solved_in_a_frost():
     assert columns["wall_temperature"].min() > 274
 
 
-def test_a_film_that_would_jump_says_so_and_the_default_is_solved():
+def test_a_film_that_jumps_says_where_and_the_default_has_no_jump():
     gel = {"law": "table", "temperatures": [355.8, 370.8, 385.8, 400.8, 415.8]}
     gel["values"] = [64.0, 25.5, 1.03, 0.07, 0.011]
     rheology = {"model": "bingham", "yield_stress": gel, "plastic_viscosity": 2.5e-3}
     soil = {"kind": "soil", "temperature": 300.0, "depth": 2.5, "conductivity": 1.1}
     given = rheology, soil, 0.008, 410.0
-    with pytest.raises(NoSolutionError, match="would jump"):
-        simulate(
-            line(*given, inner_diameter=0.33, inner_film=["sieder_tate_laminar", "gnielinski"])
-        )
-    assert 300 < simulate(line(*given, inner_diameter=0.33)).summary["outlet_temperature"] < 410
+    named = simulate(line(*given, inner_diameter=0.33, inner_film=["sieder_tate_laminar"]))
+    ((place, _),) = (notice.span for notice in named.warnings if notice.code == "film_jump")
+    distance, film = named.columns["distance"], named.columns["inner_film"]
+    before, after = np.interp([0.9999 * place, 1.0001 * place], distance, film)
+    assert after < 0.9 * before
+    assert "film_jump" not in simulate(line(*given, inner_diameter=0.33)).warning_codes
 
 
 def test_a_march_gives_up_soon_where_the_wall_clings_to_the_edge_of_a_law():

@@ -10,6 +10,7 @@ from benchmarks.campaign.paths import FLOW
 from benchmarks.campaign.problems import Problem
 from benchmarks.campaign.reference.course import span_of
 from benchmarks.campaign.reference.line import TIGHTEST, Profile
+from benchmarks.campaign.reference.properties import UndecidedError
 from benchmarks.campaign.verdicts.conditions import misses, pressures, reference_for
 from benchmarks.campaign.verdicts.points import missed_flow
 from benchmarks.campaign.verdicts.verdict import AGREEMENT, Verdict
@@ -142,6 +143,8 @@ def _misfilled(result: Result, truth: Profile) -> str:
 
 def _flaw(problem: Problem, result: Result) -> str:
     json.dumps(result.to_dict())
+    if any(notice.code == "filling_unknown" for notice in result.warnings):
+        raise UndecidedError("a law that has no value in part-full flow")
     local = _OF_ONE_WALL if "sections" in problem.case else ()
     gaps = [name for name, values in result.columns.items() if not np.isfinite(values).all()]
     if gaps := [name for name in gaps if not name.startswith(local)]:

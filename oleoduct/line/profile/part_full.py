@@ -52,7 +52,9 @@ def uniform_flow(
         return dict(zip(solver.system.outputs, results[:, solver.outputs].T, strict=True))
 
     def excess(log_angle: Vector, rows: np.ndarray) -> Vector:
-        return np.log(at(log_angle, rows)["friction_gradient"] * factor[rows] / fall[rows])
+        found = np.log(at(log_angle, rows)["friction_gradient"] * factor[rows] / fall[rows])
+        # A shallow flow may shear the fluid past the end of a law.
+        return np.nan_to_num(found, nan=1.0)
 
     every, high = np.arange(len(states)), np.full(len(states), math.log(math.pi))
     factor = friction / at(high, every)["friction_gradient"]
@@ -61,7 +63,8 @@ def uniform_flow(
         high[deep], low[deep] = low[deep], low[deep] - 0.4
         deep = deep[excess(low[deep], deep) < 0]
     found = find_root(excess, (low, high), args=(every,), tolerances={"xatol": 1e-9})
+    angles = np.where(np.abs(found.f_x) < 1e-3, found.x, np.nan)
     return {
         name: values * factor if name in _SCALED else values
-        for name, values in at(found.x, every).items()
+        for name, values in at(angles, every).items()
     }

@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from oleoduct.case.layout.pieces import PieceKind
 from oleoduct.case.route import Route
@@ -28,6 +29,12 @@ from oleoduct.solvers.collocation.integrator import SegmentSolution
 
 GRID_INTERVALS = 200
 _PRESSURE, _SLACK_DROP = map(STATE_NAMES.index, ("pressure", "slack_drop"))
+_NO_FILLING = Check(
+    "filling_unknown",
+    "The depth and the velocity of the part-full flow are not known {where}: it shears the fluid"
+    " past the end of a law. Pressure and temperature do not depend on them.",
+    sp.S.Zero,
+)
 
 
 class Sample:
@@ -194,7 +201,8 @@ class PartFullSample(PipeSample):
         """The regime is that of the part-full flow."""
         reynolds, critical = self.profile["reynolds"], self.profile["critical_reynolds"]
         between = np.minimum(reynolds / critical - 1, 1 - reynolds / TURBULENT_REYNOLDS)
-        return [(c, between if c.code == "transition" else excess) for c, excess in super().checks]
+        own = [(c, between if c.code == "transition" else excess) for c, excess in super().checks]
+        return [*own, (_NO_FILLING, np.isnan(self.profile["filling"]) - 0.5)]
 
     def _slopes(self) -> Vector:
         route, distance = self.solution.case.route, self.distance

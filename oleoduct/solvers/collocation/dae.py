@@ -15,6 +15,8 @@ from oleoduct.solvers.collocation.linear import solve_in_order
 
 IN_REVERSE = {"allow_forward": False}
 """Each residual reads only a part of the graph, so this takes a fifth less arithmetic."""
+SETTLED = 1e-7
+"""A stiff state that starts this near its equilibrium has no transient to resolve."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,8 +131,12 @@ def initialise(dae: Dae) -> ImplicitEquations:
     moving, length = pick(dae.rates, dae.coupled), dae.span[1] - dae.span[0]
     stiffness, scales = SX(0), SX(0)
     for column, index in enumerate(dae.coupled):
-        stiffness = ca.fmax(stiffness, ca.fabs(jacobian[index, column]))
-        scales += ca.fabs(dae.rates[index]) / dae.scales[index]
+        own, change = (
+            ca.fabs(jacobian[index, column]),
+            ca.fabs(dae.rates[index]) / dae.scales[index],
+        )
+        moves = change > SETTLED * own
+        stiffness, scales = ca.fmax(stiffness, moves * own), scales + moves * change
     sizes = ca.fabs(dae.rates) + dae.floors / length + 1e-300
     bending, drifting = (
         ca.mmax(ca.densify(ca.fabs(change) / sizes)) for change in (jacobian @ moving, dae.drift[0])

@@ -25,7 +25,9 @@ LAST_STEP = 1e-5
 """After a Newton step this short, the error left is about its square."""
 RESIDUAL = 1e-7
 POLISHED, POLISHES = 1e-9, 4
-LONGEST_STEP = 3.0
+LONGEST_STEPS = (3.0, 0.3)
+"""A long step may leave the domain of a law, so a solve that fails is tried with short ones."""
+PATIENCE = 200
 REMEMBERED = 256
 
 
@@ -114,7 +116,7 @@ class ImplicitStep:
         self._functions, self._threads = _Functions(equations, self.inputs), threading.local()
 
     def solve(
-        self, state: Vector, parameters: Vector, data: Any = 0.0, patience: int = 200
+        self, state: Vector, parameters: Vector, data: Any = 0.0, patience: int = PATIENCE
     ) -> StepSolution | None:
         """Solve by Newton's method from the step's own guess. None if that fails.
 
@@ -130,7 +132,7 @@ class ImplicitStep:
         elif (known := space.found.get(key := inputs[space.deciding].tobytes())) is not None:
             space.unknowns[:] = known
             space.finish()
-        elif space.converge(patience):
+        elif any(space.converge(patience, longest) for longest in _longest_steps(patience)):
             space.found[key] = space.unknowns.copy()
             while len(space.found) > REMEMBERED:
                 del space.found[next(iter(space.found))]
@@ -172,13 +174,22 @@ class ImplicitStep:
         return self.solve_rows(states, parameters, data).results
 
     def solve_rows(
-        self, states: Vector, parameters: Vector, data: Any = 0.0, patience: int = 200
+        self, states: Vector, parameters: Vector, data: Any = 0.0, patience: int = PATIENCE
     ) -> StepSolution:
         """`solve` for each row, to the same bits."""
         inputs = np.empty((len(states), self.data.stop))
         inputs[:, self.state], inputs[:, self.parameters] = states, parameters
-        inputs[:, self.data], mapped = data, self._functions.mapped
-        limits, rows = np.full(len(states), LONGEST_STEP), np.arange(len(states))
+        inputs[:, self.data], (longest, *shorter) = data, _longest_steps(patience)
+        step = self._converged(inputs, patience, longest)
+        for longest in shorter if self.size else ():
+            if (failed := ~step.solved).any():
+                again = self._converged(inputs[failed], patience, longest)
+                step.inputs[failed], step.results[failed] = again.inputs, again.results
+        return step
+
+    def _converged(self, inputs: Vector, patience: int, longest: float) -> StepSolution:
+        mapped = self._functions.mapped
+        limits, rows = np.full(len(inputs), longest), np.arange(len(inputs))
 
         def newton(rows: Index) -> Vector:
             some = len(rows) < len(inputs)
@@ -301,10 +312,10 @@ class _Buffers:
             self.newton = self.bind(functions["newton"], [self.inputs, self.limit], self.trial)
             self.deciding, self.found = solver.deciding, dict[bytes, Vector]()
 
-    def converge(self, patience: int) -> bool:
+    def converge(self, patience: int, longest: float) -> bool:
         """Newton's method, which leaves the unknowns and the results in their arrays."""
         self.guess()
-        self.limit[0], before = LONGEST_STEP, 0.0
+        self.limit[0], before = longest, 0.0
         for iteration in range(patience):
             self.newton()
             self.unknowns[:] = self.trial_unknowns
@@ -334,6 +345,11 @@ class _Buffers:
         point_at(buffer, arguments, result)
         self._buffers.append(buffer)
         return call
+
+
+def _longest_steps(patience: int) -> tuple[float, ...]:
+    """A caller with little patience has a better remedy of its own."""
+    return LONGEST_STEPS if patience >= PATIENCE else LONGEST_STEPS[:1]
 
 
 def _needs_more(length: Any, before: Any) -> Any:

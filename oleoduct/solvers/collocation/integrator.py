@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -51,12 +52,14 @@ class Element:
 
 @dataclass
 class SegmentSolution:
-    """The elements of one segment. It is `complete` if they reach the end of the span."""
+    """The elements of one segment. It is `complete` if they reach the end of the span. `jumps` has
+    each position at which the algebraic unknowns changed branch, and by how much."""
 
     start: Vector
     span: tuple[float, float]
     elements: list[Element] = field(default_factory=list)
     complete: bool = False
+    jumps: list[tuple[float, Vector]] = field(default_factory=list)
 
     @property
     def end(self) -> Vector:
@@ -144,7 +147,9 @@ class Integrator:
                     size, failures = (b - a) / 4, failures + 1
                     if size < FOLDED * a and jumps:
                         position, jumps = span[0] + a * (span[1] - span[0]), jumps - 1
-                        algebraic = self._past_fold(state, algebraic, parameters, position)
+                        other = self._past_fold(state, algebraic, parameters, position)
+                        solved.jumps.append((position, other - algebraic))
+                        algebraic = other
                     continue
                 factor = growth(element.error, tolerance, element.stray > 0)
                 if element.error > tolerance:
@@ -201,10 +206,9 @@ class Integrator:
     ) -> Vector:
         """The unknowns on another branch, if one differs only in those that may fold."""
         folding = np.isin(np.arange(len(algebraic)), self.dae.folding)
-        for side in (0.5, 2, -0.1, -0.3, -1):
-            other = self.consistent.solve(
-                state, parameters, [position, 0, *algebraic + side * folding]
-            )
+        for index, side in itertools.product(self.dae.folding[::-1], (0.5, 2, -0.1, -0.3, -1, -3)):
+            guess = algebraic + side * (np.arange(len(algebraic)) == index)
+            other = self.consistent.solve(state, parameters, [position, 0, *guess])
             change = abs(other.unknowns - algebraic) if other else 0 * algebraic
             if other and change[folding].max() > 1e-2 and (change[~folding] < 0.05).all():
                 return other.unknowns
