@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import socket
 import threading
 import webbrowser
@@ -51,6 +52,8 @@ def serve(first: Draft, port: int | None, units: str, open_browser: bool) -> Non
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
     app.on_startup(announce)
+    # A search of all the modules for cycles would hold up every twentieth move of a slider.
+    app.on_startup(gc.freeze)
     site = FastAPI(openapi_url=None)
     site.post("/upload/{token}")(receive_files)
     ui.run_with(

@@ -10,6 +10,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import nicegui.json
 from fastapi import HTTPException, Request
 from nicegui import events, ui
 from starlette.datastructures import UploadFile
@@ -27,10 +28,13 @@ _ECHARTS = ui.echart
 
 class _Fed(ui.element):
     def show(self, content: object) -> None:
-        said = json.dumps(content, separators=(",", ":"), allow_nan=False)
+        said = self._text_of(content)
         if said != self.props.get("content"):
             self.props["content"] = said
             self.update()
+
+    def _text_of(self, content: object) -> str:
+        return json.dumps(content, separators=(",", ":"), allow_nan=False)
 
 
 class Charts(
@@ -46,6 +50,10 @@ class Charts(
     def list(self, panels: Sequence[Panel], pick: Callable[[float], None] | None) -> None:
         self._pick.act = (lambda distance: pick(float(distance))) if pick else None
         self.show({"panels": panels, "picking": pick is not None})
+
+    def _text_of(self, content: object) -> str:
+        """NiceGUI's encoder writes numbers ten times as fast."""
+        return str(nicegui.json.dumps(content))
 
     async def _on_pick(self, event: events.GenericEventArguments) -> None:
         if self._pick.act:

@@ -22,6 +22,7 @@ _PROFILES = ("pressure", "temperature", "viscosity", "reynolds")
 _SHADES = {"laminar": GREEN, "transitional": ORANGE, "turbulent": BLUE}
 _LOG_BEYOND = 20.0
 _MAX_BANDS = 40
+_DIGITS = 8
 
 
 def line_panels(result: Result, pinned: Result | None) -> list[Panel]:
@@ -70,8 +71,22 @@ def _along(
     title: str, result: Result | Trouble, values: Any, colour: str, **style: Any
 ) -> dict[str, Any]:
     """A series against distance, of `values` that are already in the units on display."""
-    distance = to_display(result.columns["distance"], "distance")
-    return series(title, distance, values, colour, **style)
+    distance, values = (
+        _rounded(to_display(result.columns["distance"], "distance")),
+        _rounded(values),
+    )
+    # A limit is level, and needs only its ends.
+    kept = np.concatenate(
+        [[True], (values[:-2] != values[1:-1]) | (values[1:-1] != values[2:]), [True]]
+    )
+    return series(title, distance[kept], values[kept], colour, **style)
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    """Most of the time of a slider goes on the text of these numbers."""
+    size = np.clip(np.nan_to_num(np.abs(values)), 1e-12, 1e7)
+    scale = 10.0 ** (_DIGITS - 1 - np.floor(np.log10(size)))
+    return np.round(values * scale) / scale
 
 
 def _profile(result: Result, pinned: Result | None, name: str) -> Panel:
