@@ -16,6 +16,7 @@ from oleoduct.line.slack.faults import verify_full
 from oleoduct.line.solution import Solution
 from oleoduct.line.stoppage import checks_astray
 from oleoduct.model.constants import HOTTEST
+from oleoduct.model.segment import LIQUID
 from oleoduct.model.states import STATE_NAMES
 from oleoduct.model.symbolic.system import Check
 from oleoduct.model.thermal.wall_friction import feels_the_wall
@@ -78,9 +79,6 @@ def failure(solution: Solution) -> OleoductError:
     if solved and feels_the_wall(piece.structure):
         place += " or at the wall, which is nearer the temperature of the surroundings"
         changes.append(solution.value(piece.binding["surroundings.temperature"]) - temperature)
-    if temperature > HOTTEST - 25:
-        # Many laws lose their value just short of that.
-        changes.append(25.0)
     for change in changes:
         nearby = state.copy()
         nearby[_TEMPERATURE] += change
@@ -94,6 +92,8 @@ def failure(solution: Solution) -> OleoductError:
     ):
         if excess > 0 and check.fatal and check.path:
             return error_of(solution, link, check, place)
+    if solved and _overheats(solved):
+        return error_of(solution, link, LIQUID, show_span(position, position))
     if solved and len(solved.elements) >= MAX_ELEMENTS:
         cause = f"it needs more than {MAX_ELEMENTS} elements. Loosen solve.tolerance"
     else:
@@ -102,6 +102,14 @@ def failure(solution: Solution) -> OleoductError:
             " that temperature"
         )
     return NoSolutionError(f"The solution stops {place}: {cause}.", {"distance": position})
+
+
+def _overheats(solved: SegmentSolution) -> bool:
+    """Short of the limit: many laws lose their value just below it, and the temperature may run
+    away within less than the round-off of a distance."""
+    temperature, (start, end) = solved.end[_TEMPERATURE], solved.span
+    at_once = solved.edges[-1] - start < 1e-6 * (end - start)
+    return temperature > HOTTEST - 25 or (at_once and temperature > solved.start[_TEMPERATURE] + 20)
 
 
 def _laws_first(checks: Iterable[tuple[Check, Any]]) -> list[tuple[Check, Any]]:
