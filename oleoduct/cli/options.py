@@ -144,6 +144,9 @@ def open_case(name: str, settings: list[str] | None) -> Case:
 @contextmanager
 def progress_bar(title: str) -> Iterator[Progress]:
     """A bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
     from rich import progress
     from rich.console import Console
 

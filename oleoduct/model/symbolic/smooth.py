@@ -83,7 +83,9 @@ def monotone_cubic(x: Expr, knots: Sequence[Expr], values: Sequence[Expr]) -> Ex
         left, right = 2 * widths[i] + widths[i - 1], widths[i] + 2 * widths[i - 1]
         divisor = left * secants[i] + right * secants[i - 1]
         product = greater(secants[i - 1] * secants[i], 0)
-        slopes.append((left + right) * product * divisor / (divisor**2 + 1e-60))
+        # SymPy is slow to raise a long sum to a power, since it asks whether a term is infinite.
+        square = greater(sp.Pow(divisor, 2, evaluate=False), 1e-60)
+        slopes.append((left + right) * product * divisor / square)
     return _hermite(x, knots, values, [*slopes, secants[-1]])
 
 

@@ -39,7 +39,8 @@ _OPTIONS: dict[str, Any] = {
         "acceptable_iter": 6,
         "max_iter": 200,
         # A small barrier keeps each start in its own valley.
-        "mu_init": 1e-3,
+        "mu_strategy": "adaptive",
+        "mu_max": 1e-3,
         "bound_push": 1e-4,
         "bound_frac": 1e-4,
         # Laws need not be defined a hair outside a bound, as for a negative thickness.
@@ -48,6 +49,7 @@ _OPTIONS: dict[str, Any] = {
 }
 _WARM_START = {
     "warm_start_init_point": "yes",
+    "mu_strategy": "monotone",
     "mu_init": 1e-7,
     "warm_start_bound_push": 1e-7,
     "warm_start_slack_bound_push": 1e-7,
