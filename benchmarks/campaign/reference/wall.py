@@ -60,7 +60,12 @@ class Wall:
             return np.log(self._resistances(inner, np.exp(logs).tolist(), excess)) - logs
 
         if not (self._is_warm and self._by_broyden(misfit)):
-            self._by_relaxation(misfit)
+            try:
+                self._by_relaxation(misfit)
+            except NoFlowError:
+                # The first guess may put the wall where a law has no value. Start from the bulk.
+                self._logs = self._logs + 8 * np.eye(len(self._logs))[-1]
+                self._by_relaxation(misfit)
         parts = np.exp(self._logs).tolist()
         inside, total = parts[0], self._total(sum(parts))
         lost = (excess + self._tracing * inside + inner.overheat(inside)) / total
