@@ -66,7 +66,7 @@ def overview(
 def _spare_the_collector() -> None:
     """SymPy makes many objects that live to the end. Searching them for cycles, again and again
     and once more on leaving, is a quarter of a short command."""
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     atexit.register(gc.freeze)
 
 

@@ -6,6 +6,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -75,6 +76,11 @@ def power_table(x: Expr, rows: Sequence[tuple[float, float, float]]) -> Expr:
 
 def monotone_cubic(x: Expr, knots: Sequence[Expr], values: Sequence[Expr]) -> Expr:
     """Fritsch and Butland's shape-preserving interpolant, continued straight past its ends."""
+    return _hermite(x, knots, values, _monotone_slopes(tuple(knots), tuple(values)))
+
+
+@lru_cache(maxsize=64)
+def _monotone_slopes(knots: tuple[Expr, ...], values: tuple[Expr, ...]) -> list[Expr]:
     widths = [b - a for a, b in itertools.pairwise(knots)]
     rises = [b - a for a, b in itertools.pairwise(values)]
     secants = [rise / width for rise, width in zip(rises, widths, strict=True)]
@@ -86,7 +92,7 @@ def monotone_cubic(x: Expr, knots: Sequence[Expr], values: Sequence[Expr]) -> Ex
         # SymPy is slow to raise a long sum to a power, since it asks whether a term is infinite.
         square = greater(sp.Pow(divisor, 2, evaluate=False), 1e-60)
         slopes.append((left + right) * product * divisor / square)
-    return _hermite(x, knots, values, [*slopes, secants[-1]])
+    return [*slopes, secants[-1]]
 
 
 def faired_cubic(x: Expr, knots: Sequence[Any], values: Sequence[Any]) -> Expr:

@@ -25,9 +25,9 @@ LAST_STEP = 1e-5
 """After a Newton step this short, the error left is about its square."""
 RESIDUAL = 1e-7
 POLISHED, POLISHES = 1e-9, 4
-LONGEST_STEPS = (3.0, 0.3)
-"""A long step may leave the domain of a law, so a solve that fails is tried with short ones."""
-PATIENCE = 200
+LONGEST_STEP, SHORT_STEP, PATIENCE = 3.0, 0.3, 200
+"""A long step may leave the domain of a law, so a solve that fails is tried with short ones. A
+caller with less patience has a better remedy of its own."""
 REMEMBERED = 256
 
 
@@ -132,7 +132,9 @@ class ImplicitStep:
         elif (known := space.found.get(key := inputs[space.deciding].tobytes())) is not None:
             space.unknowns[:] = known
             space.finish()
-        elif any(space.converge(patience, longest) for longest in _longest_steps(patience)):
+        elif space.converge(patience, LONGEST_STEP) or (
+            patience >= PATIENCE and space.converge(patience, SHORT_STEP)
+        ):
             space.found[key] = space.unknowns.copy()
             while len(space.found) > REMEMBERED:
                 del space.found[next(iter(space.found))]
@@ -179,12 +181,11 @@ class ImplicitStep:
         """`solve` for each row, to the same bits."""
         inputs = np.empty((len(states), self.data.stop))
         inputs[:, self.state], inputs[:, self.parameters] = states, parameters
-        inputs[:, self.data], (longest, *shorter) = data, _longest_steps(patience)
-        step = self._converged(inputs, patience, longest)
-        for longest in shorter if self.size else ():
-            if (failed := ~step.solved).any():
-                again = self._converged(inputs[failed], patience, longest)
-                step.inputs[failed], step.results[failed] = again.inputs, again.results
+        inputs[:, self.data] = data
+        step = self._converged(inputs, patience, LONGEST_STEP)
+        if self.size and patience >= PATIENCE and (failed := ~step.solved).any():
+            again = self._converged(inputs[failed], patience, SHORT_STEP)
+            step.inputs[failed], step.results[failed] = again.inputs, again.results
         return step
 
     def _converged(self, inputs: Vector, patience: int, longest: float) -> StepSolution:
@@ -345,11 +346,6 @@ class _Buffers:
         point_at(buffer, arguments, result)
         self._buffers.append(buffer)
         return call
-
-
-def _longest_steps(patience: int) -> tuple[float, ...]:
-    """A caller with little patience has a better remedy of its own."""
-    return LONGEST_STEPS if patience >= PATIENCE else LONGEST_STEPS[:1]
 
 
 def _needs_more(length: Any, before: Any) -> Any:
