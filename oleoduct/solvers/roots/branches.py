@@ -27,6 +27,8 @@ AT_EDGE, AT_CORNER, NEAR_ZERO = 0.7, 0.03, 3e-4
 """A branch ends where a step this short fails: by leaving the domain, by missing the curve, or
 with a zero in reach."""
 MOST_STEPS = 200
+ROUGHLY = 2e-3
+"""A zero or a turn is placed to this length, since it is only a start for Newton's method."""
 
 
 class Node(NamedTuple):
@@ -162,20 +164,20 @@ class Branches:
                 found[place] = node
             return Point(place, found[place].value, found[place].slope)
 
+        def matters(a: Point, b: Point) -> bool:
+            return may_reach_zero(a, b) and not self._is_flat(a, b)
+
         points = [point for place in places if (point := curve(place))]
+        points = refine(curve, points, finest=0.02, noise=1e-4, matters=matters)
         for a, b in itertools.pairwise([*points]):
-            if may_reach_zero(a, b) and not self._is_flat(a, b):
-                points += refine(curve, (a, b), finest=0.02, noise=1e-4)[1:-1]
-        points.sort(key=lambda point: point.x)
-        for a, b in itertools.pairwise([*points]):
-            if may_reach_zero(a, b) and not self._is_flat(a, b):
-                points += turning_points(curve, (a, b), tolerance=1e-4)
+            if matters(a, b):
+                points += turning_points(curve, (a, b), tolerance=ROUGHLY)
         points.sort(key=lambda point: point.x)
         # A zero may be touched without being crossed, or lie on the edge of the domain.
         ends = [end for end in (points[0], points[-1]) if abs(end.value) < 1e-3 * abs(end.slope)]
         touched = [point for point in points if self._is_flat(point)][:1]
         pairs = (pair for pair in itertools.pairwise(points) if not self._is_flat(*pair))
-        crossed = [zero for pair in pairs for zero in zeros(curve, pair, 1e-4)]
+        crossed = [zero for pair in pairs for zero in zeros(curve, pair, ROUGHLY)]
         return [found[point.x].x for point in (*crossed, *ends, *touched)]
 
     def _corrected(self, x: Vector, direction: Vector, reach: float) -> Node | None:

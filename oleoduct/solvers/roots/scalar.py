@@ -14,6 +14,8 @@ import numpy as np
 
 FAR = 30
 """A value is out of reach if it is this many times further off than a curve moves in one step."""
+MOST_ADDED = 9
+"""Between two points. A fold takes fewer, but slopes that are only noise would take any number."""
 
 
 @dataclass(frozen=True)
@@ -27,21 +29,30 @@ ScalarFunction = Callable[[float], Point | None]
 
 
 def refine(
-    curve: ScalarFunction, points: Iterable[Point], finest: float, noise: float
+    curve: ScalarFunction,
+    points: Iterable[Point],
+    finest: float,
+    noise: float,
+    matters: Callable[[Point, Point], bool] = lambda left, right: True,
 ) -> list[Point]:
     """Add points until the curve is monotone between neighbours, save at turning points.
 
     The cubic through two points and their slopes shows where a pair of turns may hide, unless the
-    curve changes by less than the relative `noise` in its values.
+    curve changes by less than the relative `noise` in its values. An interval is halved only while
+    it `matters`.
     """
-    pending, done = sorted(points, key=lambda point: -point.x), list[Point]()
-    while pending:
-        if done and pending[-1].x - done[-1].x > finest and _may_fold(done[-1], pending[-1], noise):
-            middle = curve((done[-1].x + pending[-1].x) / 2)
-            if middle:
+    given = sorted(points, key=lambda point: point.x)
+    done = given[:1]
+    for end in given[1:]:
+        pending, spare = [end], MOST_ADDED
+        while pending:
+            left, right = done[-1], pending[-1]
+            halved = spare and right.x - left.x > finest and _may_fold(left, right, noise)
+            if halved and matters(left, right) and (middle := curve((left.x + right.x) / 2)):
                 pending.append(middle)
-                continue
-        done.append(pending.pop())
+                spare -= 1
+            else:
+                done.append(pending.pop())
     return done
 
 
