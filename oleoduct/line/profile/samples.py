@@ -82,6 +82,10 @@ class Sample:
         system = self.segment.system
         results = self._observe(self.segment.observer, np.full(len(self.distance), True))
         if (failed := np.isnan(results).min(axis=1)).any():
+            # Where a film jumps, the solution that the guess was near has just ended.
+            self._near[:-1][failed[:-1]] = self._near[1:][failed[:-1]]
+            results[failed] = self._observe(self.segment.observer, failed)
+        if (failed := np.isnan(results).min(axis=1)).any():
             results[failed] = self._observe(self.segment.plain_observer, failed)
         cuts = np.cumsum([len(system.profile), len(system.uses)])
         profile, active, checks = np.split(results.T, cuts)
