@@ -31,10 +31,10 @@ Errors = dict[str, float]
 
 
 def answered(problem: Problem, result: Result) -> Verdict:
-    verdict = _against(problem, result, reference_for(problem, result.solution))
+    verdict = _against(problem, result, truth := reference_for(problem, result.solution))
     if verdict.outcome != "solved":
         # At a kink the error may be the reference's own, so it tries harder before it accuses.
-        verdict = _against(problem, result, reference_for(problem, result.solution, TIGHTEST))
+        verdict = _against(problem, result, tighter(problem, result.solution, truth))
     if (
         verdict.outcome != "wrong"
         and FLOW in problem.unknowns
@@ -42,6 +42,13 @@ def answered(problem: Problem, result: Result) -> Verdict:
     ):
         return Verdict("missed flow", flaw, verdict.error)
     return verdict
+
+
+def tighter(problem: Problem, solution: Solution, truth: Profile) -> Profile:
+    again = reference_for(problem, solution, TIGHTEST)
+    if abs(again.drop - truth.drop) > AGREEMENT * truth.pressure_scale:
+        raise UndecidedError("two tolerances, which give two answers")
+    return again
 
 
 def _against(problem: Problem, result: Result, truth: Profile) -> Verdict:

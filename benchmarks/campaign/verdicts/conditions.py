@@ -62,12 +62,14 @@ def grid(problem: Problem) -> list[float]:
     return [value_at(problem.line, path), *np.geomspace(*RANGES[path], 10).tolist()]
 
 
-def scan(problem: Problem, values: Iterable[float]) -> Iterator[tuple[float, float]]:
+def scan(
+    problem: Problem, values: Iterable[float], tolerances: Iterable[float] = (1e-3, 1e-7)
+) -> Iterator[tuple[float, float]]:
     """The miss at each value of the one unknown, or NaN where the line has no solution."""
     for value in sorted(values):
         line, miss = changed(problem.line, {problem.unknowns[0]: value}), math.nan
         try:
-            for tolerance in (1e-3, 1e-7) if is_possible(line) else ():
+            for tolerance in tolerances if is_possible(line) else ():
                 (miss,) = misses(problem.case, truth := integrate(line, tolerance))
                 miss = math.nan if truth.backwards > 0 else miss
                 # The weight of the column comes out far more accurately than the friction.

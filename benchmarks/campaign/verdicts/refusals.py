@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.campaign.problems import Problem
 from benchmarks.campaign.reference.properties import NoFlowError, UndecidedError
-from benchmarks.campaign.verdicts.answers import condition_errors, end_errors, worst
+from benchmarks.campaign.verdicts.answers import condition_errors, end_errors, tighter, worst
 from benchmarks.campaign.verdicts.conditions import (
     brackets,
     grid,
@@ -50,7 +50,7 @@ def refused(problem: Problem, case: Case, refusal: OleoductError) -> Verdict:
         return _unsound(problem, case, cause)
     scannable = len(problem.unknowns) == 1 and not problem.rises
     if cause == "no effect" and scannable:
-        found = [miss for _, miss in scan(problem, grid(problem))]
+        found = [miss for _, miss in scan(problem, grid(problem), [1e-7])]
         if np.isnan(found).all():
             raise UndecidedError("no value of the unknown gives a sound line")
         if np.nanmax(found) - np.nanmin(found) < AGREEMENT:
@@ -79,6 +79,7 @@ def _unsound(problem: Problem, case: Case, cause: str) -> Verdict:
     truth = reference_for(problem, solution)
     name, error = worst(end_errors(solution, truth) | condition_errors(problem, solution, truth))
     if error > AGREEMENT:
+        tighter(problem, solution, truth)
         return Verdict("false cause", f"{cause}, with a wrong {name}", error)
     # The reference sees the least pressure only at its own steps.
     spare = solution["inlet_pressure"] - truth.needed - 1e-3 * truth.pressure_scale
