@@ -52,7 +52,7 @@ def serve(first: Draft, port: int | None, units: str, open_browser: bool) -> Non
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
     app.on_startup(announce)
-    # A search of all the modules for cycles would hold up every twentieth move of a slider.
+    # A search of all the modules for cycles would now and then hold up a slider.
     app.on_startup(gc.freeze)
     site = FastAPI(openapi_url=None)
     site.post("/upload/{token}")(receive_files)

@@ -52,7 +52,7 @@ class Charts(
         self.show({"panels": panels, "picking": pick is not None})
 
     def _text_of(self, content: object) -> str:
-        """NiceGUI's encoder writes numbers ten times as fast."""
+        """NiceGUI's encoder writes numbers far faster."""
         return str(nicegui.json.dumps(content))
 
     async def _on_pick(self, event: events.GenericEventArguments) -> None:

@@ -137,8 +137,9 @@ def _jumps(solution: Solution) -> list[Notice]:
         return []
     message = (
         f"The wall's temperature jumps {where(places)}: a colder wall thickens the fluid so much"
-        " that its film worsens and the wall cools further. Derivatives take that place as fixed."
-        " Remove pipe.inner_film to use the default law, which has one solution."
+        " that its film worsens and the wall cools further. Derivatives and the error estimate"
+        " take that place as fixed. Remove pipe.inner_film to use the default law, which has one"
+        " solution."
     )
     return [Notice("film_jump", message, (places[0][0], places[-1][1]))]
 

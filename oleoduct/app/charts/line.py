@@ -71,19 +71,15 @@ def _along(
     title: str, result: Result | Trouble, values: Any, colour: str, **style: Any
 ) -> dict[str, Any]:
     """A series against distance, of `values` that are already in the units on display."""
-    distance, values = (
-        _rounded(to_display(result.columns["distance"], "distance")),
-        _rounded(values),
-    )
+    distance, values = map(_rounded, (to_display(result.columns["distance"], "distance"), values))
     # A limit is level, and needs only its ends.
-    kept = np.concatenate(
-        [[True], (values[:-2] != values[1:-1]) | (values[1:-1] != values[2:]), [True]]
-    )
+    changes = values[1:] != values[:-1]
+    kept = np.concatenate([[True], changes[:-1] | changes[1:], [True]])
     return series(title, distance[kept], values[kept], colour, **style)
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:
-    """Most of the time of a slider goes on the text of these numbers."""
+    """Every digit is written, sent and parsed at each move of a slider."""
     size = np.clip(np.nan_to_num(np.abs(values)), 1e-12, 1e7)
     scale = 10.0 ** (_DIGITS - 1 - np.floor(np.log10(size)))
     return np.round(values * scale) / scale

@@ -59,10 +59,7 @@ def traced(problem: Shooting, *rounds: Sequence[Vector], every: bool = True) -> 
         wanted = (x for n, x in enumerate(starts) if every or not loose or n < FEW_STARTS)
         for near in (x for start in wanted for x in curve.follow(np.clip(start, *problem.box))):
             if solution := problem.newton_from(x := np.clip(near, *problem.box)):
-                gaps = (problem.place(solution) - problem.place(other) for other in firm)
-                racing = FLOW in sought_in(problem.case) and _pace(solution) > FASTEST
-                if not racing and all(np.abs(gap).max() > 1e-4 for gap in gaps):
-                    firm.append(solution)
+                firm += [solution] * _is_new(problem, solution, firm)
             elif not loose and (found := _loose_near(problem, x)):
                 loose.append(found)
             if (firm and not every) or (loose and not firm and curve is not curves[0]):
@@ -78,6 +75,14 @@ def traced(problem: Shooting, *rounds: Sequence[Vector], every: bool = True) -> 
     ):
         raise problem.unfixed(flat[1])
     return Traced([], [])
+
+
+def _is_new(problem: Shooting, solution: Solution, known: Sequence[Solution]) -> bool:
+    """An unknown flow that is faster than any pipeline's does not count."""
+    if FLOW in sought_in(problem.case) and _pace(solution) > FASTEST:
+        return False
+    gaps = (problem.place(solution) - problem.place(other) for other in known)
+    return all(np.abs(gap).max() > 1e-4 for gap in gaps)
 
 
 def _new_flows(solutions: Iterable[Solution], known: Sequence[Solution]) -> list[Solution]:
@@ -184,9 +189,9 @@ def _loose_near(problem: Shooting, x: Vector) -> tuple[Solution, Axis] | None:
         steps = left.T @ found[0] / np.maximum(gains, 1e-3 * least)
         # A step along a bent valley leaves its floor, so the last two only return to it.
         steps[-1] *= done < 2
-        if np.abs(np.where(np.abs(steps) < 1, steps, 0)).max() < 1e-3 * least:
+        if np.abs(steps := np.where(np.abs(steps) < 1, steps, 0)).max() < 1e-3 * least:
             break
-        x = np.clip(x - np.where(np.abs(steps) < 1, steps, 0) @ directions, *problem.box)
+        x = np.clip(x - steps @ directions, *problem.box)
     # With no slope to follow, the last of the residual cannot be removed.
     if not (found := problem.system(x)) or np.abs(found[0]).max() > 30 * least:
         return None
