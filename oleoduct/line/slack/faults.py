@@ -64,10 +64,14 @@ def verify_full(sampler: ProfileSampler) -> None:
 def _verify_refilled(sampler: ProfileSampler) -> None:
     """A stretch that reaches the outlet is at the vapour pressure, whatever is held beyond it."""
     solution, last = sampler.solution, sampler.everywhere[-1:]
-    if not (solution.stretches and last):
+    if not (solution.line.layout.may_run_slack and last):
         return
     vapor = float(last[0].sensed["pressure"][-1] - last[0].sensed[MARGIN][-1])
-    if (lacking := vapor - solution["outlet_pressure"]) > LOOSEST * resolution(solution):
+    # A pressure that is given has none of the error of the line's friction.
+    given = solution.case.values.get(OUTLET_PRESSURE)
+    noise = resolution(solution) if given is None else solution.case.tolerance * (vapor + 1e5)
+    lacking = vapor - (solution["outlet_pressure"] if given is None else given)
+    if (given is not None or solution.stretches) and lacking > LOOSEST * noise:
         boiling, more = show(vapor, "pressure"), show(lacking, "pressure_difference")
         raise SlackFlowError(
             f"The fluid boils at the outlet, where its vapour pressure is {boiling}. Raise"
