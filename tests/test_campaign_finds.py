@@ -14,7 +14,7 @@ SOLVED = {
     "a fold in the transition of a gel": (77, 2288),
     "a fold in the transition of a slurry": (77, 6357),
     "a flow that an injection swamps": (77, 1145),
-    "three flows with one outlet temperature": (77, 3469),
+    "a branch that passes no start": (78, 6311),
     "a slack stretch that starts within a leg": (77, 4731),
     "a slack trickle's error": (77, 1038),
     "a part-full flow near the end of a law": (77, 3107),
@@ -24,6 +24,7 @@ REFUSED = {
     "packing": (1220, 209),
     "boundless friction": (1220, 1198),
     "overheating": (77, 4766),
+    "slack flow": (78, 9112),
     "not fixed": (77, 4412),
 }
 

@@ -107,9 +107,12 @@ def failure(solution: Solution) -> OleoductError:
 def _overheats(solved: SegmentSolution) -> bool:
     """Short of the limit: many laws lose their value just below it, and the temperature may run
     away within less than the round-off of a distance."""
-    temperature, (start, end) = solved.end[_TEMPERATURE], solved.span
-    at_once = solved.edges[-1] - start < 1e-6 * (end - start)
-    return temperature > HOTTEST - 25 or (at_once and temperature > solved.start[_TEMPERATURE] + 20)
+    if not solved.elements:
+        return False
+    last = solved.elements[-1].collocation
+    at_once = solved.edges[-1] - solved.edges[-2] < 1e-14 * max(map(abs, solved.span))
+    runs_away = at_once and last.end[_TEMPERATURE] > last.start[_TEMPERATURE] + 0.1
+    return bool(runs_away or solved.end[_TEMPERATURE] > HOTTEST - 25)
 
 
 def _laws_first(checks: Iterable[tuple[Check, Any]]) -> list[tuple[Check, Any]]:

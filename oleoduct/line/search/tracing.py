@@ -22,7 +22,7 @@ from oleoduct.solvers.roots.branches import Branches, Node
 from oleoduct.solvers.roots.scalar import Point, zero_between
 from oleoduct.solvers.roots.systems import VectorFunction, faint
 
-SEED_FLOWS = (1, 10, 3, 0.3, 0.1, 0.01, 1e-3, 1e-5, 1e-7)
+SEED_FLOWS = (1, 10, 0.1, 1e-3, 1e-5, 1e-7)
 """Multiples of the guessed flow, from each of which the nearest branch is followed."""
 LONGEST_STRIDE, FEW_STARTS = 2.0, 4
 ROUGH = 1e-4
@@ -39,8 +39,8 @@ class Traced(NamedTuple):
 def traced(problem: Shooting, *rounds: Sequence[Vector], every: bool = True) -> Traced:
     """Unless `every` solution is asked for, one will do.
 
-    The outlet's pressure is the condition left open. Only while nothing is found are the others
-    left open in turn, and the later `rounds` of starts tried.
+    The outlet's pressure is the condition left open. The others are left open in turn from where
+    it is met. Only while nothing is found are they from every start, and the later `rounds` tried.
 
     Raises:
         NoSolutionError: If the conditions are met only where they do not fix an unknown.
@@ -54,10 +54,16 @@ def traced(problem: Shooting, *rounds: Sequence[Vector], every: bool = True) -> 
     ]
     beside, crossed = _along_the_flow(guide) if every else ([], [])
     creeping = [*filter(None, (_loose_near(problem, x) for x in beside))]
-    for starts, curve in itertools.product([[*crossed, *rounds[0], *beside], *rounds[1:]], curves):
+    every_start = [[*crossed, *rounds[0], *beside], *rounds[1:]]
+    plans = [
+        [(x, curve) for x in starts] for starts, curve in itertools.product(every_start, curves)
+    ]
+    # A branch that passes no start is still met by that of the outlet's pressure.
+    plans[0] += itertools.product([x for x in beside if not _creeps(problem, x)], curves[1:])
+    for plan in plans:
         # Once a whole range is known to meet the conditions, a few more starts will do.
-        wanted = (x for n, x in enumerate(starts) if every or not loose or n < FEW_STARTS)
-        for near in (x for start in wanted for x in curve.follow(np.clip(start, *problem.box))):
+        wanted = (each for n, each in enumerate(plan) if every or not loose or n < FEW_STARTS)
+        for curve, near in ((c, y) for x, c in wanted for y in c.follow(np.clip(x, *problem.box))):
             if solution := problem.newton_from(x := np.clip(near, *problem.box)):
                 firm += [solution] * _is_new(problem, solution, firm)
             elif not loose and (found := _loose_near(problem, x)):
@@ -172,6 +178,13 @@ def _stride(problem: Shooting, nodes: Sequence[Node]) -> float:
         if abs(last.value) * np.linalg.norm(last.x - nodes[-3].x) > 200 * change:
             return 0.0
     return longest
+
+
+def _creeps(problem: Shooting, x: Vector) -> bool:
+    flow = next(
+        axis.value(at) for axis, at in zip(problem.axes, x, strict=True) if axis.path == FLOW
+    )
+    return math.log(flow / usual_flow(problem.case)) < CREEPING
 
 
 def _pace(solution: Solution) -> float:

@@ -28,8 +28,8 @@ SAFETY = 0.85
 PATIENCE, CREEP = 200, 1e-5
 """A march that so many tries take less than this share further is held at the edge of a law."""
 CRAWL = 0.05
-"""So is one that gains less than this share, if Newton's method keeps failing. After the first
-tries, only a survey has a reason to go on so."""
+"""So is one that gains less than this share, if Newton's method keeps failing or it has had ten
+times that patience. After the first tries, only a survey has a reason to go on so."""
 FOLDED, MOST_JUMPS = 1e-6, 8
 """Newton's method fails on an element of this share where its branch of solutions ends."""
 FEW_POINTS = 60
@@ -132,7 +132,8 @@ class Integrator:
                 if (tries := tries + 1) % PATIENCE == 0:
                     early = tries == PATIENCE or (forcing and len(forcing.positions) > FEW_POINTS)
                     least = CRAWL * (min(a, stop - a) if early else 4 * (stop - a))
-                    if (failures > PATIENCE / 10 and a - mark < least) or a - mark < CREEP * a:
+                    struggles = failures > PATIENCE / 10 or (tries >= 10 * PATIENCE and not early)
+                    if (struggles and a - mark < least) or a - mark < CREEP * a:
                         return solved
                     failures, mark = 0, a
                 if size < SHORTEST**2:
