@@ -10,8 +10,8 @@ from scipy.interpolate import CubicSpline
 
 from benchmarks.campaign.reference.course import PUMPS, Stretch, route_of, stations_of
 from benchmarks.campaign.reference.line import Profile, within_the_laws
-from benchmarks.campaign.reference.mixture import State
-from benchmarks.campaign.reference.properties import GRAVITY, Table, Vector
+from benchmarks.campaign.reference.mixture import Mixture, State
+from benchmarks.campaign.reference.properties import GRAVITY, NoFlowError, Table, Vector
 from benchmarks.campaign.reference.standing import Standing
 from benchmarks.campaign.reference.stations import Stream
 
@@ -57,7 +57,7 @@ class Stop:
             extents, temperatures = (values.tolist() for values in self._read(part, time))
             pairs = list(zip(temperatures, extents, strict=True))
             with within_the_laws():
-                stresses = [State(mixture, t + warmer, x).yield_stress for t, x in pairs]
+                stresses = [_yield_stress(mixture, t, x, warmer) for t, x in pairs]
                 densities = [State(mixture, t, x).density for t, x in pairs]
             own = 4 / duct.diameter * cumulative_trapezoid(stresses, part.distance, initial=0)
             weight = GRAVITY * cumulative_trapezoid(densities, part.elevation, initial=0)
@@ -115,3 +115,11 @@ class Stop:
         spline = CubicSpline(np.log1p(_TIMES), states.swapaxes(0, 1))
         cooling = float(np.ptp(states[:, :, 1], axis=1).max())
         return _Cooled(stretch, stream, distance, elevation, spline, cooling)
+
+
+def _yield_stress(mixture: Mixture, temperature: float, extent: float, warmer: float) -> float:
+    """The line may run at the very end of a law, and then cannot be any warmer."""
+    try:
+        return State(mixture, temperature + warmer, extent).yield_stress
+    except NoFlowError:
+        return State(mixture, temperature, extent).yield_stress

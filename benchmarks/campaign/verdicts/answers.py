@@ -11,7 +11,7 @@ from benchmarks.campaign.problems import Problem
 from benchmarks.campaign.reference.course import span_of
 from benchmarks.campaign.reference.line import TIGHTEST, Profile
 from benchmarks.campaign.reference.properties import UndecidedError
-from benchmarks.campaign.verdicts.conditions import misses, pressures, reference_for
+from benchmarks.campaign.verdicts.conditions import confirmed, misses, pressures, reference_for
 from benchmarks.campaign.verdicts.points import missed_flow
 from benchmarks.campaign.verdicts.verdict import AGREEMENT, Verdict
 from oleoduct.errors import OleoductError
@@ -34,7 +34,8 @@ def answered(problem: Problem, result: Result) -> Verdict:
     verdict = _against(problem, result, truth := reference_for(problem, result.solution))
     if verdict.outcome != "solved":
         # At a kink the error may be the reference's own, so it tries harder before it accuses.
-        verdict = _against(problem, result, tighter(problem, result.solution, truth))
+        truth = confirmed(truth, reference_for(problem, result.solution, TIGHTEST))
+        verdict = _against(problem, result, truth)
     if (
         verdict.outcome != "wrong"
         and FLOW in problem.unknowns
@@ -42,13 +43,6 @@ def answered(problem: Problem, result: Result) -> Verdict:
     ):
         return Verdict("missed flow", flaw, verdict.error)
     return verdict
-
-
-def tighter(problem: Problem, solution: Solution, truth: Profile) -> Profile:
-    again = reference_for(problem, solution, TIGHTEST)
-    if abs(again.drop - truth.drop) > AGREEMENT * truth.pressure_scale:
-        raise UndecidedError("two tolerances, which give two answers")
-    return again
 
 
 def _against(problem: Problem, result: Result, truth: Profile) -> Verdict:

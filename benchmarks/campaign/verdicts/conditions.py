@@ -30,6 +30,13 @@ def reference_for(problem: Problem, solution: Solution, tolerance: float = TIGHT
     return problem.forward
 
 
+def confirmed(truth: Profile, tighter: Profile) -> Profile:
+    """Where a film has two solutions, the reference's choice may hang on its own steps."""
+    if abs(tighter.drop - truth.drop) > AGREEMENT * truth.pressure_scale:
+        raise UndecidedError("two tolerances, which give two answers")
+    return tighter
+
+
 def pressures(case: Table, truth: Profile) -> list[tuple[float, float]]:
     """Each pressure that the case gives, with the drop from the inlet to its place."""
     found = [(case["inlet"].get("pressure"), 0.0), (value_at(case, "outlet.pressure"), truth.drop)]

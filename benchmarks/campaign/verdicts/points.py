@@ -4,12 +4,20 @@ from __future__ import annotations
 
 import itertools
 import math
+from contextlib import suppress
 
 from benchmarks.campaign.paths import FLOW, changed, value_at
 from benchmarks.campaign.problems import Problem
-from benchmarks.campaign.reference.line import integrate
+from benchmarks.campaign.reference.line import TIGHTEST, integrate
 from benchmarks.campaign.reference.properties import NoFlowError, UndecidedError
-from benchmarks.campaign.verdicts.conditions import brackets, found_by, grid, is_unfixed, misses
+from benchmarks.campaign.verdicts.conditions import (
+    brackets,
+    confirmed,
+    found_by,
+    grid,
+    is_unfixed,
+    misses,
+)
 from benchmarks.campaign.verdicts.verdict import AGREEMENT
 from oleoduct.line.end_conditions import operating_points
 from oleoduct.studies.simulate import Result
@@ -30,6 +38,9 @@ def missed_flow(problem: Problem, result: Result) -> str:
         points = [found_by(problem, point.solution) for point in others] or [shown]
     for point in points:
         if point[FLOW] != shown[FLOW] and not _meets(problem, point):
+            with suppress(NoFlowError):
+                line = changed(problem.line, point)
+                confirmed(integrate(line), integrate(line, TIGHTEST))
             return f"{point[FLOW]:g} kg/s is no operating point"
     known = {path: value_at(problem.line, path) for path in shown}
     if not problem.moved and not any(_is_same(problem, known, point) for point in points):

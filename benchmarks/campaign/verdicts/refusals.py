@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from benchmarks.campaign.problems import Problem
+from benchmarks.campaign.reference.line import TIGHTEST
 from benchmarks.campaign.reference.properties import NoFlowError, UndecidedError
-from benchmarks.campaign.verdicts.answers import condition_errors, end_errors, tighter, worst
+from benchmarks.campaign.verdicts.answers import condition_errors, end_errors, worst
 from benchmarks.campaign.verdicts.conditions import (
     brackets,
+    confirmed,
     grid,
     is_unfixed,
     reference_for,
@@ -79,7 +81,7 @@ def _unsound(problem: Problem, case: Case, cause: str) -> Verdict:
     truth = reference_for(problem, solution)
     name, error = worst(end_errors(solution, truth) | condition_errors(problem, solution, truth))
     if error > AGREEMENT:
-        tighter(problem, solution, truth)
+        confirmed(truth, reference_for(problem, solution, TIGHTEST))
         return Verdict("false cause", f"{cause}, with a wrong {name}", error)
     # The reference sees the least pressure only at its own steps.
     spare = solution["inlet_pressure"] - truth.needed - 1e-3 * truth.pressure_scale
