@@ -17,6 +17,8 @@ from oleoduct.line.transient.schedule import Schedule
 
 _UNLIKE = 4
 """Two spacings, flows or steps that differ by this factor are treated differently."""
+_TIE = 1e-6
+"""Times are often whole numbers of steps, and round-off must not choose between equal ones."""
 
 
 class TimeStep(NamedTuple):
@@ -72,7 +74,7 @@ class Pacer:
         self._brisk = time + crossing
         longest = min(spacing / 2, time - self._flushed) * growth
         left = self._times[row + 1] - time if row + 1 < len(self._times) else math.inf
-        duration = _evenly(longest, left) if longest > _UNLIKE * crossing else crossing
+        duration = _evenly(longest, left) if longest > (_UNLIKE + _TIE) * crossing else crossing
         duration = min(duration, switch if flow is None else until)
         return TimeStep(duration, min(duration, crossing) / 2)
 
@@ -81,7 +83,7 @@ class Pacer:
         (before, crossed_in, last_sharp), self._last = self._last, (time, crossing, sharp)
         self._to_flush -= (time - before) / crossed_in
         self._to_flush = self._to_flush if sharp == last_sharp else 2.0 * self._cells
-        self._flushed = time if self._to_flush > 0 else self._flushed
+        self._flushed = time if self._to_flush > _TIE else self._flushed
 
     def _to_pass(self, amount: float, time: float, row: int, flow: float | None) -> float:
         """The time in which an amount enters the line."""
@@ -104,4 +106,4 @@ class Pacer:
 
 def _evenly(longest: float, left: float) -> float:
     """The longest step that divides what is left into equal ones."""
-    return longest if left == math.inf else left / math.ceil(left / longest - 1e-6)
+    return longest if left == math.inf else left / math.ceil(left / longest - _TIE)
