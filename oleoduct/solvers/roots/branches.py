@@ -47,6 +47,11 @@ class Node(NamedTuple):
         """Whether many such steps would leave the last residual short of zero."""
         return abs(self.value) > FAR * step * abs(self.slope)
 
+    def nearer_zero(self) -> Vector:
+        """One short step of Newton's method along the tangent, which costs no evaluation."""
+        is_near = abs(self.value) < 2 * ROUGHLY * abs(self.slope)
+        return self.x - self.value / self.slope * self.tangent if is_near else self.x
+
     def facing(self, direction: Vector) -> Node:
         return self if self.tangent @ direction >= 0 else self._replace(tangent=-self.tangent)
 
@@ -178,7 +183,10 @@ class Branches:
         touched = [point for point in points if self._is_flat(point)][:1]
         pairs = (pair for pair in itertools.pairwise(points) if not self._is_flat(*pair))
         crossed = [zero for pair in pairs for zero in zeros(curve, pair, ROUGHLY)]
-        return [found[point.x].x for point in (*crossed, *ends, *touched)]
+        return [
+            *(found[point.x].nearer_zero() for point in crossed),
+            *(found[point.x].x for point in (*ends, *touched)),
+        ]
 
     def _corrected(self, x: Vector, direction: Vector, reach: float) -> Node | None:
         """The place on the curve that is level with `x` along `direction`, if it is in reach."""
