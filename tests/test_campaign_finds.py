@@ -13,6 +13,7 @@ SOLVED = {
     "a restart flow beyond the laws": (77, 1304),
     "a fold in the transition of a gel": (77, 2288),
     "a fold in the transition of a slurry": (77, 6357),
+    "a fold in the transition of a cold line": (79, 90),
     "a flow that an injection swamps": (77, 1145),
     "a branch that passes no start": (78, 6311),
     "a slack stretch that starts within a leg": (77, 4731),

@@ -51,7 +51,9 @@ class FlowSearch(FlowScan):
         """The nearest point matters too, since a refusal quotes it."""
         nearest = min(points, key=lambda point: abs(point.value - self.drop))
         wanted = nearest in (left, right) or may_reach_zero(*map(self._excess, (left, right)))
-        return wanted and not self._is_settled(right)
+        # A cold line may cool more slowly once it is laminar.
+        turns_back = left.slope < 0 and self.solution(right.x).peak("turbulence") > 0
+        return wanted and (turns_back or not self._is_settled(right))
 
 
 def no_flow(
