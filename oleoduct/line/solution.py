@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from oleoduct.case.case import Case
 from oleoduct.case.layout.slack import Stretch, with_stretches
+from oleoduct.case.route import Route
 from oleoduct.errors import InputError, NoSolutionError
 from oleoduct.line.compiled import CompiledJunction, CompiledLine, Slot, compile_line
 from oleoduct.line.levels import Levels, balance, levels_of
@@ -313,7 +314,12 @@ def levels_follow(levels: Levels, line: CompiledLine) -> bool:
 
 
 def route_forcing(case: Case) -> PiecewiseLinear | None:
-    return PiecewiseLinear(case.route.distance, case.route.elevation) if case.route else None
+    return _elevations(case.route) if case.route else None
+
+
+@lru_cache(maxsize=4)
+def _elevations(route: Route) -> PiecewiseLinear:
+    return PiecewiseLinear(route.distance, route.elevation)
 
 
 def parameters_of(case: Case, line: CompiledLine, guesses: Mapping[str, float]) -> Vector:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.collocation import radau
 
 DEGREE = 4
+FITS_KEPT = 1024
 _GAUSS_POINTS, _GAUSS_WEIGHTS = legendre.leggauss(3)
 _SHARES = (_GAUSS_POINTS + 1) / 2
 _POWERS = np.arange(DEGREE + 1)
@@ -64,7 +66,13 @@ class PiecewiseLinear:
         """The furthest that it gets from its first value."""
         return float(np.abs(self.values - self.values[0]).max())
 
-    def fit(self, start: float, end: float) -> PolynomialFit:
+    @cached_property
+    def fit(self) -> Callable[[float, float], PolynomialFit]:
+        """From a start to an end. Elements share out what is left of a span evenly, so a march
+        with other parameters asks for most of the same fits."""
+        return lru_cache(FITS_KEPT)(self._fit)
+
+    def _fit(self, start: float, end: float) -> PolynomialFit:
         middle, half = (start + end) / 2, (end - start) / 2
         # A point within round-off of an end is not inside.
         margin = 1e-14 * max(abs(start), abs(end))
