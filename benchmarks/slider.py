@@ -34,8 +34,8 @@ def measure(example: str = "heated_crude", moves: int = 40) -> tuple[float, floa
         page = browser.new_page(viewport=LAPTOP)
         page.goto(address)
         page.wait_for_selector(".plot canvas")
-        # Neighbouring moves differ, and all stay near the example's own flow.
-        shares = [0.2 + 0.02 * (move % 7) for move in range(_WARM_UP + moves)]
+        # A position comes round too seldom for the solver to remember it.
+        shares = [0.2 + 0.02 * (7 * move % 16) for move in range(_WARM_UP + moves)]
         times = [page.evaluate(_MOVE, share) for share in shares][_WARM_UP:]
     return statistics.median(times), max(times)
 

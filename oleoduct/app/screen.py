@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import time
 from functools import cache, partial
 from typing import Any
 
@@ -22,6 +23,8 @@ from oleoduct.app.wording import message, page_terms
 from oleoduct.app.workspace import LINE, NEW, Workspace
 
 _POLL_SECONDS = 0.1
+_REST_SECONDS = 0.2
+"""The tables follow a slider once it has been still for so long."""
 _FOOTER = (
     "Type a number, or a number with its own unit, such as 12 in. Grey values are assumed; amber"
     " ones are placeholders, for you to replace or confirm."
@@ -33,7 +36,7 @@ class Screen:
         self.workspace, self._drawn, self._solving = workspace, line.Drawn(), False
         self._jobs: object = None
         self._subject: object = None
-        self._turn = asyncio.Lock()
+        self._turn, self._drawn_at = asyncio.Lock(), 0.0
         self._header = FormWidget(self.perform).classes("header")
         self._tabs = FormWidget(self.perform).classes("tabs")
         with ui.element().classes("body") as self._body:
@@ -44,6 +47,7 @@ class Screen:
                 self._charts = Charts(self.perform)
                 self._below = Blocks().classes("below")
         ui.timer(_POLL_SECONDS, self._follow_jobs)
+        ui.timer(_POLL_SECONDS, self._follow_slider)
         self.refresh()
 
     async def perform(self, control: Control, value: Any) -> None:
@@ -74,14 +78,15 @@ class Screen:
                 return await asyncio.to_thread(control.act, value)
         return await asyncio.to_thread(control.act, value)
 
-    async def catch_up(self) -> None:
+    async def catch_up(self, again: bool = False) -> None:
         """Solve the latest draft, skipping any that came and went while the last was solved."""
         if self._solving:
             return
         self._solving = True
         try:
-            while not (self._drawn.is_of(self.workspace) or self._view.is_deleted):
-                self._drawn = await asyncio.to_thread(line.solve_and_draw, self.workspace)
+            while (again or not self._drawn.is_of(self.workspace)) and not self._view.is_deleted:
+                drawn = await asyncio.to_thread(line.solve_and_draw, self.workspace, self._drawn)
+                self._drawn, self._drawn_at, again = drawn, time.monotonic(), False
                 self.refresh()
         finally:
             self._solving = False
@@ -107,6 +112,8 @@ class Screen:
         self._charts.list(scene.panels, scene.pick)
         self._below.show(scene.below)
         busy = workspace.view == LINE and not self._drawn.is_of(workspace)
+        old = workspace.view == LINE and self._drawn.has_old_page
+        self._below.classes(replace="below" + " old" * old)
         layout = " starting" * workspace.is_starting + " alone" * workspace.hides_inputs
         self._body.classes(replace=f"body{layout}")
         self._view.classes(replace="view" + " stale" * scene.stale + " busy" * busy)
@@ -130,6 +137,10 @@ class Screen:
     def _follow_jobs(self) -> None:
         if self._job_states() != self._jobs:
             self.refresh()
+
+    async def _follow_slider(self) -> None:
+        if self._drawn.has_old_page and time.monotonic() - self._drawn_at > _REST_SECONDS:
+            await self.catch_up(again=True)
 
 
 @cache

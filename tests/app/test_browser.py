@@ -34,6 +34,7 @@ def test_inputs_give_the_numbers_of_the_api_in_either_units(page):
         np.testing.assert_allclose(
             series["points"], (profile - [0, 101_325]) / [1e3, 1e5], rtol=1e-6
         )
+    expect(page.locator(".below:not(.old)")).to_contain_text("200 m³/h")
 
     control(page, "units:field").click()
     expect(control(page, "inlet.temperature")).to_have_value("176")

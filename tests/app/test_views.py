@@ -150,6 +150,24 @@ def test_slack_stretches_are_drawn_and_listed():
     assert "Slack flow" in [block.get("title") for block in scene.below]
 
 
+def test_the_tables_and_the_downloads_wait_for_a_slider_to_rest():
+    def can_download(scene):
+        return any(each.act for each in scene.lines[0].controls if each.key == "download:Report")
+
+    work = opened()
+    work.set("limits.min_temperature", "30 degC")
+    before = line.solve_and_draw(work)
+    tables = line.scene(work, before).below
+    work.slide("inlet.temperature", "35 degC")
+    moving = line.solve_and_draw(work, before)
+    during, after = (line.scene(work, each) for each in (moving, line.solve_and_draw(work, moving)))
+    assert drawn(during, "Temperature")["Fluid"][0, 1] == pytest.approx(35)
+    assert during.above == after.above
+    assert len(moving.warnings) > len(before.warnings)
+    assert during.below == tables != after.below
+    assert can_download(after) and not can_download(during)
+
+
 def test_a_result_is_not_shown_for_another_case_or_for_one_with_no_solution():
     work = opened()
     before = line.solve_and_draw(work)

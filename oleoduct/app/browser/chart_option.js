@@ -116,15 +116,15 @@ function ground(panel, { x, y, width }) {
     label: label(text, { color: colour, distance: 1, align: aligned(at, x) }),
   }));
   const middle = ({ low, high, log }) => (log ? Math.sqrt(low * high) : (low + high) / 2);
-  return [
-    { type: "custom", renderItem, data: [[middle(x), middle(y)]], clip: true, silent: true, z: 3 },
-    {
-      type: "line",
-      data: [],
-      markArea: { silent: true, data: bands },
-      markLine: { silent: true, symbol: "none", precision: 10, data: marks },
-    },
-  ];
+  // Even an empty part takes time at each move of a slider.
+  const filled = { type: "custom", renderItem, data: [[middle(x), middle(y)]], clip: true, silent: true, z: 3 };
+  const marked = {
+    type: "line",
+    data: [],
+    ...(bands.length && { markArea: { silent: true, data: bands } }),
+    ...(marks.length && { markLine: { silent: true, symbol: "none", precision: 10, data: marks } }),
+  };
+  return [...(panel.image || panel.shapes?.length ? [filled] : []), ...(bands.length || marks.length ? [marked] : [])];
 }
 
 // A label near an end of the axis must not run off the chart.

@@ -42,7 +42,7 @@ const Panel = {
       const panel = this.panel;
       const laid = layout(panel, this.zoom, this.chart.getWidth(), this.chart.getHeight());
       // Merging is quicker, and is safe while a chart of the line keeps its series.
-      const parts = [panel.title, panel.log, panel.series.map((each) => each.name), panel.bands?.length, panel.marks?.length];
+      const parts = [panel.title, panel.log, panel.series.map((each) => each.name), ...[panel.bands, panel.marks, panel.shapes].map((each) => each?.length)];
       const shape = panel.along && JSON.stringify(parts);
       this.chart.setOption(option(panel, laid), { notMerge: !shape || shape !== this.shape });
       [this.shape, this.grid] = [shape, laid.grid];

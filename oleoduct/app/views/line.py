@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -16,7 +17,7 @@ from oleoduct.app.views.placing import Placing
 from oleoduct.app.views.scene import Scene
 from oleoduct.app.wording import message, page_terms, path_label
 from oleoduct.app.workspace import Workspace
-from oleoduct.errors import SlackFlowError
+from oleoduct.errors import Notice, SlackFlowError
 from oleoduct.model.quantities import SAFE_TIME, describe
 from oleoduct.report.page import Page, fact
 from oleoduct.studies.simulate import Result, simulate
@@ -27,7 +28,8 @@ _CHIEF = ("inlet_pressure", "pressure_drop", "outlet_temperature", "heat_loss")
 
 @dataclass(frozen=True, eq=False)
 class Drawn:
-    """A draft's result made ready to show, which is too slow for the event loop."""
+    """A draft's result made ready to show, which is too slow for the event loop. While a
+    slider moves, the `page` with the tables is that of an earlier draft."""
 
     draft: Draft | None = None
     pinned: Result | None = None
@@ -35,20 +37,26 @@ class Drawn:
     page: Page | None = None
     tiles: list[Shown] = field(default_factory=list)
     panels: list[Panel] = field(default_factory=list)
+    warnings: Sequence[Notice] = ()
+    has_old_page: bool = False
 
     def is_of(self, workspace: Workspace) -> bool:
         now = workspace.draft, workspace.pinned, workspace.shown
         return (self.draft, self.pinned, self.units) == now
 
 
-def solve_and_draw(workspace: Workspace) -> Drawn:
-    """It runs in a thread, while the workspace may change."""
-    empty = Drawn(workspace.draft, workspace.pinned, workspace.shown)
+def solve_and_draw(workspace: Workspace, before: Drawn | None = None) -> Drawn:
+    """It runs in a thread, while the workspace may change. A move of a slider keeps the page from
+    `before`, since its estimate of the error takes three times as long as the solve."""
+    draft = workspace.draft
+    empty, kept = Drawn(draft, workspace.pinned, workspace.shown), None
+    if workspace.sliding and before and before.draft and before.units == empty.units:
+        kept = before.page if draft is not before.draft and draft.is_edit_of(before.draft) else None
     with page_terms(empty.units):
-        return _drawn(workspace, empty)
+        return _drawn(workspace, empty, kept)
 
 
-def _drawn(workspace: Workspace, empty: Drawn) -> Drawn:
+def _drawn(workspace: Workspace, empty: Drawn, kept: Page | None) -> Drawn:
     draft, result, failure = empty.draft, workspace.result, workspace.failure
     assert draft
     if draft is not workspace.tried:
@@ -65,7 +73,8 @@ def _drawn(workspace: Workspace, empty: Drawn) -> Drawn:
         if failure or not (draft.case and result):
             return empty
         tiles, panels = _tiles(result, empty.pinned), line_panels(result, empty.pinned)
-        return replace(empty, page=result.page(), tiles=tiles, panels=panels)
+        drawn = replace(empty, tiles=tiles, panels=panels, warnings=result.warnings)
+        return replace(drawn, page=kept or result.page(), has_old_page=bool(kept))
     except Exception as error:
         workspace.failure = error
         return empty
@@ -86,7 +95,7 @@ def scene(workspace: Workspace, drawn: Drawn) -> Scene:
     placing = Placing(workspace)
     controls += placing.controls() if panels else []
     for control in pages.downloads(page, drawn.units, draft.origin.name) if page else ():
-        control.act = control.act if drawn.draft is draft else None
+        control.act = control.act if drawn.draft is draft and not drawn.has_old_page else None
         controls.append(control)
     lines, pick = [Line("line", "", controls, "bar")], placing.pick if placing.chosen else None
     if not page:
@@ -94,7 +103,7 @@ def scene(workspace: Workspace, drawn: Drawn) -> Scene:
             pages.banner("bad", message(trouble)) if trouble else pages.banner("plain", "Solving…")
         )
         return Scene(lines, [status], panels, pick=pick)
-    warnings = pages.warnings(page.warnings) or [pages.banner("plain", "No warnings.")]
+    warnings = pages.warnings(drawn.warnings) or [pages.banner("plain", "No warnings.")]
     above = [{"kind": "tiles", "tiles": drawn.tiles}, *warnings]
     return Scene(
         lines, above, panels, [*pages.blocks(page.blocks), *pages.details(page)], pick=pick
