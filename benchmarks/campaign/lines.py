@@ -45,7 +45,7 @@ def draw_line(dice: Dice, adapt: Callable[[Dice, Table], None] | None = None) ->
         adapt(dice, case)
     (pace,) = dice.own.choices(list(PACES), list(PACES.values()))
     velocity = dice.decades(1e-9, 1e-2) if pace == "trickle" else dice.decades(0.01, 6)
-    with contextlib.suppress(NoFlowError, UndecidedError, ValueError, ArithmeticError):
+    with contextlib.suppress(NoFlowError, UndecidedError, *UNDEFINED):
         if pace == "transition":
             velocity, pace = _transitional(dice, case, velocity)
         # Most lines are cut to a drop that a pump could give. The rest may well overheat.
