@@ -64,7 +64,9 @@ def _may_fold(left: Point, right: Point, noise: float) -> bool:
     sign, t = math.copysign(1, left.slope), np.linspace(0, 1, 11)
     slopes = left.slope * (1 - t) + right.slope * t
     slopes += (6 * secant - 3 * (left.slope + right.slope)) * t * (1 - t)
-    return bool((sign * slopes).min() < 0.3 * min(abs(left.slope), abs(right.slope)))
+    least, most = sorted((abs(left.slope), abs(right.slope)))
+    # A slope that all but vanishes over a short way is near a cusp, where the cubic is too crude.
+    return bool((sign * slopes).min() < max(0.3 * least, 0.05 * most * (right.x - left.x < 1)))
 
 
 def may_reach_zero(left: Point, right: Point) -> bool:
