@@ -15,6 +15,7 @@ SOLVED = {
     "a fold in the transition of a slurry": (77, 6357),
     "a fold in the transition of a cold line": (79, 90),
     "a flow that an injection swamps": (77, 1145),
+    "a flow that a delivery nearly empties": (81, 1444),
     "a branch that passes no start": (78, 6311),
     "a slack stretch that starts within a leg": (77, 4731),
     "a slack trickle's error": (77, 1038),

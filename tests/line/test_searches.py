@@ -153,3 +153,25 @@ def test_an_inlet_at_the_vapour_pressure_does_not_fix_a_slack_flow():
     values = {"pipe.elevation_change": -400, "solve.slack": True, "fluid.vapor_pressure": 5e4}
     with pytest.raises(oleoduct.NoSolutionError, match="slack from its start"):
         oleoduct.simulate(plain_line(values | {"inlet.flow": None, "inlet.pressure": 5e4}))
+
+
+def test_a_flow_is_found_at_which_the_emulsion_is_inverting():
+    """Another flow meets the same conditions with much more water, on a separate branch."""
+    viscosity = {"law": "walther", "reference": 4.93, "at": 299.5}
+    viscosity |= {"second_reference": 0.136, "second_at": 339.5}
+    fluid = {"density": 947.5, "thermal_expansion": 0.0, "heat_capacity": 2050.0}
+    fluid["rheology"] = {"model": "newtonian", "viscosity": viscosity}
+    fluid["emulsion"] = {"model": "pal", "water_cut": 0.3915, "inversion": 0.3846, "salinity": 0.1}
+    known = {
+        "fluid": fluid,
+        "pipe": {"length": 31.5, "inner_diameter": 0.398},
+        "surroundings": {"kind": "water", "temperature": 286.8, "velocity": 0.186, "salinity": 0.0},
+        "inlet": {"flow": 5.87, "temperature": 304.3},
+        "outlet": {"pressure": 2e5},
+    }
+    ends = simulate(case := oleoduct.Case.from_dict(known)).summary
+    values = {"inlet.flow": None, "inlet.pressure": ends["inlet_pressure"]}
+    values |= {"outlet.temperature": ends["outlet_temperature"], "fluid.emulsion.water_cut": 0.715}
+    result = simulate(case.with_values(values | {"solve.free": ["fluid.emulsion.water_cut"]}))
+    flows = [point["mass_flow"] for point in result.operating_points]
+    assert len(flows) > 1 and pytest.approx(5.87, rel=1e-4) in flows

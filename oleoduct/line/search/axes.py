@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 
 from oleoduct.case.case import Case
+from oleoduct.model.fluid.mixing import INVERSION_BAND
 from oleoduct.model.paths import FLOW
 from oleoduct.model.symbolic.catalogue import Param
 from oleoduct.units.quantities import read_quantity
 
+WATER_CUT, _INVERSION = "fluid.emulsion.water_cut", "fluid.emulsion.inversion"
 _TEMPERATURE_STRIDE = 20.0
 _DECADES = 5
 _DENSITY = 950.0
@@ -44,6 +46,15 @@ def delivered(case: Case) -> float:
     return sum(masses) / (_DENSITY if case.structure.basis(FLOW) else 1)
 
 
+def _surely_delivered(case: Case, unknowns: Collection[str]) -> float:
+    """Zero, unless the line certainly has no solution at a flow below `delivered`."""
+    stations, basis = case.layout.stations, case.structure.basis
+    paths = [f"stations.{n}.flow" for n, each in stations.items() if "mass_flow" in each.state]
+    only_delivers = all(each.delivers for each in stations.values() if "mass_flow" in each.state)
+    fixed = all(p in case.values and p not in unknowns and basis(p) == basis(FLOW) for p in paths)
+    return delivered(case) if only_delivers and fixed else 0.0
+
+
 _SHAPES: dict[str, tuple[Callable[[float], float], ...]] = {
     "linear": (float, float, lambda _: 1.0),
     "log": (math.log, math.exp, math.exp),
@@ -55,7 +66,7 @@ _SHAPES: dict[str, tuple[Callable[[float], float], ...]] = {
 @dataclass(frozen=True)
 class Axis:
     """Logarithmic for a positive number, linear for a temperature, and otherwise an inverse sinh,
-    which passes through zero and still spans decades."""
+    which passes through zero and still spans decades. Each measures from its `origin`."""
 
     path: str
     kind: str
@@ -63,6 +74,7 @@ class Axis:
     scale: float
     low: float
     high: float
+    origin: float = 0.0
 
     @classmethod
     def of(cls, case: Case, path: str, value: float) -> Axis:
@@ -76,11 +88,20 @@ class Axis:
             return cls(path, kind, "log", scale, max(param.low * (1 + 1e-9), scale / reach), high)
         return cls(path, kind, "sinh", scale, max(param.low, -scale * reach), high)
 
+    def sharpened(self, case: Case, unknowns: Collection[str]) -> Axis:
+        """Measured from where a small change is a marked one: an emulsion's inversion, or the flow
+        that deliveries take. A curve of solutions turns too sharply there to be followed."""
+        if self.path == WATER_CUT and _INVERSION in case.values and _INVERSION not in unknowns:
+            return replace(self, shape="sinh", scale=INVERSION_BAND, origin=case.values[_INVERSION])
+        if self.path == FLOW and 0 < (taken := _surely_delivered(case, unknowns)) < self.scale:
+            return replace(self, low=taken * (1 + 1e-4), origin=taken)
+        return self
+
     def position(self, value: float) -> float:
-        return _SHAPES[self.shape][0](value / self.scale)
+        return _SHAPES[self.shape][0]((value - self.origin) / self.scale)
 
     def value(self, x: float) -> float:
-        return min(max(self.scale * _SHAPES[self.shape][1](x), self.low), self.high)
+        return min(max(self.origin + self.scale * _SHAPES[self.shape][1](x), self.low), self.high)
 
     def slope(self, x: float) -> float:
         """The derivative of the value by the position."""

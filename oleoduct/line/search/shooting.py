@@ -36,6 +36,8 @@ class Shooting:
         self.guesses = [self._guess(path) for path in paths]
         self.axes = [Axis.of(case, *pair) for pair in zip(paths, self.guesses, strict=True)]
         self.axes = [replace(a, low=1e-12 * a.scale) if a.path == FLOW else a for a in self.axes]
+        if FLOW in paths and len(paths) > 1:
+            self.axes = [axis.sharpened(case, paths) for axis in self.axes]
         self.box = np.array([axis.bounds for axis in self.axes]).T
         met = levels.conditions[: len(levels.found)]
         self.conditions = [path for path in conditions_of(case) if path not in met]

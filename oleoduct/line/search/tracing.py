@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oleoduct.line.search.axes import Axis, usual_flow
+from oleoduct.line.search.axes import WATER_CUT, Axis, usual_flow
 from oleoduct.line.search.flow_scan import FASTEST, STEP, is_inert
 from oleoduct.line.search.flow_search import CREEPING
 from oleoduct.line.search.shooting import Shooting
@@ -101,7 +101,10 @@ def _new_flows(solutions: Iterable[Solution], known: Sequence[Solution]) -> list
 
 def starts_over_flows(problem: Shooting) -> list[Vector]:
     along = np.array([axis.path == FLOW for axis in problem.axes])
-    return [problem.position(problem.guesses) + math.log(factor) * along for factor in SEED_FLOWS]
+    starts = [problem.position(problem.guesses) + math.log(factor) * along for factor in SEED_FLOWS]
+    # The branch on which an emulsion inverts may be apart from those on either side.
+    inverting = np.array([axis.path == WATER_CUT and axis.origin > 0 for axis in problem.axes])
+    return starts + [start * ~inverting for start in starts[:4] if inverting.any()]
 
 
 def _along_the_flow(problem: Shooting) -> tuple[list[Vector], list[Vector]]:
@@ -165,7 +168,9 @@ def _stride(problem: Shooting, nodes: Sequence[Node]) -> float:
     ends = nodes[-2:] if len(nodes) > 1 else []
     far = bool(ends) and all(node.is_far(LONGEST_STRIDE) for node in ends)
     recedes = bool(ends) and all(node.value * node.slope > 0 for node in ends)
-    longest = LONGEST_STRIDE * (2 if far or recedes else 1)
+    # One usual stride would pass over most of a fraction's range, and an emulsion's inversion.
+    widths = np.diff(problem.box, axis=0)[0] / (np.abs(last.tangent) + 1e-9)
+    longest = min(LONGEST_STRIDE, float(widths.min()) / 8) * (2 if far or recedes else 1)
     if FLOW not in paths or not (problem.last and problem.last.complete):
         return longest
     heading = float(last.tangent[paths.index(FLOW)])
