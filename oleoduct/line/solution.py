@@ -96,23 +96,33 @@ class Solution:
     def _balance(self, parameters: Vector) -> bool:
         places, outlet = self._level_places, self.case.values.get(OUTLET_PRESSURE, ATMOSPHERE)
         slots = [self.line.conditions[path] for path in self.levels.conditions]
+        linearised: list[tuple[Vector, dict[Slot, Vector]]] = []
 
         def excess(pressures: Vector) -> Vector | None:
             parameters[places] = pressures
             return np.array([*map(self._result, slots)]) if self._march(parameters) else None
 
+        def jacobian() -> Vector:
+            linearised[:] = [(parameters[places], self._swept)]
+            return self._rows(self.levels.conditions)[:, places]
+
         # A law of pressure may have no value at the first of these.
         starts = [parameters[places]]
-        if self.levels.unknowns[-1] == INLET_PRESSURE:
+        if self._finds_inlet_pressure:
             tried = starts[0][-1] or outlet, 1e7, 1e8
             starts = [np.append(starts[0][:-1], pressure) for pressure in tried]
-        return balance(
-            excess,
-            lambda: self._rows(self.levels.conditions)[:, places],
-            starts,
-            lambda: self["friction_drop"] + 1e-4 * outlet,
-            max(self.case.tolerance, 1e-9),
-        )
+        tolerance = max(self.case.tolerance, 1e-9)
+        if not balance(
+            excess, jacobian, starts, lambda: self["friction_drop"] + 1e-4 * outlet, tolerance
+        ):
+            return False
+        # Once slack stretches have settled, only the inlet's level moves, and that changes no
+        # derivative. Sweeping for them again would be a third of a search.
+        for then, swept in linearised if not self.line.depends_on_pressure else ():
+            moved = np.abs(parameters[places] - then)[: len(self.line.layout.slack_drops)]
+            if moved.max() < 10 * tolerance * (self["friction_drop"] + self["slack_drop"]):
+                self._swept |= swept
+        return True
 
     @property
     def guesses(self) -> dict[str, float]:
@@ -216,6 +226,11 @@ class Solution:
     def partials(self, output: str | Slot) -> Vector:
         """The gradient of an output over `line.paths`, with the unknowns held. Only the levels of
         pressure move, where anything depends on them, to keep the outlet's and the set points."""
+        if output == "pressure_drop" and self.stretches and self._finds_inlet_pressure:
+            # It is the inlet's level less the outlet's, which saves a sweep.
+            partials = self._level_following[-1].copy()
+            partials[self.line.index[OUTLET_PRESSURE]] -= 1
+            return partials
         partials = self._partials(self._locate(output) if isinstance(output, str) else output)
         if not self._levels_follow:
             return partials
@@ -261,6 +276,10 @@ class Solution:
     @property
     def conditions(self) -> list[str]:
         return [*conditions_of(self.case), *self.line.layout.slack_margins]
+
+    @property
+    def _finds_inlet_pressure(self) -> bool:
+        return self.levels.unknowns[-1:] == (INLET_PRESSURE,)
 
     @property
     def _level_places(self) -> list[int]:

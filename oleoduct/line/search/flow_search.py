@@ -3,6 +3,7 @@ since a creeping flow is slow to march and the scan passes through many."""
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping
 
@@ -27,7 +28,9 @@ class FlowSearch(FlowScan):
             point = self(x)
             return point and self._excess(point)
 
-        return zeros(excess, [*map(self._excess, points)], tolerance=1e-10)
+        return zeros(
+            excess, [*map(self._excess, points)], tolerance=max(1e-10, self.case.tolerance / 1000)
+        )
 
     def _excess(self, point: Point) -> Point:
         return Point(point.x, point.value - self.drop, point.slope)
@@ -48,9 +51,12 @@ class FlowSearch(FlowScan):
         return [left.x + (right.x - left.x) * part / parts for part in range(1, parts)]
 
     def _matters(self, left: Point, right: Point, points: list[Point]) -> bool:
-        """The nearest point matters too, since a refusal quotes it."""
+        """If no flow rises through the drop, the nearest point matters too: a refusal quotes it."""
         nearest = min(points, key=lambda point: abs(point.value - self.drop))
-        wanted = nearest in (left, right) or may_reach_zero(*map(self._excess, (left, right)))
+        rises = any(a.value < self.drop < b.value for a, b in itertools.pairwise(points))
+        wanted = (nearest in (left, right) and not rises) or may_reach_zero(
+            *map(self._excess, (left, right))
+        )
         # A cold line may cool more slowly once it is laminar.
         turns_back = left.slope < 0 and self.solution(right.x).peak("turbulence") > 0
         return wanted and (turns_back or not self._is_settled(right))

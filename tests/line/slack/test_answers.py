@@ -99,6 +99,10 @@ def test_derivatives_agree_with_central_differences_on_either_side_of_the_onset(
             expected = central_difference(case, path, lambda r, name=name: r.summary[name], 1e-4)
             size = 1e-6 * result.summary[name] / case.values[path]
             assert found[name][path] == pytest.approx(expected, rel=1e-4, abs=size), (name, path)
+    for path in ("inlet.flow", "outlet.pressure"):
+        expected = central_difference(case, path, lambda r: r.summary["pressure_drop"], 1e-4)
+        slope = result.solution.slope("pressure_drop", path)
+        assert slope == pytest.approx(expected, rel=1e-4, abs=1e-5), path
 
 
 def test_a_stretch_runs_on_through_a_change_of_bore_but_pools_before_a_heater():
