@@ -64,6 +64,8 @@ def refused(problem: Problem, case: Case, refusal: OleoductError) -> Verdict:
         if not scannable:
             raise UndecidedError("an unstable flow between set points")
         found = [miss for _, miss in scan(problem, [flow, *(f for f in grid(problem) if f > flow)])]
+        if np.isnan(found[0]):
+            raise UndecidedError("an unstable flow at which the line is not sound")
         if abs(found[0]) < AGREEMENT and not any(miss < 0 for miss in found[1:]):
             return Verdict("refused", "unstable")
     if not problem.moved:
