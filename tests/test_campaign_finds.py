@@ -28,6 +28,7 @@ REFUSED = {
     "overheating": (77, 4766),
     "slack flow": (78, 9112),
     "not fixed": (77, 4412),
+    "no effect": (81, 6271),
 }
 
 

@@ -172,6 +172,14 @@ class EndConditions(Shooting):
         solution = self.at(centre.tolist())
         if solution is None:
             raise self._failure()
+        linearised = self.system(centre)
+        for axis, slopes in zip(self.axes, linearised[1]().T if linearised else (), strict=False):
+            if not slopes.any():
+                raise NoSolutionError(
+                    f"{axis.path} has no effect on the end conditions at its first guess, and no"
+                    " other value was found that meets them. Solve for another number.",
+                    {"path": axis.path},
+                )
         reached = " and ".join(
             f"{path} {show(solution[name], describe(name)[1])}"
             if (name := path.replace(".", "_")) in solution.line.outputs
