@@ -114,12 +114,16 @@ class EndConditions(Shooting):
         (axis,), (start,) = self.axes, self.position(self.guesses).tolist()
         grid = sorted({*np.linspace(*axis.bounds, 36).tolist(), start})
         tried: dict[float, Point | None] = {}
-        for x in sorted(grid, key=lambda x: abs(x - start)):
+        for count, x in enumerate(sorted(grid, key=lambda x: abs(x - start))):
+            # A march that fails can be a hundred times as slow, so few are tried past an edge.
+            nearer = [point for at, point in tried.items() if (at - start) * (x - start) >= 0]
+            if count % 3 and any(nearer) and len(nearer) > 3 and not any(nearer[-3:]):
+                continue
             here = tried[x] = self._curve(x)
             if here and not here.slope and abs(here.value) < faint(self.tolerance):
                 raise self.unfixed(axis)
             inner = grid[grid.index(x) + (x < start) - (x > start)]
-            pair = [point for place in sorted({x, inner}) if (point := tried[place])]
+            pair = [point for place in sorted({x, inner}) if (point := tried.get(place))]
             if solution := self._nearest(zeros(self._curve, pair, 1e-10), start):
                 return solution
         points = with_domain_edges(self._curve, tried, 12)
