@@ -14,6 +14,7 @@ from benchmarks.campaign.dice import CASES_PER_STRUCTURE
 from benchmarks.campaign.draw import draw_problem, family_of
 from benchmarks.campaign.summary import Record
 from benchmarks.campaign.verdicts.judge import judge
+from benchmarks.campaign.verdicts.verdict import Verdict
 
 _THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -46,9 +47,14 @@ def _group(seed: int, family: str | None, verbose: bool, indices: list[int]) -> 
     records = []
     for index in indices:
         started, own = time.process_time(), family or family_of(seed, index)
-        problem = draw_problem(seed, index, own)
-        verdict = judge(problem)
-        about = own, problem.kind, [*problem.unknowns, *problem.rises], problem.pace
+        try:
+            problem = draw_problem(seed, index, own)
+        except Exception as error:
+            # The solver has not seen it, and an hour's figures must not be lost.
+            verdict, about = Verdict("undecided", repr(error)), (own, "not drawn", [], "none")
+        else:
+            verdict = judge(problem)
+            about = own, problem.kind, [*problem.unknowns, *problem.rises], problem.pace
         records.append(Record(index, *about, verdict, time.process_time() - started))
         if verbose or verdict.outcome not in ("solved", "refused"):
             print(records[-1], flush=True)
