@@ -18,6 +18,7 @@ SOLVED = {
     "a flow that a delivery nearly empties": (81, 1444),
     "a branch that passes no start": (78, 6311),
     "a slack stretch that starts within a leg": (77, 4731),
+    "a slack trickle that starts far from zero": (1225, 1699),
     "a slack trickle's error": (77, 1038),
     "a part-full flow near the end of a law": (77, 3107),
     "the error of a quadrature": (77, 6566),

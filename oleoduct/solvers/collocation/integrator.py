@@ -250,6 +250,8 @@ def first_size(pace: Any, span: Any, tolerance: float, forcing: PiecewiseLinear 
     size = size + SHORTEST * (size < SHORTEST**2)
     if forcing is None:
         return size
+    # A forcing needs two ends that differ by more than the round-off of a position.
+    size = np.maximum(size, 10 * SHORTEST * abs(span[0]) / (span[1] - span[0] + 1e-300))
     first, last = forcing.positions.searchsorted(span)
     return np.where(last - first > FEW_POINTS, np.minimum(size, 1 / 4), size)
 
