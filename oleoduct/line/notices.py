@@ -135,11 +135,13 @@ def _jumps(solution: Solution) -> list[Notice]:
                 places.append((position, position))
     if not places:
         return []
+    mend = "Check the laws of the fluid at the temperature of the wall, or give pipe.inner_film."
+    if "pipe.inner_film" in solution.case.structure:
+        mend = "Remove pipe.inner_film to use the default law, which seldom jumps."
     message = (
         f"The wall's temperature jumps {where(places)}: a colder wall thickens the fluid so much"
         " that its film worsens and the wall cools further. Derivatives and the error estimate"
-        " take that place as fixed. Remove pipe.inner_film to use the default law, which has one"
-        " solution."
+        f" take that place as fixed, and the jump could also come at another place. {mend}"
     )
     return [Notice("film_jump", message, (places[0][0], places[-1][1]))]
 
