@@ -41,8 +41,12 @@ def with_units(case: Table) -> Table:
         units[f"pipe.layers.{layer['name']}.density"] = "kg/m3"
     for station in case.get("stations", ()):
         units |= {f"stations.{station['name']}.{side}_pressure": "Pa" for side in _SIDES}
+        units[f"stations.{station['name']}.rated_flow"] = "m^3/s"
     given = ((path, value_at(case, path), unit) for path, unit in units.items())
     values: Table = {path: f"{float(value)!r} {unit}" for path, value, unit in given if value}
+    for station in (station for station in case.get("stations", ()) if "curve" in station):
+        flows = [f"{float(each)!r} m^3/s" for each in station["curve"]["flow"]]
+        values[f"stations.{station['name']}.curve.flow"] = flows
     for key, law in case["fluid"]["rheology"].items():
         if isinstance(law, dict) and "temperatures" in law:
             kelvins = [f"{float(each)!r} K" for each in law["temperatures"]]
