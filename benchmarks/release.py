@@ -14,7 +14,7 @@ from benchmarks.timing import TRUNK, seconds, table, timed
 
 RELEASE = "ba16f04"
 CLONE = TRUNK.parents[1]
-ROUNDS = 5
+ROUNDS = 9
 _RESOLVE = """
 import statistics, time, oleoduct
 case, times = oleoduct.example("hilly"), []
