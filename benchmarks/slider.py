@@ -34,7 +34,7 @@ def measure(example: str = "heated_crude", moves: int = 40) -> tuple[float, floa
         page = browser.new_page(viewport=LAPTOP)
         page.goto(address)
         page.wait_for_selector(".plot canvas")
-        # A position comes round too seldom for the solver to remember it.
+        # Sixteen positions round the flow of the example, in a mixed order.
         shares = [0.2 + 0.02 * (7 * move % 16) for move in range(_WARM_UP + moves)]
         times = [page.evaluate(_MOVE, share) for share in shares][_WARM_UP:]
     return statistics.median(times), max(times)
