@@ -20,6 +20,7 @@ from oleoduct.line.solution import Solution
 from oleoduct.model.paths import INLET_PRESSURE, OVERALL_U
 from oleoduct.model.quantities import describe
 from oleoduct.model.symbolic.system import Check
+from oleoduct.model.thermal.films import INNER
 from oleoduct.solvers.collocation.implicit_step import StepSolution
 from oleoduct.units.display import show, show_range
 
@@ -136,7 +137,7 @@ def _jumps(solution: Solution) -> list[Notice]:
     if not places:
         return []
     mend = "Check the laws of the fluid at the temperature of the wall, or give pipe.inner_film."
-    if "pipe.inner_film" in solution.case.structure:
+    if INNER in solution.case.structure:
         mend = "Remove pipe.inner_film to use the default law, which seldom jumps."
     message = (
         f"The wall's temperature jumps {where(places)}: a colder wall thickens the fluid so much"

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 
 from oleoduct.case.case import Case
 from oleoduct.model.fluid.mixing import INVERSION_BAND
-from oleoduct.model.paths import FLOW
+from oleoduct.model.paths import FLOW, WATER_CUT
 from oleoduct.model.symbolic.catalogue import Param
 from oleoduct.units.quantities import read_quantity
 
-WATER_CUT, _INVERSION = "fluid.emulsion.water_cut", "fluid.emulsion.inversion"
+_INVERSION = "fluid.emulsion.inversion"
 _TEMPERATURE_STRIDE = 20.0
 _DECADES = 5
 _DENSITY = 950.0

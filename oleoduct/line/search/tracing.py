@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oleoduct.line.search.axes import WATER_CUT, Axis, usual_flow
+from oleoduct.line.search.axes import Axis, usual_flow
 from oleoduct.line.search.flow_scan import FASTEST, STEP, is_inert
 from oleoduct.line.search.flow_search import CREEPING
 from oleoduct.line.search.shooting import Shooting
 from oleoduct.line.solution import Solution
 from oleoduct.line.unknowns import sought_in
-from oleoduct.model.paths import FLOW, OUTLET_PRESSURE
+from oleoduct.model.paths import FLOW, OUTLET_PRESSURE, WATER_CUT
 from oleoduct.solvers.arrays import Vector
 from oleoduct.solvers.roots.branches import Branches, Node
 from oleoduct.solvers.roots.scalar import Point, zero_between

@@ -10,6 +10,7 @@ from sympy import Expr
 from oleoduct.model.fluid.components import Component, Oil, Solids, Water
 from oleoduct.model.fluid.properties import Properties
 from oleoduct.model.laws.materials import barus, maxwell_conductivity
+from oleoduct.model.paths import WATER_CUT
 from oleoduct.model.states import EXTENT, PRESSURE, SHARES
 from oleoduct.model.symbolic.builder import ModelBuilder
 from oleoduct.model.symbolic.catalogue import Law
@@ -18,7 +19,7 @@ from oleoduct.units.quantities import ATMOSPHERE
 
 FRACTIONS = {
     "diluent": "fluid.diluent.fraction",
-    "water": "fluid.emulsion.water_cut",
+    "water": WATER_CUT,
     "solids": "fluid.solids.mass_fraction",
 }
 
