@@ -96,14 +96,15 @@ class Solution:
     def _balance(self, parameters: Vector) -> bool:
         places, outlet = self._level_places, self.case.values.get(OUTLET_PRESSURE, ATMOSPHERE)
         slots = [self.line.conditions[path] for path in self.levels.conditions]
-        linearised: list[tuple[Vector, dict[Slot, Vector]]] = []
+        swept_at, swept = parameters[places], dict[Slot, Vector]()
 
         def excess(pressures: Vector) -> Vector | None:
             parameters[places] = pressures
             return np.array([*map(self._result, slots)]) if self._march(parameters) else None
 
         def jacobian() -> Vector:
-            linearised[:] = [(parameters[places], self._swept)]
+            nonlocal swept_at, swept
+            swept_at, swept = parameters[places], self._swept
             return self._rows(self.levels.conditions)[:, places]
 
         # A law of pressure may have no value at the first of these.
@@ -118,8 +119,8 @@ class Solution:
             return False
         # Once slack stretches have settled, only the inlet's level moves, and that changes no
         # derivative. Sweeping for them again would be a third of a search.
-        for then, swept in linearised if not self.line.depends_on_pressure else ():
-            moved = np.abs(parameters[places] - then)[: len(self.line.layout.slack_drops)]
+        if swept and not self.line.depends_on_pressure:
+            moved = np.abs(parameters[places] - swept_at)[: len(self.line.layout.slack_drops)]
             if moved.max() < 10 * tolerance * (self["friction_drop"] + self["slack_drop"]):
                 self._swept |= swept
         return True
