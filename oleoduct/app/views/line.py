@@ -47,7 +47,7 @@ class Drawn:
 
 def solve_and_draw(workspace: Workspace, before: Drawn | None = None) -> Drawn:
     """It runs in a thread, while the workspace may change. A move of a slider keeps the page from
-    `before`, since its estimate of the error takes three times as long as the solve."""
+    `before`, since its estimate of the error takes twice as long as the solve."""
     draft = workspace.draft
     empty, kept = Drawn(draft, workspace.pinned, workspace.shown), None
     if workspace.sliding and before and before.draft and before.units == empty.units:
